@@ -1,0 +1,1 @@
+"""Site validation and chamber models for EMC labs."""

@@ -1,0 +1,223 @@
+"""Linings, and the plane-wave reflection that follows from their layers.
+
+An array of tapers whose period is well under a wavelength acts as a graded anisotropic layer.
+Each surface has a frame: ``u`` is horizontal on a wall and along the room's length on the
+ceiling and the floor, ``v`` is the other direction in the surface, and ``n`` is its normal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from anechoic.physics.materials import VACUUM, Material
+from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
+
+Tensor = tuple[Complexes, Complexes, Complexes]
+Shape = Literal["slab", "pyramid", "wedge-u", "wedge-v"]
+
+TAPER_SLICES = 96  # within 0.001 of 2000 slices on the reference linings
+
+
+class Reflection(NamedTuple):
+    """Coefficients on tangential E at the plane of the tips; ``te`` and ``tm`` are -1 on metal.
+
+    The TM field points along the ray's travel in the surface, at the azimuth ``a`` from ``u``
+    towards ``v``, and the TE field at ``a + 90`` degrees. Only wedges mix the two.
+    """
+
+    te: Complexes
+    tm: Complexes
+    te_from_tm: Complexes | float = 0.0
+    tm_from_te: Complexes | float = 0.0
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A slab, or a taper with its tips towards the room. A wedge is named by its ridge's axis."""
+
+    shape: Shape
+    thickness_m: float
+    permittivity: Material = VACUUM
+    permeability: Material = VACUUM
+
+    def effective(self, bulk: Complexes, depth: float | Floats) -> Tensor:
+        """The (u, v, n) values that stand for ``bulk``, at ``depth`` from 0 (tips) to 1."""
+        if self.shape == "slab":
+            value = bulk + 0 * depth
+            return value, value, value
+        fill = depth**2 if self.shape == "pyramid" else depth
+        along = 1 + fill * (bulk - 1)
+        if self.shape == "pyramid":
+            across = 1 + 2 * fill * (bulk - 1) / ((1 + fill) + (1 - fill) * bulk)
+            return across, across, along
+        across = 1 / (1 - fill + fill / bulk)
+        return (along, across, along) if self.shape == "wedge-u" else (across, along, along)
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Layers from the room to the metal. With no layer it is bare metal."""
+
+    layers: tuple[Layer, ...] = ()
+    period_m: float | None = None
+
+    @property
+    def depth_m(self) -> float:
+        return sum(layer.thickness_m for layer in self.layers)
+
+    @property
+    def isotropic(self) -> bool:
+        """Whether the reflection is the same at every azimuth."""
+        return not any(layer.shape.startswith("wedge") for layer in self.layers)
+
+    @property
+    def limit_mhz(self) -> float:
+        """Where the period is half a wavelength, and the graded layer stops being a fair model."""
+        return SPEED_OF_LIGHT / (2e6 * self.period_m) if self.period_m else np.inf
+
+    def reflection(
+        self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
+    ) -> Reflection:
+        """Reflection at the given cosine of the angle from the normal. Arguments broadcast."""
+        frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+        cosine = np.where(np.abs(cosine) < 1e-9, 1e-9, cosine)
+        if self.isotropic:
+            return _cascade(self, frequency_mhz, cosine)
+        return _cascade_coupled(self, frequency_mhz, cosine, np.asarray(azimuth_rad))
+
+
+@dataclass(frozen=True)
+class ReflectionTable:
+    """Complex reflection at the tips; a row for each frequency and a column for each angle."""
+
+    depth_m: float
+    frequency_mhz: tuple[float, ...]
+    angle_deg: tuple[float, ...]
+    te: tuple[tuple[complex, ...], ...]
+    tm: tuple[tuple[complex, ...], ...]
+
+    isotropic = True
+    limit_mhz = np.inf
+
+    def reflection(
+        self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
+    ) -> Reflection:
+        """Interpolate the table. Beyond its angles the surface impedance is held."""
+        from anechoic.physics.reflection_table import interpolate
+
+        return Reflection(*interpolate(self, np.asarray(frequency_mhz, dtype=float), cosine))
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """One lining up to a frequency and another above it, both of the same depth."""
+
+    below: Stack
+    above: Stack
+    crossover_mhz: float
+
+    limit_mhz = np.inf
+
+    @property
+    def depth_m(self) -> float:
+        return self.below.depth_m
+
+    @property
+    def isotropic(self) -> bool:
+        return self.below.isotropic and self.above.isotropic
+
+    def reflection(
+        self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
+    ) -> Reflection:
+        low = self.below.reflection(frequency_mhz, cosine, azimuth_rad)
+        high = self.above.reflection(frequency_mhz, cosine, azimuth_rad)
+        is_low = np.asarray(frequency_mhz) <= self.crossover_mhz
+        return Reflection(*(np.where(is_low, a, b) for a, b in zip(low, high, strict=True)))
+
+
+Lining = Stack | ReflectionTable | Crossover
+
+METAL = Stack()
+
+
+def _slices(stack: Stack, frequency_mhz: Floats) -> Iterator[tuple[Floats, Tensor, Tensor, bool]]:
+    """From the metal outward: electrical thickness, permittivity, permeability, and thinness."""
+    k = wavenumber(frequency_mhz)
+    for layer in reversed(stack.layers):
+        thin = layer.shape != "slab"
+        count = TAPER_SLICES if thin else 1
+        # Heavily loaded foam changes fastest at both ends of the taper, so slices crowd there.
+        edges = (1 + np.cos(np.linspace(0, np.pi, count + 1))) / 2
+        eps, mu = layer.permittivity(frequency_mhz), layer.permeability(frequency_mhz)
+        for back, front in zip(edges[:-1], edges[1:], strict=True):  # noqa: RUF007
+            depth = (back + front) / 2
+            phase = k * layer.thickness_m * (back - front)
+            yield phase, layer.effective(eps, depth), layer.effective(mu, depth), thin
+
+
+def _tan_ratio(square: Complexes, thin: bool) -> Complexes:
+    """tan(x)/x from x squared. The Pade form for thin slices is cheaper, and passive too."""
+    if thin:
+        return (105 - 10 * square) / (105 + square * (square - 45))
+    x = np.sqrt(square + 0j) + 1e-150
+    return np.tan(x) / x
+
+
+def _cascade(stack: Stack, frequency_mhz: Floats, cosine: Complexes) -> Reflection:
+    """Carry the TE and TM impedances through the slices, as along two transmission lines."""
+    sine2 = 1 - cosine**2
+    z_te = z_tm = np.zeros(np.broadcast(frequency_mhz, cosine).shape, dtype=complex)
+
+    def step(z: Complexes, series: Complexes, shunt: Complexes, thin: bool) -> Complexes:
+        t = 1j * _tan_ratio(series * shunt, thin)
+        return (z + t * series) / (1 + t * shunt * z)
+
+    for phase, eps, mu, thin in _slices(stack, frequency_mhz):
+        z_te = step(z_te, phase * mu[0], phase * eps[0] - sine2 * (phase / mu[2]), thin)
+        z_tm = step(z_tm, phase * mu[0] - sine2 * (phase / eps[2]), phase * eps[0], thin)
+    return Reflection((z_te * cosine - 1) / (z_te * cosine + 1), (z_tm - cosine) / (z_tm + cosine))
+
+
+def _cascade_coupled(
+    stack: Stack, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats
+) -> Reflection:
+    """The same for wedges, where the impedance is a 2 x 2 matrix over (TM, TE)."""
+    shape = np.broadcast(frequency_mhz, cosine, azimuth_rad).shape
+    sine2, c, s = 1 - cosine**2, np.cos(azimuth_rad), np.sin(azimuth_rad)
+
+    def matrix(*entries: Complexes | float) -> Complexes:
+        return np.array([np.broadcast_to(e, shape) for e in entries], complex).reshape(2, 2, *shape)
+
+    def times(a: Complexes, b: Complexes) -> Complexes:
+        return a[:, :1] * b[:1] + a[:, 1:] * b[1:]
+
+    def over(a: Complexes, b: Complexes) -> Complexes:
+        adjugate = matrix(b[1, 1], -b[0, 1], -b[1, 0], b[0, 0])
+        return times(a, adjugate) / (b[0, 0] * b[1, 1] - b[0, 1] * b[1, 0])
+
+    def turned(
+        u: Complexes, v: Complexes, tm: Complexes | float, te: Complexes | float
+    ) -> Complexes:
+        mixed = (v - u) * s * c
+        return matrix(u * c**2 + v * s**2 - tm, mixed, mixed, u * s**2 + v * c**2 - te)
+
+    one, z = matrix(1, 0, 0, 1), matrix(0, 0, 0, 0)
+    for phase, eps, mu, thin in _slices(stack, frequency_mhz):
+        series = phase * turned(mu[1], mu[0], sine2 / eps[2], 0)
+        shunt = phase * turned(eps[0], eps[1], 0, sine2 / mu[2])
+        if thin:  # the Pade form of the slice's transfer matrix
+            m = times(series, shunt)
+            odd, even = 105 * one - 10 * m, 105 * one - 45 * m + times(m, m)
+        else:  # a slab is isotropic
+            odd, even = one * _tan_ratio(series[0, 0] * shunt[0, 0], thin), one
+        z = over(
+            times(even, z) + 1j * times(odd, series),
+            even.swapaxes(0, 1) + 1j * times(times(shunt, odd), z),
+        )
+    zy = times(z, matrix(1 / cosine, 0, 0, cosine))
+    r = over(zy - one, zy + one)
+    return Reflection(te=r[1, 1], tm=r[0, 0], te_from_tm=r[1, 0], tm_from_te=r[0, 1])

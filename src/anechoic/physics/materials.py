@@ -1,0 +1,84 @@
+"""Relative permittivity and permeability against frequency. Loss is a negative imaginary part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.physics.units import EPSILON_0, Complexes, Floats
+
+
+def conduction_loss(conductivity_s_per_m: float | Floats, frequency_mhz: Floats) -> Floats:
+    """The loss (minus the imaginary part of the permittivity) that a conductivity causes."""
+    return conductivity_s_per_m / (2e6 * np.pi * frequency_mhz * EPSILON_0)
+
+
+@dataclass(frozen=True)
+class Constant:
+    """``real - j loss`` at every frequency."""
+
+    real: float
+    loss: float = 0.0
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        return np.full(np.shape(frequency_mhz), complex(self.real, -self.loss))
+
+
+@dataclass(frozen=True)
+class Debye:
+    """One relaxation pole and a conductivity."""
+
+    infinity: float
+    delta: float
+    relaxation_mhz: float
+    conductivity_s_per_m: float = 0.0
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        pole = self.delta / (1 + 1j * frequency_mhz / self.relaxation_mhz)
+        return self.infinity + pole - 1j * conduction_loss(self.conductivity_s_per_m, frequency_mhz)
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """Measured values, interpolated against log frequency. The ends are held outside the table.
+
+    The loss is interpolated as a conductivity, which varies far less than the loss does.
+    """
+
+    frequency_mhz: tuple[float, ...]
+    real: tuple[float, ...]
+    loss: tuple[float, ...]
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        known = np.asarray(self.frequency_mhz)
+        at, nodes = np.log(frequency_mhz), np.log(known)
+        loss = np.interp(at, nodes, known * self.loss) / frequency_mhz
+        return np.interp(at, nodes, self.real) - 1j * loss
+
+
+@dataclass(frozen=True)
+class Blend:
+    """A weighted sum of materials: the mean of samples, or a law with several poles."""
+
+    parts: tuple[Material, ...]
+    weights: tuple[float, ...]
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        terms = [w * part(frequency_mhz) for w, part in zip(self.weights, self.parts, strict=True)]
+        return np.sum(terms, axis=0)
+
+
+Material = Constant | Debye | Tabulated | Blend
+
+VACUUM = Constant(1.0)
+
+
+def mean(samples: tuple[Material, ...]) -> Material:
+    """The mean of several samples of one material."""
+    return samples[0] if len(samples) == 1 else Blend(samples, (1 / len(samples),) * len(samples))
+
+
+def scaled(material: Material, factor: float) -> Material:
+    """The material with its susceptibility multiplied by ``factor``, which keeps it passive."""
+    return Blend((material, VACUUM), (factor, 1 - factor))
