@@ -1,0 +1,45 @@
+"""``anechoic read``: show what a file was understood to hold."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def read(
+    file: Annotated[Path, typer.Argument(help="A trace, a table or a workbook.")],
+    column: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME_OR_NUMBER",
+            help="The column, trace or parameter to read. Columns count from 1.",
+        ),
+    ] = None,
+    frequency_unit: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="Hz, kHz, MHz or GHz. Overrides what the file says."),
+    ] = None,
+    sheet: Annotated[
+        str | None,
+        typer.Option(metavar="NAME_OR_NUMBER", help="The sheet of a workbook, counting from 1."),
+    ] = None,
+) -> None:
+    """Print a file as CSV, and say on standard error what it was taken to be."""
+    from anechoic.readers import read_trace
+
+    trace = read_trace(file, column=column, frequency_unit=frequency_unit, sheet=sheet)
+    frequency_hz, value_db = trace.frequency_hz.tolist(), trace.value_db.tolist()
+    count = f"{len(frequency_hz)} point{'' if len(frequency_hz) == 1 else 's'}"
+    report = [
+        f"{file}: {trace.description}",
+        f"  read: {trace.label}, {f'in {trace.unit}' if trace.unit else 'unit not stated'}",
+        f"  range: {count}, {frequency_hz[0] / 1e6:.9g} to {frequency_hz[-1] / 1e6:.9g} MHz",
+        *(f"  {key}: {value}" for key, value in trace.metadata.items()),
+        *(f"Notice: {notice}" for notice in trace.notices),
+    ]
+    print("\n".join(report), file=sys.stderr)
+    sys.stdout.write("frequency_hz,value_db\n")
+    sys.stdout.writelines(
+        f"{f:.15g},{v:.12g}\n" for f, v in zip(frequency_hz, value_db, strict=True)
+    )
