@@ -3,6 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from anechoic.physics.units import Floats
+
+__all__ = ["Pattern"]
+
+DIPOLE_GAIN_DBI = 2.15  # of a half-wave dipole; an antenna with less has a dipole's pattern
+BACK_LOBE = 0.1  # the field that a gain table leaves behind the antenna: 20 dB front to back
+AXIS_SINE = 0.1  # this near the elements' axis the polarization is undefined, and cuts fade out
 
 
 @dataclass(frozen=True)
@@ -20,3 +31,82 @@ class Pattern:
     angle_deg: tuple[float, ...] = ()
     e_plane_db: tuple[tuple[float, ...], ...] = ()
     h_plane_db: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def directive(self) -> bool:
+        """Whether there is any pattern data, as opposed to a phase centre alone."""
+        return bool(self.gain_dbi or self.e_plane_db or self.h_plane_db)
+
+    def setback_m(self, frequency_mhz: Floats) -> Floats:
+        """How far the phase centre lies behind the named point. The table's ends are held."""
+        if not self.phase_centre_m:
+            return np.zeros(np.shape(frequency_mhz))
+        # A log-periodic antenna's active element lies a fixed number of wavelengths from its apex.
+        return np.interp(
+            -1 / frequency_mhz, -1 / np.asarray(self.frequency_mhz), self.phase_centre_m
+        )
+
+    def over_dipole(self, frequency_mhz: Floats, forward: Floats, along: Floats) -> Floats:
+        """The field as a multiple of a short dipole's, and 1 on boresight. Arguments broadcast.
+
+        ``forward`` and ``along`` are a direction's cosines to the boresight and to the elements.
+        """
+        if self.e_plane_db or self.h_plane_db:
+            return self._from_cuts(frequency_mhz, forward, along)
+        if not self.gain_dbi:
+            return np.ones(np.broadcast(frequency_mhz, forward, along).shape)
+        gain_dbi = np.interp(np.log(frequency_mhz), np.log(self.frequency_mhz), self.gain_dbi)
+        exponent = np.interp(gain_dbi, *_beams())
+        return _beam(forward, exponent.astype(np.result_type(forward, np.float32)))
+
+    def _from_cuts(self, frequency_mhz: Floats, forward: Floats, along: Floats) -> Floats:
+        """Blend the two cuts, at the same angle from boresight, by the bearing around it."""
+        angle_deg = np.degrees(np.arccos(np.clip(forward, -1, 1)))
+        row, down = _bracket(np.log(self.frequency_mhz), np.log(frequency_mhz))
+        column, across = _bracket(np.asarray(self.angle_deg), angle_deg)
+
+        def cut(level_db: tuple[tuple[float, ...], ...]) -> Floats:
+            table_db = np.pad(np.asarray(level_db, dtype=float), (0, 1), mode="edge")
+            table = 10 ** ((table_db - table_db[:, :1]) / 20)
+            low, high = (
+                table[r, column] + across * (table[r, column + 1] - table[r, column])
+                for r in (row, row + 1)
+            )
+            return low + down * (high - low)
+
+        share = np.minimum(along**2 / np.maximum(1 - forward**2, 1e-9), 1)  # of the E-plane
+        h_plane = cut(self.h_plane_db) if self.h_plane_db else None
+        if not self.e_plane_db:
+            return cut(self.h_plane_db)
+        e_plane = cut(self.e_plane_db)
+        if h_plane is None:
+            h_plane = e_plane / np.maximum(np.abs(forward), AXIS_SINE)
+        # Summed as powers with these weights, a dipole's two cuts give back its whole pattern.
+        power = share * e_plane**2 + (1 - share) * h_plane**2
+        return np.sqrt(power / np.maximum(1 - along**2, AXIS_SINE**2))
+
+
+def _bracket(nodes: Floats, at: Floats) -> tuple[np.ndarray, Floats]:
+    """The node at or below each value, and the fraction of the way to the next."""
+    position = np.interp(at, nodes, np.arange(len(nodes)))
+    index = position.astype(int)
+    return index, position - index
+
+
+def _beam(forward: Floats, exponent: Floats) -> Floats:
+    """A power of a cardioid, on a floor."""
+    cardioid = np.maximum((1 + forward) / 2, 1e-6)
+    lobe = np.exp(np.maximum(2 * exponent * np.log(cardioid), -60))
+    return np.sqrt(BACK_LOBE**2 + (1 - BACK_LOBE**2) * lobe)
+
+
+@cache
+def _beams() -> tuple[Floats, Floats]:
+    """The gain of a dipole times ``_beam``, and the exponents that give it."""
+    exponent = np.append(0, np.geomspace(0.01, 300, 120))
+    forward, weight = np.polynomial.legendre.leggauss(96)
+    dipole = (1 + forward**2) / 2  # its power, averaged around the boresight
+    mean = _beam(forward, exponent[:, None]) ** 2 @ (weight * dipole) / 2
+    gain_dbi = -10 * np.log10(mean)
+    # The short dipole stands for the half-wave one. The difference fades as the beam narrows.
+    return gain_dbi + (DIPOLE_GAIN_DBI - gain_dbi[0]) * np.exp(-4 * exponent), exponent
