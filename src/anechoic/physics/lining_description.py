@@ -1,0 +1,149 @@
+"""From what a lab knows of its linings to a room, and the rooms it might be instead."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anechoic.physics.absorbers import Crossover, Lining, ReflectionTable, Stack
+from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
+from anechoic.physics.scene import Room
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Measured samples of the permittivity or the permeability of some layers of a stack."""
+
+    layers: tuple[int, ...]
+    quantity: str
+    samples: tuple[Material, ...]
+
+
+@dataclass(frozen=True)
+class Datasheet:
+    """A maker's curve of reflectivity at normal incidence."""
+
+    frequency_mhz: tuple[float, ...]
+    reflectivity_db: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class LiningDescription:
+    """One lining. Each group of layers in ``unknown`` shares a material to be fitted."""
+
+    lining: Lining
+    samples: tuple[Samples, ...] = ()
+    datasheet: Datasheet | None = None
+    unknown: tuple[tuple[int, ...], ...] = ()
+
+
+@dataclass(frozen=True)
+class RoomDescription:
+    """``tolerance`` is the relative spread, at 95 %, of a material that was given only once."""
+
+    size_m: tuple[float, float, float] | None = None
+    linings: tuple[LiningDescription, ...] = ()
+    ground_plane: bool = True
+    tolerance: float = 0.1
+
+    def outline(self) -> Room:
+        """The room with its linings' shapes, before any fit."""
+        return Room(self.size_m, tuple(each.lining for each in self.linings), self.ground_plane)
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The best estimate of a room, and others that lie about 95 % of the way out from it."""
+
+    room: Room
+    variants: tuple[Room, ...] = ()
+
+
+def resolve(description: RoomDescription) -> Ensemble:
+    """Fit what is unknown, and vary what is uncertain."""
+    found = {each: _resolve(each, description.tolerance) for each in set(description.linings)}
+    choices = [found[each] for each in description.linings]
+    room = replace(description.outline(), linings=tuple(best for best, _ in choices))
+    variants = (
+        replace(room, linings=tuple(v[k % len(v)] if v else best for best, v in choices))
+        for k in range(max((len(v) for _, v in choices), default=0))
+    )
+    return Ensemble(room, tuple(variants))
+
+
+def _resolve(description: LiningDescription, tolerance: float) -> tuple[Lining, list[Lining]]:
+    lining, curve = description.lining, description.datasheet
+    if isinstance(lining, ReflectionTable):
+        return lining, [_turned(lining, 1 - tolerance), _turned(lining, np.exp(1j * tolerance))]
+    assert isinstance(lining, Stack)
+    if curve is None:
+        return lining, list(_spread(lining, description.samples, tolerance))
+
+    from anechoic.physics import datasheet
+
+    points = np.array(curve.frequency_mhz), np.array(curve.reflectivity_db)
+    if description.unknown:
+        fit = datasheet.fit(lining, description.unknown, *points)
+        best, variants = fit.lining, list(fit.variants)
+    else:
+        best, variants = lining, _spread(lining, description.samples, tolerance)
+    if curve.frequency_mhz[-1] <= lining.limit_mhz:
+        return best, list(variants)
+    above = datasheet.fit_above(lining, *points)
+    joined = [Crossover(below, above, lining.limit_mhz) for below in (best, *variants)]
+    return joined[0], list(joined[1:])
+
+
+def _turned(table: ReflectionTable, factor: complex) -> ReflectionTable:
+    te, tm = (tuple(map(tuple, (factor * np.array(r)).tolist())) for r in (table.te, table.tm))
+    return replace(table, te=te, tm=tm)
+
+
+def _spread(stack: Stack, sampled: tuple[Samples, ...], tolerance: float) -> list[Stack]:
+    """Stacks with every material moved: as its samples scatter, or else by the tolerance."""
+    if all(x.permittivity == x.permeability == VACUUM for x in stack.layers):
+        return []
+    by_place = {(layer, s.quantity): _stretched(s.samples) for s in sampled for layer in s.layers}
+    count = max([2, *map(len, by_place.values())])
+
+    def moved(layer: int, quantity: str, k: int) -> Material:
+        if choices := by_place.get((layer, quantity)):
+            return choices[k % len(choices)]
+        material = getattr(stack.layers[layer], quantity)
+        return material if material == VACUUM else scaled(material, 1 + tolerance * (-1) ** k)
+
+    def variant(k: int) -> Stack:
+        layers = (
+            replace(
+                x,
+                permittivity=moved(i, "permittivity", k),
+                permeability=moved(i, "permeability", k),
+            )
+            for i, x in enumerate(stack.layers)
+        )
+        return replace(stack, layers=tuple(layers))
+
+    return list(dict.fromkeys(map(variant, range(count))))
+
+
+def _stretched(samples: tuple[Material, ...]) -> list[Material]:
+    """The samples moved out from their mean, until the farthest is two deviations away.
+
+    The move stops short where it would give a sample gain.
+    """
+    centre = mean(samples)
+    probe = np.geomspace(30, 1000, 13)
+    middle = centre(probe)
+    offsets = np.array([sample(probe) - middle for sample in samples])
+    distance = np.linalg.norm(offsets / np.abs(middle), axis=1)
+    if not distance.any():
+        return [centre]
+    stretch = 2 * np.sqrt((distance**2).sum() / (len(samples) - 1)) / distance.max()
+
+    def out(sample: Material, offset: np.ndarray) -> Material:
+        gaining = offset.imag > 1e-12
+        factor = float(np.min(-middle.imag[gaining] / offset.imag[gaining], initial=stretch))
+        return Blend((sample, centre), (factor, 1 - factor))
+
+    return [out(sample, offset) for sample, offset in zip(samples, offsets, strict=True)]
