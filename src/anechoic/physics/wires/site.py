@@ -1,0 +1,108 @@
+"""Site attenuation of two wire antennas on the ideal site, for many links and frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from anechoic.physics.scene import POLARIZATIONS, Link
+from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats, wavenumber
+from anechoic.physics.wires.antennas import Wires
+from anechoic.physics.wires.extent import half_height_m, half_length_m, half_width_m, usable
+from anechoic.physics.wires.pair import Mast, transmission
+from anechoic.physics.wires.radiator import bands, octaves
+from anechoic.physics.wires.smooth import resample
+
+CLEARANCE = 0.04  # the least gap to the floor or the partner, in half lengths
+HEIGHTS_PER_WAVELENGTH = 8
+LARGEST_STEP_M = 0.15
+PEAK_REFINEMENT = 8
+FINEST_STEP = 0.004  # a denser sweep is interpolated from frequencies this far apart, relatively
+
+
+def pair_nsa_db(
+    tx: Wires,
+    rx: Wires,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    *,
+    ground_plane: bool = True,
+) -> Floats:
+    """Site attenuation at each link's strongest height, less both free-space antenna factors.
+
+    The result is (link, frequency). It is NaN where an antenna is not ``usable``, and where one
+    would touch the floor or its partner at any height of the link.
+    """
+    frequency_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
+    strongest = np.full((len(links), len(frequency_mhz)), np.nan)
+    holds = usable(tx, frequency_mhz) & usable(rx, frequency_mhz)
+    for polarization in POLARIZATIONS:
+        rows = np.flatnonzero([link.polarization == polarization for link in links])
+        if not len(rows):
+            continue
+        fits = holds & [_clear(tx, rx, links[row], frequency_mhz, ground_plane) for row in rows]
+        for fitting in np.unique(fits[:, fits.any(axis=0)], axis=1).T:
+            chosen = [links[row] for row in rows[fitting]]
+            for octave in octaves(frequency_mhz, np.flatnonzero((fitting == fits.T).all(axis=1))):
+                values = _strongest(tx, rx, chosen, frequency_mhz[octave], ground_plane)
+                strongest[np.ix_(rows[fitting], octave)] = values
+    return -20 * np.log10(np.maximum(strongest, 1e-30))[:, place]
+
+
+def _clear(tx: Wires, rx: Wires, link: Link, frequency_mhz: Floats, ground_plane: bool) -> Flags:
+    """Where both antennas stay clear of the floor and of each other."""
+    clear = np.ones(len(frequency_mhz), dtype=bool)
+    for antenna, height_m in ((tx, link.tx_m[2]), (rx, min(link.heights_m))):
+        margin_m = CLEARANCE * half_length_m(antenna, frequency_mhz)
+        clear &= link.distance_m - half_width_m(tx) - half_width_m(rx) >= 2 * margin_m
+        if ground_plane:
+            clear &= height_m - half_height_m(antenna, link.polarization, frequency_mhz) >= margin_m
+    return clear
+
+
+def _strongest(
+    tx: Wires, rx: Wires, links: Sequence[Link], frequency_mhz: Floats, ground_plane: bool
+) -> Floats:
+    """The largest 1 / NSA (link, frequency) over an octave, for links of one polarization."""
+    keys = [(_mast(link, frequency_mhz[-1]), link.continuous) for link in links]
+    masts = list(dict.fromkeys(mast for mast, _ in keys))
+    low, high = frequency_mhz[0], frequency_mhz[-1]
+    # The floor's echo must also turn by well under a radian from one frequency to the next.
+    echo_m = 2 * max(mast.distance_m + max(mast.tx_height_m, *mast.rx_heights_m) for mast in masts)
+    steps = max(np.log(high / low) / FINEST_STEP, float(wavenumber(high - low)) * echo_m)
+    dense = len(frequency_mhz) > steps + 6
+    grid_mhz = np.geomspace(low, high, int(steps) + 6) if dense else frequency_mhz
+    parts = [
+        transmission(tx, rx, links[0].polarization, masts, band, ground_plane)
+        for band in bands(grid_mhz)
+    ]
+    peaks = {}
+    for mast, continuous in dict.fromkeys(keys):
+        signal = np.concatenate([part[masts.index(mast)] for part in parts])
+        rises_m = np.subtract(mast.rx_heights_m, mast.tx_height_m)
+        signal *= np.exp(1j * np.outer(wavenumber(grid_mhz), np.hypot(mast.distance_m, rises_m)))
+        if dense:
+            signal = resample(grid_mhz, signal, frequency_mhz)
+        peaks[mast, continuous] = _peak(signal, continuous)
+    return np.array([peaks[key] for key in keys])
+
+
+def _mast(link: Link, highest_mhz: float) -> Mast:
+    heights_m = np.unique(link.heights_m)
+    if link.continuous and len(heights_m) > 1:
+        wavelength_m = SPEED_OF_LIGHT / (1e6 * highest_mhz)
+        step_m = min(LARGEST_STEP_M, wavelength_m / HEIGHTS_PER_WAVELENGTH, link.distance_m / 8)
+        count = max(5, int(np.ceil(np.ptp(heights_m) / step_m)) + 1)
+        heights_m = np.linspace(heights_m[0], heights_m[-1], count)
+    return Mast(round(link.distance_m, 9), round(link.tx_m[2], 9), tuple(heights_m.round(9)))
+
+
+def _peak(signal: Complexes, continuous: bool) -> Floats:
+    """The largest magnitude of each row; between its even samples too, if ``continuous``."""
+    count = signal.shape[1]
+    if not continuous or count == 1:
+        return np.abs(signal).max(axis=1)
+    between = np.linspace(0, count - 1, PEAK_REFINEMENT * (count - 1) + 1)
+    weights = resample(np.arange(count, dtype=float), np.eye(count), between).T
+    return np.concatenate([np.abs(rows @ weights).max(axis=1) for rows in bands(signal)])
