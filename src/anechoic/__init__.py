@@ -1,1 +1,55 @@
-"""Site validation and chamber models for EMC labs."""
+"""Site validation and chamber models for EMC labs.
+
+The names in ``__all__`` are the public API. Everything else may change between releases.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from anechoic.errors import InputError, Problem
+from anechoic.version import __version__
+
+if TYPE_CHECKING:
+    from anechoic.api import check, compare, predict
+    from anechoic.launch import init, run
+    from anechoic.outputs.dataset import open_dataset
+    from anechoic.readers import read_trace
+    from anechoic.resources import snakefile
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "__version__",
+    "check",
+    "compare",
+    "init",
+    "open_dataset",
+    "predict",
+    "read_trace",
+    "run",
+    "snakefile",
+]
+
+# Every job is a new process, so nothing heavy is imported until it is asked for.
+_HOMES = {
+    "check": "api",
+    "compare": "api",
+    "predict": "api",
+    "init": "launch",
+    "run": "launch",
+    "open_dataset": "outputs.dataset",
+    "read_trace": "readers",
+    "snakefile": "resources",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'anechoic' has no attribute {name!r}")
+    return getattr(import_module(f"anechoic.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

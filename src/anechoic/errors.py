@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -38,3 +42,21 @@ class InputError(ValueError):
 def refuse(file: object, place: str, what: str, remedy: str = "") -> InputError:
     """An error for a single problem, to be raised by the caller."""
     return InputError(Problem(str(file), place, what, remedy))
+
+
+@contextmanager
+def exit_with_message() -> Iterator[None]:
+    """End the process with one plain message where the fault is the input's or the machine's."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit("\n".join(f"error: {problem}" for problem in error.problems))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        remedy = "Check the free disk space and the permissions, then run again"
+        what = error.strerror or str(error)
+        sys.exit(f"error: {Problem(str(error.filename or ''), '', what, remedy)}")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+
+.PHONY: run test lint test-slow setup pin
+
+run: $(READY)
+	"$(BIN)/python" -m snakemake
+
+test: lint
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n auto --dist loadfile
+
+lint: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/snakefmt" --check Snakefile workflow
+	"$(BIN)/mypy"
+
+test-slow: $(READY)
+	"$(BIN)/python" -m pytest -q -m slow
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch "$@"
+
+# Rewrites the pins from a fresh resolution: names and versions, never an address.
+pin:
+	$(PYTHON) -m venv --clear build/pin
+	build/pin/bin/python -m pip install --quiet ".[dev,slurm]"
+	build/pin/bin/python -m pip list --format freeze --exclude anechoic --exclude pip \
+		--exclude setuptools > constraints.txt

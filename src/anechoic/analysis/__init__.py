@@ -1,0 +1,1 @@
+"""Residuals, error bands, verdicts and history, as plain arrays."""

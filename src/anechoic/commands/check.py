@@ -1,0 +1,31 @@
+"""``anechoic check``."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def check(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="The lab folder.")] = Path(),
+) -> None:
+    """List every problem in a lab folder's inputs. Nothing is computed."""
+    from anechoic.lab.folder import Lab
+    from anechoic.pipeline.survey import survey
+
+    found = survey(Lab.at(folder))
+    for kind, items in (("note", found.notices), ("error", found.problems)):
+        for item in items:
+            print(f"{kind}: {item}", file=sys.stderr)
+    for campaign, measured in found.ready:
+        setups = len({sweep.setup for sweep in measured.sweeps})
+        kind = "simulated" if measured.simulated else "measured"
+        print(f"{campaign.name}: ready, {setups} of {len(campaign.setups)} setups {kind}")
+    for name in found.plans:
+        print(f"{name}: a plan, with no data yet")
+    for name in found.skipped:
+        print(f"{name}: not ready")
+    raise typer.Exit(1 if found.problems else 0)

@@ -1,0 +1,1 @@
+"""The YAML files of a lab folder as validated, frozen objects."""

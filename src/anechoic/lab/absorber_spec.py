@@ -1,0 +1,156 @@
+"""The schema of materials, layers and linings."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from anechoic.lab.spec import Spec
+from anechoic.lab.values import FileOptions, InputFile, Source, Thickness, is_number, word
+
+GAIN = "A negative value here describes a material with gain"
+
+
+def _passive(value: float) -> float:
+    if value < 0:
+        raise ValueError(f"{GAIN}. Write the loss as a positive number")
+    return value
+
+
+Passive = Annotated[float, Field(le=1e9), AfterValidator(_passive)]
+
+
+class DebyeSpec(Spec):
+    """``infinity + delta / (1 + j f / relaxation) - j conductivity / (2 pi f eps0)``."""
+
+    infinity: float = Field(gt=0, le=1e9, description="The value far above the relaxation.")
+    delta: Passive = Field(description="What is added far below it.")
+    relaxation_mhz: float = Field(gt=0, description="The relaxation frequency.")
+    conductivity_s_per_m: Passive = Field(0.0, description="The conductivity.")
+
+
+class MaterialSpec(FileOptions):
+    """A number, ``[real, loss]``, a table file, a ``debye`` law, or several ``samples``."""
+
+    real: float | None = Field(None, ge=-1e9, le=1e9, description="The real part.")
+    loss: Passive = Field(0.0, description="Minus the imaginary part.")
+    file: InputFile | None = Field(None, description="A table against frequency.")
+    debye: DebyeSpec | None = Field(None, description="A one-pole law.")
+    samples: tuple[MaterialSpec, ...] = Field(
+        (), max_length=32, description="Several materials; gives their mean and their spread."
+    )
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if not isinstance(value, list):
+            return {"real" if is_number(value) else "file": value}
+        if not all(map(is_number, value)):
+            return {"samples": value}
+        if len(value) != 2:
+            raise ValueError("Write a constant as [real, loss], or list materials under 'samples'")
+        return {"real": value[0], "loss": value[1]}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = [self.real is not None, self.file, self.debye, self.samples]
+        if sum(map(bool, forms)) != 1 or (self.loss and self.real is None):
+            raise ValueError("Give one of: 'real' (with 'loss'), 'file', 'debye', 'samples'")
+        if self.real == 0 and self.loss == 0:
+            raise ValueError("A material cannot be 0. Air is 1")
+        if any(sample.samples for sample in self.samples):
+            raise ValueError("A sample cannot have samples. List them all in one place")
+        return self
+
+
+class LayerSpec(Spec):
+    """One layer of a lining."""
+
+    type: Annotated[Literal["pyramid", "wedge", "slab", "air"], word()] = Field(
+        description="The layer's shape."
+    )
+    taper_m: Thickness | None = Field(None, description="Pyramid, wedge: the tapered length.")
+    base_m: Thickness = Field(0.0, description="Pyramid, wedge: the solid base behind it.")
+    period_m: Thickness | None = Field(
+        None, description="Pyramid, wedge: from tip to tip. Default: a third of taper and base."
+    )
+    ridges: Annotated[Literal["vertical", "horizontal"], word()] = Field(
+        "vertical", description="Wedge: on the ceiling, `horizontal` is along the room's length."
+    )
+    thickness_m: Thickness | None = Field(None, description="Slab, air: the thickness.")
+    permittivity: MaterialSpec | None = Field(None, description="Relative permittivity.")
+    permeability: MaterialSpec | None = Field(None, description="Relative permeability.")
+
+    @model_validator(mode="after")
+    def _keys_fit_type(self) -> Self:
+        materials = {"permittivity", "permeability"}
+        size = "thickness_m" if self.type in ("slab", "air") else "taper_m"
+        allowed = {"type", size} | {
+            "air": set(),
+            "slab": materials,
+            "pyramid": materials | {"base_m", "period_m"},
+            "wedge": materials | {"base_m", "period_m", "ridges"},
+        }[self.type]
+        if stray := sorted(self.model_fields_set - allowed):
+            keys = ", ".join(sorted(allowed - {"type"}))
+            raise ValueError(f"A layer of type {self.type} has no '{stray[0]}'. Its keys: {keys}")
+        if not getattr(self, size):
+            raise ValueError(f"A layer of type {self.type} needs a '{size}' above 0")
+        if self.permeability and any(
+            each.debye and each.debye.conductivity_s_per_m
+            for each in (self.permeability, *self.permeability.samples)
+        ):
+            raise ValueError("A permeability has no conductivity. Move it to the permittivity")
+        return self
+
+    @property
+    def unknown(self) -> bool:
+        return self.type != "air" and not self.permittivity and not self.permeability
+
+
+class LiningSpec(Spec):
+    """A list of layers, the word ``metal``, or these keys."""
+
+    layers: tuple[LayerSpec, ...] = Field(
+        (), max_length=20, description="The layers, from the room to the metal."
+    )
+    datasheet: Source | None = Field(
+        None, description="Reflectivity in dB; layers with no material are fitted to it."
+    )
+    reflection: Source | None = Field(
+        None, description="Instead of layers: complex reflection by frequency and angle."
+    )
+    depth_m: Thickness | None = Field(
+        None, description="With `reflection`: from the metal to the plane of the table's phase."
+    )
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, str) and value.strip().lower() == "metal":
+            return {}
+        if not isinstance(value, list) or not value:
+            raise ValueError("List the layers, write 'metal', or leave the key out if not known")
+        return {"layers": value}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _single_layer(cls, value: Any) -> Any:
+        return {"layers": [value]} if isinstance(value, dict) and "type" in value else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.reflection and (self.layers or self.datasheet or self.depth_m is None):
+            raise ValueError(
+                "'reflection' goes with 'depth_m', and without 'layers' or 'datasheet'"
+            )
+        if self.depth_m is not None and not self.reflection:
+            raise ValueError("'depth_m' belongs to 'reflection'. Layers have their own sizes")
+        if self.datasheet and not self.layers:
+            raise ValueError("A datasheet needs the absorber's size. Add 'layers'")
+        for number, layer in enumerate(self.layers, 1):
+            if layer.unknown and not self.datasheet:
+                raise ValueError(
+                    f"Layer {number} has no material. Give its 'permittivity', or the lining's "
+                    "'datasheet'; an air gap is 'type: air'"
+                )
+        return self

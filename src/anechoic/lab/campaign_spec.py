@@ -1,0 +1,159 @@
+"""The schemas of ``campaign.yaml`` and ``lab.yaml``."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from anechoic.lab.measurement import Measurement
+from anechoic.lab.spec import FileSpec, Section, Spec
+from anechoic.lab.validation import Validation
+from anechoic.lab.values import (
+    Coordinate,
+    Date,
+    Equipment,
+    FrequencyRange,
+    Height,
+    HeightRange,
+    Length,
+    Polarization,
+    Position,
+    UncertaintyDb,
+    metres,
+    numbers,
+    one_or_more,
+    word,
+)
+
+MAX_SETUPS = 1000
+
+
+class BandSpec(Measurement):
+    """One antenna pair and its part of the sweep."""
+
+    tx_antenna: str | None = Field(None, description="The transmitting antenna's name.")
+    rx_antenna: str | None = Field(None, description="The receiving antenna's name.")
+    range_mhz: FrequencyRange | None = Field(None, description="Use only this part of the traces.")
+
+
+class SetupSpec(BandSpec):
+    """One geometry: by coordinates, or by its position in the test volume."""
+
+    name: str | None = Field(None, min_length=1, description="Default: such as `left-h-100`.")
+    polarization: Polarization = Field(description="Of both antennas.")
+    tx_m: Annotated[tuple[Coordinate, Coordinate, Coordinate], numbers("[x, y, z]", 3)] | None = (
+        Field(None, description="The transmitter, [x, y, z].")
+    )
+    rx_m: Annotated[tuple[Coordinate, ...], numbers("[x, y, z] or [x, y]", 2, 3)] | None = Field(
+        None, description="The receiver: [x, y, z] if fixed, [x, y] with `scan_m`."
+    )
+    scan_m: HeightRange | None = Field(None, description="The receiver's scan, [low, high].")
+    scan_step_m: Annotated[float, Field(ge=0.001), metres(4)] | None = Field(
+        None, description="The scan's step. Default: continuous."
+    )
+    position: Position | None = Field(None, description="The transmitter's place in the volume.")
+    height_m: Height | None = Field(None, description="With `position`: the transmitter's height.")
+    distance_m: Length | None = Field(None, description="With `position`: the separation.")
+    bands: dict[str, BandSpec] = Field({}, description="Its traces, by the campaign's band names.")
+
+    @model_validator(mode="after")
+    def _placed_one_way(self) -> Self:
+        if self.tx_m is None and self.rx_m is None:
+            if self.position is None or self.height_m is None:
+                raise ValueError("Give 'tx_m' and 'rx_m', or 'position' and 'height_m'")
+            return self
+        if self.tx_m is None or self.rx_m is None:
+            raise ValueError("Give both 'tx_m' and 'rx_m'")
+        if self.height_m or self.distance_m:
+            raise ValueError(
+                "'tx_m' and 'rx_m' fix the geometry. Remove 'height_m' and 'distance_m'"
+            )
+        if (len(self.rx_m) == 2) != (self.scan_m is not None):
+            raise ValueError("Give 'rx_m: [x, y, z]' alone, or 'rx_m: [x, y]' with 'scan_m'")
+        if self.scan_step_m and not self.scan_m:
+            raise ValueError("'scan_step_m' needs 'scan_m'")
+        return self
+
+
+class UncertaintySpec(Section):
+    """Terms of the error bands, each at 95 %. The antennas' files give their own."""
+
+    instrument_db: UncertaintyDb = Field(
+        0.5, description="Linearity, mismatch, cables and repeatability together."
+    )
+    position_m: Annotated[float, Field(ge=0), metres(0.5)] = Field(
+        0.02, description="Each coordinate of each antenna."
+    )
+
+
+class InstrumentSpec(Equipment):
+    """A receiver, generator, cable or pad."""
+
+    shorthand_key = "name"
+
+    name: str = Field(description="What it is.")
+
+
+class CampaignDefaults(BandSpec):
+    """The keys of a campaign that ``lab.yaml`` may give for all of them."""
+
+    operator: str | None = Field(None, description="Who measured.")
+    customer: str | None = Field(None, description="Whom the report is for, with an address.")
+    distance_m: Length = Field(3.0, description="The separation of setups given by `position`.")
+    bands: dict[str, BandSpec] = Field({}, description="Antenna pairs by name, for a split sweep.")
+    equipment: tuple[InstrumentSpec, ...] = Field((), description="Listed in the report.")
+    uncertainty: UncertaintySpec = Field(
+        default_factory=UncertaintySpec, description="Terms of the error bands."
+    )
+    validation: Validation = Field(
+        default_factory=Validation, description="How the verdict is reached."
+    )
+
+
+class CampaignSpec(CampaignDefaults, FileSpec):
+    """One visit to one chamber."""
+
+    chamber: str = Field(min_length=1, description="The chamber's name, or `open-site`.")
+    date: Date | None = Field(None, description="The day of the measurement, or the first.")
+    end_date: Date | None = Field(None, description="The last day.")
+    simulated: bool = Field(False, description="Marks every output as simulated.")
+    conditions: str | None = Field(None, description="Temperature, humidity and the like.")
+    deviations: Annotated[tuple[str, ...], BeforeValidator(one_or_more)] = Field(
+        (), description="Departures from the method, for the report."
+    )
+    notes: str | None = Field(None, description="Free text for the report.")
+    setups: tuple[SetupSpec, ...] = Field(
+        min_length=1, max_length=MAX_SETUPS, description="The geometries and their traces."
+    )
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.end_date and (not self.date or self.end_date < self.date):
+            raise ValueError("'end_date' needs a 'date' that is not later")
+        return self
+
+
+class WaveSpec(Spec):
+    """Limits of the full-wave solution."""
+
+    crossover_mhz: float = Field(100.0, ge=35, le=300, description="`rays` takes over above it.")
+    memory_gb: float = Field(4.0, ge=0.5, description="The crossover is lowered to stay within it.")
+
+
+ModelName = Annotated[Literal["open-site", "one-bounce", "rays", "wave"], word()]
+
+
+class LabSpec(FileSpec):
+    """The lab, and what its campaigns share."""
+
+    name: str | None = Field(None, description="The lab's name.")
+    address: str | None = Field(None, description="Its address.")
+    models: Annotated[tuple[ModelName, ...], BeforeValidator(one_or_more)] = Field(
+        ("open-site", "one-bounce", "rays", "wave"),
+        description="The models to run where the lining allows. `open-site` always runs.",
+    )
+    wave: WaveSpec = Field(default_factory=WaveSpec, description="Limits of the `wave` model.")
+    defaults: CampaignDefaults = Field(
+        default_factory=CampaignDefaults, description="Keys for every campaign."
+    )

@@ -1,0 +1,132 @@
+"""``chambers/<name>.yaml``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from anechoic.errors import Problem, refuse
+from anechoic.lab.absorber_spec import LiningSpec
+from anechoic.lab.lining import Coverage, TableReader, describe_lining
+from anechoic.lab.spec import FileSpec, Spec, files_in
+from anechoic.lab.values import Coordinate, Height, Length, numbers, word
+from anechoic.lab.yaml_file import Document
+from anechoic.physics.lining_description import RoomDescription
+from anechoic.physics.scene import SURFACES
+
+
+class SurfacesSpec(Spec):
+    """Linings that differ from ``absorber``."""
+
+    front: LiningSpec | None = Field(None, description="The wall at +x.")
+    rear: LiningSpec | None = Field(None, description="The wall at -x.")
+    left: LiningSpec | None = Field(None, description="The wall at +y.")
+    right: LiningSpec | None = Field(None, description="The wall at -y.")
+    ceiling: LiningSpec | None = Field(None, description="The ceiling.")
+    floor: LiningSpec | None = Field(None, description="The floor of a fully anechoic room.")
+
+
+class VolumeSpec(Spec):
+    """The test volume, which turns a setup's ``position`` into coordinates."""
+
+    center_m: Annotated[tuple[Coordinate, Coordinate], numbers("[x, y]", 2)] = Field(
+        description="The turntable's centre, [x, y]."
+    )
+    diameter_m: Height = Field(description="Its diameter.")
+    bearing_deg: float = Field(0.0, description="Towards the receiver, from +x towards +y.")
+    receiver: Annotated[Literal["parallel", "on-axis"], word()] = Field(
+        "parallel",
+        description="For left and right: whether the receiver moves sideways too, or stays on axis.",
+    )
+
+
+class ChamberSpec(FileSpec):
+    """A shielded room."""
+
+    description: str | None = Field(None, description="Shown in the report.")
+    location: str | None = Field(None, description="Where it stands; default: the lab's address.")
+    type: Annotated[Literal["semi-anechoic", "fully-anechoic"], word()] = Field(
+        "semi-anechoic", description="Whether the floor is a ground plane."
+    )
+    length_m: Length = Field(description="The metal shield along x.")
+    width_m: Length = Field(description="The metal shield along y.")
+    height_m: Length = Field(description="The metal shield along z.")
+    absorber: LiningSpec | None = Field(
+        None, description="The lining. Without it only `open-site` is modelled."
+    )
+    surfaces: SurfacesSpec = Field(default_factory=SurfacesSpec, description="Other linings.")
+    material_tolerance: float = Field(
+        0.1, ge=0, le=0.9, description="Relative spread (95 %) of a material with no samples."
+    )
+    test_volume: VolumeSpec | None = Field(None, description="For setups given by `position`.")
+
+
+@dataclass(frozen=True)
+class Chamber:
+    """A chamber with its tables read. The built-in open site has no ``spec``."""
+
+    name: str
+    spec: ChamberSpec | None
+    description: RoomDescription
+    files: tuple[Path, ...] = ()
+    coverage: tuple[Coverage, ...] = ()
+    notices: tuple[Problem, ...] = ()
+
+    def coarse_lining(self, highest_mhz: float) -> list[Problem]:
+        """A notice if the sweep goes past where a lining's tapers act as a graded layer."""
+        limits = [
+            each.lining.limit_mhz
+            for each in self.description.linings
+            if not each.datasheet or each.datasheet.frequency_mhz[-1] <= each.lining.limit_mhz
+        ]
+        if highest_mhz <= (limit := min(limits, default=highest_mhz)):
+            return []
+        what = (
+            f"Above {limit:.0f} MHz the tapers' period passes half a wavelength, and the chamber "
+            "models do not hold"
+        )
+        remedy = "Check 'period_m', or give a 'datasheet' that reaches higher"
+        return [Problem(str(self.files[0]), "absorber", what, remedy)]
+
+
+OPEN_SITE = Chamber("open-site", None, RoomDescription())
+
+
+def build_chamber(name: str, spec: ChamberSpec, document: Document) -> Chamber:
+    """Give each surface its lining, and check that the linings leave a room."""
+    ground_plane = spec.type == "semi-anechoic"
+    linings = {surface: getattr(spec.surfaces, surface) or spec.absorber for surface in SURFACES}
+    missing = [
+        s for s, given in linings.items() if not given and (s != "floor" or not ground_plane)
+    ]
+    if ground_plane:
+        if spec.surfaces.floor not in (None, LiningSpec()):
+            place = document.place(("surfaces", "floor"))
+            what = "A semi-anechoic chamber has a metal floor"
+            raise refuse(document.path, place, what, "Add 'type: fully-anechoic'")
+        linings["floor"] = LiningSpec()
+    if missing and spec.surfaces.model_fields_set:
+        what = f"No lining is given for: {', '.join(missing)}"
+        remedy = "Add 'absorber' for the other surfaces, or list each; a bare one is 'metal'"
+        raise refuse(document.path, document.place(("surfaces",)), what, remedy)
+
+    reader = TableReader()
+    unique = () if missing else dict.fromkeys(linings.values())
+    described = {lining: describe_lining(lining, reader) for lining in unique if lining}
+    description = RoomDescription(
+        (spec.length_m, spec.width_m, spec.height_m),
+        tuple(described[lining] for lining in linings.values() if lining in described),
+        ground_plane,
+        spec.material_tolerance,
+    )
+    tips = description.outline().tips_m()
+    for key, (low, high) in zip(("length_m", "width_m", "height_m"), tips, strict=True):
+        if high <= low:
+            what = "The linings fill the whole room in this direction"
+            remedy = "Check that all sizes are in metres, not millimetres or centimetres"
+            raise refuse(document.path, document.place((key,)), what, remedy)
+    files = (document.path, *files_in(spec))
+    return Chamber(name, spec, description, files, tuple(reader.coverage), tuple(reader.notices))

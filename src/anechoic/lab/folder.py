@@ -1,0 +1,163 @@
+"""A lab folder: finding its files and loading them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from anechoic.errors import InputError, Problem, refuse
+from anechoic.lab.antenna import Antenna, AntennaSpec, build_antenna
+from anechoic.lab.campaign import Campaign, build_setups
+from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
+from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
+from anechoic.lab.spec import SpecT, files_in, nearest, suggestion, validate
+from anechoic.lab.yaml_file import Document, Location, read_yaml
+
+T = TypeVar("T")
+
+RESERVED_CHAMBER_NAMES = ("archive", "index.html", "open-site")  # taken under results/, or built in
+
+
+class Lab:
+    """The inputs under one ``data`` folder. Each chamber and antenna is loaded once."""
+
+    def __init__(self, data: Path) -> None:
+        self.data = data
+        self.root = Path(os.path.normpath(data / ".."))
+        self._loaded: dict[Path, Any] = {}
+
+    @classmethod
+    def at(cls, folder: str | os.PathLike[str]) -> Lab:
+        """The lab whose folder, or whose ``data`` folder, this is."""
+        for data in (Path(folder) / "data", Path(folder)):
+            if any((data / part).is_dir() for part in ("campaigns", "chambers")):
+                return cls(data)
+        what = "This is not a lab folder: it has no data/campaigns"
+        raise refuse(Path(folder).absolute(), "", what, "Make one with 'anechoic init DIR'")
+
+    @classmethod
+    def around(cls, campaign: Path) -> Lab:
+        """The lab that a campaign's folder or file belongs to."""
+        campaign_file = campaign / "campaign.yaml" if campaign.is_dir() else campaign
+        above = [Path(os.path.normpath(campaign_file / ("../" * n))) for n in (3, 2, 1, 4)]
+        marks = ("chambers", "antennas")
+        return cls(next((d for d in above if any((d / m).is_dir() for m in marks)), above[0]))
+
+    def name_of(self, path: Path) -> str:
+        """A file's name in outputs: relative to the lab folder, with forward slashes."""
+        try:
+            return Path(os.path.relpath(path, self.root)).as_posix()
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+    def locate(self, folder: Path, written: str) -> Path:
+        """The file that a YAML file in ``folder`` names. Raises ``ValueError`` if there is none."""
+        path = Path(os.path.normpath(folder / written.replace("\\", "/")))
+        if os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, this never raises
+            return path
+        others = [p.name for p in _entries(path.parent) if p.is_file()]
+        meant = nearest(path.name, others, cutoff=0.75)
+        hint = f"The nearest name there is '{meant}'. " if meant else ""
+        raise ValueError(f"The file {path} is missing. {hint}Paths are relative to this YAML file")
+
+    def names(self, kind: str) -> dict[str, Path]:
+        """The YAML files in ``chambers`` or ``antennas``, by name."""
+        return _yaml_files(self.data / kind)
+
+    def campaign_folders(self) -> dict[str, Path]:
+        return {path.name: path for path in _entries(self.data / "campaigns") if path.is_dir()}
+
+    @cached_property
+    def settings_file(self) -> Path | None:
+        return _yaml_named("lab", self.data)
+
+    @property
+    def settings(self) -> LabSpec:
+        path = self.settings_file
+        return self._once(path, lambda: self._read(LabSpec, path)[0]) if path else LabSpec()
+
+    def chamber(self, path: Path) -> Chamber:
+        if path.stem.lower() in RESERVED_CHAMBER_NAMES:
+            raise refuse(path, "", f"The name '{path.stem}' is reserved", "Rename the file")
+        return self._once(path, lambda: build_chamber(path.stem, *self._read(ChamberSpec, path)))
+
+    def antenna(self, path: Path) -> Antenna:
+        return self._once(path, lambda: build_antenna(path.stem, *self._read(AntennaSpec, path)))
+
+    def campaign(self, path: Path) -> Campaign:
+        """Load a campaign from its folder or its YAML file. No trace is read yet."""
+        campaign, problems = self.sound_part(path)
+        if problems:
+            raise InputError(*problems)
+        return campaign
+
+    def sound_part(self, path: Path) -> tuple[Campaign, list[Problem]]:
+        """The campaign as far as it loads, so that its traces can be checked too, and its faults."""
+        if path.is_dir():
+            if (found := _yaml_named("campaign", path)) is None:
+                remedy = f"Write one, or draft it with: anechoic draft '{path}'"
+                raise refuse(path, "", "The folder has no campaign.yaml", remedy)
+            path = found
+        settings = self.settings
+        own, document = self._read(CampaignSpec, path)
+        spec = CampaignSpec.model_construct(chamber=own.chamber, setups=own.setups)
+        spec = spec.under(settings.defaults, own)
+
+        def find(kind: str, name: str, location: Location) -> Path:
+            known = self.names(kind)
+            if name in known:
+                return known[name]
+            what = f"There is no {self.data / kind / name}.yaml"
+            choices = [*known, *[OPEN_SITE.name] * (kind == "chambers")]
+            source = document.path if location in document.lines else self.settings_file or path
+            place = document.place(location) or ".".join(map(str, ("defaults", *location)))
+            raise refuse(source, place, what, suggestion(name, choices) or "Write that file")
+
+        chamber, problems = OPEN_SITE, []
+        try:
+            if spec.chamber.lower() != OPEN_SITE.name:
+                chamber = self.chamber(find("chambers", spec.chamber, ("chamber",)))
+        except InputError as error:
+            if any(setup.tx_m is None for setup in spec.setups):
+                raise
+            problems += error.problems
+        name = Path(os.path.abspath(path)).parent.name  # noqa: PTH100 - links keep their names
+        campaign = Campaign(name, spec, settings, document, chamber, (), ())
+        setups, faults = build_setups(campaign, lambda n, at: self.antenna(find("antennas", n, at)))
+        campaign = replace(campaign, setups=setups)
+        files = [path, *files_in(own), *chamber.files, *files_in((self.settings_file, settings))]
+        files += [file for antenna in campaign.antennas for file in antenna.files]
+        return replace(campaign, files=tuple(dict.fromkeys(files))), problems + faults
+
+    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+        document = read_yaml(path)
+        return validate(schema, document, partial(self.locate, path.parent)), document
+
+    def _once(self, path: Path, load: Callable[[], T]) -> T:
+        if path not in self._loaded:
+            self._loaded[path] = load()
+        return self._loaded[path]
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX")))
+    except (OSError, ValueError):
+        return []
+
+
+def _yaml_files(folder: Path) -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    for path in _entries(folder):
+        if path.suffix.lower() in (".yaml", ".yml") and found.setdefault(path.stem, path) != path:
+            raise refuse(path, "", f"{found[path.stem].name} has the same name", "Keep one of them")
+    return found
+
+
+def _yaml_named(stem: str, folder: Path) -> Path | None:
+    files = _yaml_files(folder)
+    return files.get(stem) or next((p for name, p in files.items() if name.lower() == stem), None)

@@ -1,0 +1,108 @@
+"""Where a setup's antennas stand, and whether they can stand there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from anechoic.lab.campaign_spec import CampaignSpec, SetupSpec
+from anechoic.lab.chamber import Chamber, VolumeSpec
+from anechoic.physics.scene import SURFACES, Link, Room
+
+SHORTEST_LINK_M = 0.1
+POSITION_TOLERANCE_M = 0.1
+
+# Ahead (towards the receiver) and to the left, in radii of the test volume.
+OFFSETS = {"center": (0, 0), "front": (1, 0), "rear": (-1, 0), "left": (0, 1), "right": (0, -1)}
+
+
+def place(setup: SetupSpec, campaign: CampaignSpec, chamber: Chamber) -> Link:
+    """The setup's coordinates. Raises ``ValueError`` where the shorthand cannot be resolved."""
+    scan = setup.scan_m
+    if setup.tx_m and setup.rx_m:
+        tx, rx = setup.tx_m, setup.rx_m
+    else:
+        volume = chamber.spec.test_volume if chamber.spec else None
+        if volume is None and (chamber.spec or setup.position != "center"):
+            raise ValueError(
+                f"'position' needs a test volume, and the chamber '{chamber.name}' has none. "
+                "Add 'test_volume: {center_m: [x, y], diameter_m: d}' to it, or give 'tx_m' and 'rx_m'"
+            )
+        assert setup.position and setup.height_m
+        volume = volume or VolumeSpec(center_m=(0, 0), diameter_m=1)
+        start, end = in_volume(volume, setup.position, setup.distance_m or campaign.distance_m)
+        tx, rx = (*start, setup.height_m), (*end, setup.height_m)
+        if chamber.description.ground_plane:
+            scan = scan or campaign.validation.rules.scan_m
+    heights = scan or rx[2:]
+    if scan and setup.scan_step_m:
+        steps = np.arange(scan[0], scan[1] + 1e-9, setup.scan_step_m)
+        heights = tuple(np.unique(np.append(steps, scan[1]).round(9)).tolist())
+    continuous = bool(scan) and not setup.scan_step_m
+    return Link(setup.polarization, tx, (rx[0], rx[1]), tuple(heights), continuous)
+
+
+def in_volume(
+    volume: VolumeSpec, position: str, distance_m: float
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The transmitter's and the receiver's (x, y) for a position in the test volume."""
+    tx = complex(*OFFSETS[position]) * volume.diameter_m / 2
+    rx = tx + distance_m
+    if volume.receiver == "on-axis":
+        if distance_m <= abs(tx.imag):
+            raise ValueError("The distance is less than the test volume's radius. Check both")
+        rx = complex(tx.real + np.sqrt(distance_m**2 - tx.imag**2))
+
+    def in_room(point: complex) -> tuple[float, float]:
+        point = complex(*volume.center_m) + point * np.exp(1j * np.radians(volume.bearing_deg))
+        return round(float(point.real), 9) + 0.0, round(float(point.imag), 9) + 0.0
+
+    return in_room(tx), in_room(rx)
+
+
+def position_of(link: Link, chamber: Chamber) -> str | None:
+    """The position in the test volume at which the transmitter stands, if at any."""
+    volume = chamber.spec.test_volume if chamber.spec else None
+    if volume is None:
+        return None
+    far = 2 * volume.diameter_m
+    off = {p: np.hypot(*np.subtract(in_volume(volume, p, far)[0], link.tx_m[:2])) for p in OFFSETS}
+    closest = min(off, key=off.__getitem__)
+    return closest if off[closest] <= POSITION_TOLERANCE_M else None
+
+
+def faults(link: Link, room: Room) -> Iterator[tuple[str, str, str]]:
+    """The key, the fault and the remedy for each antenna that cannot stand where it is said to."""
+    if link.distance_m < SHORTEST_LINK_M:
+        yield "rx_m", "The two antennas stand on the same spot", "Check 'tx_m' and 'rx_m'"
+    origin = "Coordinates are in metres from the centre of the floor, with x along the length"
+    ends = [(*link.rx_m, z) for z in (link.heights_m[0], link.heights_m[-1])]
+    for key, who, points in (("tx_m", "transmitter", [link.tx_m]), ("rx_m", "receiver", ends)):
+        found = (
+            (
+                point,
+                axis,
+                bounds[axis],
+                where,
+                SURFACES[2 * axis + int(point[axis] > bounds[axis][0])],
+            )
+            for bounds, where in ((room.shield_m(), "outside"), (room.tips_m(), "inside"))
+            for point in points
+            for axis in range(3)
+            if not bounds[axis][0] < point[axis] < bounds[axis][1]
+        )
+        if fault := next(found, None):
+            point, axis, (low, high), where, surface = fault
+            surface += " wall" * (axis < 2)
+            state = f"outside the room, at or beyond the {surface}"
+            if where == "inside":
+                state = f"inside the lining of the {surface}"
+            at = ", ".join(f"{value:g}" for value in point)
+            span = f"between {low:g} and {high:g}" if np.isfinite(high) else f"above {low:g}"
+            what = f"The {who} at [{at}] is {state}: {'xyz'[axis]} must be {span}"
+            yield (
+                "scan_m" if key == "rx_m" and axis == 2 and len(link.heights_m) > 1 else key,
+                what,
+                origin,
+            )

@@ -1,0 +1,183 @@
+"""The kinds of value that the YAML files share: lengths, dates, words and file references."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from anechoic.lab.spec import Spec
+from anechoic.readers import Table, Trace, read_table, read_trace
+
+
+def metres(limit: float) -> AfterValidator:
+    """Refuse a length so large that it must be in another unit."""
+
+    def check(value: float) -> float:
+        if abs(value) > limit:
+            raise ValueError(
+                f"{value:g} looks like millimetres or centimetres: lengths are in metres, here at "
+                f"most {limit:g}. If it is millimetres, write {value / 1000:g}"
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+def numbers(form: str, *counts: int) -> BeforeValidator:
+    """Ask for a list of one of these lengths, and show its form otherwise."""
+
+    def check(value: Any) -> Any:
+        if not isinstance(value, list | tuple) or len(value) not in counts:
+            raise ValueError(f"Write this as {form}, with decimal points, not decimal commas")
+        return value
+
+    return BeforeValidator(check)
+
+
+def word(**aliases: str) -> BeforeValidator:
+    """A choice in any letter case, or under another spelling."""
+
+    def fold(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return aliases.get(value.strip().lower(), value.strip().lower())
+
+    return BeforeValidator(fold)
+
+
+def _rising(pair: tuple[float, ...]) -> tuple[float, ...]:
+    if pair[0] >= pair[1]:
+        raise ValueError("The first number must be below the second. Write [low, high]")
+    return pair
+
+
+def _date(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"(?<=\d)[T ]\d\d?:\d\d.*$", "", value.strip())
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|,", "", text)
+    forms = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y"]
+    forms += ["%B %d %Y", "%b %d %Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y"]
+    readings = set()
+    for form in forms + ["%Y%m%d"] * (len(text) == 8):
+        with suppress(ValueError):
+            readings.add(dt.datetime.strptime(text, form).date())
+    if len(readings) == 1:
+        return readings.pop()
+    doubt = f"could be {' or '.join(map(str, sorted(readings)))}" if readings else "is not a date"
+    raise ValueError(f"'{value}' {doubt}. Write it as year-month-day, such as 2026-03-02")
+
+
+def _locate(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str):
+        raise ValueError("This should be a file's name")
+    locate: Callable[[str], Path] = info.context["locate"] if info.context else Path
+    return locate(value.strip())
+
+
+def _frequency_unit(value: Any) -> Any:
+    units = {unit.lower(): unit for unit in ("Hz", "kHz", "MHz", "GHz")}
+    return units.get(value.strip().lower(), value) if isinstance(value, str) else value
+
+
+def is_number(value: Any) -> bool:
+    """Whether a YAML scalar is a number rather than a file's name. '1,5' is a faulty number."""
+    return isinstance(value, int | float) or (
+        isinstance(value, str) and bool(re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", value.strip()))
+    )
+
+
+def one_or_more(value: Any) -> Any:
+    """Let a list of one be written without its brackets."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Coordinate = Annotated[float, metres(200)]
+Length = Annotated[float, Field(gt=0), metres(200)]
+Height = Annotated[float, Field(gt=0), metres(30)]
+Thickness = Annotated[float, Field(ge=0), metres(4)]
+HeightRange = Annotated[tuple[Height, Height], numbers("[low, high]", 2), AfterValidator(_rising)]
+Megahertz = Annotated[float, Field(gt=0, le=1e6)]
+FrequencyRange = Annotated[
+    tuple[Megahertz, Megahertz], numbers("[low, high]", 2), AfterValidator(_rising)
+]
+UncertaintyDb = Annotated[float, Field(ge=0, le=20)]
+Date = Annotated[dt.date, BeforeValidator(_date)]
+InputFile = Annotated[Path, BeforeValidator(_locate)]
+FrequencyUnit = Annotated[Literal["Hz", "kHz", "MHz", "GHz"], BeforeValidator(_frequency_unit)]
+Polarization = Annotated[Literal["horizontal", "vertical"], word(h="horizontal", v="vertical")]
+Position = Annotated[
+    Literal["center", "front", "rear", "left", "right"], word(centre="center", back="rear")
+]
+
+
+class FileOptions(Spec):
+    """What settles a doubt about a file."""
+
+    column: str | None = Field(None, description="Column or trace, by heading or counting from 1.")
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or counting from 1.")
+    frequency_unit: FrequencyUnit | None = Field(None, description="Overrides the file's own unit.")
+
+
+class Source(FileOptions):
+    """A file of values against frequency. Its name alone will do."""
+
+    shorthand_key = "file"
+
+    file: InputFile = Field(description="The file, relative to this YAML file.")
+
+    def trace(self) -> Trace:
+        return read_trace(
+            self.file, column=self.column, sheet=self.sheet, frequency_unit=self.frequency_unit
+        )
+
+    def table(self, repeats: bool = False) -> Table:
+        return read_table(
+            self.file, sheet=self.sheet, frequency_unit=self.frequency_unit, repeats=repeats
+        )
+
+
+class Curve(FileOptions):
+    """A number, or a file of values against frequency. Either alone will do."""
+
+    value: float | None = Field(None, description="The value at every frequency.")
+    file: InputFile | None = Field(None, description="The file, relative to this YAML file.")
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"value" if is_number(value) else "file": value}
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if (self.value is None) == (self.file is None):
+            raise ValueError("Give either 'value' or 'file'")
+        return self
+
+    @property
+    def source(self) -> Source | None:
+        """The file, if this is one."""
+        return Source.model_construct(file=self.file).under(self) if self.file else None
+
+
+class Calibration(Spec):
+    """A calibration certificate."""
+
+    date: Date | None = Field(None, description="When it was calibrated.")
+    due: Date | None = Field(None, description="The last day on which the calibration holds.")
+    certificate: str | None = Field(None, description="The certificate's number.")
+    laboratory: str | None = Field(None, description="Who calibrated it.")
+
+
+class Equipment(Spec):
+    """An instrument, as the report lists it."""
+
+    manufacturer: str | None = Field(None, description="Its maker.")
+    model: str | None = Field(None, description="Its type.")
+    serial: str | None = Field(None, description="Its serial number.")
+    calibration: Calibration = Field(default_factory=Calibration, description="Its calibration.")

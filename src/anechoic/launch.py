@@ -1,0 +1,65 @@
+"""Make a lab folder, and run the workflow on one."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from anechoic import resources
+from anechoic.errors import refuse
+
+SNAKEFILE = """\
+import anechoic
+
+
+include: anechoic.snakefile()
+
+
+workflow.default_target = "all"
+"""
+
+
+def init(folder: str | os.PathLike[str]) -> Path:
+    """Write a lab folder that holds the simulated example. Nothing is overwritten."""
+    root = Path(folder)
+    if root.exists() and not root.is_dir():
+        raise refuse(root, "", "This is a file", "Name a new folder")
+    for name in ("data", "Snakefile", "profiles"):
+        if (root / name).exists():
+            raise refuse(root / name, "", "This exists already", "Name a new or an empty folder")
+    copies = {resources.example_data() / p: root / "data" / p for p in resources.EXAMPLE_PARTS}
+    copies[resources.profile("default")] = root / "profiles" / "default"
+    for source, target in copies.items():
+        # Content only, so that a read-only installation gives a folder that can be edited.
+        for file in sorted(source.iterdir()) if source.is_dir() else filter(Path.exists, [source]):
+            copy = target / file.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+    (root / "Snakefile").write_text(SNAKEFILE, encoding="utf-8")
+    return root
+
+
+def run(folder: str | os.PathLike[str] = ".", snakemake_options: Sequence[str] = ()) -> int:
+    """Run the workflow on a lab folder, and return Snakemake's exit code."""
+    return subprocess.run(
+        [
+            *(sys.executable, "-m", "snakemake", *snakemake_options),
+            *("--snakefile", str(resources.snakefile())),
+        ],
+        cwd=lab_root(folder),
+        check=False,
+    ).returncode
+
+
+def lab_root(folder: str | os.PathLike[str]) -> Path:
+    """The folder that holds ``data``, given that folder or ``data`` itself."""
+    given = Path(os.path.abspath(folder))  # noqa: PTH100 - a linked data folder keeps its name
+    for root in (given, given.parent if given.name == "data" else given):
+        if (root / "data").is_dir():
+            return root
+    what = "This is not a lab folder: it has no data folder"
+    raise refuse(given, "", what, "Make one with 'anechoic init DIR'")

@@ -1,0 +1,1 @@
+"""Datasets, figures, reports and archives."""

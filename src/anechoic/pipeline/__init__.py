@@ -1,0 +1,1 @@
+"""What the Snakemake rules stand on: the plan, the stages, and the files between them."""

@@ -1,0 +1,82 @@
+"""The small files that tell a job what to do, and the receipts that say what it published.
+
+Snakemake deletes a job's outputs before it starts, so results are never declared as outputs: a
+job replaces each result whole, and its declared output is a receipt. A failed or killed job thus
+leaves the earlier results as they were.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from anechoic.files import PARTIAL_SUFFIX, sha256, write_text
+
+DATA = Path("data")
+RESULTS = Path("results")
+WORK = RESULTS / ".work"
+
+
+@dataclass(frozen=True)
+class CampaignTicket:
+    """Rewritten only when an input's content or the code changes, whatever the time stamps say."""
+
+    name: str
+    chamber: str
+    file: str
+    inputs: dict[str, str]
+    shown: tuple[str, ...]
+    code: str
+
+    @property
+    def folder(self) -> Path:
+        return RESULTS / self.chamber / self.name
+
+
+@dataclass(frozen=True)
+class ChamberTicket:
+    """``campaigns`` includes those that were skipped but have earlier results."""
+
+    name: str
+    campaigns: tuple[str, ...]
+    code: str
+
+    @property
+    def folder(self) -> Path:
+        return RESULTS / self.name
+
+
+@dataclass(frozen=True)
+class LabTicket:
+    """``skipped`` holds the problems of each campaign that could not be read."""
+
+    name: str | None
+    chambers: tuple[ChamberTicket, ...]
+    skipped: dict[str, tuple[str, ...]]
+    plans: tuple[str, ...]
+    code: str
+
+
+def write_receipt(receipt: Path, published: Iterable[Path]) -> None:
+    files = {path.as_posix(): [path.stat().st_size, sha256(path)] for path in published}
+    write_text(receipt, json.dumps(files, indent=1))
+
+
+def receipt_files(receipt: Path) -> list[Path]:
+    return [Path(name) for name in json.loads(receipt.read_bytes())]
+
+
+def tidy(receipts: Iterable[Path]) -> None:
+    """Void the receipts of results that are gone or changed in size, and sweep up after a kill."""
+    for receipt in filter(Path.is_file, receipts):
+        try:
+            files = json.loads(receipt.read_bytes()).items()
+            intact = all(Path(name).stat().st_size == size for name, (size, _) in files)
+        except (OSError, ValueError):
+            intact = False
+        if not intact:
+            receipt.unlink()
+    for partial in RESULTS.rglob(f".*{PARTIAL_SUFFIX}"):
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,36 @@
+"""Where the workflow and the example are: in the package when installed, else in the checkout."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+
+# Named one by one, so that a user's own campaigns in a checkout's data/ are not handed on.
+EXAMPLE_PARTS = (
+    "lab.yaml",
+    "antennas/biconical.yaml",
+    "antennas/biconical-factors.csv",
+    "chambers/boulder-like.yaml",
+    "chambers/lexington-like.yaml",
+    "campaigns/boulder-like-2026",
+    "campaigns/lexington-like-2026",
+)
+
+
+def _folder(name: str) -> Path:
+    packaged = PACKAGE / "bundled" / name
+    return packaged if packaged.is_dir() else PACKAGE.parents[1] / name
+
+
+def snakefile() -> Path:
+    """The packaged workflow, for a Snakefile to ``include:``."""
+    return _folder("workflow") / "Snakefile"
+
+
+def profile(name: str) -> Path:
+    return _folder("workflow") / "profiles" / name
+
+
+def example_data() -> Path:
+    return _folder("data")
