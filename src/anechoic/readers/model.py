@@ -5,25 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-from anechoic.errors import Problem, refuse
-
-Floats = NDArray[np.float64]
+from anechoic.errors import Problem
+from anechoic.readers.blocks import Floats
+from anechoic.readers.names import find_columns, not_found, several_found
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One quantity in decibels against ascending, unique frequencies."""
+    """One quantity in decibels against ascending, unique frequencies, with the file's signs."""
 
     frequency_hz: Floats
     value_db: Floats
     unit: str | None
+    """Such as ``dB``, ``dBm``, ``dBuV`` or ``dB/m``; ``None`` when the file states none."""
     label: str
+    """The column's heading, or a parameter such as ``S21``."""
     description: str
+    """What the file was taken to be."""
     notices: tuple[Problem, ...] = ()
+    """Everything that was assumed, converted or left out."""
     metadata: Mapping[str, str] = field(default_factory=dict)
+    """Of ``instrument``, ``serial``, ``date``, ``time``, ``rbw`` and ``detector``, those stated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Column:
     unit: str | None
     values: Floats
     number: int = 0
+    """Its place in the file, counting from 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +50,11 @@ class Table:
     file: str = ""
 
     def column(self, name_or_number: str | int) -> Column:
-        """The column with this heading, or at this place in the file, counting from 1."""
-        for column in self.columns:
-            if str(name_or_number).casefold() in (column.name.casefold(), str(column.number)):
-                return column
-        raise refuse(self.file, "", f"There is no column {name_or_number!r}")
+        """The column with this heading or part of one, or at this place in the file."""
+        offered = [(column.number, [column.name]) for column in self.columns]
+        found = [self.columns[k] for k in find_columns(name_or_number, offered)]
+        if not found:
+            raise not_found(self.file, name_or_number, [(c.number, c.name) for c in self.columns])
+        if len(found) > 1:
+            raise several_found(self.file, [(c.number, c.name) for c in found])
+        return found[0]

@@ -1,0 +1,136 @@
+"""Reading a file as a trace or as a table."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+
+from anechoic.errors import InputError, Problem, refuse
+from anechoic.readers.blocks import Block, Document, Floats, Series, settle
+from anechoic.readers.choice import Option, choose, real_values
+from anechoic.readers.formats import read_document
+from anechoic.readers.frequencies import ascending, in_hertz
+from anechoic.readers.model import Column, Table, Trace
+from anechoic.readers.units import LINEAR, is_decibel
+
+
+# Overflow and the logarithm of zero give values that are not finite, which are then reported.
+@np.errstate(all="ignore")
+def read_trace(
+    path: str | os.PathLike[str],
+    *,
+    column: str | int | None = None,
+    frequency_unit: str | None = None,
+    sheet: str | int | None = None,
+) -> Trace:
+    """One column, trace or S-parameter of a file, in decibels against frequency.
+
+    ``column`` is a heading or part of one, a parameter such as "S21", a block such as "Trace 2",
+    or a place in the file counting from 1. ``frequency_unit`` overrules what the file says.
+    """
+    document = read_document(path, sheet, repeats=False)
+    notices: list[Problem] = []
+    option = choose(document.blocks, column, notices)
+    block, series = option.block, option.series
+    if fault := block.fault or series.fault:
+        raise InputError(fault)
+    notices += block.notices + series.notices
+    notices += [
+        other.fault for other in document.blocks if other.fault and other.origin == block.origin
+    ]
+    hertz = in_hertz(block, frequency_unit, notices)
+    values, unit = _in_decibels(option, notices)
+    lines, present = block.lines, np.isfinite(values)
+    if not present.any():
+        what = f"{option.label!r} is blank: it holds no values, or only placeholders"
+        raise block.origin.error(what, f"Fill it in, or choose another with {settle('column')}")
+    if not present.all():
+        first, count = int(present.argmin()), int((~present).sum())
+        what = (
+            f"{option.label!r} is blank or holds a placeholder at {hertz[first] / 1e6:.9g} MHz"
+            + (f" and {count - 1} more frequencies, which were" if count > 1 else ", which was")
+        )
+        notices.append(block.origin.problem(f"{what} left out", "", int(lines[first])))
+        hertz, values, lines = hertz[present], values[present], lines[present]
+    hertz, values = ascending(block, hertz, values, lines, notices)
+    description = _description(document, block)
+    unique = tuple(dict.fromkeys(notices))
+    return Trace(hertz, values, unit, option.label, description, unique, dict(block.metadata))
+
+
+@np.errstate(all="ignore")
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    frequency_unit: str | None = None,
+    sheet: str | int | None = None,
+    repeats: bool = False,
+) -> Table:
+    """Every numeric column of a file's table, unconverted.
+
+    Frequencies ascend and are unique, unless ``repeats`` keeps the rows as they are.
+    """
+    document = read_document(path, sheet, repeats)
+    sheets = list(dict.fromkeys(block.origin.sheet for block in document.blocks))
+    if len(sheets) > 1:
+        what = f"Several sheets hold a table: {', '.join(map(repr, sheets))}"
+        raise refuse(path, "", what, f"Name one with {settle('sheet')}")
+    block = document.blocks[0]
+    series = [one for other in document.blocks for one in other.series]
+    for other in document.blocks[1:]:
+        if other.frequency_unit != block.frequency_unit or not np.array_equal(
+            other.frequency, block.frequency
+        ):
+            what = "A second table, with other frequencies, starts here"
+            raise other.origin.error(
+                what, "Keep each table in its own file or sheet", int(other.lines[0])
+            )
+    parts: list[Block | Series] = [*document.blocks, *series]
+    faults = [part.fault for part in parts if part.fault]
+    if faults:
+        raise InputError(*faults)
+    notices = [notice for part in parts for notice in part.notices]
+    hertz = in_hertz(block, frequency_unit, notices)
+    values = np.column_stack([one.values for one in series])
+    values[~(np.abs(values) < 9e30)] = np.nan
+    for k, one in enumerate(series):
+        if is_decibel(one.unit):
+            values[:, k] = real_values(one)
+    if not repeats:
+        hertz, values = ascending(block, hertz, values, block.lines, notices)
+    names = [
+        " ".join(filter(None, (other.title if len(document.blocks) > 1 else "", one.name)))
+        or f"column {one.number}"
+        for other in document.blocks
+        for one in other.series
+    ]
+    columns = tuple(
+        Column(name, one.unit, values[:, k].copy(), one.number)
+        for k, (name, one) in enumerate(zip(names, series, strict=True))
+    )
+    return Table(
+        hertz, columns, _description(document, block), tuple(dict.fromkeys(notices)), str(path)
+    )
+
+
+def _description(document: Document, block: Block) -> str:
+    sheet = block.origin.sheet
+    return document.description + ("" if sheet is None else f", sheet {sheet!r}")
+
+
+def _in_decibels(option: Option, notices: list[Problem]) -> tuple[Floats, str | None]:
+    origin, unit, values = option.block.origin, option.series.unit, real_values(option.series)
+    if unit in LINEAR:
+        if (values < 0).any():
+            what = f"{option.label!r} is said to be linear ({unit}), yet it is negative here"
+            line = int(option.block.lines[values < 0][0])
+            raise origin.error(what, "Correct the unit in the file", line)
+        decibels, per_decade, offset_db = LINEAR[unit]
+        what = f"{option.label!r} is linear ({unit}) and was converted to {decibels}"
+        notices.append(origin.problem(what))
+        return per_decade * np.log10(values) + offset_db, decibels
+    if unit and not is_decibel(unit):
+        what = f"{option.label!r} is in {unit}, not in decibels, and is given as it stands"
+        notices.append(origin.problem(what, f"Check {settle('column')}"))
+    return values, unit

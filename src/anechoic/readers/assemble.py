@@ -1,0 +1,296 @@
+"""A stretch of rows, with what stands above it, to blocks of named series."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from anechoic.errors import Problem
+from anechoic.readers.blocks import Block, Floats, Origin, quoted
+from anechoic.readers.cells import Row, is_blank
+from anechoic.readers.columns import decimal_marks, line_numbers, read_column
+from anechoic.readers.header import Facts, Headings, units_in_prose
+from anechoic.readers.units import HERTZ, frequency_unit_in, spelled, value_unit_in
+
+_NOT_FREQUENCY = re.compile(r"(?i)\W*(time|zeit|angle|azimuth|theta|phi|height|distance|second)")
+_HEAD_IT = "Head the column of frequencies, for example 'Frequency (MHz)'"
+
+
+@dataclass(eq=False)
+class Stretch:
+    """The rows of one table. ``keys`` are its columns of frequencies."""
+
+    rows: list[Row]
+    keys: list[int]
+    headings: Headings
+    above: list[Row]
+    facts: Facts
+    title: str
+    fault: Problem | None = None
+    notices: list[Problem] = field(default_factory=list)
+
+    @property
+    def length(self) -> int:
+        return sum(1 + row.bulk.length if row.bulk else 1 for row in self.rows)
+
+    @property
+    def label_columns(self) -> list[int]:
+        row = self.rows[-1]
+        return [
+            k for k, cell in enumerate(row.cells) if k not in row.numbers and not is_blank(cell)
+        ]
+
+    def holds(self, row: Row) -> bool:
+        return any(key in row.numbers for key in self.keys)
+
+    def resembles(self, row: Row) -> bool:
+        """Whether ``row`` has a number where this table has one, or is a spoilt line of them."""
+        if row.comment:
+            return False
+        if row.numbers.keys() & (self.rows[-1].numbers.keys() | self.rows[0].numbers.keys()):
+            return len(row.cells) <= len(self.rows[-1].cells) or len(row.numbers) > 1
+        return 2 * sum(map(str.isdigit, row.text)) > len("".join(row.text.split()))
+
+    def _ends(self, row: Row) -> tuple[float, float, float] | None:
+        key = self.keys[0]
+        first, last, new = (r.numbers.get(key) for r in (self.rows[0], self.rows[-1], row))
+        if not (first and last and new):
+            return None
+        a, b, c = (n.value * HERTZ.get(n.unit or "", 1.0) for n in (first, last, new))
+        return a, b, c
+
+    def starts_again(self, row: Row) -> bool:
+        """Whether ``row`` goes back to the table's first frequency, or beyond it."""
+        ends = self._ends(row)
+        if not ends or (
+            re.fullmatch(r"\d{1,3}[.,]\d00", row.cell(self.keys[0])) and ends[2] != ends[0]
+        ):
+            return False
+        first, last, new = ends
+        return first != last and (new - first) * (last - first) <= 0
+
+    def carries_on(self, row: Row) -> bool:
+        ends = self._ends(row)
+        return not ends or (ends[2] - ends[1]) * (ends[1] - ends[0]) >= 0
+
+
+def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
+    """One block, or several where tables stand side by side or a label divides the rows."""
+    rows = stretch.rows
+    stretch.fault = stretch.fault or _ragged(stretch, origin, separator)
+    filled = Counter(k for row in rows for k in row.numbers)
+    worded = Counter(
+        k
+        for row in rows
+        for k, cell in enumerate(row.cells)
+        if k not in row.numbers and not is_blank(cell)
+    )
+    # A headed column stays even if it is empty, lest its neighbour be read in its place.
+    headed = {k for k in stretch.headings.names if not worded[k] and k < len(rows[0].cells)}
+    numeric = sorted(
+        headed | {k for k in filled if filled[k] >= worded[k] or _is_measured(stretch, k)}
+    )
+    keys = [key for key in stretch.keys if key in filled]
+    marks = decimal_marks(rows)
+    blocks = []
+    for key, following in zip(keys, [*keys[1:], None], strict=True):
+        own = [
+            k
+            for k in numeric
+            if k not in keys
+            and (k > key or key == keys[0])
+            and (following is None or k < following)
+        ]
+        if own:
+            blocks.append(_block(stretch, key, own, marks, origin))
+    blocks = _unfolded(blocks)
+    count, line = stretch.facts.count, stretch.facts.lines.get("count", 0)
+    for block in blocks:
+        if count is not None and not block.fault:
+            block.check_count(count, line)
+    if len(blocks) == 1 and not any(row.bulk for row in rows):
+        return _by_label(blocks[0], rows, [k for k in worded if k not in numeric])
+    return blocks
+
+
+def _is_measured(stretch: Stretch, column: int) -> bool:
+    return value_unit_in(stretch.headings.names.get(column, "")) is not None
+
+
+def _block(
+    stretch: Stretch, key: int, columns: list[int], marks: set[str], origin: Origin
+) -> Block:
+    rows, facts = stretch.rows, stretch.facts
+    names = _names(stretch, key, columns)
+    listed = facts.values.get("y unit", [])
+    units = dict(zip([key, *columns], listed, strict=False)) if len(listed) > len(columns) else {}
+    prose = units_in_prose(stretch.above)
+    stated = (
+        frequency_unit_in(names.get(key, ""))
+        or spelled(units.get(key) or facts.first("x unit"))
+        or prose[0]
+        or (spelled(listed[0]) if listed and spelled(listed[0]) in HERTZ else None)
+    )
+    axis = read_column(rows, key, origin, marks, frequency=True, heading_unit=stated)
+    series = []
+    for k in columns:
+        one = read_column(rows, k, origin, marks)
+        one.name = names.get(k, "")
+        shared = spelled(units.get(k) or facts.first("y unit"))
+        one.unit = (
+            one.unit or value_unit_in(one.name) or (None if shared in HERTZ else shared) or prose[1]
+        )
+        series.append(one)
+    block = Block(
+        origin,
+        axis.values,
+        axis.unit or stated,
+        line_numbers(rows),
+        series,
+        stretch.title,
+        facts.metadata,
+        facts.span_hz,
+        unit_in_cells=axis.unit == "Hz"
+        and any(row.numbers.get(key, (0, 0, None))[2] not in ("Hz", None) for row in rows),
+        fault=stretch.fault or axis.fault,
+        notices=stretch.notices + axis.notices,
+    )
+    if (stated and stated not in HERTZ) or (
+        not stated and _NOT_FREQUENCY.match(names.get(key, ""))
+    ):
+        what = f"The table runs along {quoted(stated or names[key])}, not along frequency"
+        block.fault = origin.problem(what, _HEAD_IT, rows[0].line, key)
+    elif key not in stretch.headings.frequency_columns and not axis.unit:
+        _check_guess(block, key)
+    _drop_rows_without_frequency(block, key)
+    return block
+
+
+def _names(stretch: Stretch, key: int, columns: list[int]) -> dict[int, str]:
+    """Headings, or else names that the header lists, as in "Trace Name,Trace1,Trace2"."""
+    listed = stretch.facts.values.get("names", [])
+    if stretch.headings.names:
+        return stretch.headings.names
+    if len(listed) == len(columns) + 1:
+        return dict(zip([key, *columns], listed, strict=True))
+    if len(listed) == len(columns) and listed[0].lower().startswith("trace"):
+        return dict(zip(columns, listed, strict=True))
+    return {}
+
+
+def _in_order(values: Floats) -> bool:
+    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+
+
+def _check_guess(block: Block, key: int) -> None:
+    """The first numbers of a row were taken for its frequency. They may count rows instead."""
+    count, line = len(block.frequency), int(block.lines[0])
+    following = block.series[0]
+    rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
+    if not rising or following.values[0] <= 0:
+        return
+    counts = block.frequency[0] in (0, 1) and (np.diff(block.frequency) == 1).all()
+    if counts and len(block.series) > 1 and not following.unit:
+        block.frequency = block.series.pop(0).values
+        what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
+        block.notices.append(block.origin.problem(what, _HEAD_IT, line))
+    elif not _in_order(block.frequency):
+        what = f"The frequencies could be in column {key + 1} or in column {following.number}"
+        block.fault = block.origin.problem(what, _HEAD_IT, line)
+
+
+def _drop_rows_without_frequency(block: Block, key: int) -> None:
+    missing = np.isnan(block.frequency)
+    if not missing.any():
+        return
+    valued = missing & np.any([~np.isnan(one.values) for one in block.series], axis=0)
+    if valued.any() and not block.fault:
+        line = int(block.lines[valued][0])
+        remedy = "Correct the row or delete it"
+        block.fault = block.origin.problem("The frequency is missing", remedy, line, key)
+    block.frequency, block.lines = block.frequency[~missing], block.lines[~missing]
+    for one in block.series:
+        one.values = one.values[~missing]
+
+
+def _ragged(stretch: Stretch, origin: Origin, separator: str) -> Problem | None:
+    """Where commas or spaces separate, a stray or missing one shifts the values silently."""
+    if separator not in (",", " "):
+        return None
+    rows = stretch.rows
+    widths = [max(row.numbers) + 1 for row in rows]
+    usual = Counter(widths).most_common(1)[0][0]
+    headed = max(stretch.headings.names, default=-1) + 1
+    for row, width in zip(rows, widths, strict=True):
+        if separator == " ":
+            shifted = (
+                width != usual
+                and len(row.numbers) > 1
+                and len(row.cells) != len(rows[widths.index(usual)].cells)
+            )
+        elif headed > 1:
+            spare = [cell for k, cell in enumerate(row.cells) if k >= headed and k in row.numbers]
+            labelled = max(len(r.cells) for r in stretch.headings.rows or [row]) >= width
+            shifted = (
+                bool(spare)
+                and not labelled
+                and (width != usual or (all(map(str.isdigit, spare)) and "." not in row.text))
+            )
+        else:
+            shifted = (
+                len(row.cells) != len(rows[widths.index(usual)].cells) and width > min(widths) > 1
+            )
+        if shifted:
+            what = f"{quoted(row.text.strip())} does not have the table's number of columns"
+            remedy = (
+                "If a number has a comma or a space in it, or a cell is empty, "
+                "save the file with semicolons or tabs between the columns"
+            )
+            return origin.problem(what, remedy, row.line)
+    return None
+
+
+def _unfolded(blocks: list[Block]) -> list[Block]:
+    """Joins the halves of a table that a certificate prints side by side."""
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        last = joined[-1]
+        same = [(s.name, s.unit) for s in last.series] == [(s.name, s.unit) for s in block.series]
+        if (
+            same
+            and last.frequency_unit == block.frequency_unit
+            and block.frequency.min() > last.frequency.max()
+        ):
+            last.frequency = np.concatenate([last.frequency, block.frequency])
+            last.lines = np.concatenate([last.lines, block.lines])
+            last.fault = last.fault or block.fault
+            for left, right in zip(last.series, block.series, strict=True):
+                left.values = np.concatenate([left.values, right.values])
+                left.fault = left.fault or right.fault
+        else:
+            joined.append(block)
+    return joined
+
+
+def _by_label(block: Block, rows: list[Row], worded: list[int]) -> list[Block]:
+    """Divides a long table whose frequencies repeat once for each label, such as H and V."""
+    if len(rows) != len(block.frequency) or len(set(block.frequency)) > 0.6 * len(rows):
+        return [block]
+    worded = [k for k in sorted(worded) if len({row.cell(k) for row in rows}) > 1]
+    labels = np.array([" ".join(row.cell(k)[:60] for k in worded) for row in rows])
+    distinct = list(dict.fromkeys(labels.tolist()))
+    if not 1 < len(distinct) <= min(100, len(rows) / 2):
+        return [block]
+    return [
+        replace(
+            block,
+            title=label,
+            frequency=block.frequency[labels == label],
+            lines=block.lines[labels == label],
+            series=[replace(one, values=one.values[labels == label]) for one in block.series],
+        )
+        for label in distinct
+    ]

@@ -1,0 +1,107 @@
+"""Rows of cells, and the numbers in them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from anechoic.readers.blocks import Floats
+from anechoic.readers.units import spelled
+
+_PLAIN = re.compile(r"[-+]?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"([-+]?) ?([.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]))*)([eEdD][-+]?[0-9]+)? ?(.*)")
+_WITH_DECIMAL = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
+        rf"(?:[{mark}][0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_PREFIXES = {"k": "kHz", "K": "kHz", "M": "MHz", "G": "GHz"}
+_BLANK = re.compile(
+    r"[-–—_*?/.= ]*|[-+]?(?:nan|inf(?:inity)?|∞|1\.#(?:inf|ind|qnan)0*)|n[./]? ?a\.?|null|none"
+    r"|#[a-z/0]+[!?]?",
+    re.IGNORECASE,
+)
+
+
+class Number(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; None if it cannot be."""
+
+    point: float | None
+    comma: float | None
+    unit: str | None = None
+
+    @property
+    def value(self) -> float:
+        """The plainest reading, in which a lone mark is the decimal mark."""
+        return min((v for v in (self.point, self.comma) if v is not None), key=abs)
+
+
+class Bulk(NamedTuple):
+    """The lines after a row that have just its form, read in one go."""
+
+    columns: dict[int, Floats]
+    length: int
+    decimal_mark: str | None
+
+
+@dataclass(slots=True, eq=False)
+class Row:
+    """A line of text or a row of a sheet. ``numbers`` is by column, counting from 0."""
+
+    line: int
+    text: str
+    cells: list[str]
+    numbers: dict[int, Number] = field(default_factory=dict)
+    comment: bool = False
+    bulk: Bulk | None = None
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+    @property
+    def empty(self) -> bool:
+        return not self.numbers and all(map(is_blank, self.cells))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty or holds a word for "no value"."""
+    return not cell or _BLANK.fullmatch(cell) is not None
+
+
+def numbers_in(cells: list[str]) -> dict[int, Number]:
+    return {k: number for k, cell in enumerate(cells) if cell and (number := parse_number(cell))}
+
+
+def parse_number(cell: str) -> Number | None:
+    """The number in a trimmed cell, which may have thousands marks and a unit."""
+    if len(cell) > 64:
+        return None
+    if _PLAIN.fullmatch(cell):
+        value = float(cell)
+        return Number(value, None if "." in cell else value)
+    if not cell.isascii():
+        if any(unicodedata.category(character) == "No" for character in cell):
+            return None  # A footnote's superscript would turn into one more digit.
+        cell = re.sub("[−–‐‑]", "-", unicodedata.normalize("NFKC", cell))
+    match = _NUMBER.fullmatch(cell.removeprefix("'"))
+    if not match:
+        return None
+    sign, digits, exponent, suffix = match.groups("")
+    unit = (_PREFIXES.get(suffix) or spelled(suffix)) if suffix else None
+    if suffix and not unit:
+        return None
+    point, comma = (_reading(sign, digits, exponent, mark) for mark in ".,")
+    return None if point is None and comma is None else Number(point, comma, unit)
+
+
+def _reading(sign: str, digits: str, exponent: str, mark: str) -> float | None:
+    match = _WITH_DECIMAL[mark].fullmatch(digits)
+    if not match or (match[1] and exponent):
+        return None
+    if match[1]:
+        digits = digits.replace(match[1], "")
+    return float(f"{sign}{digits.replace(',', '.')}e{exponent[1:] or 0}")

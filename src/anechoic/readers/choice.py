@@ -1,0 +1,179 @@
+"""Which of a file's series to read, when the user names one and when they do not."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anechoic.errors import Problem, refuse
+from anechoic.readers.blocks import Block, Floats, Series, column_letters, settle
+from anechoic.readers.names import find_columns, listing, not_found, several_found
+from anechoic.readers.units import LINEAR, is_decibel
+
+_PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
+_REAL = re.compile(r"(?i)(?<![a-z])(re|real)(?![a-z])")
+_IMAGINARY = re.compile(r"(?i)(?<![a-z])(im|imag|imaginary)(?![a-z])")
+_MATERIAL = re.compile(r"(?i)eps|permit|permea|mu|imped|ε|µ|ohm")
+_LINEAR = re.compile(r"(?i)\(mag\)|^mag[:(]|lin[ _.]?mag|(?<![a-z])lin(ear)?(?![a-z])")
+_ASIDE = re.compile(
+    r"(?i)(?<![a-z])(phase|ang(le)?|arg|deg|delay|unc|uncert\w*|unsicher\w*|tolerance|limit|margin"
+    r"|bound|v?swr|height|azimuth|index|no|nr|id|point|row|temp\w*|std\w*|dev(iation)?|[rv]bw"
+    r"|imag|im|time|count)(?![a-z])|±|\+/-|k ?= ?2|^u\b|^#$|^n$"
+)
+_ANTENNA_FACTOR = re.compile(r"(?i)(?<![a-z])(a\.?c?f|antenn\w* ?fa[ck]tor)(?![a-z])")
+_SETUP = re.compile(
+    r"(?i)(?<![a-z])(hor\w*|ver[t.]\w*|[hv](-?pol)?|direct|site|front|back|rear|left|right"
+    r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])"
+)
+_PLACEHOLDER_DB = 400
+
+
+@dataclass(eq=False)
+class Option:
+    """A series that could be read, and the names that it answers to."""
+
+    block: Block
+    series: Series
+    label: str
+    names: list[str]
+
+    @property
+    def parameter(self) -> str:
+        match = _PARAMETER.search(self.series.name)
+        return f"S{match[1]}{match[2]}" if match else ""
+
+
+def real_values(series: Series) -> Floats:
+    """The values, with NaN for the numbers that instruments write where they have none."""
+    values = series.values
+    if series.unit and not is_decibel(series.unit):
+        return np.where(np.abs(values) < 9e30, values, np.nan)
+    if (values == values[0]).all() and values[0] <= -200 and len(values) > 1:
+        return np.full(len(values), np.nan)
+    return np.where(np.abs(values) < _PLACEHOLDER_DB, values, np.nan)
+
+
+def choose(blocks: list[Block], column: str | int | None, notices: list[Problem]) -> Option:
+    """The series that is asked for, or the one that stands out; a real doubt is an error."""
+    file = blocks[0].origin.file
+    options = _options(blocks)
+    found = options if column is None else _named(options, column, notices)
+    if len(found) == 1 and (column is not None or len(options) == 1):
+        return _noting_reflection(found[0], column, notices)
+    ranks = [_rank(option) for option in found]
+    best = [option for option, rank in zip(found, ranks, strict=True) if rank == max(ranks)]
+    sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
+    if len(sheets) > 1:
+        what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
+        raise refuse(file, "", what, f"Name one with {settle('sheet')}")
+    labels = {option.label for option in best}
+    if len(best) > 1 and max(ranks)[0]:
+        # Instruments store spare traces beside the first; people set equals side by side.
+        by_people = sheets[0] is not None or sum(bool(_SETUP.search(x)) for x in labels) > 1
+        named_alike = column is not None and len({option.series.name for option in best}) > 1
+        if by_people or named_alike:
+            raise several_found(file, _listed(best))
+    others = [o for o, rank in zip(found, ranks, strict=True) if o is not best[0] and rank[1]]
+    settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
+    if others and not settled:
+        what = f"{listing(_listed(best[:1]))} was read; there is also {listing(_listed(others))}"
+        notices.append(best[0].block.origin.problem(what, f"Choose with {settle('column')}"))
+    return _noting_reflection(best[0], column, notices)
+
+
+def _noting_reflection(option: Option, column: str | int | None, notices: list[Problem]) -> Option:
+    if column is None and option.parameter and option.parameter[1] == option.parameter[2]:
+        what = f"{option.parameter} was read, which is a reflection and not a transmission"
+        notices.append(option.block.origin.problem(what, f"Confirm it with {settle('column')}"))
+    return option
+
+
+def _listed(options: list[Option]) -> list[tuple[int, str]]:
+    return [(option.series.number, option.label) for option in options]
+
+
+def _named(options: list[Option], column: str | int, notices: list[Problem]) -> list[Option]:
+    offered = [(option.series.number, option.names) for option in options]
+    found = [options[k] for k in find_columns(column, offered)]
+    text = str(column).strip()
+    if not found and text.isalpha() and text.isupper():
+        found = [
+            option
+            for option in options
+            if option.block.origin.sheet and column_letters(option.series.number - 1) == text
+        ]
+    if not found:
+        raise not_found(options[0].block.origin.file, column, _listed(options))
+    for option in options:
+        if option.series.name == text and option not in found:
+            what = f"{text} was taken as a place; column {option.series.number} has that heading"
+            notices.append(option.block.origin.problem(what, f"Check {settle('column')}"))
+    return found
+
+
+def _options(blocks: list[Block]) -> list[Option]:
+    options = []
+    for index, block in enumerate(blocks, 1):
+        siblings = [other for other in blocks if other.origin == block.origin]
+        titles = [other.title for other in siblings]
+        title = block.title if block.title and titles.count(block.title) == 1 else ""
+        numbered = f"block {siblings.index(block) + 1}" if len(blocks) > 1 else f"block {index}"
+        for series in _magnitudes(block):
+            name = series.name
+            shared = sum(any(s.name == name for s in other.series) for other in siblings) > 1
+            place = title or numbered
+            if not name:
+                is_trace = title.lower().startswith("trace") and series is block.series[0]
+                label = title if is_trace else f"column {series.number}"
+                label = f"{place} {label}" if shared and not is_trace else label
+            else:
+                label = f"{place} {name}" if shared else name
+            names = [label, name, numbered, f"{numbered} {name}"]
+            if len(siblings) > 1 or title.lower().startswith("trace"):
+                names += [block.title, f"{block.title} {name}"]
+            option = Option(block, series, label, [name for name in names if name])
+            option.names += [option.parameter] if option.parameter else []
+            options.append(option)
+    return options
+
+
+def _magnitudes(block: Block) -> list[Series]:
+    """The block's series, with each real part and its imaginary part as one magnitude."""
+    found: list[Series] = []
+    for series in block.series:
+        last = found[-1] if found else None
+        stem = _IMAGINARY.sub("", series.name)
+        paired = last and series.name != stem == _REAL.sub("", last.name) != last.name
+        if last and paired and not _MATERIAL.search(stem):
+            name = re.sub(r"\(\s*\)|\[\s*\]", "", stem).strip(" :_") or "magnitude"
+            magnitude = np.hypot(last.values, series.values)
+            unit = last.unit if last.unit in LINEAR else "ratio"
+            found[-1] = Series(name, unit, magnitude, last.number, last.fault or series.fault)
+            continue
+        if not series.unit and _LINEAR.search(series.name) and not (series.values < 0).any():
+            series = replace(series, unit="ratio")
+        found.append(series)
+    return found
+
+
+def _rank(option: Option) -> tuple[bool, bool, int, bool, bool]:
+    """Higher is likelier: a measured quantity, not blank, a transmission, a factor, in dB."""
+    series = option.series
+    values = real_values(series)
+    filled = bool(np.nan_to_num(values).any())
+    level = not series.unit or is_decibel(series.unit) or series.unit in LINEAR
+    measured = level and not _ASIDE.search(series.name)
+    # An empty column that a person headed is a mistake to report, not a spare trace.
+    spare = not filled and not (np.isnan(series.values).all() and _is_personal(series.name))
+    parameter = option.parameter
+    transmission = (
+        1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
+    )
+    factor = series.unit == "dB/m" or _ANTENNA_FACTOR.search(series.name) is not None
+    return measured and not spare, not spare, transmission, factor, is_decibel(series.unit)
+
+
+def _is_personal(name: str) -> bool:
+    return bool(name) and not re.search(r"(?i)trace|comment|note|remark|bemerk", name)

@@ -1,0 +1,147 @@
+"""The cells of one column to numbers: which mark is the decimal one, and units beside values."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+from math import nan
+
+import numpy as np
+
+from anechoic.readers.blocks import Floats, Integers, Origin, Series, quoted
+from anechoic.readers.cells import Number, Row, is_blank
+from anechoic.readers.units import HERTZ, LINEAR, is_decibel, spelled
+
+
+def line_numbers(rows: list[Row]) -> Integers:
+    lines = np.repeat([row.line for row in rows], _lengths(rows))
+    starts = np.cumsum([0, *_lengths(rows)[:-1]])
+    return lines + np.arange(len(lines)) - np.repeat(starts, _lengths(rows))
+
+
+def _lengths(rows: list[Row]) -> list[int]:
+    return [1 + row.bulk.length if row.bulk else 1 for row in rows]
+
+
+def decimal_marks(rows: list[Row], column: int | None = None) -> set[str]:
+    """The decimal marks that some cell, of one column or of any, shows beyond doubt."""
+    marks = set()
+    for row in rows:
+        for k, number in row.numbers.items():
+            if column in (None, k) and None in (number.point, number.comma):
+                marks.add("." if number.comma is None else ",")
+        if column is None and row.bulk and row.bulk.decimal_mark:
+            marks.add(row.bulk.decimal_mark)
+    return marks
+
+
+def read_column(
+    rows: list[Row],
+    column: int,
+    origin: Origin,
+    marks: set[str],
+    *,
+    frequency: bool = False,
+    heading_unit: str | None = None,
+) -> Series:
+    """A column's values. Its unit is the one beside them; frequencies in mixed units become Hz."""
+    series = Series("", None, np.empty(0), column + 1)
+    mark = _decimal_mark(rows, column, marks, frequency, origin, series)
+    units = [_unit_beside(row, column, frequency) for row in rows]
+    stated = list(dict.fromkeys(filter(None, units)))
+    scales = [1.0] * len(rows)
+    if frequency and stated:
+        bare = heading_unit or (stated[0] if len(stated) == 1 else None)
+        for k, (row, unit) in enumerate(zip(rows, units, strict=True)):
+            scales[k] = HERTZ.get(unit or bare or "", nan)
+            if column in row.numbers and np.isnan(scales[k]) and not series.fault:
+                what = f"{quoted(row.cells[column])} has no unit of frequency, and others have"
+                series.fault = origin.problem(what, "Give it Hz, kHz, MHz or GHz", row.line, column)
+        series.unit = stated[0]
+        if set(scales) == {HERTZ.get(stated[0])}:
+            scales = [1.0] * len(rows)
+        else:
+            series.unit = "Hz"
+    elif stated:
+        series.unit = stated[0]
+        if len(stated) > 1:
+            what = f"The column mixes {stated[0]} and {stated[1]}"
+            line = rows[units.index(stated[1])].line
+            series.fault = origin.problem(what, "Give all its values in one unit", line, column)
+
+    pieces: list[Floats | list[float]] = []
+    single: list[float] = []
+    for row, scale in zip(rows, scales, strict=True):
+        number = row.numbers.get(column)
+        single.append(_value(number, mark) * scale if number else nan)
+        if not number and not is_blank(row.cell(column)) and not series.fault:
+            what = f"{quoted(row.cells[column])} is not a number"
+            series.fault = origin.problem(what, "Correct the cell or empty it", row.line, column)
+        if row.bulk:
+            values = row.bulk.columns.get(column)
+            pieces += single, np.full(row.bulk.length, nan) if values is None else values * scale
+            single = []
+    series.values = np.concatenate([*pieces, single])
+    series.values[np.isinf(series.values)] = nan
+    return series
+
+
+def _value(number: Number, mark: str | None) -> float:
+    value = number.point if mark == "." else number.comma if mark == "," else None
+    return number.value if value is None else value
+
+
+def _unit_beside(row: Row, column: int, frequency: bool) -> str | None:
+    number = row.numbers.get(column)
+    if not number or number.unit or column + 1 in row.numbers:
+        return number.unit if number else None
+    unit = spelled(row.cell(column + 1))
+    if frequency:
+        return unit if unit in HERTZ else None
+    if unit in ("V", "W"):  # A lone V is a polarization, unless the row spells out its units.
+        return unit if any(spelled(cell) in HERTZ for cell in row.cells) else None
+    return unit if is_decibel(unit) or unit in LINEAR or unit in ("deg", "S/m") else None
+
+
+def _decimal_mark(
+    rows: list[Row], column: int, marks: set[str], frequency: bool, origin: Origin, series: Series
+) -> str | None:
+    """The mark for cells such as "1,250" that can be read two ways; None for the plainest way."""
+    cells = [(row, row.numbers[column]) for row in rows if column in row.numbers]
+    doubtful = [row for row, n in cells if n.point != n.comma and None not in (n.point, n.comma)]
+    if not doubtful:
+        return None
+    row = doubtful[0]
+    cell, number = row.cells[column], row.numbers[column]
+    lone, other = ",." if re.search(r"\d,\d", cell) else ".,"
+    own = decimal_marks(rows, column)
+    if len(own) == 1:
+        return own.pop()
+    if not own and marks == {lone}:
+        return lone
+
+    def ordered(mark: str) -> bool:
+        values = [_value(n, mark) for _, n in cells]
+        return all(a <= b for a, b in pairwise(values)) or all(a >= b for a, b in pairwise(values))
+
+    doubt = f"{quoted(cell)} can mean {_value(number, lone):g} or {_value(number, other):g}"
+    remedy = "Save the file without thousands marks, and with one kind of decimal mark"
+    whole_numbers = len(doubtful) < len(cells)
+    if own:
+        series.fault = origin.problem(doubt, remedy, row.line, column)
+        return None
+    if frequency and ordered(other) != ordered(lone):
+        mark = other if ordered(other) else lone
+        if marks == {mark} or mark == lone == ".":
+            return mark
+    elif marks == {other} and (frequency or whole_numbers):
+        mark = other
+    elif lone == "." and "," not in marks:
+        return lone
+    else:
+        mark = lone
+    what = f"{doubt}, and was read as {_value(number, mark):g}"
+    series.notices.append(
+        origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, column)
+    )
+    return mark

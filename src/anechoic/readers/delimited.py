@@ -1,0 +1,230 @@
+"""Delimited text to rows: the separator, comments, and a fast way through regular lines."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from anechoic.readers.blocks import COPY_AGAIN, Document, Origin, quoted
+from anechoic.readers.cells import Bulk, Row, numbers_in
+from anechoic.readers.finder import find_blocks
+from anechoic.readers.units import names_frequency
+
+MAX_COLUMNS = 16_384
+
+# In order of preference. Two tabs stand for a run of tabs that only aligns the columns.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_TABS = "\t\t"
+_COMMENT = re.compile(r"""\s*"?(?:[!%]|#(?![A-Z/0]+[!?]|N/A)|//|\*\s|'\s)+""")
+_END_COMMENT = re.compile(r"\s(?:!|#\s|#[a-z]|//).*")
+_BEFORE_OTHER_LINE = re.compile(r'\n(?![ \t"]*[-+]?[.,]?[0-9])')
+_SURE_DECIMAL = re.compile(r"[.,](?:[0-9]{1,2}(?![0-9])|[0-9]{4})")
+_CHUNK_CHARACTERS = 2**17
+_MAKERS = (
+    (r"^Type;.*^x-Unit;", "Rohde & Schwarz ASCII export"),
+    (r"^Instrument[;,]\s*(FS|FP|Z[NPV])|^freq\[Hz\][;,]\w+:Trc", "Rohde & Schwarz export"),
+    (r"^!.{0,20}(Keysight|Agilent)|^X Axis Units,|^Num Points:", "Keysight export"),
+    (r"^\[(Prolog|TableValues)\]", "correction table of EMC software"),
+)
+
+
+def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
+    """The tables in text of any separator, among whatever else it holds."""
+    if "P_0=" in text[:65536]:
+        text = re.sub(r"(?m)^P_\d+=", "", text)  # Anritsu's handhelds number each point.
+    sample = _sample(text)
+    if sample and all(re.fullmatch(r'"[^"]+"', line) for line in sample):
+        text = text.replace('"', "")  # A spreadsheet held each whole line in one cell.
+        sample = _sample(text)
+    separator = _separator(text, sample)
+    rows = list(_rows(text, separator, origin))
+    blocks = find_blocks(rows, origin, separator, repeats)
+    if (
+        blocks
+        and (len(text) - len(text.rstrip(" \t")) < 3)
+        and not text.rstrip(" \t").endswith("\n")
+    ):
+        cut = cut_last_line(text)
+        for block in blocks:
+            if cut and block.lines.max() == rows[-1].line:
+                block.fault = block.fault or origin.problem(*cut, rows[-1].line)
+    start = text[:8192]
+    kind = next(
+        (name for sign, name in _MAKERS if re.search(sign, start, re.MULTILINE | re.DOTALL)),
+        "text table",
+    )
+    return Document(f"{kind}, separated by {_SEPARATORS[separator[0]]}", blocks)
+
+
+def cut_last_line(text: str) -> tuple[str, str] | None:
+    """A fault and its remedy, if text with no final line end stops within a fixed pattern."""
+    *before, last = [line.strip() for line in text[-8192:].split("\n")[1:][-13:]] or [""]
+    # The pattern of a line: its separators, and how many decimals and exponent digits it has.
+    patterns = [
+        re.sub(r"\d", "0", re.sub(r"(?<![.\d])(?<![eE])(?<![eE][-+])[-+]?\d+|[-+]", "", line))
+        for line in (*before, last)
+    ]
+    *whole, partial = (" ".join(pattern.split()) for pattern in patterns)
+    dangling = re.search(r"\d[eE][-+]?$|[\s,;][-+]$", last)
+    regular = len(whole) >= 10 and len(set(whole)) == 1
+    if dangling or (
+        regular and whole[0].startswith(partial) and whole[0].rstrip(",; ") != partial.rstrip(",; ")
+    ):
+        return (
+            f"The file seems cut short: its last line, {quoted(last)}, stops before the others do",
+            f"{COPY_AGAIN}; if the line is complete, add a line end after it",
+        )
+    return None
+
+
+def _sample(text: str) -> list[str]:
+    """Lines with digits, from all over the text."""
+    if len(text) < 8192:
+        lines = text.split("\n")
+    else:
+        starts = range(0, len(text), len(text) // 24)
+        lines = [line for k in starts for line in text[k : k + 2048].split("\n", 3)[1:-1]]
+        lines = lines or [line[:4096] for line in text.split("\n", 200)[:200]]
+    lines = [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
+    return lines[:: len(lines) // 16 or 1]
+
+
+def _separator(text: str, sample: list[str]) -> str:
+    declared = re.match(r'"?sep=([\t;|,])', text, re.IGNORECASE)
+    if declared and any(declared[1] in line for line in sample):
+        return declared[1]
+
+    def score(separator: str) -> float:
+        total = 0.0
+        for line in sample:
+            if separator in line or separator == " ":
+                cells = _split(line, separator)
+                count = len(numbers_in(cells))
+                # Digits outside any number tell of a wrong split.
+                spoilt = sum(bool(re.search(r"\d", cell)) for cell in cells) - count
+                total += (count >= 2) * (1 + count / (count + spoilt or 1))
+        return total
+
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    # Splitting "30 000;1,5 2" at spaces can find more numbers; a firm separator still wins.
+    firm = [s for s in "\t;|," if scores[s] > (0.7 if s != "," else 0.999) * max(scores.values())]
+    best = firm[0] if firm else " "
+    if best == "\t" and scores[" "] > scores["\t"] and not all("\t" in line for line in sample[1:]):
+        lacking = [line for line in sample if "\t" not in line]
+        if any(len(numbers_in(line.split())) == len(line.split()) > 1 for line in lacking):
+            return " "
+    return _TABS if best == "\t" and _tabs_align(text, sample) else best
+
+
+def _tabs_align(text: str, sample: list[str]) -> bool:
+    headings = [
+        line for line in text[:4096].split("\n") if names_frequency(line.strip().split("\t")[0])
+    ]
+    lines = [line for line in sample if len(numbers_in(_split(line, "\t"))) >= 2] + headings[-1:]
+    widths = {line.count("\t") for line in lines}
+    return len(widths) > 1 and len({len(_split(line, _TABS)) for line in lines}) == 1
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t]+', line)]
+    if separator == _TABS:
+        return [cell.strip() for cell in line.split("\t") if cell.strip()]
+    cells = line.split(separator)
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        cells = [
+            cell.removeprefix('="').removesuffix('"') if cell[:1] == "=" else cell for cell in cells
+        ]
+    return [cell.strip() for cell in cells]
+
+
+def _row(line: str, number: int, separator: str, origin: Origin) -> Row:
+    if len(line) > 2 * MAX_COLUMNS and (
+        len(line) > 2**21 or line.count(separator) > 8 * MAX_COLUMNS
+    ):
+        what = f"The line is too long for a table: the limit is {MAX_COLUMNS} columns"
+        raise origin.error(what, "Export the data with one frequency on each line", number)
+    mark = _COMMENT.match(line) or (separator != ";" and re.match(r"\s*;", line))
+    if mark:
+        line = line[mark.end() :].strip(" ")
+        line = line.removesuffix('"') if '"' in mark[0] else line
+        return Row(number, line, _split(line, separator), comment=True)
+    cells = _split(line, separator)
+    if ("#" in line or "!" in line or "//" in line) and line.lstrip()[:1].isdigit():
+        cells = _split(_END_COMMENT.sub("", line), separator)
+    return Row(number, line, cells, numbers_in(cells))
+
+
+def _rows(text: str, separator: str, origin: Origin) -> Iterator[Row]:
+    """Each line as a row, except that a row may carry the like lines after it as its bulk."""
+    position, number = 0, 1
+    while position < len(text):
+        limit = text.find("\n", position + _CHUNK_CHARACTERS)
+        limit = len(text) if limit < 0 else limit
+        other = _BEFORE_OTHER_LINE.search(text, position, limit)
+        end = other.start() if other else limit
+        chunk = text[position:end]
+        lines = chunk.split("\n")
+        # Up to two lines in front may be headings, or the short first row of a table.
+        head = [_row(line, number + k, separator, origin) for k, line in enumerate(lines[:3])]
+        yield from head
+        rest = lines[3:]
+        if len(rest) > 4 and (bulk := _bulk(head[-1], rest[:-1], separator)):
+            head[-1].bulk = bulk
+            rest = rest[-1:]
+        first = number + len(lines) - len(rest)
+        for k, line in enumerate(rest):
+            yield _row(line, first + k, separator, origin)
+        position, number = end + 1, number + len(lines)
+
+
+def _bulk(model: Row, lines: list[str], separator: str) -> Bulk | None:
+    """The numbers of lines that differ from ``model`` in nothing else, or None if any does."""
+    if len(model.numbers) < 2 or 0 not in model.numbers:
+        return None
+    text = "\n".join(lines)
+    sure = _SURE_DECIMAL.search(text) if separator != "," else None
+    changed = False
+    for unit in {_suffix(model.cells[k]) for k, number in model.numbers.items() if number.unit}:
+        per_line = sum(_suffix(model.cells[k]) == unit for k in model.numbers)
+        if text.count(unit) != per_line * len(lines):
+            return None
+        text, changed = text.replace(unit, ""), True
+    if separator != "," and "," in text:
+        if "." in text or not sure:
+            return None
+        text, changed = text.replace(",", "."), True
+    words = {k: cell for k, cell in enumerate(model.cells) if k not in model.numbers}
+    fields = [
+        (str(k), f"U{len(words[k]) + 8}" if k in words else "f8") for k in range(len(model.cells))
+    ]
+    try:
+        table = np.loadtxt(
+            text.split("\n") if changed else lines,
+            dtype=fields,
+            delimiter=None if separator in (" ", _TABS) else separator,
+            comments=None,
+            quotechar='"',
+        )
+    except ValueError:
+        return None
+    if table.shape != (len(lines),):
+        return None
+    for k, word in words.items():
+        cells = table[str(k)]
+        filled = len(cells[0]) == len(word) + 8  # and so perhaps cut off by its field
+        if filled or cells[0].strip() != word or (cells != cells[0]).any():
+            return None
+    steps = np.diff(np.nan_to_num(table["0"], posinf=0, neginf=0) / 2)
+    if separator != "," and not sure and (steps < 0).any() and (steps > 0).any():
+        return None  # "900, 1.000" has a thousands mark.
+    columns = {k: table[str(k)] for k in model.numbers}
+    return Bulk(columns, len(lines), sure[0][0] if sure else None)
+
+
+def _suffix(cell: str) -> str:
+    return re.sub(r"^[-+\d.,]+(?:[eE][-+]?\d+)?\s*", "", cell)

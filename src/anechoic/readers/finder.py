@@ -1,0 +1,246 @@
+"""Finding the tables among rows, whether they came from text or from a sheet.
+
+A table starts at a row with two numbers, and goes on for as long as its frequency column holds
+numbers. Whatever interrupts it either separates two tables, is a note that is passed over with a
+notice, or looks like a damaged row and is refused.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from anechoic.errors import Problem
+from anechoic.readers.assemble import Stretch, assemble
+from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
+from anechoic.readers.cells import Row, is_blank
+from anechoic.readers.header import Facts, Headings, find_headings, find_title
+from anechoic.readers.units import HERTZ, names_frequency, spelled
+
+MAX_BLOCKS = 2_000
+
+
+def find_blocks(rows: list[Row], origin: Origin, separator: str, repeats: bool) -> list[Block]:
+    """Every table. With ``repeats``, frequencies that start again do not start a new one."""
+    _check_ends(rows, origin)
+    stretches = _Scan(origin, repeats).run(_turned(rows) or rows)
+    if not stretches:
+        stretches = _Scan(origin, repeats, labelled=True).run(rows)
+    return [block for stretch in stretches for block in assemble(stretch, origin, separator)]
+
+
+@dataclass
+class _Scan:
+    origin: Origin
+    repeats: bool
+    labelled: bool = False
+    """Whether rows that start with text may start a table that has no headings."""
+    stretches: list[Stretch] = field(default_factory=list)
+    gap: list[Row] = field(default_factory=list)
+    """The rows since the last one of data."""
+    facts: Facts = field(default_factory=Facts)
+
+    def run(self, rows: list[Row]) -> list[Stretch]:
+        for row in rows:
+            last = self.stretches[-1] if self.stretches else None
+            if last and not self.gap and last.holds(row):
+                last.rows.append(row)
+            elif not self._start(row, last):
+                self.gap.append(row)
+        if self.stretches:
+            self._check_after(self.stretches[-1])
+        return self._without_strays()
+
+    def _start(self, row: Row, last: Stretch | None) -> bool:
+        """Takes ``row`` as the first of data after a gap, if it can be."""
+        if not row.numbers:
+            return False
+        only_blanks = all(r.empty for r in reversed(self.gap))
+        if (
+            last
+            and only_blanks
+            and last.holds(row)
+            and (self.repeats or not last.starts_again(row))
+        ):
+            last.rows.append(row)
+            self.gap = []
+            return True
+        if len(row.numbers) < 2:
+            return False
+        headings = find_headings(self.gap, row)
+        keys = self._keys(row, headings, last)
+        if not keys:
+            return False
+        rows = [row]
+        while self.gap and _lacks_values(self.gap[-1], rows[0], keys[0], headings):
+            rows.insert(0, self.gap.pop())
+        facts = self.facts.updated([r for r in self.gap if r not in headings.rows])
+        stretch = Stretch(rows, keys, headings, self.gap, facts, find_title(self.gap, headings))
+        if last and self._goes_on(last, stretch):
+            self._check_between(last, stretch)
+            last.rows += rows
+        else:
+            if last:
+                self._check_after(last)
+                if not headings.names and last.holds(row):
+                    stretch.headings, stretch.keys = Headings(last.headings.names), last.keys
+            self._check_before(stretch)
+            self.stretches.append(stretch)
+            self.facts = facts
+        self.gap = []
+        if len(self.stretches) > MAX_BLOCKS:
+            what = f"The file has too many separate tables: the limit is {MAX_BLOCKS}"
+            raise self.origin.error(what, "Export fewer traces", row.line)
+        return True
+
+    def _keys(self, row: Row, headings: Headings, last: Stretch | None) -> list[int]:
+        """The columns of frequencies, if ``row`` can start a table."""
+        lead = next(k for k, cell in enumerate(row.cells) if k in row.numbers or not is_blank(cell))
+        if row.cells[lead].endswith("="):
+            return []
+        if named := headings.frequency_columns:
+            return named if any(k in row.numbers for k in named) else []
+        if last and not headings.names and last.holds(row) and lead not in row.numbers:
+            return last.keys if lead in last.label_columns else []
+        if lead not in row.numbers and not self.labelled:
+            return []
+        with_unit = [
+            k
+            for k, number in row.numbers.items()
+            if (number.unit or spelled(row.cell(k + 1))) in HERTZ
+        ]
+        return with_unit[:1] or [min(row.numbers)]
+
+    def _goes_on(self, last: Stretch, new: Stretch) -> bool:
+        """Whether ``new`` is the rest of ``last``, after a note or the same headings again."""
+        row = new.rows[0]
+        if not last.holds(row) or new.headings.names not in ({}, last.headings.names):
+            return False
+        if any(
+            new.facts.lines.get(key, 0) > last.rows[-1].line
+            for key in ("count", "x unit", "y unit", "names")
+        ):
+            return False
+        if new.headings.names and not last.headings.names:
+            return False
+        if (
+            len(last.rows) == 1
+            and not last.headings.names
+            and len(row.cells) != len(last.rows[0].cells)
+        ):
+            return False
+        damaged = any(last.resembles(r) for r in self.gap if r not in new.headings.rows)
+        marked = any(re.match(r"(?i)\W*(end|begin|trace)", r.text) for r in self.gap)
+        if marked or (last.starts_again(row) and not (self.repeats and not new.title)):
+            return False
+        return damaged or self.repeats or last.carries_on(row)
+
+    def _check_between(self, last: Stretch, new: Stretch) -> None:
+        for row in self.gap:
+            if row.empty or row.comment or row in new.headings.rows:
+                continue
+            if last.resembles(row):
+                last.fault = last.fault or self._damaged(row, last)
+            else:
+                last.notices.append(self._passed_over(row))
+
+    def _check_before(self, stretch: Stretch) -> None:
+        """A first row with a spoilt frequency must not pass for a heading."""
+        for row in stretch.above[-3:]:
+            if not stretch.resembles(row):
+                continue
+            cell = row.cell(stretch.keys[0])
+            under_headings = any(r.line < row.line for r in stretch.headings.rows)
+            if under_headings and re.search(r"\d", cell) and row not in stretch.headings.rows:
+                stretch.fault = self._damaged(row, stretch)
+            elif (row in stretch.headings.rows[1:] and len(stretch.rows[0].numbers) == 2) or (
+                row is stretch.above[-1] and not stretch.headings.rows and _mostly_digits(cell)
+            ):
+                stretch.notices.append(self._passed_over(row))
+
+    def _check_after(self, stretch: Stretch) -> None:
+        """Nor a last one for a footnote."""
+        row = next((row for row in self.gap if not row.empty and not row.comment), None)
+        if row is None:
+            return
+        spoilt = _mostly_digits(row.cell(stretch.keys[0])) and stretch.keys[0] not in row.numbers
+        if row is self.gap[0] and spoilt and (stretch.resembles(row) or len(self.gap) == 1):
+            stretch.fault = stretch.fault or self._damaged(row, stretch)
+        elif (
+            (row is self.gap[0] and stretch.resembles(row) and not Facts().updated([row]).values)
+            or "\ufffd" in row.text
+            or not row.text.replace("\t", "").isprintable()
+        ):
+            stretch.notices.append(self._passed_over(row))
+
+    def _damaged(self, row: Row, stretch: Stretch) -> Problem:
+        key = stretch.keys[0]
+        what = (
+            f"{quoted(row.cell(key))} is not a frequency"
+            if row.cell(key)
+            else "The frequency is missing"
+        )
+        return self.origin.problem(what, "Correct the row or delete it", row.line, key)
+
+    def _passed_over(self, row: Row) -> Problem:
+        what = f"{quoted(row.text.strip())} is not a row of data and was passed over"
+        return self.origin.problem(what, "Correct it if it should be one", row.line)
+
+    def _without_strays(self) -> list[Stretch]:
+        """Drops the odd line of numbers in a header, such as a date or a marker."""
+        longest = max((stretch.length for stretch in self.stretches), default=0)
+        kept = []
+        for stretch in self.stretches:
+            if stretch.headings.rows or stretch.length > 2 or stretch.length == longest:
+                kept.append(stretch)
+                continue
+            main = next(s for s in self.stretches if s.length == longest)
+            if len(stretch.rows[0].cells) == len(main.rows[0].cells):
+                main.fault = main.fault or stretch.fault
+                main.notices += map(self._passed_over, stretch.rows)
+        return kept
+
+
+def _mostly_digits(cell: str) -> bool:
+    return 2 * sum(map(str.isdigit, cell)) >= len(cell) > 0
+
+
+def _lacks_values(row: Row, below: Row, key: int, headings: Headings) -> bool:
+    """Whether ``row`` is a row of the table whose values are blank or spoilt."""
+    if key not in row.numbers or key not in below.numbers or row in headings.rows:
+        return False
+    return bool(headings.rows) or (
+        len(row.cells) == len(below.cells) and row.numbers[key].value < below.numbers[key].value
+    )
+
+
+def _check_ends(rows: list[Row], origin: Origin) -> None:
+    """Network analysers close each BEGIN with an END, so a missing one is a cut."""
+    for row in reversed(rows):
+        if row.numbers or row.comment:
+            continue
+        if re.fullmatch(r"(?i)\W*END\b.{0,20}", row.text):
+            return
+        if re.fullmatch(r'"?BEGIN( \w+)?\W*', row.text):
+            raise origin.error("This BEGIN has no END: the file is cut short", COPY_AGAIN, row.line)
+
+
+def _turned(rows: list[Row]) -> list[Row] | None:
+    """The columns as rows, if the frequencies run along a row with named rows of values below."""
+    for k, row in enumerate(rows[:50]):
+        if len(row.numbers) < 2 or not names_frequency(row.cell(min(row.numbers) - 1)):
+            continue
+        lead = min(row.numbers) - 1
+        below = [r for r in rows[k + 1 :] if r.numbers]
+        if below and all(r.cell(lead) and lead not in r.numbers for r in below):
+            table = [row, *below]
+            return [
+                Row(
+                    row.line,
+                    "",
+                    [r.cell(column) for r in table],
+                    {j: r.numbers[column] for j, r in enumerate(table) if column in r.numbers},
+                )
+                for column in range(lead, len(row.cells))
+            ]
+    return None

@@ -1,0 +1,58 @@
+"""Recognising a file by its content."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from anechoic.errors import refuse
+from anechoic.readers.blocks import COPY_AGAIN, Document, Origin
+from anechoic.readers.citi import is_citi, read_citi
+from anechoic.readers.delimited import read_delimited
+from anechoic.readers.mpylab import is_mpylab, read_mpylab
+from anechoic.readers.text import decode, read_bytes
+from anechoic.readers.touchstone import is_touchstone, read_touchstone
+
+
+def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats: bool) -> Document:
+    """The blocks of a file, of which there is at least one."""
+    file, data = str(path), read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from anechoic.readers.workbook import read_workbook
+
+        document = read_workbook(data, file, sheet, repeats)
+    else:
+        text, encoding = decode(data, file)
+        del data
+        document = _read_text(text, Origin(file), repeats)
+        if encoding != "utf-8":
+            document.description += f", in {encoding}"
+        if sheet is not None:
+            what = f"This is not a workbook, so the sheet {sheet!r} does not apply"
+            for block in document.blocks:
+                block.notices.append(block.origin.problem(what, "Leave out `sheet:` or --sheet"))
+    if not document.blocks:
+        raise refuse(
+            file,
+            "",
+            "No table was found: no row holds both a frequency and a value",
+            "Check that the export is complete, with one frequency and its values on each line",
+        )
+    return document
+
+
+def _read_text(text: str, origin: Origin, repeats: bool) -> Document:
+    if not text or text.isspace():
+        raise origin.error("The file is empty", COPY_AGAIN)
+    if re.match(r'(?i)\s*(<\?xml|<!doctype|<html|<table|\{\s*"|\[\s*[{\[])', text[:200]):
+        what = "This is XML, HTML or JSON, not a table"
+        raise origin.error(
+            what, "Export it as CSV, or open it in a spreadsheet and save it as xlsx"
+        )
+    if is_citi(text):
+        return read_citi(text, origin)
+    if is_touchstone(text, origin.file):
+        return read_touchstone(text, origin)
+    if is_mpylab(text):
+        return read_mpylab(text, origin)
+    return read_delimited(text, origin, repeats)

@@ -1,0 +1,248 @@
+"""The lines above a table: its headings, and the facts that an instrument lists."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from anechoic.readers.cells import Row, is_blank, parse_number
+from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, spelled, value_unit_in
+
+_REACH = 8  # How many lines above the data the headings may stand.
+_KEYS = {
+    "count": r"values|(?:(?:number|num|no)\.? ?(?:of )?|sweep |trace |data )?points|rows"
+    r"|number of (?:values|frequencies)",
+    "x unit": r"(?:x(?:[ -]axis)?|f|freq(?:uency)?\.?)[ _-]?units?",
+    "y unit": r"(?:y(?:[ -]axis)?|data|amplitude|ampl?|level|trace)?[ _-]?units?",
+    "names": r"trace name|data|name|columns",
+    "start": r"start(?:[ _]freq(?:uency)?)?",
+    "stop": r"stop(?:[ _]freq(?:uency)?)?",
+    "centre": r"cent(?:er|re)(?:[ _]freq(?:uency)?)?",
+    "span": r"span",
+    "instrument": r"instrument(?![ _]mode)|model|type|device|machine model",
+    "serial": r"serial(?:[ _](?:number|no\.?))?|s/?n",
+    "date": r"date(?: ?time| of cal(?:\.|ibration))?|(?:cal\.?|calibration) date|timestamp",
+    "time": r"time",
+    "rbw": r"rbw|res(?:olution)? (?:bandwidth|bw)",
+    "detector": r"(?:trace )?detector",
+}
+_PATTERN = "|".join(f"({pattern})" for pattern in _KEYS.values())
+_FACT = re.compile(rf'[\s"]*(?:{_PATTERN})("?\s*[:=;,\t][\s:=;,"]*| +)(\S.*)', re.IGNORECASE)
+_SETTING = re.compile(rf'[\s"]*(?:\w+=\s|(?:{_KEYS["x unit"]}|{_KEYS["y unit"]})\b)', re.IGNORECASE)
+_METADATA = ("instrument", "serial", "date", "time", "rbw", "detector")
+_TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
+_STRUCTURE = re.compile(r"\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=.)\W*", re.IGNORECASE)
+
+
+@dataclass
+class Facts:
+    """What a header states, by the keys of ``_KEYS``. Later lines overrule earlier ones."""
+
+    values: dict[str, list[str]] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
+
+    def updated(self, rows: list[Row]) -> Facts:
+        facts = Facts(dict(self.values), dict(self.lines))
+        for row in rows:
+            match = _FACT.fullmatch(row.text[:1000].rstrip())
+            if not match:
+                continue
+            *keys, mark, rest = match.groups()
+            key = next(name for name, found in zip(_KEYS, keys, strict=True) if found)
+            if key in _METADATA and not mark.strip(" ") and not row.comment:
+                continue
+            separator = ";" if ";" in mark + rest else "\t" if "\t" in mark + rest else ","
+            parts = [rest] if key == "date" and separator == "," else rest.split(separator)
+            if values := [part.strip(' \t",') for part in parts if part.strip(' \t",')]:
+                facts.values[key], facts.lines[key] = values, row.line
+        return facts
+
+    def first(self, key: str) -> str:
+        return self.values.get(key, [""])[0]
+
+    @property
+    def count(self) -> int | None:
+        match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2}|\.0{4,})?", self.first("count"))
+        return int(match[1]) if match else None
+
+    @property
+    def metadata(self) -> dict[str, str]:
+        stated = {
+            key: " ".join(self.values[key][: 2 if key == "rbw" else 1])
+            for key in _METADATA
+            if key in self.values
+        }
+        return {k: v for k, v in stated.items() if not is_blank(v) and v.isprintable()}
+
+    @property
+    def span_hz(self) -> tuple[float, float] | None:
+        start, stop, centre, span = map(self._hertz, ("start", "stop", "centre", "span"))
+        if start is not None and stop is not None:
+            return start, stop
+        return (centre - span / 2, centre + span / 2) if centre and span else None
+
+    def _hertz(self, key: str) -> float | None:
+        number = parse_number(" ".join(self.values.get(key, [])[:2]))
+        if number and number.unit in HERTZ:
+            return number.value * HERTZ[number.unit]
+        return number.value if number and not number.unit and number.value >= 1e5 else None
+
+
+@dataclass
+class Headings:
+    """The heading of each column, and the rows that they came from."""
+
+    names: dict[int, str] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def frequency_columns(self) -> list[int]:
+        return [k for k, name in sorted(self.names.items()) if names_frequency(name)]
+
+
+def find_headings(above: list[Row], first: Row) -> Headings:
+    """The headings over the row ``first``, of which there may be several rows."""
+    near = [row for row in above[-8 * _REACH :] if not row.empty]
+    # Rows that have a frequency and no value belong to the table.
+    while near and len(near[-1].numbers) == 1 and _only_numbers(near[-1]):
+        near.pop()
+    near = near[-_REACH:]
+    split = [_heading_cells(row, first) for row in near]
+    main = next((k for k in reversed(range(len(near))) if _heads_table(near[k], split[k])), None)
+    if main is None:
+        last = len(near) - 1
+        if last < 0 or near[last].numbers or _is_fact(near[last]) or _filled(split[last]) < 2:
+            return Headings()
+        main = last
+    chosen = [main] + [
+        k for k in range(main + 1, len(near)) if _continues(near[k], split[k], split[main])
+    ]
+    if main and near[main - 1].line == near[main].line - 1:
+        upper, cells = near[main - 1], split[main - 1]
+        only_units = all(not cell or spelled(cell) for cell in split[main])
+        named = only_units or _heads_table(upper, cells)
+        groups = not upper.numbers and not upper.comment and _filled(cells[1:]) > 0
+        if groups and not _is_fact(upper) and (named or not cells[0] or _filled(cells) > 2):
+            chosen.insert(0, main - 1)
+    return Headings(_joined([split[k] for k in chosen]), [near[k] for k in chosen])
+
+
+def _only_numbers(row: Row) -> bool:
+    return all(k in row.numbers or is_blank(cell) for k, cell in enumerate(row.cells))
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _is_fact(row: Row) -> bool:
+    fact = _FACT.fullmatch(row.text[:1000].rstrip())
+    return bool(_STRUCTURE.fullmatch(row.text[:200]) or (fact and _filled(row.cells) <= 3))
+
+
+def _heads_table(row: Row, cells: list[str]) -> bool:
+    """Whether a row names a column of frequencies, and is no setting such as "Span;1;MHz"."""
+    named = [k for k, cell in enumerate(cells) if names_frequency(cell)]
+    if not named or (_filled(cells) < 2 and len(cells) < 2):
+        return False
+    if _SETTING.match(row.text):
+        return False
+    if spelled(cells[named[0]]):  # A bare unit, as in "MHz,dB" but not in "Span,0,Hz".
+        before = [cell for cell in cells[: named[0]] if cell and not spelled(cell)]
+        return not before or (not row.numbers and _filled(cells[named[0] + 1 :]) > 0)
+    return not any(
+        spelled(row.cell(k + 1)) in HERTZ or number.unit in HERTZ
+        for k, number in row.numbers.items()
+        if number.unit != "MHz" or not row.cells[k].endswith("M")
+    )
+
+
+def _continues(row: Row, cells: list[str], main: list[str]) -> bool:
+    """Whether a row under the main headings adds units or the names of single columns."""
+    key = next((k for k, cell in enumerate(main) if names_frequency(cell)), 0)
+    under = cells[key] if key < len(cells) else ""
+    return len(cells) > 1 and (is_blank(under) or spelled(under) in HERTZ) and not _is_fact(row)
+
+
+def _joined(rows: list[list[str]]) -> dict[int, str]:
+    """Joins each column's headings. A group's heading spreads over the blanks to its right."""
+    names: dict[int, str] = {}
+    for level, cells in enumerate(rows):
+        group = ""
+        for k in range(max(map(len, rows))):
+            cell = cells[k] if k < len(cells) and not is_blank(cells[k]) else ""
+            below = any(k < len(row) and row[k] for row in rows[level + 1 :])
+            group = cell or (group if below and not names_frequency(group) else "")
+            if group and group != names.get(k):
+                part = (
+                    f"({group})"
+                    if k in names and group[0] not in "([" and _is_unit(group)
+                    else group
+                )
+                names[k] = " ".join(f"{names.get(k, '')} {part}".split())
+    return names
+
+
+def _is_unit(cell: str) -> bool:
+    return spelled(cell) is not None and cell not in ("V", "W")
+
+
+def _heading_cells(row: Row, first: Row) -> list[str]:
+    """A row's cells, one for each column of the data. Headings often have their own separator."""
+    if not first.text or row.text is None:
+        return row.cells
+    spaced = len(first.text.split()) == len(first.cells) and not re.search(r"[\t;|]|, ", first.text)
+    text = (
+        re.sub(r"(?i)^(?:data|columns?:?) ", "", row.text[:4000].strip())
+        if row.comment
+        else row.text[:4000]
+    )
+    if len(row.cells) > 1 and not spaced and text == row.text[:4000]:
+        return row.cells
+    for cells in _splits(text):
+        cells = [cell.strip().strip('"') for cell in cells]
+        if len(cells) == len(first.cells):
+            return cells
+        if len(cells) == len(first.numbers) > 1:
+            by_column = dict(zip(first.numbers, cells, strict=True))
+            return [by_column.get(k, "") for k in range(len(first.cells))]
+    return [text.strip()] if spaced or len(row.cells) < 2 else row.cells
+
+
+def _splits(text: str) -> Iterator[list[str]]:
+    text = text.strip()
+    yield from (text.rstrip(mark).split(mark) for mark in "\t;,|")
+    yield re.split(r"\s{2,}|\t", text)
+    yield re.findall(r'"([^"]*)"', text)
+    yield re.split(r"(?<=[)\]])\s*(?=[^\s)\]])", text)
+    yield re.split(r"\s+(?![\s(\[/])(?<!/ )", text)
+    if match := re.fullmatch(r"(\S+(?:\s*[(\[]\w+[)\]]| in \w+| \w?Hz)?)\s+(.+)", text):
+        yield list(match.groups()) if names_frequency(match[1]) else []
+
+
+def find_title(above: list[Row], headings: Headings) -> str:
+    """What a block is called: "Trace 2", or the lone text above it."""
+    rows = [row for row in above if not row.empty and row not in headings.rows]
+    texts = [row.text.strip(' \t",;:') for row in rows]
+    for text in reversed(texts):
+        if match := _TRACE_TITLE.fullmatch(text):
+            return match[1].replace(";", " ")
+    for row, text in zip(reversed(rows[-3:]), reversed(texts), strict=False):
+        if channel := re.fullmatch(r"BEGIN (\w+?)(_DATA)?", text):
+            return channel[1]
+        if len(text) <= 60 and not _is_fact(row) and not (row.comment and text.isupper()):
+            return " ".join(re.split(r"[\s;]+", text))
+    return ""
+
+
+def units_in_prose(above: list[Row]) -> tuple[str | None, str | None]:
+    """The units in a line such as "Frequency in MHz, level in dBm" that splits into no headings."""
+    for row in reversed([row for row in above if not row.empty][-_REACH:]):
+        text = row.text[:400]
+        word = re.search(
+            r"(?i)\b(fr[eé]q\w*\.?|f)[\s_:=/(\[]*(?:is |are )?(?:in )?([kmg]?hz)\b", text
+        )
+        if word and not row.numbers.keys() & {0}:
+            return frequency_unit_in(word[2]), value_unit_in(text[word.end() :])
+    return None, None

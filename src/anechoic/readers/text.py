@@ -1,0 +1,139 @@
+"""Bytes to text: the size limit, encodings and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+from anechoic.errors import refuse
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\x1f\x8b": "a compressed archive",
+    b"PK\x03\x04": "a workbook or a ZIP archive",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\x89HDF": "an HDF5 or NetCDF file",
+    b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file in any usual encoding, with ``\\n`` for every line end."""
+    return decode(read_bytes(path), str(path))[0]
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a regular file that is within the size limit."""
+    try:
+        status = Path(path).stat()
+        if stat.S_ISREG(status.st_mode) and status.st_size <= MAX_FILE_BYTES:
+            return Path(path).read_bytes()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise refuse(path, "", "There is no such file", "Check its name and folder") from None
+    except OSError as error:
+        what = f"The file cannot be opened ({error.strerror})"
+        raise refuse(path, "", what, "Check its name and permissions") from None
+    if not stat.S_ISREG(status.st_mode):
+        kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+        raise refuse(path, "", f"This is {kind}, not a file", "Name a file")
+    raise refuse(
+        path,
+        "",
+        f"The file is too large: {status.st_size / 2**20:.0f} MiB, "
+        f"and the limit is {MAX_FILE_BYTES / 2**20:.0f} MiB",
+        "Export fewer points or traces",
+    )
+
+
+def decode(data: bytes, file: str) -> tuple[str, str]:
+    """The text, and the name of the encoding that it was read in."""
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise refuse(file, "", f"This is {kind}, not text", "Give the data as a text file")
+    encoding = _wide_encoding(data)
+    if encoding:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise refuse(
+                file,
+                f"byte {error.start}",
+                f"The {encoding.upper()} text is damaged or cut short",
+                "Copy or export the file again",
+            ) from None
+    else:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            text, encoding = data.decode(), "utf-8"
+        except UnicodeDecodeError:
+            encoding = _code_page(data)
+            text = data.decode(encoding, errors="replace")
+    return _tidy(text, file), encoding
+
+
+def _tidy(text: str, file: str) -> str:
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    start = text[:4096]
+    if len(_CONTROL.findall(start)) > max(2, len(start) // 16):
+        raise refuse(
+            file,
+            "",
+            "This is a binary or damaged file, not text",
+            "Export the data as CSV, ASCII or Touchstone",
+        )
+    if "\r" in text:
+        data = text.encode()
+        if data.count(b"\r") == data.count(b"\r\n") or b"\r\r\n" in data:
+            text = data.translate(None, b"\r").decode()
+        else:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\x00" in text:
+        # Instruments end header strings with NUL. Anywhere else it must spoil its cell:
+        # dropping it would join the digits on either side.
+        text = text.replace("\x00\n", "\n").replace("\x00", "\ufffd")
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has lone accented letters; other scripts have runs of high bytes."""
+    start = data[:65536]
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start):
+        return "cp1252"
+    lines = [line for line in start.splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:200])
+    if re.search("частот|гц|дб", sample.decode("cp1251", errors="replace").lower()):
+        return "cp1251"
+    for word, encoding in (("周波数", "cp932"), ("频率", "gb18030"), ("주파수", "cp949")):
+        if word.encode(encoding) in sample:
+            return encoding
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

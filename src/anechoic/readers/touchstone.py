@@ -1,0 +1,238 @@
+"""Touchstone 1 and 2.
+
+The numbers are read here so that a fault has a line number, and so that unordered frequencies
+are not mistaken for the start of noise data. scikit-rf converts Y, Z, G and H parameters.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from dataclasses import dataclass, field
+from math import isqrt
+
+import numpy as np
+
+from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
+from anechoic.readers.cells import Row
+from anechoic.readers.delimited import cut_last_line
+from anechoic.readers.header import Facts
+from anechoic.readers.units import HERTZ, spelled
+
+_OPTION = r"[kmg]?hz|[syzgh]|db|ma|ri|r(?:[ \t]*[-+(\d.][-+\d.,ej)]*)+"
+_OPTION_LINE = re.compile(rf"(?im)^[ \t]*#((?:[ \t]*(?>{_OPTION})(?![a-z]))*+)[ \t]*(?:!.*)?$")
+_KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
+_PORTS_IN_NAME = re.compile(r"(?i)\.[syzgh](\d{1,2})p$")
+
+
+def is_touchstone(text: str, file: str) -> bool:
+    """An option line before any data. A bare "#" could be a comment, so it needs more signs."""
+    start = re.sub(r"(?m)^[ \t]*!.*\n", "", text[:65536]).lstrip()
+    if re.match(r"(?i)\[version\]\s*2", start):
+        return True
+    named = _PORTS_IN_NAME.search(file)
+    option = _OPTION_LINE.match(start) or (named and _OPTION_LINE.search(start))
+    if not option:
+        return bool(named and re.match(r"([-+.\deE]+[ \t]+){2}[-+.\deE]+\s", start))
+    words = option[1].lower().split()
+    if named or {"s", "ri", "ma", "r"} & set(words):
+        return True
+    row = start[option.end() :].lstrip().partition("\n")[0]
+    return not words and len(row.split()) == 9 and not re.search("[a-df-z]", row)
+
+
+@dataclass
+class _Parts:
+    options: list[str] | None = None
+    keywords: dict[str, tuple[str, int]] = field(default_factory=dict)
+    comments: list[Row] = field(default_factory=list)
+    data: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+    def keyword(self, name: str) -> str:
+        return self.keywords.get(name, ("", 0))[0].lower()
+
+    def whole(self, name: str, origin: Origin) -> int | None:
+        if name not in self.keywords:
+            return None
+        value, line = self.keywords[name]
+        if not re.fullmatch(r"0*[1-9][0-9]{0,8}", value):
+            raise origin.error(f"{quoted(value)} is not a {name}", "Correct the line", line)
+        return int(value)
+
+
+def read_touchstone(text: str, origin: Origin) -> Document:
+    """The magnitude of each S-parameter."""
+    parts = _parts(text, origin)
+    if not parts.data:
+        raise origin.error("The Touchstone file holds no data", COPY_AGAIN)
+    if not text.endswith("\n") and (cut := cut_last_line(text)):
+        raise origin.error(*cut, parts.lines[-1])
+    options = parts.options or []
+    unit = next((spelled(word) for word in options if spelled(word) in HERTZ), "GHz")
+    form = next((word for word in options if word in ("db", "ri")), "ma")
+    kind = next((word for word in options if word in ("y", "z", "g", "h")), "s")
+    pairs, records, lines = _records(parts, origin)
+    first, second = records[:, 1::2], records[:, 2::2]
+    if kind != "s":
+        value_db = _converted(parts, records, pairs, origin)
+    elif form == "db":
+        value_db = first
+    else:
+        value_db = 20 * np.log10(np.hypot(first, second) if form == "ri" else np.abs(first))
+    series = [
+        Series(f"S{i}{j}" if max(i, j) < 10 else f"S{i},{j}", "dB", value_db[:, k], 2 * k + 2)
+        for k, pair in enumerate(pairs)
+        for i, j in {pair, pair[::-1] if len(pairs) != max(pairs)[0] ** 2 else pair}
+    ]
+    facts = Facts().updated(parts.comments)
+    block = Block(origin, records[:, 0], unit, lines, series, metadata=facts.metadata)
+    if declared := parts.whole("number of frequencies", origin):
+        block.check_count(declared, parts.keywords["number of frequencies"][1])
+    elif facts.count:
+        block.check_count(facts.count, facts.lines["count"])
+    if parts.options is None:
+        what = "There is no option line, so GHz, magnitude and angle were assumed"
+        block.notices.append(origin.problem(what, "Add one, such as '# Hz S DB R 50'"))
+    if kind == "s" and form == "ma" and (first < 0).any():
+        what = "A linear magnitude is negative, so the option line does not describe the data"
+        line = int(lines[(first < 0).any(axis=1)][0])
+        block.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
+    if "mixed-mode order" in parts.keywords:
+        what = "The parameters are mixed-mode, and are numbered by their place in the matrix"
+        block.notices.append(origin.problem(what, "", parts.keywords["mixed-mode order"][1]))
+    version = "2" if "version" in parts.keywords else "1"
+    content = f"{max(pairs)[0]}-port {kind.upper()}-parameters as {form.upper()}"
+    return Document(f"Touchstone {version}, {content}", [block])
+
+
+def _parts(text: str, origin: Origin) -> _Parts:
+    parts, section = _Parts(), "network data"
+    for number, line in enumerate(text.split("\n"), 1):
+        if "!" in line:
+            line, _, comment = line.partition("!")
+            if not parts.data and len(parts.comments) < 200:
+                parts.comments.append(Row(number, comment, [], comment=True))
+        line = line.strip()
+        if not line:
+            continue
+        if line[0] == "#":
+            option = _OPTION_LINE.match(line)
+            if option and parts.options is None:
+                parts.options = option[1].lower().split()
+            elif not option and parts.options is None and re.search(r"(?i)hz\s+[syzgh]\s", line):
+                remedy = "Write it like '# Hz S DB R 50'"
+                raise origin.error(f"{quoted(line)} is not an option line", remedy, number)
+        elif line[0] == "[" and (keyword := _KEYWORD.match(line)):
+            name = " ".join(keyword[1].lower().split())
+            parts.keywords[name] = keyword[2], number
+            if name in ("network data", "noise data", "reference", "begin information", "end"):
+                section = name
+        elif section == "network data":
+            parts.data.append(line)
+            parts.lines.append(number)
+        elif section == "reference":
+            value, start = parts.keywords[section]
+            parts.keywords[section] = f"{value} {line}", start
+    if "version" in parts.keywords and parts.options is None:
+        raise origin.error(
+            "The option line is missing or damaged", "Add one, such as '# Hz S DB R 50'"
+        )
+    return parts
+
+
+def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floats, np.ndarray]:
+    """The ports of each pair of numbers, one row for each frequency, and the line of each row."""
+    data = parts.data
+    if "," in data[0] or "," in data[-1]:
+        data = [line.replace(",", " " if "." in line else ".") for line in data]
+    try:
+        table = np.loadtxt(data, comments=None, ndmin=2)
+        values, counts = table.ravel(), np.full(len(data), table.shape[1])
+    except ValueError:
+        rows = [_numbers(line, n, origin) for line, n in zip(data, parts.lines, strict=True)]
+        values, counts = np.concatenate(rows), np.array([len(row) for row in rows])
+    ports = parts.whole("number of ports", origin) or _ports(counts, origin)
+    if ports > 99:
+        raise origin.error(f"The file has {ports} ports, and the limit is 99", "Export fewer")
+    if ports == 2 and "version" not in parts.keywords and counts[0] == 9:
+        counts = (
+            counts[: max(np.flatnonzero(counts != 5)) + 1] if _has_noise(values, counts) else counts
+        )
+    pairs = _pairs(ports, parts)
+    width = 1 + 2 * len(pairs)
+    ends = np.cumsum(counts)
+    starts = ends - counts
+    overrun = starts // width != (ends - 1) // width
+    if overrun.any() or ends[-1] % width:
+        at = int(np.argmax(overrun)) if overrun.any() else len(counts) - 1
+        at = int(np.flatnonzero(starts[: at + 1] % width == 0)[-1])
+        what = f"This frequency of a {ports}-port does not have its {width - 1} numbers"
+        raise origin.error(f"{what}: the file is damaged or cut short", COPY_AGAIN, parts.lines[at])
+    lines = np.array(parts.lines[: len(counts)])[starts % width == 0]
+    return pairs, values[: ends[-1]].reshape(-1, width), lines
+
+
+def _has_noise(values: Floats, counts: np.ndarray) -> bool:
+    """Noise data are final lines of five numbers, starting at a frequency already passed."""
+    last = int(np.flatnonzero(counts != 5)[-1])
+    end = int(counts[: last + 1].sum())
+    return last + 1 < len(counts) and bool(values[end] <= values[end - counts[last]])
+
+
+def _numbers(line: str, number: int, origin: Origin) -> list[float]:
+    values = []
+    for word in line.split():
+        try:
+            values.append(float(word.replace("_", "?")))
+        except ValueError:
+            raise origin.error(f"{quoted(word)} is not a number", COPY_AGAIN, number) from None
+    return values
+
+
+def _ports(counts: np.ndarray, origin: Origin) -> int:
+    """A frequency's first line has an odd count of numbers, and its other lines even ones."""
+    odd = np.flatnonzero(counts % 2)
+    width = int(counts[: odd[1]].sum() if len(odd) > 1 else counts.sum())
+    ports = isqrt(width // 2)
+    named = _PORTS_IN_NAME.search(origin.file)
+    stated = int(named[1]) if named else 0
+    if width == 2 * ports**2 + 1 and (len(odd) > 1 or not stated):
+        return max(ports, 1)
+    return stated or max(ports, 2)
+
+
+def _pairs(ports: int, parts: _Parts) -> list[tuple[int, int]]:
+    pairs = [(i, j) for i in range(1, ports + 1) for j in range(1, ports + 1)]
+    if parts.keyword("matrix format") == "lower":
+        return [(i, j) for i, j in pairs if j <= i]
+    if parts.keyword("matrix format") == "upper":
+        return [(i, j) for i, j in pairs if j >= i]
+    if ports == 2 and parts.keyword("two-port data order") != "12_21":
+        return [(j, i) for i, j in pairs]
+    return pairs
+
+
+def _converted(
+    parts: _Parts, records: Floats, pairs: list[tuple[int, int]], origin: Origin
+) -> Floats:
+    from skrf.io import Touchstone
+
+    kept = ("version", "number of ports", "two-port data order", "reference", "matrix format")
+    head = [f"[{name}] {parts.keywords[name][0]}" for name in kept if name in parts.keywords]
+    options = parts.options or []
+    kind = next(word for word in options if word in "yzgh")
+    form = next((word for word in options if word in ("db", "ri")), "ma")
+    ohms = options[options.index("r") + 1 :][:1] if "r" in options else ["50"]
+    head.insert(min(1, len(head)), " ".join(["# hz", kind, form, "r", *ohms]))
+    body = (" ".join(map(repr, [k + 1, *row[1:]])) for k, row in enumerate(records.tolist()))
+    stream = io.StringIO("\n".join([*head, *(["[network data]"] if len(head) > 1 else []), *body]))
+    stream.name = f"network.s{max(pairs)[0]}p"
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            s = Touchstone(stream).s
+        return 20 * np.log10(np.abs(np.stack([s[:, i - 1, j - 1] for i, j in pairs], axis=1)))
+    except Exception:  # scikit-rf raises many kinds.
+        what = f"The {kind.upper()}-parameters cannot be converted"
+        raise origin.error(what, "Export S-parameters") from None
