@@ -1,118 +1,120 @@
 """The lattice of a source's images, and which of them are worth summing.
 
-An image has three whole numbers: how many rooms away it lies along each axis.
+An image is three whole numbers: how many rooms away it lies along each axis. Arrays of images
+are (ray, 3).
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import count, product
+from functools import lru_cache
+from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
-from anechoic.physics.rays.walls import BOUND_COSINES, Wall
+from anechoic.physics.rays.walls import BOUND_STEPS, Indices, Wall
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Flags, Floats
+from anechoic.physics.units import Floats
 
-Images = NDArray[np.int64]  # (ray, 3)
+WEAKEST_RAY = 0.2  # of the tolerance: many rays are left out, and their powers add
+SLOWEST_DECAY = 0.9  # of the power from order to order, so that a metal room's tail is finite
 
-WEAKEST_RAY = 0.25  # of the tolerance: many rays are left out, and their powers add
 
-
-def bounces(images: Images) -> Images:
+def bounces(images: Indices) -> Indices:
     """How often each ray meets each surface, (ray, surface)."""
     near, far = (np.abs(images) + 1) // 2, np.abs(images) // 2
     low, high = np.where(images < 0, near, far), np.where(images < 0, far, near)
     return np.stack([low, high], axis=-1).reshape(-1, 6)
 
 
-def positions(images: Images, planes_m: Floats, source_m: Floats) -> Floats:
-    """Where the images of sources (3, ...) lie, (3, ray, ...), for mirror planes (3, 2)."""
-    shape = (3, -1) + (1,) * (source_m.ndim - 1)
-    index = images.T.reshape(shape)
-    low, high = planes_m.T.reshape(2, *shape)
-    source_m = source_m[:, None]
-    return np.where(index % 2, low + high - source_m, source_m) + index * (high - low)
+def mirrored(images: Indices) -> Indices:
+    """-1 along the axes on which an image is reversed and 1 on the others, (3, ray)."""
+    return 1 - 2 * (images.T % 2)
 
 
-def flips(images: Images) -> Images:
-    """The sign, (3, ray), that metal mirrors give each component of a dipole."""
-    return 1 - 2 * ((images.sum(axis=1) - images.T) % 2)
+def positions(images: Indices, planes_m: Floats, source_m: Floats) -> Floats:
+    """Where the images of sources (3, point) lie, (3, ray, point), for mirror planes (3, 2)."""
+    low, high = planes_m.T[:, :, None]
+    offset_m = images.T * (high - low) + images.T % 2 * (low + high)
+    return offset_m[:, :, None] + mirrored(images)[:, :, None] * source_m[:, None]
 
 
-@cache
-def shell(order: int, ground_plane: bool) -> Images:
+@lru_cache(maxsize=32)
+def shell(order: int, ground_plane: bool) -> Indices:
     """The images with ``order`` bounces, not counting those off a ground plane."""
-    span = range(-order, order + 1)
-    images = np.array(list(product(span, span, range(-2 * order - 1, 2 * order + 1))))
-    met = bounces(images)
-    return images[met.sum(axis=1) - ground_plane * met[:, 4] == order]
+    x, y = np.mgrid[-order : order + 1, -order : order + 1].reshape(2, -1)
+    up = order - np.abs(x) - np.abs(y)
+    levels = (2 * up - 1, 2 * up, -2 * up, -2 * up - 1) if ground_plane else (up, -up)
+    images = np.concatenate([np.stack([x, y, z], axis=1)[up >= 0] for z in levels])
+    return np.unique(images, axis=0)
 
 
 @dataclass(frozen=True)
 class Selection:
-    """``keep`` is (ray, frequency). ``omitted`` is the root sum square of all the other rays, as a
-    fraction of the direct ray, and ``converged`` is false where the rays do not die out."""
+    """The rays of a sweep. Strengths are upper estimates, as fractions of the direct ray.
 
-    images: Images
-    keep: Flags
+    ``strength`` is (ray, frequency), and zero where a ray is left out. ``omitted`` is the root
+    sum square of all that are left out. ``length_m`` is each ray's shortest path.
+    """
+
+    images: Indices
+    length_m: Floats
+    strength: Floats
     omitted: Floats
-    converged: Flags
 
 
 def select(
     room: Room, walls: Sequence[Wall], links: Sequence[Link], tolerance: float, max_rays: int
 ) -> Selection:
-    """Add orders of reflection at each frequency until one is weaker than the tolerance."""
+    """Add orders of reflection at each frequency, until one has no ray worth keeping.
+
+    An order that would take the count past ``max_rays`` ends the series too.
+    """
     size = walls[0].bound.shape[1]
     active = np.arange(size)
     omitted, previous, rays = np.zeros(size), np.full(size, np.inf), np.zeros(size, dtype=int)
-    converged = np.ones(size, dtype=bool)
-    images, keeps = [], []
+    orders = []
     for order in count(1):
-        candidates = shell(order, room.ground_plane)
-        strength = _strength(room, walls, links, candidates, active)
-        power = np.sum(strength**2, axis=0)
+        images = shell(order, room.ground_plane)
+        length_m, strength = _estimate(room, walls, links, images, active)
         wanted = strength > WEAKEST_RAY * tolerance
         rays[active] += wanted.sum(axis=0)
-        capped = (rays[active] > max_rays) & (order > 1)
-        wanted &= ~capped
-        omitted[active] += np.sum(strength**2, axis=0, where=~wanted)
-        keep = np.zeros((len(candidates), size), dtype=bool)
-        keep[:, active] = wanted
+        wanted &= (rays[active] <= max_rays) | (order == 1)
         used = wanted.any(axis=1)
-        images.append(candidates[used])
-        keeps.append(keep[used])
+        kept = np.zeros((used.sum(), size), dtype=np.float32)
+        kept[:, active] = (strength * wanted)[used]
+        orders.append((images[used], length_m[used], kept))
 
+        power = np.sum(strength**2, axis=0)
+        decay = np.minimum(power / np.maximum(previous[active], 1e-30), SLOWEST_DECAY)
         done = ~wanted.any(axis=0)
-        decay = np.minimum(power / np.maximum(previous[active], 1e-30), 0.9)
-        omitted[active[done]] += (power * decay / (1 - decay))[done]
-        converged[active[capped]] = decay[capped] < 0.5
+        omitted[active] += np.sum(strength**2 * ~wanted, axis=0) + done * power * decay / (
+            1 - decay
+        )
         previous[active] = power
         active = active[~done]
         if not len(active):
             break
-    return Selection(np.concatenate(images), np.concatenate(keeps), np.sqrt(omitted), converged)
+    images, length_m, strength = (np.concatenate(column) for column in zip(*orders, strict=True))
+    return Selection(images, length_m, strength, np.sqrt(omitted))
 
 
-def _strength(
-    room: Room, walls: Sequence[Wall], links: Sequence[Link], images: Images, active: Images
-) -> Floats:
-    """About the most that each ray brings to any link, over the direct ray: (ray, frequency)."""
-    ends = [(link, h) for link in links for h in {link.heights_m[0], link.heights_m[-1]}]
+def _estimate(
+    room: Room, walls: Sequence[Wall], links: Sequence[Link], images: Indices, active: Indices
+) -> tuple[Floats, Floats]:
+    """Each ray's shortest length, and about the most it brings to any link: (ray, frequency)."""
+    ends = [(link, h) for link in links for h in (min(link.heights_m), max(link.heights_m))]
     source_m = np.array([link.tx_m for link, _ in ends]).T
     receiver_m = np.array([(*link.rx_m, h) for link, h in ends]).T
     path_m = np.abs(receiver_m[:, None] - positions(images, room.tips_m(), source_m))
     length_m = np.sqrt(np.sum(path_m**2, axis=0))
     spreading = np.array([link.distance_m for link, _ in ends]) / length_m
-    strength = np.repeat(spreading.max(axis=1, keepdims=True), len(active), 1).astype(np.float32)
-    steps = np.rint(path_m / length_m * (len(BOUND_COSINES) - 1)).astype(int)
+    strength = np.repeat(spreading.max(axis=1, keepdims=True).astype(np.float32), len(active), 1)
+    steps = np.rint(path_m / length_m * BOUND_STEPS).astype(int)
     for surface, met in enumerate(bounces(images).T):
         bound, rays = walls[surface].bound[:, active], np.flatnonzero(met)
         step = steps[surface // 2, rays]
         worst = np.maximum(bound[step.min(axis=1)], bound[step.max(axis=1)])
         strength[rays] *= worst ** met[rays, None].astype(np.float32)
-    return strength
+    return length_m.min(axis=1), strength

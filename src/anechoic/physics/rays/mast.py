@@ -1,24 +1,43 @@
-"""The field along one receiving mast."""
+"""The reflected rays along one receiving mast.
+
+A ray's phase turns quickly with the height and is worked out exactly. Its amplitude changes
+slowly, so it is worked out at a few nodes and interpolated.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from anechoic.physics.rays.images import Images, positions
+from anechoic.physics.rays.direct import setback_m
+from anechoic.physics.rays.images import mirrored, positions
+from anechoic.physics.rays.walls import Indices
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
-NODE_SPACING_M = 0.75
+SCAN_CHUNK = 60_000  # terms in one array, to stay within the processor's cache
 
 
-def phase_centres(link: Link, frequency_mhz: Floats) -> tuple[Floats, Floats]:
-    """Both antennas at each frequency, (3, frequency). The receiver's height is left at zero."""
-    tx_back_m, rx_back_m = (
-        pattern.setback_m(frequency_mhz) if pattern else np.zeros(len(frequency_mhz))
-        for pattern in (link.tx_pattern, link.rx_pattern)
+def node_count(link: Link, span_m: float) -> int:
+    """How many nodes a scan needs. No reflected ray is shorter than the antennas' distance."""
+    return (
+        1 if span_m < 1e-9 else 2 + round(span_m / float(np.clip(link.distance_m / 4, 0.25, 0.75)))
     )
+
+
+def nodes(count: int) -> Floats:
+    """Chebyshev's points, from 0 to 1."""
+    return (1 - np.cos((np.arange(count) + 0.5) * np.pi / count)) / 2
+
+
+def weights(known: Floats, wanted: Floats) -> Floats:
+    """Lagrange's interpolation weights, (wanted, known)."""
+    same = np.eye(len(known), dtype=bool)
+    ratio = (wanted[:, None, None] - known) / (known[:, None] - known + same)
+    return np.where(same, 1, ratio).prod(axis=2).astype(np.float32)
+
+
+def phase_centres(link: Link, tx_back_m: Floats, rx_back_m: Floats) -> tuple[Floats, Floats]:
+    """Both antennas, (3, setback), moved apart. The receiver's height is left at zero."""
     bearing = link.bearing[:, None]
     return (
         np.array(link.tx_m)[:, None] - bearing * tx_back_m,
@@ -26,85 +45,76 @@ def phase_centres(link: Link, frequency_mhz: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def direct_field(
-    link: Link, ground_plane: bool, frequency_mhz: Floats, height_m: Floats
-) -> Complexes:
-    """The direct ray and the ground plane's, in closed form. Heights are (frequency or 1, H)."""
-    tx_m, rx_m = phase_centres(link, frequency_mhz)
-    distance_m = np.hypot(*(rx_m - tx_m)[:2])[:, None]
-    k = wavenumber(frequency_mhz)[:, None]
-    vertical = link.polarization == "vertical"
-    total = np.zeros((), dtype=complex)
-    for side in (1, -1) if ground_plane else (1,):
-        rise_m = height_m - side * link.tx_m[2]
-        length_m = np.hypot(distance_m, rise_m)
-        along = vertical * rise_m / length_m
-        kr = k * length_m
-        term = 1 - along**2 - (1 - 3 * along**2) * (1j + 1 / kr) / kr
-        for pattern in (link.tx_pattern, link.rx_pattern):
+class Mast:
+    """One link's reflected rays, given their ``amplitude`` (frequency, node, ray) at ``nodes_m``."""
+
+    def __init__(
+        self,
+        link: Link,
+        frequency_mhz: Floats,
+        images: Indices,
+        planes_m: Floats,
+        nodes_m: Floats,
+        amplitude: Complexes,
+    ) -> None:
+        self._k = wavenumber(frequency_mhz).astype(np.float32)
+        self._nodes_m = nodes_m
+        patterns = (link.tx_pattern, link.rx_pattern)
+        moving = any(pattern and pattern.phase_centre_m for pattern in patterns)
+        centres_mhz = frequency_mhz if moving else frequency_mhz[:1]
+        tx_m, rx_m = phase_centres(link, *(setback_m(pattern, centres_mhz) for pattern in patterns))
+        path_m = rx_m[:, None] - positions(images, planes_m, tx_m)
+        x, y, z = path_m.transpose(0, 2, 1).astype(np.float32, order="C")
+        self._level_m2, self._rise_m = x * x + y * y, z[0]
+
+        rise_m = self._rise_m + nodes_m.astype(np.float32)[:, None]
+        inverse_m = 1 / np.sqrt(self._level_m2[:, None] + rise_m**2)
+        factor = inverse_m
+        # The ray leaves a mirrored transmitter, and the receiver faces against it.
+        for pattern, signs in zip(patterns, (mirrored(images), -1), strict=True):
             if pattern and pattern.directive:
-                term *= pattern.over_dipole(frequency_mhz[:, None], distance_m / length_m, along)
-        total = total + term * np.exp(-1j * kr) * ((1 if vertical else side) / length_m)
-    return total
+                forward, along = (
+                    ((x * u + y * v)[:, None] + rise_m * w) * inverse_m
+                    for u, v, w in (signs * np.array([link.bearing, link.axis])[..., None]).astype(
+                        np.float32
+                    )
+                )
+                factor = factor * pattern.over_dipole(frequency_mhz[:, None, None], forward, along)
+        self._factor = factor.astype(np.float32, copy=False)
+        self._amplitude = np.multiply(amplitude, self._factor, order="C")
 
+    def rays(self, height_m: Floats) -> Complexes:
+        """Each ray's field (frequency, ray), with one height for each frequency."""
+        rise_m = self._rise_m + height_m.astype(np.float32)[:, None]
+        phase = self._k[:, None] * np.sqrt(self._level_m2 + rise_m**2)
+        wave = np.empty(phase.shape, dtype=np.complex64)
+        wave.real, wave.imag = np.cos(phase), -np.sin(phase)
+        return self._at(height_m, self._amplitude.view(np.float32)).view(np.complex64) * wave
 
-def nodes_m(low_m: float, high_m: float) -> Floats:
-    """The heights at which the reflected rays' amplitudes are worked out."""
-    if high_m - low_m < 1e-9:
-        return np.array([low_m])
-    count = 2 + round((high_m - low_m) / NODE_SPACING_M)
-    return (low_m + high_m) / 2 - (high_m - low_m) / 2 * np.cos(np.linspace(0, np.pi, count))
+    def sizes(self, height_m: Floats, amplitude: Floats) -> Floats:
+        """The same for real amplitudes other than the rays' own, and without the phase."""
+        return self._at(height_m, amplitude * self._factor)
 
+    def _at(self, height_m: Floats, values: Floats) -> Floats:
+        return (weights(self._nodes_m, height_m)[:, None] @ values)[:, 0]
 
-@dataclass(frozen=True)
-class Reflected:
-    """``amplitude`` is (frequency, node, ray)."""
-
-    k: Floats
-    nodes_m: Floats
-    amplitude: Complexes
-    level_m2: Floats
-    image_height_m: Floats
-
-    def weights(self, height_m: Floats) -> Floats:
-        n = self.nodes_m
-        gaps = n[:, None] - n + np.eye(len(n))
-        ratio = (height_m[:, None, None] - n) / gaps
-        ratio[:, np.arange(len(n)), np.arange(len(n))] = 1
-        return ratio.prod(axis=2).astype(np.float32)
-
-    def each(self, height_m: Floats) -> Complexes:
-        length_m = np.sqrt(self.level_m2 + (height_m[:, None] - self.image_height_m) ** 2)
-        amplitude = (self.weights(height_m)[:, None] @ self.amplitude)[:, 0]
-        return amplitude * np.exp(-1j * self.k[:, None] * length_m)
-
-    def on_mast(self, index: Images, height_m: Floats) -> Complexes:
-        length_m = np.sqrt(
-            self.level_m2[index, :, None] + (height_m - self.image_height_m[:, None]) ** 2
-        )
-        phase = (self.k[index, None, None] * length_m).astype(np.float32)
-        wave = np.cos(phase) - 1j * np.sin(phase)
-        return np.sum((self.amplitude[index] @ wave) * self.weights(height_m).T, axis=1)
-
-
-def reflected(link, frequency_mhz, images, planes_m, nodes, amplitude) -> Reflected:
-    tx_m, rx_m = phase_centres(link, frequency_mhz)
-    image_m = positions(images, planes_m, tx_m)
-    path_m = (rx_m[:, None] - image_m).transpose(0, 2, 1)
-    level_m2 = path_m[0] ** 2 + path_m[1] ** 2
-    rise_m = nodes[:, None] - image_m[2, :, 0]
-    length_m = np.sqrt(level_m2[:, None] + rise_m**2)
-    amplitude = amplitude.transpose(2, 1, 0) / length_m
-    for pattern, signs in (
-        (link.tx_pattern, 1 - 2 * (images.T % 2)),
-        (link.rx_pattern, -np.ones((3, 1))),
-    ):
-        if pattern and pattern.directive:
-            forward, along = (
-                ((path_m[0] * v[0] + path_m[1] * v[1])[:, None] + rise_m * v[2]) / length_m
-                for v in (signs * link.bearing[:, None], signs * link.axis[:, None])
-            )
-            amplitude *= pattern.over_dipole(frequency_mhz[:, None, None], forward, along)
-    return Reflected(
-        wavenumber(frequency_mhz), nodes, amplitude.astype(np.complex64), level_m2, image_m[2, :, 0]
-    )
+    def scan(self, index: Indices, height_m: Floats) -> Complexes:
+        """The sum of the rays, (frequency, height), at the frequencies ``index``."""
+        count = len(self._nodes_m)
+        rise_m2 = (self._rise_m[:, None] + height_m.astype(np.float32)) ** 2
+        moving = len(self._level_m2) > 1
+        length_m = np.sqrt(self._level_m2[0, :, None] + rise_m2)
+        amplitude = self._amplitude[index]
+        amplitude = np.concatenate([amplitude.real, amplitude.imag], axis=1)
+        even, odd = np.empty((2, len(index), 2 * count, len(height_m)), dtype=np.float32)
+        size = max(1, SCAN_CHUNK // max(1, rise_m2.size))
+        for start in range(0, len(index), size):
+            some = slice(start, start + size)
+            if moving:
+                length_m = np.sqrt(self._level_m2[index[some], :, None] + rise_m2)
+            phase = self._k[index[some], None, None] * length_m
+            np.matmul(amplitude[some], np.cos(phase), out=even[some])
+            np.matmul(amplitude[some], np.sin(phase, out=phase), out=odd[some])
+        share = weights(self._nodes_m, height_m).T
+        real = np.sum((even[:, :count] + odd[:, count:]) * share, axis=1)
+        return real + 1j * np.sum((even[:, count:] - odd[:, :count]) * share, axis=1)

@@ -2,53 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from anechoic.physics.rays import images, mast, walls
-from anechoic.physics.rays.amplitudes import Ends, Mirrors, amplitudes
+from anechoic.physics.rays.direct import direct_field, setback_m
+from anechoic.physics.rays.images import bounces
+from anechoic.physics.rays.mast import Mast, phase_centres
+from anechoic.physics.rays.sweep import Trace, trace
+from anechoic.physics.rays.walls import Indices
 from anechoic.physics.scan import strongest_height
-from anechoic.physics.scene import Link, Prediction, Room
-from anechoic.physics.units import Floats, nsa_db
+from anechoic.physics.scene import SURFACES, Link, Prediction, Room
+from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 
 TOLERANCE = 2e-3
-MAX_RAYS = 400
-
-
-def _masts(room, links, frequency_mhz, height_m, tolerance, max_rays):
-    tables = [walls.wall(lining, frequency_mhz) for lining in room.linings]
-    chosen = images.select(room, tables, links, tolerance, max_rays)
-    band = np.floor(np.log2(frequency_mhz / 22.5))
-    for b in np.unique(band):
-        members = np.flatnonzero(band == b)
-        for block in np.array_split(members, -(-len(members) // 48)):
-            mirrors = Mirrors(room, tables, frequency_mhz, block, (22.5 * 2**b, 45 * 2**b))
-            used = chosen.keep[:, block].any(axis=1)
-            rays, keep = chosen.images[used], chosen.keep[used][:, block]
-            for i, link in enumerate(links):
-                heights = (
-                    np.array(link.heights_m)
-                    if height_m is None
-                    else np.append(link.heights_m, height_m[i])
-                )
-                nodes = mast.nodes_m(heights.min(), heights.max())
-                tx, rx = (
-                    p.mean(axis=1)[:, None] + 0 * nodes
-                    for p in mast.phase_centres(link, frequency_mhz[block])
-                )
-                rx[2] = nodes
-                a, doubt = amplitudes(mirrors, rays, Ends(tx, rx, link.axis[:, None] + 0 * nodes))
-                yield (
-                    i,
-                    block,
-                    rays,
-                    chosen,
-                    mast.reflected(
-                        link, frequency_mhz[block], rays, mirrors.planes_m, nodes, a * keep[:, None]
-                    ),
-                    doubt,
-                )
+MAX_RAYS = 500  # every ray of up to five bounces off absorber, over a ground plane
 
 
 def predict(
@@ -60,48 +28,95 @@ def predict(
     tolerance: float = TOLERANCE,
     max_rays: int = MAX_RAYS,
 ) -> Prediction:
-    """Sum the images of each link's transmitter."""
-    f = np.asarray(frequency_mhz, dtype=float)
-    shape = (len(links), len(f))
-    field, heights = np.zeros(shape, dtype=complex), np.zeros(shape)
-    error, valid = np.zeros(shape), np.ones(shape, dtype=bool)
-    if room.linings:
-        masts = _masts(room, links, f, height_m, tolerance, max_rays)
-    else:
-        masts = ((i, np.arange(len(f)), None, None, None, None) for i in range(len(links)))
-    for i, block, rays, chosen, reflected, _ in masts:
-        link, part = links[i], f[block]
+    """Sum the images of each link's transmitter.
 
-        def on_mast(index, grid, link=link, part=part, reflected=reflected):
-            g = mast.direct_field(link, room.ground_plane, part[index], grid[None])
-            return g + reflected.on_mast(index, grid) if reflected else g
+    The rays left out add up, as powers, to about ``tolerance`` of the direct ray. Where that would
+    take more than ``max_rays`` the sum stops early, ``error`` grows, and in the end ``valid`` is
+    false. It is false too where an antenna stands within the lining. ``details["rays"]`` counts
+    the rays summed.
+    """
+    frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+    shape = (len(links), len(frequency_mhz))
+    field, error, valid = np.zeros(shape, complex), np.zeros(shape), np.ones(shape, bool)
+    rays = np.full(shape, 1.0 + room.ground_plane)
+    heights_m = np.zeros(shape) if height_m is None else np.broadcast_to(height_m, shape) + 0.0
 
-        h = strongest_height(on_mast, link, part) if height_m is None else height_m[i, block]
-        heights[i, block] = h
-        field[i, block] = mast.direct_field(link, room.ground_plane, part, h[:, None])[:, 0]
-        if reflected:
-            each = reflected.each(h)
-            field[i, block] += each.sum(axis=1)
-            error[i, block] = np.hypot(
-                chosen.omitted[block] / link.distance_m, 0.3 * np.linalg.norm(each, axis=1)
-            )
-            valid[i, block] = chosen.converged[block]
-    return Prediction(field, heights, error, valid)
+    for found, entries in _traces(room, links, frequency_mhz, height_m, tolerance, max_rays):
+        at = found.number, entries
+        if height_m is None:
+            heights_m[at] = _strongest(room, found.link, frequency_mhz[entries], found.mast)
+            error[at] = found.error(heights_m[at])
+        field[at] = found.mast.rays(heights_m[at]).sum(axis=1)
+        valid[at] = found.converged
+        rays[at] += np.count_nonzero(found.block.strength, axis=1)
+
+    for number, link in enumerate(links):
+        if room.linings:
+            valid[number] &= _in_the_open(room, link, frequency_mhz, heights_m[number])
+        elif height_m is None:
+            heights_m[number] = _strongest(room, link, frequency_mhz, None)
+        at_m = heights_m[number, :, None]
+        field[number] += direct_field(link, room.ground_plane, frequency_mhz, at_m)[:, 0]
+    return Prediction(field, heights_m, error, valid, {"rays": rays})
 
 
 def blame(room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats) -> Floats:
-    """How many dB the NSA would fall if each surface absorbed all: (surface, link, frequency)."""
-    f = np.asarray(frequency_mhz, dtype=float)
-    result = np.zeros((6, len(links), len(f)))
-    if not room.linings:
-        return result
-    for i, block, rays, _, reflected, _ in _masts(room, links, f, height_m, TOLERANCE, MAX_RAYS):
-        h = height_m[i, block]
-        each = reflected.each(h)
-        g = mast.direct_field(links[i], room.ground_plane, f[block], h[:, None])[:, 0] + each.sum(
-            axis=1
-        )
-        met = images.bounces(rays) > 0
-        met[:, 4] &= not room.ground_plane
-        result[:, i, block] = nsa_db(g, f[block]) - nsa_db(g - (each @ met).T, f[block])
+    """How many dB each of ``SURFACES`` adds to the NSA: (surface, link, frequency).
+
+    It is the NSA as it is, less the NSA if that surface absorbed everything, with the receiver at
+    ``height_m`` both times. A ground plane belongs to the site, and gets zero. A ray that meets
+    two surfaces counts for both, so the shares sum to the deviation only where bounces are weak.
+    """
+    frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+    heights_m = np.broadcast_to(height_m, (len(links), len(frequency_mhz))) + 0.0
+    result = np.zeros((len(SURFACES), *heights_m.shape))
+    for found, entries in _traces(room, links, frequency_mhz, heights_m, TOLERANCE, MAX_RAYS):
+        at_m, at_mhz = heights_m[found.number, entries], frequency_mhz[entries]
+        each = found.mast.rays(at_m)
+        field = direct_field(found.link, room.ground_plane, at_mhz, at_m[:, None])[:, 0]
+        field += each.sum(axis=1)
+        met = bounces(found.block.images) > 0
+        met[:, SURFACES.index("floor")] &= not room.ground_plane
+        without = field - (each @ met).T
+        result[:, found.number, entries] = nsa_db(field, at_mhz) - nsa_db(without, at_mhz)
     return result
+
+
+def _traces(
+    room: Room,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    height_m: Floats | None,
+    tolerance: float,
+    max_rays: int,
+) -> Iterator[tuple[Trace, Indices]]:
+    """Each link's reflected rays, block by block, with the entries of the sweep that they cover."""
+    if not (room.linings and len(links) and len(frequency_mhz)):
+        return
+    spans_m = np.array([(min(link.heights_m), max(link.heights_m)) for link in links], dtype=float)
+    if height_m is not None:
+        every_m = np.hstack([spans_m, np.broadcast_to(height_m, (len(links), len(frequency_mhz)))])
+        spans_m = np.stack([np.nanmin(every_m, axis=1), np.nanmax(every_m, axis=1)], axis=1)
+    order = np.argsort(frequency_mhz)
+    for found in trace(room, links, frequency_mhz[order], spans_m, tolerance, max_rays):
+        yield found, order[found.block.entries]
+
+
+def _strongest(room: Room, link: Link, frequency_mhz: Floats, mast: Mast | None) -> Floats:
+    def field(index: Indices, grid_m: Floats) -> Complexes:
+        grid_m = grid_m.astype(np.float32)  # ample for finding the peak
+        direct = direct_field(link, room.ground_plane, frequency_mhz[index], grid_m)
+        return direct + mast.scan(index, grid_m) if mast else direct
+
+    return strongest_height(field, link, frequency_mhz)
+
+
+def _in_the_open(room: Room, link: Link, frequency_mhz: Floats, height_m: Floats) -> Flags:
+    """Whether both phase centres lie in front of the tips."""
+    setbacks_m = (
+        setback_m(pattern, frequency_mhz) for pattern in (link.tx_pattern, link.rx_pattern)
+    )
+    centres_m = np.array(phase_centres(link, *setbacks_m))
+    centres_m[1, 2] = height_m
+    low_m, high_m = room.tips_m().T[:, :, None]
+    return np.all((low_m <= centres_m) & (centres_m <= high_m), axis=(0, 1))

@@ -1,56 +1,106 @@
-"""Each lining's reflection as a short series in the angle, so that a look-up is a matrix product.
+"""A lining's reflection over a sweep, sampled once for all the rays.
 
 A bounce is written as what it adds to a bounce off metal: a symmetric 2 x 2 matrix across the
 ray, held as its parts ``(mean, split, cross)``. Over (TM, TE) the matrix is
-``[[mean + split, cross], [cross, mean - split]]``. Metal is (1, 0, 0), and only wedges have a cross.
+``[[mean + split, cross], [cross, mean - split]]``. Metal is (1, 0, 0). Only wedges have a cross.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from anechoic.physics.absorbers import METAL, Lining
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
-DEGREE = 32
-COSINES = (1 + np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2  # from normal to grazing
+Indices = NDArray[np.intp]
+
+COSINES = (1 + np.cos(np.linspace(0, np.pi, 33))) / 2  # Chebyshev's, from normal to grazing
 AZIMUTHS = np.linspace(0, np.pi / 2, 5)
-HARMONICS = 2 * len(AZIMUTHS) - 2
-SERIES_TOLERANCE = 1e-4
-BOUND_COSINES = np.linspace(0, 1, 33)
-SWEEP_BLOCK = 128  # frequencies sent through a lining at once, which keeps the work in the cache
+BOUND_STEPS = 32
+
+# A dense sweep is thinned out: at first to this step, then more finely wherever a straight line
+# misses the reflection halfway. The halfway point is kept too, which quarters the miss.
+LARGEST_STEP = 0.08  # of the frequency
+LARGEST_TURN_RAD = 1.5  # of an echo from the metal
+LARGEST_MISS = 1e-3
+
+LOWEST_OCTAVE_MHZ = 22.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Wall:
-    """A lining over a sweep.
+    """A lining over one sweep.
 
-    ``parts`` is (part, azimuth, cosine, frequency) at the tips. ``bound`` is (cosine, frequency):
-    the largest factor by which a bounce can multiply a field, at ``BOUND_COSINES``.
+    ``parts`` is (part, azimuth, cosine, sample) at the tips, for the sweep's entries ``samples``,
+    which lie at ``sampled_mhz``. ``bound`` is (cosine, frequency) for the whole sweep: the most
+    that a bounce can multiply a field by, at even steps of the cosine from 0 to 1.
+    ``mirror_depths_m`` says how far behind the tips the mirror plane lies in each octave.
     """
 
+    samples: Indices
+    sampled_mhz: Floats
     parts: Complexes
     bound: Floats
+    mirror_depths_m: dict[int, float]
+
+    def at_mirror(self, frequency_mhz: Floats) -> Complexes:
+        """The parts at some of the sweep's frequencies in one octave, at the mirror plane."""
+        depth_m = self.mirror_depths_m[int(octave(frequency_mhz[0]))]
+        delay = np.exp(2j * depth_m * np.outer(COSINES, wavenumber(frequency_mhz)))
+        return between(self.parts, self.sampled_mhz, frequency_mhz, -1) * delay.astype(np.complex64)
+
+
+def between(values: Complexes, known: Floats, wanted: Floats, axis: int) -> Complexes:
+    """Linear interpolation along the first or the last axis, in single precision."""
+    place = np.interp(wanted, known, np.arange(len(known)))
+    below = place.astype(int)
+    result = values.take(below, axis)
+    if np.any(place > below):
+        share = (place - below).astype(np.float32)
+        if axis == 0:
+            share = share.reshape(-1, *[1] * (values.ndim - 1))
+        result += (values.take(below + 1, axis, mode="clip") - result) * share
+    return result
 
 
 def wall(lining: Lining, frequency_mhz: Floats) -> Wall:
-    """The lining's table, remembered for the next call with the same sweep."""
-    return _wall(lining, frequency_mhz.tobytes())
+    """The table for a rising sweep. It is remembered for later calls with the same sweep."""
+    return _wall(lining, np.asarray(frequency_mhz, dtype=float).tobytes())
 
 
 @lru_cache(maxsize=16)
 def _wall(lining: Lining, sweep: bytes) -> Wall:
-    parts = _parts(lining, np.frombuffer(sweep), COSINES)
-    largest = (np.abs(parts[0]) + np.sqrt(np.sum(np.abs(parts[1:]) ** 2, axis=0))).max(axis=0)
-    mean, split = parts[:2]
-    if lining.isotropic:
-        largest = np.maximum(np.abs(mean + split), np.abs(mean - split))[0]
-    position = np.interp(BOUND_COSINES, COSINES[::-1], np.arange(DEGREE, -1, -1))
-    weights = np.maximum(0, 1 - np.abs(position[:, None] - np.arange(DEGREE + 1)))
-    return Wall(parts, np.minimum(weights @ largest, 1).astype(np.float32))
+    frequency_mhz = np.frombuffer(sweep)
+    samples, parts = _sample(lining, frequency_mhz)
+    radius = np.sqrt(np.sum(parts[1:] ** 2, axis=0))
+    largest = np.maximum(np.abs(parts[0] + radius), np.abs(parts[0] - radius)).max(axis=0)
+    bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
+    bound = between(np.minimum(bound, 1), frequency_mhz[samples], frequency_mhz, axis=-1)
+    depths_m = _mirror_depths_m(lining, np.unique(octave(frequency_mhz)))
+    return Wall(samples, frequency_mhz[samples], parts, bound, depths_m)
+
+
+def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
+    """As few of the sweep's frequencies as describe the lining, and its parts there."""
+    turn = 2 * lining.depth_m * wavenumber(frequency_mhz)
+    cell = np.floor(np.log(frequency_mhz) / LARGEST_STEP + turn / LARGEST_TURN_RAD)
+    samples = np.union1d(np.unique(cell, return_index=True)[1], [len(cell) - 1])
+    parts = _parts(lining, frequency_mhz[samples], COSINES)
+    rough = samples
+    while True:
+        gaps = (np.diff(samples) > 1) & (np.isin(samples[1:], rough) | np.isin(samples[:-1], rough))
+        middle = (samples[1:] + samples[:-1])[gaps] // 2
+        if not len(middle):
+            return samples, parts
+        exact = _parts(lining, frequency_mhz[middle], COSINES)
+        guess = between(parts, frequency_mhz[samples], frequency_mhz[middle], axis=-1)
+        rough = middle[np.abs(exact - guess).max(axis=(0, 1, 2)) > LARGEST_MISS]
+        samples, order = np.unique(np.append(samples, middle), return_index=True)
+        parts = np.concatenate([parts, exact], axis=-1)[..., order]
 
 
 def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats) -> Complexes:
@@ -61,8 +111,9 @@ def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats) -> Complexes:
         parts[0] = 1
         return parts
     cosine = np.maximum(cosine, 1e-6)[:, None]
-    for start in range(0, len(frequency_mhz), SWEEP_BLOCK):
-        block = slice(start, start + SWEEP_BLOCK)
+    size = 4096 // (len(azimuth) * len(cosine))  # keeps the cascade within the processor's cache
+    for start in range(0, len(frequency_mhz), size):
+        block = slice(start, start + size)
         r = lining.reflection(frequency_mhz[block], cosine, azimuth)
         parts[0, ..., block] = -(r.tm + r.te) / 2
         parts[1, ..., block] = -(r.tm - r.te) / 2
@@ -73,71 +124,26 @@ def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats) -> Complexes:
     return parts
 
 
-@lru_cache(maxsize=512)
-def mirror_depth_m(lining: Lining, low_mhz: float, high_mhz: float) -> float:
-    """How far behind the tips a band of frequencies seems to be reflected.
+def octave(frequency_mhz: Floats) -> Indices:
+    """Frequencies in one octave share their mirror planes, whatever else the sweep holds."""
+    return np.floor(np.log2(frequency_mhz / LOWEST_OCTAVE_MHZ)).astype(int)
+
+
+def octave_mhz(number: Floats | float) -> Floats:
+    """The frequency at a whole or fractional octave number."""
+    return LOWEST_OCTAVE_MHZ * np.exp2(number)
+
+
+def _mirror_depths_m(lining: Lining, octaves: Indices) -> dict[int, float]:
+    """How far behind the tips each octave seems to be reflected.
 
     A mirror at depth d gives the phase -2 k d cos(angle), so d is the slope of the lining's own
-    phase against the cosine, averaged with the reflected power as the weight.
+    phase against the cosine, averaged up to 60 degrees with the reflected power as the weight.
     """
-    if lining.depth_m < 0.05 * 2 * np.pi / wavenumber(np.array(high_mhz)):
-        return lining.depth_m / 2
-    frequency_mhz = np.geomspace(low_mhz, high_mhz, 7)[1::2]
-    cosine = np.linspace(0.5, 1, 17)
+    frequency_mhz = octave_mhz(np.add.outer(octaves, [1 / 6, 3 / 6, 5 / 6]).ravel())
+    cosine, step = np.linspace(0.5, 1, 17, retstep=True)
     parts = _parts(lining, frequency_mhz, cosine)
     turn = np.sum(parts[:, :, 1:] * parts[:, :, :-1].conj(), axis=(0, 1, 2))
-    depth_m = -np.angle(turn) / (2 * wavenumber(frequency_mhz) * (cosine[1] - cosine[0]))
-    return float(np.clip(depth_m.mean(), 0, lining.depth_m))
-
-
-def at_mirror(parts: Complexes, depth_m: float, frequency_mhz: Floats) -> Complexes:
-    """The parts referred to a plane ``depth_m`` behind the tips."""
-    return parts * np.exp(2j * depth_m * np.outer(COSINES, wavenumber(frequency_mhz)))
-
-
-def compose(first: Complexes, second: Complexes) -> Complexes:
-    """Two bounces off parallel walls: the product of the matrices, averaged over both orders."""
-    if len(first) < len(second):
-        first, second = second, first
-    shared = len(second)
-    product = first * second[0]
-    product[0] += np.sum(first[1:shared] * second[1:], axis=0)
-    product[1:shared] += first[0] * second[1:]
-    return product
-
-
-def series(parts: Complexes) -> Complexes:
-    """Coefficients (part, degree, harmonic, frequency) for ``basis``, cut where they die out."""
-    terms = np.moveaxis(_from_samples(DEGREE) @ parts, 2, 1)
-    if len(parts) == 3:
-        even = _from_samples(len(AZIMUTHS) - 1)
-        order = np.arange(1, len(AZIMUTHS) - 1)
-        odd = np.sin(2 * np.outer(order, AZIMUTHS)) * 2 / (len(AZIMUTHS) - 1)
-        terms = np.concatenate([even, odd]) @ terms
-        terms[:2, :, len(AZIMUTHS) :] = terms[2, :, : len(AZIMUTHS)] = 0
-    size = np.abs(terms).max(axis=(0, 2, 3))
-    count = max(2, 1 + int(np.max(np.flatnonzero(size > SERIES_TOLERANCE), initial=0)))
-    terms[:, 0] += terms[:, count:].sum(axis=1)  # stay exact at normal incidence
-    return terms[:, :count].astype(np.complex64)
-
-
-@cache
-def _from_samples(degree: int) -> Floats:
-    """From samples at Chebyshev's extreme points to his coefficients."""
-    angle = np.linspace(0, np.pi, degree + 1)
-    return np.linalg.inv(np.cos(np.outer(angle, np.arange(degree + 1))))
-
-
-def basis(cosine: Floats, count: int, azimuth_rad: Floats | None) -> Floats:
-    """The functions that ``series`` multiplies, along a new first axis."""
-    terms = np.empty((count, *cosine.shape), dtype=np.float32)
-    terms[0], terms[1] = 1, 2 * cosine - 1
-    twice = 2 * terms[1]
-    for n in range(2, count):
-        np.multiply(twice, terms[n - 1], out=terms[n])
-        terms[n] -= terms[n - 2]
-    if azimuth_rad is None:
-        return terms
-    angle = np.multiply.outer(2 * np.arange(len(AZIMUTHS), dtype=np.float32), azimuth_rad)
-    harmonics = np.concatenate([np.cos(angle), np.sin(angle[1:-1])])
-    return (terms[:, None] * harmonics).reshape(-1, *cosine.shape)
+    depth_m = -np.angle(turn) / (2 * wavenumber(frequency_mhz) * step)
+    depth_m = np.clip(depth_m.reshape(-1, 3).mean(axis=1), 0, lining.depth_m)
+    return dict(zip(octaves.tolist(), depth_m.tolist(), strict=True))

@@ -1,0 +1,112 @@
+"""The room as six mirror planes, and all of a ray's bounces along one axis as one look-up.
+
+Parallel walls meet a ray at the same angle, so their product is a function of that angle. It is
+held as a Chebyshev series in the cosine, times a Fourier series in the azimuth for wedges. Looking
+it up for many rays and frequencies is then one matrix product, and smooth enough to differentiate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from anechoic.physics.absorbers import METAL
+from anechoic.physics.rays.walls import AZIMUTHS, COSINES, Indices, Wall, octave, octave_mhz
+from anechoic.physics.scene import SURFACE_FRAMES, Room
+from anechoic.physics.units import Complexes, Floats, wavenumber
+
+SERIES_TOLERANCE = 1e-4
+
+
+class Mirrors:
+    """The room at a few frequencies of one octave, for the given images."""
+
+    def __init__(
+        self, room: Room, walls: Sequence[Wall], frequency_mhz: Floats, images: Indices
+    ) -> None:
+        number = int(octave(frequency_mhz[0]))
+        depths_m = [wall.mirror_depths_m[number] for wall in walls]
+        self.planes_m = room.tips_m() + np.reshape(depths_m, (3, 2)) * [-1, 1]
+        self.k = wavenumber(frequency_mhz).astype(np.float32)
+        self.typical_k = float(wavenumber(octave_mhz(number + 0.5)))
+        self.lined = np.array([lining != METAL for lining in room.linings])
+        self._reach = np.abs(images).max(axis=0, initial=1)
+        parts = {wall: wall.at_mirror(frequency_mhz) for wall in set(walls)}
+        self._series = [
+            _series(_products(parts[walls[2 * axis]], parts[walls[2 * axis + 1]], reach))
+            for axis, reach in enumerate(self._reach)
+        ]
+
+    def coefficients(self, axis: int, index: Indices) -> Floats:
+        """The series of images with these indices: (part, ray, term, frequency x real and imag)."""
+        return self._series[axis][:, index + self._reach[axis]]
+
+    def basis(self, axis: int, direction: Floats, cosine: Floats) -> Floats:
+        """What ``coefficients`` multiply, (term, ...), for directions (3, ...)."""
+        parts, _, count, _ = self._series[axis].shape
+        if parts == 2:
+            return _chebyshev(cosine, count)
+        u, v = SURFACE_FRAMES[axis]
+        orders = 2 * np.arange(len(AZIMUTHS), dtype=np.float32)
+        angle = np.multiply.outer(orders, np.arctan2(direction[v], direction[u]))
+        harmonics = np.concatenate([np.cos(angle), np.sin(angle[1:-1])])
+        terms = _chebyshev(cosine, count // len(harmonics))[:, None] * harmonics
+        return terms.reshape(count, *cosine.shape)
+
+    def crossings_m(self, images: Indices) -> Floats:
+        """The mean coordinate of the lined planes between the room and each image, (3, ray)."""
+        low, high = self.planes_m.T
+        near = np.where(images > 0, self.lined[1::2], self.lined[::2])
+        far = np.where(images > 0, self.lined[::2], self.lined[1::2])
+        count = np.abs(images)
+        rooms = np.where(near & far, (count - 1) / 2, np.where(near, (count - 1) // 2, count // 2))
+        return ((low + high) / 2 + np.sign(images) * (rooms + 0.5) * (high - low)).T
+
+
+def _products(low: Complexes, high: Complexes, reach: int) -> Complexes:
+    """(part, index, azimuth, cosine, frequency) for the indices from ``-reach`` to ``reach``."""
+    shape = max(low.shape, high.shape)
+    pair = np.zeros((shape[0], 2, *shape[1:]), dtype=np.complex64)
+    pair[: len(low), 0], pair[: len(high), 1] = low, high
+    products = np.zeros((shape[0], 2 * reach + 1, *shape[1:]), dtype=np.complex64)
+    so_far = pair
+    for count in range(1, reach + 1):
+        products[:, [reach - count, reach + count]] = so_far
+        pair = pair[:, ::-1]
+        # The product of two such matrices, averaged over both orders. Only unlike wedges care.
+        mean = np.sum(so_far * pair, axis=0, keepdims=True)
+        so_far = np.concatenate([mean, so_far[1:] * pair[0] + so_far[0] * pair[1:]])
+    return products
+
+
+def _series(parts: Complexes) -> Floats:
+    """From samples to coefficients, which are cut where they die out."""
+    terms = (_from_samples(len(COSINES)) @ parts.view(np.float32)).swapaxes(2, 3)
+    if len(parts) == 3:
+        order = np.arange(1, len(AZIMUTHS) - 1)
+        odd = np.sin(2 * np.outer(order, AZIMUTHS)) * 2 / (len(AZIMUTHS) - 1)
+        terms = np.concatenate([_from_samples(len(AZIMUTHS)), odd], dtype=np.float32) @ terms
+        terms[:2, :, :, len(AZIMUTHS) :] = terms[2, :, :, : len(AZIMUTHS)] = 0
+    needed = np.flatnonzero(np.abs(terms).max(axis=(0, 1, 3, 4)) > SERIES_TOLERANCE)
+    count = 1 + int(needed.max(initial=1))
+    terms[:, :, 0] += terms[:, :, count:].sum(axis=2)  # stay exact at normal incidence
+    return terms[:, :, :count].reshape(*terms.shape[:2], -1, terms.shape[-1])
+
+
+@cache
+def _from_samples(count: int) -> Floats:
+    """From samples at even steps of an angle, 0 to pi, to the coefficients of its cosines."""
+    angle = np.linspace(0, np.pi, count)
+    return np.linalg.inv(np.cos(np.outer(angle, np.arange(count)))).astype(np.float32)
+
+
+def _chebyshev(cosine: Floats, count: int) -> Floats:
+    terms = np.empty((count, *cosine.shape), dtype=np.float32)
+    terms[0], terms[1] = 1, 2 * cosine - 1
+    twice = 2 * terms[1]
+    for n in range(2, count):
+        np.multiply(twice, terms[n - 1], out=terms[n])
+        terms[n] -= terms[n - 2]
+    return terms
