@@ -37,7 +37,7 @@ class Predicted:
 
 
 def parse_frequencies(mhz: str | float | Sequence[float] | Floats) -> Floats:
-    """Numbers, or text such as ``30,35,40`` or ``30:100:1,110:200:10``. A range includes its stop."""
+    """Numbers, or text like ``30,35,40`` or ``30:100:1,110:200:10``. A range has its stop."""
     form = "Give megahertz as 30,35,40 or as start:stop:step"
     too_many = refuse(
         "", "--mhz", f"The sweep has more than {MAX_POINTS:,} points", "Widen the step"

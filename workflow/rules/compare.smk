@@ -1,3 +1,6 @@
+TARGETS += each_campaign("compare")
+
+
 rule compare:
     input:
         CAMPAIGN + "/ticket.npz",

@@ -40,7 +40,7 @@ class Setup:
 
 @dataclass(frozen=True)
 class Campaign:
-    """``spec`` has the lab's defaults merged in. ``files`` is all that the campaign was read from."""
+    """``spec`` has the lab's defaults merged in. ``files`` is all that it was read from."""
 
     name: str
     spec: CampaignSpec

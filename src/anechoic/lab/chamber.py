@@ -39,7 +39,7 @@ class VolumeSpec(Spec):
     bearing_deg: float = Field(0.0, description="Towards the receiver, from +x towards +y.")
     receiver: Annotated[Literal["parallel", "on-axis"], word()] = Field(
         "parallel",
-        description="For left and right: whether the receiver moves sideways too, or stays on axis.",
+        description="For left and right: the receiver moves sideways too, or stays on the axis.",
     )
 
 

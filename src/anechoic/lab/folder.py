@@ -96,7 +96,7 @@ class Lab:
         return campaign
 
     def sound_part(self, path: Path) -> tuple[Campaign, list[Problem]]:
-        """The campaign as far as it loads, so that its traces can be checked too, and its faults."""
+        """The campaign as far as it loads, so that its traces are checked too, and its faults."""
         if path.is_dir():
             if (found := _yaml_named("campaign", path)) is None:
                 remedy = f"Write one, or draft it with: anechoic draft '{path}'"

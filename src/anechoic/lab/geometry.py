@@ -27,9 +27,11 @@ def place(setup: SetupSpec, campaign: CampaignSpec, chamber: Chamber) -> Link:
         if volume is None and (chamber.spec or setup.position != "center"):
             raise ValueError(
                 f"'position' needs a test volume, and the chamber '{chamber.name}' has none. "
-                "Add 'test_volume: {center_m: [x, y], diameter_m: d}' to it, or give 'tx_m' and 'rx_m'"
+                "Add 'test_volume: {center_m: [x, y], diameter_m: d}' to it, "
+                "or give 'tx_m' and 'rx_m'"
             )
-        assert setup.position and setup.height_m
+        assert setup.position
+        assert setup.height_m
         volume = volume or VolumeSpec(center_m=(0, 0), diameter_m=1)
         start, end = in_volume(volume, setup.position, setup.distance_m or campaign.distance_m)
         tx, rx = (*start, setup.height_m), (*end, setup.height_m)

@@ -131,7 +131,7 @@ def _attributes(measured: Measured, sweeps: list[Sweep]) -> dict[str, object]:
     kind = "Simulated" if measured.simulated else "Measured"
     return {
         "Conventions": "CF-1.11",
-        "title": f"{kind} site attenuation: {measured.chamber}, {measured.campaign}, {polarization}",
+        "title": f"{kind} site attenuation: {measured.campaign}, {polarization}",
         "source": "simulated, not measured" if measured.simulated else "measurement",
         "history": f"written by anechoic {__version__}",
         "references": "Holloway and Kuester (1990), https://scholar.colorado.edu/elmimi/119",
