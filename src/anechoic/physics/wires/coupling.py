@@ -16,6 +16,8 @@ from anechoic.physics.wires.mesh import MIRROR_Y
 from anechoic.physics.wires.radiator import Radiator
 from anechoic.physics.wires.smooth import chebyshev, spread
 
+SPAN_TOLERANCE = 5e-4
+
 
 @dataclass(frozen=True)
 class Path:
@@ -42,18 +44,21 @@ class Path:
             touching_m = -2 * self.observer.points_m[..., 2].min()
             stretched = np.log(rises_m - touching_m)
             density = 2.5 + 0.15 * k.max() * size_m
-        samples, weights = chebyshev(stretched, 4 + density * np.ptp(stretched))
+        samples, weights = chebyshev(stretched, 3 + density * np.ptp(stretched))
         at_m = (
             self.distance_m * np.sinh(samples) if self.distance_m else touching_m + np.exp(samples)
         )
-        left = np.ascontiguousarray(2 * tests.swapaxes(1, 2), dtype=np.complex64)
-        right = np.ascontiguousarray(currents, dtype=np.complex64)
-        table = np.array([left @ (envelope @ right) for envelope in map(self._envelope, at_m)])
+        (rows, left), (columns, right) = _span(2 * tests), _span(currents)
+        table = np.array(
+            [left.swapaxes(1, 2) @ (self._envelope(at, rows, columns) @ right) for at in at_m]
+        )
         return spread(weights, table) * self._carrier(rises_m)[..., None, None]
 
     def field(self, rise_m: float) -> Complexes:
         """The field (frequency, element) along the observer when the source is driven by 1 V."""
-        envelope = self._envelope(rise_m) @ self.source.driven[..., None].astype(np.complex64)
+        columns, right = _span(self.source.driven[..., None])
+        rows = np.eye(len(self.observer.tangents), dtype=np.float32)
+        envelope = self._envelope(rise_m, rows, columns) @ right
         return -envelope[..., 0] * self._carrier(np.array([rise_m])).T
 
     def _carrier(self, rises_m: Floats) -> Complexes:
@@ -61,12 +66,12 @@ class Path:
         k, range_m = self.observer.k, np.hypot(self.distance_m, rises_m)[:, None]
         return (1j * OHM * np.exp(-1j * k * range_m) / (k * range_m)).astype(np.complex64)
 
-    def _envelope(self, rise_m: float) -> Complexes:
-        """The slow part of the mutual impedances (frequency, observer's element, source's)."""
+    def _envelope(self, rise_m: float, rows: Floats, columns: Floats) -> Complexes:
+        """The slow part of the mutual impedances (frequency, row, column) in two real bases."""
         observer, source = self.observer, self.source
         k, weights = observer.k, None
         if len(observer.points_m) == len(source.points_m) == 1:
-            k, weights = chebyshev(k, 4.5 + 0.3 * np.ptp(k) * (observer.size_m + source.size_m))
+            k, weights = chebyshev(k, 3.8 + 0.28 * np.ptp(k) * (observer.size_m + source.size_m))
         turn = np.array([-1.0 if self.distance_m else 1.0, 1.0, -1.0 if self.image else 1.0])
         points = source.points_m * turn + [self.distance_m, 0, -rise_m]
         tangents = source.tangents * turn * (-1 if self.image else 1)
@@ -88,11 +93,19 @@ class Path:
                 k[:, None, None],
             )
         )
-        cosine, sine = np.cos(k * delay), np.sin(k * delay)
+        angle = k * delay
+        cosine, sine = np.cos(angle), np.sin(angle)
         real, lag = k**2 * far - static, k * near
-        real, imaginary = real * cosine - lag * sine, -real * sine - lag * cosine
-        half = len(source.tangents)
-        result = np.empty((*real.shape[:2], half), dtype=np.complex64)
-        result.real = real[..., :half] + real[..., half:]
-        result.imag = imaginary[..., :half] + imaginary[..., half:]
-        return spread(weights, result)
+        both_halves = np.concatenate([columns, columns])
+        in_phase = rows.T @ ((real * cosine - lag * sine) @ both_halves)
+        behind = rows.T @ ((real * sine + lag * cosine) @ both_halves)
+        return spread(weights, in_phase - 1j * behind)
+
+
+def _span(moments: Complexes) -> tuple[Floats, Complexes]:
+    """One real basis for the moments (frequency, element, case) of a band, and them in it."""
+    scaled = moments / np.maximum(np.linalg.norm(moments, axis=1, keepdims=True), 1e-30)
+    flat = scaled.swapaxes(0, 1).reshape(moments.shape[1], -1)
+    powers, vectors = np.linalg.eigh((flat @ flat.conj().T).real)
+    basis = vectors[:, powers > SPAN_TOLERANCE**2]
+    return basis.astype(np.float32), (basis.T @ moments).astype(np.complex64)

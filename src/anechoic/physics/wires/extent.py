@@ -16,7 +16,7 @@ from anechoic.physics.wires.mesh import mesh_of
 WAVELENGTHS = (1e-3, 2.0)  # an antenna's size; the mesh is too coarse for more
 RADIUS_IN_WAVELENGTHS = (1e-6, 0.012)  # the span over which a dipole can be tuned
 THICKEST = 0.02  # the wire's radius over the antenna's length
-MOST_CAGE_WIRES = 24
+MOST_CAGE_WIRES = 16
 
 
 def is_tuned(antenna: Wires) -> bool:
@@ -73,7 +73,8 @@ def _resonant_length() -> Chebyshev:
 
     def resonance(radius: float) -> float:
         lengths = [0.455, 0.475, 0.495]
-        return np.polyfit([reactance(length, radius) for length in lengths], lengths, 2)[-1]
+        reactances = [reactance(length, radius) for length in lengths]
+        return float(np.polyfit(reactances, lengths, 2)[-1])
 
     return Chebyshev.interpolate(
         lambda x: np.array([resonance(radius) for radius in np.exp(1 / x)]),

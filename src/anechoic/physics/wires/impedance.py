@@ -32,14 +32,15 @@ def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
     shapes = np.stack([1 - fraction, fraction], axis=1) * weights[:, None]
     moments = (shapes @ mesh.currents * mesh.length[:, None, None]).reshape(len(distance), -1)
     charges = mesh.currents[:, 1] - mesh.currents[:, 0]
+    # Single precision is several times faster, and the half angle loses no digits to cos - 1.
+    moments, charges = moments.astype(np.float32), charges.astype(np.float32)
 
     def project(kernel: Floats) -> Floats:
         pairs = kernel[::2] + kernel[1::2]
         scalar = charges.T @ (pairs[:, ::2] + pairs[:, 1::2]) @ charges / 4
-        return k * moments.T @ (kernel * parallel) @ moments - scalar / k
+        return k * (moments.T @ (kernel * parallel) @ moments) - scalar / k
 
-    # Single precision is several times faster, and the half angle loses no digits to cos - 1.
-    half = (distance * (k / 2)).astype(np.float32)
+    half = distance * np.float32(k / 2)
     sine = np.sin(half)
     scale = 2 * sine / distance
     reactance = k * static_vector - static_scalar / k - project(scale * sine)
@@ -74,6 +75,7 @@ def _static(mesh: Mesh, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
     scalar = charges.T @ integrals.sum(axis=(1, 3)) @ charges
     pairs = mesh.points(gauss(2)[0]).reshape(-1, 3)
     distance = np.sqrt(_square_distance(pairs, pairs) + radius**2)
+    distance, parallel = distance.astype(np.float32), parallel.astype(np.float32)
     return (vector + vector.T) / 2, (scalar + scalar.T) / 2, distance, parallel
 
 

@@ -16,7 +16,7 @@ from anechoic.physics.units import Floats
 from anechoic.physics.wires.antennas import Biconical, Wires
 
 DIPOLE_SEGMENTS = 31  # the feed is as wide as one of them
-CAGE_SEGMENT = 1 / 26
+CAGE_SEGMENT = 1 / 20  # of the length or the width, whichever is larger
 MIRROR_Y = np.array([1.0, -1.0, 1.0])
 
 
@@ -76,7 +76,7 @@ def _biconical(antenna: Biconical) -> tuple[list[Floats], float]:
     gap, radius = antenna.gap_m / length, antenna.radius_m / length
 
     def cut(start: Floats, end: Floats) -> Floats:
-        count = np.ceil(np.linalg.norm(end - start) / CAGE_SEGMENT)
+        count = np.ceil(np.linalg.norm(end - start) / (CAGE_SEGMENT * max(1, 2 * radius)))
         return np.linspace(start, end, int(count) + 1)
 
     root, tip = np.array([0, 0, gap / 2]), np.array([0, 0, 0.5])

@@ -20,7 +20,7 @@ from anechoic.physics.wires.coupling import Path
 from anechoic.physics.wires.extent import half_height_m, half_width_m
 from anechoic.physics.wires.radiator import INSTRUMENT_OHM, Radiator, radiator
 
-PATTERN_TOLERANCE = 2e-3  # the weakest pattern kept, against the driven current
+PATTERN_TOLERANCE = 1e-3  # the weakest pattern kept, against the driven current
 RETURN_TRIP = 0.25  # a current that the partner induces counts only after going back to it
 
 

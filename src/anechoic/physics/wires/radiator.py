@@ -20,7 +20,8 @@ from anechoic.physics.wires.mesh import Mesh, mesh_of
 from anechoic.physics.wires.smooth import chebyshev, lagrange, spread
 
 INSTRUMENT_OHM = 50.0
-BAND_FREQUENCIES = 96  # bounds the memory
+BAND_FREQUENCIES = 128  # these two bound the memory
+BAND_MATRIX_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def antenna_factor_db(antenna: Wires, frequency_mhz: Floats) -> Floats:
     frequency_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
     current = np.full(len(frequency_mhz), np.nan)
     for octave in octaves(frequency_mhz, np.flatnonzero(usable(antenna, frequency_mhz))):
-        for band in bands(octave):
+        for band in bands(octave, antenna):
             current[band] = radiator(antenna, "horizontal", frequency_mhz[band]).received()
     return -20 * np.log10(current * np.sqrt(INSTRUMENT_OHM * antenna.balun_ohm))[place]
 
@@ -68,9 +69,11 @@ def octaves(frequency_mhz: Floats, chosen: np.ndarray) -> Iterator[np.ndarray]:
         chosen = chosen[~inside]
 
 
-def bands(values: np.ndarray) -> list[np.ndarray]:
+def bands(values: np.ndarray, *antennas: Wires) -> list[np.ndarray]:
     """Split into even runs that are small enough to solve at once."""
-    return np.array_split(values, -(-len(values) // BAND_FREQUENCIES))
+    unknowns = max(len(mesh_of(antenna, "vertical").feed) for antenna in antennas)
+    most = np.clip(BAND_MATRIX_ENTRIES // unknowns**2, 24, BAND_FREQUENCIES)
+    return np.array_split(values, -(-len(values) // most))
 
 
 def radiator(
@@ -123,6 +126,7 @@ def _elements(
         length = float(np.linalg.norm(span))
         gap = min(to_partner, to_image + wire[:, 2].min() - lowest)
         wanted = 1.2 + 0.55 * k * length + 3.5 / np.arcsinh(2 * gap / length)
+        wanted += 3 * (len(mesh.wires) == 1)  # a lone wire has no others to average its error
         nodes = gauss(int(np.clip(np.ceil(wanted), 2, len(wire))))[0]
         edges = np.linalg.norm(wire - wire[0], axis=1) / length
         fraction, weights = gauss(4)

@@ -15,9 +15,9 @@ from anechoic.physics.wires.radiator import bands, octaves
 from anechoic.physics.wires.smooth import resample
 
 CLEARANCE = 0.04  # the least gap to the floor or the partner, in half lengths
-HEIGHTS_PER_WAVELENGTH = 8
+HEIGHTS_PER_WAVELENGTH = 16  # echoes between an antenna and the floor ripple the scan
 LARGEST_STEP_M = 0.15
-PEAK_REFINEMENT = 8
+PEAK_REFINEMENT = 6
 FINEST_STEP = 0.004  # a denser sweep is interpolated from frequencies this far apart, relatively
 
 
@@ -41,9 +41,11 @@ def pair_nsa_db(
         rows = np.flatnonzero([link.polarization == polarization for link in links])
         if not len(rows):
             continue
-        fits = holds & [_clear(tx, rx, links[row], frequency_mhz, ground_plane) for row in rows]
+        fits = holds & [
+            _clear(tx, rx, links[int(row)], frequency_mhz, ground_plane) for row in rows
+        ]
         for fitting in np.unique(fits[:, fits.any(axis=0)], axis=1).T:
-            chosen = [links[row] for row in rows[fitting]]
+            chosen = [links[int(row)] for row in rows[fitting]]
             for octave in octaves(frequency_mhz, np.flatnonzero((fitting == fits.T).all(axis=1))):
                 values = _strongest(tx, rx, chosen, frequency_mhz[octave], ground_plane)
                 strongest[np.ix_(rows[fitting], octave)] = values
@@ -75,7 +77,7 @@ def _strongest(
     grid_mhz = np.geomspace(low, high, int(steps) + 6) if dense else frequency_mhz
     parts = [
         transmission(tx, rx, links[0].polarization, masts, band, ground_plane)
-        for band in bands(grid_mhz)
+        for band in bands(grid_mhz, tx, rx)
     ]
     peaks = {}
     for mast, continuous in dict.fromkeys(keys):
@@ -105,4 +107,5 @@ def _peak(signal: Complexes, continuous: bool) -> Floats:
         return np.abs(signal).max(axis=1)
     between = np.linspace(0, count - 1, PEAK_REFINEMENT * (count - 1) + 1)
     weights = resample(np.arange(count, dtype=float), np.eye(count), between).T
-    return np.concatenate([np.abs(rows @ weights).max(axis=1) for rows in bands(signal)])
+    blocks = np.array_split(signal, 1 + len(signal) // 256)
+    return np.concatenate([np.abs(rows @ weights).max(axis=1) for rows in blocks])

@@ -16,7 +16,7 @@ def lagrange(nodes: Floats, at: Floats) -> Floats:
     return np.where(same, 1.0, (at[..., None, None] - nodes[..., None, :]) / apart).prod(axis=-1)
 
 
-def chebyshev(at: Floats, count: float) -> tuple[Floats, Floats | None]:
+def chebyshev(at: Floats, count: float | np.floating) -> tuple[Floats, Floats | None]:
     """Where to sample a function that is wanted ``at``, and the weights (at, sample).
 
     If ``count`` samples would save nothing, the points themselves come back, with no weights.
