@@ -213,7 +213,7 @@ def frequency_axis(axes: Axes, low_mhz: float, high_mhz: float, label: bool = Tr
 
 
 def text_width_in(text: str, size_pt: float = FONT_PT, weight: str = "normal") -> float:
-    font = FontProperties(families_for(text), size=size_pt, weight=weight)
+    font = FontProperties(family=families_for(text), size=size_pt, weight=weight)
     return RendererAgg(1, 1, DPI).get_text_width_height_descent(text, font, False)[0] / DPI
 
 
