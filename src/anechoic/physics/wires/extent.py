@@ -69,7 +69,7 @@ def _resonant_length() -> Chebyshev:
 
     def reactance(length: float, radius: float) -> float:
         matrix = impedance_ohm(mesh, radius / length, 2 * np.pi * length)
-        return (1 / (mesh.feed @ np.linalg.solve(matrix, mesh.feed))).imag
+        return complex(1 / np.dot(mesh.feed, np.linalg.solve(matrix, mesh.feed))).imag
 
     def resonance(radius: float) -> float:
         lengths = [0.455, 0.475, 0.495]
