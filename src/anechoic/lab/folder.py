@@ -95,7 +95,7 @@ class Lab:
             raise InputError(*problems)
         return campaign
 
-    def sound_part(self, path: Path) -> tuple[Campaign, list[Problem]]:
+    def sound_part(self, path: Path, alone: bool = False) -> tuple[Campaign, list[Problem]]:
         """The campaign as far as it loads, so that its traces are checked too, and its faults."""
         if path.is_dir():
             if (found := _yaml_named("campaign", path)) is None:
@@ -117,7 +117,7 @@ class Lab:
             place = document.place(location) or ".".join(map(str, ("defaults", *location)))
             raise refuse(source, place, what, suggestion(name, choices) or "Write that file")
 
-        chamber, problems = OPEN_SITE, []
+        chamber, problems = OPEN_SITE, list[Problem]()
         try:
             if spec.chamber.lower() != OPEN_SITE.name:
                 chamber = self.chamber(find("chambers", spec.chamber, ("chamber",)))
@@ -131,7 +131,26 @@ class Lab:
         campaign = replace(campaign, setups=setups)
         files = [path, *files_in(own), *chamber.files, *files_in((self.settings_file, settings))]
         files += [file for antenna in campaign.antennas for file in antenna.files]
+        try:
+            if not alone and (reference := self.reference_of(campaign)):
+                files += reference.files
+        except InputError as error:
+            faults += error.problems
         return replace(campaign, files=tuple(dict.fromkeys(files))), problems + faults
+
+    def reference_of(self, campaign: Campaign) -> Campaign | None:
+        """The other campaign that this one is judged against, loaded without its own reference."""
+        name, known = campaign.spec.validation.reference_campaign, self.campaign_folders()
+        if name is None or name == campaign.name:
+            return None
+        if name not in known:
+            what = f"There is no reference campaign '{name}'"
+            place = ("validation", "reference")
+            raise InputError(campaign.problem(place, what, suggestion(name, known)))
+        reference, problems = self.sound_part(known[name], alone=True)
+        if problems:
+            raise InputError(*problems)
+        return reference
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
         document = read_yaml(path)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from anechoic.analysis.verdict.basis import prepare, read_tables
 from anechoic.errors import InputError, Problem
 from anechoic.ingest.campaign import measure
 from anechoic.ingest.measured import Measured
@@ -50,7 +51,11 @@ def survey(lab: Lab) -> Survey:
         with _into(problems):
             campaign, faults = lab.sound_part(folder)
             problems += faults
+            with _into(problems):
+                read_tables(campaign)
             measured = None if campaign.is_plan else measure(lab, campaign)
+            if measured and not problems:
+                found.notices += prepare(lab, campaign, measured).notices
         if problems:
             found.skipped[name] = tuple(dict.fromkeys(problems))
             found.problems += problems

@@ -1,0 +1,186 @@
+"""From the points and the coverage to the verdict, as ``verdict.json`` holds it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from anechoic.analysis.verdict.basis import Basis, prepare
+from anechoic.analysis.verdict.coverage import Coverage, coverage
+from anechoic.analysis.verdict.curves import TERMS, Curve, curves_of
+from anechoic.analysis.verdict.layout import Place
+from anechoic.ingest.measured import Measured
+from anechoic.lab.campaign import Campaign
+from anechoic.lab.folder import Lab
+from anechoic.lab.validation import Rules, Validation
+
+FORMAT_VERSION = 1
+
+Json = dict[str, Any]
+
+
+def judge(lab: Lab, campaign: Campaign, measured: Measured) -> Json:
+    """The content of ``verdict.json``. It reads only the files that ``validation`` names."""
+    return assess(lab, campaign, measured)[0]
+
+
+def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list[Curve]]:
+    """The verdict, and the points that it rests on."""
+    how, free_space = campaign.spec.validation, not measured.room.ground_plane
+    basis = prepare(lab, campaign, measured)
+    curves = curves_of(measured, basis, how)
+    setups = [_setup(curve, basis.places[curve.setup]) for curve in curves]
+    judged = [curve for curve in curves if curve.judged.any()]
+    counted = [setup for setup in setups if setup["result"] != "information"]
+    frequencies = {curve.setup: curve.frequency_mhz for curve in judged}
+    covered = Coverage(0.0, 0, (), ())
+    if judged:
+        covered = coverage([basis.places[n] for n in frequencies], frequencies, how, free_space)
+    points, out = (sum(setup[key] for setup in counted) for key in ("points", "points_out"))
+    verdict = "fail" if out else "incomplete" if covered.missing else "pass"
+    worst = max((s["worst"] for s in counted), key=lambda p: abs(p["deviation_db"]), default=None)
+    tightest = min((_point(c, c.judged, tightest=True) for c in judged), key=_margin, default=None)
+    result = {
+        "format_version": FORMAT_VERSION,
+        "verdict": verdict if judged else "not-applicable",
+        "worst_deviation_db": worst and worst["deviation_db"],
+        "worst_margin_db": tightest and tightest["margin_db"],
+        "simulated": measured.simulated or bool(basis.reference and basis.reference.simulated),
+        "chamber": measured.chamber,
+        "campaign": measured.campaign,
+        "date": measured.date,
+        "summary": _summary(points, out, covered, basis, how.rules),
+        "method": "reference-site"
+        if basis.by_reference
+        else "free-space-nsa"
+        if free_space
+        else "nsa",
+        "reference_campaign": basis.reference and basis.reference.campaign,
+        "distance_m": covered.distance_m or None,
+        "tolerance_db": how.tolerance_db,
+        "guard_band_db": how.guard_band_db,
+        "decision_rule": _decision_rule(how),
+        "points": points,
+        "points_out": out,
+        "points_within_uncertainty_of_tolerance": sum(_close_calls(c, how) for c in judged),
+        "worst": worst,
+        "tightest": tightest,
+        "uncertainty_db": _budget(judged, worst),
+        "setups_required": covered.required,
+        "missing": [{"text": lack.text, **asdict(lack)} for lack in covered.missing],
+        "waived": [{"text": lack.text, **asdict(lack)} for lack in covered.waived],
+        "setups": setups,
+        "rules": how.rules.model_dump(),
+        "rules_source": "recalled, not read from the standards",
+        "rules_changed": [key for key, usual in Rules() if getattr(how.rules, key) != usual],
+        "notices": _notices(lab, basis, curves, how),
+        "input_sha256": measured.inputs,
+    }
+    return json.loads(json.dumps(result, allow_nan=False)), curves
+
+
+def _margin(point: Json) -> tuple[float, float]:
+    return point["margin_db"], -abs(point["deviation_db"])
+
+
+def _number(value: Any) -> float:
+    return round(float(value), 6) + 0.0
+
+
+def _point(curve: Curve, among: np.ndarray, tightest: bool = False) -> Json:
+    size = np.abs(curve.deviation_db) - tightest * curve.limit_db
+    at = int(np.argmax(np.where(among, size, -np.inf)))
+    keys = ("frequency_mhz", "deviation_db", "uncertainty_db", "limit_db", "margin_db")
+    return {"setup": curve.setup} | {key: _number(getattr(curve, key)[at]) for key in keys}
+
+
+def _setup(curve: Curve, place: Place) -> Json:
+    counts = bool(curve.judged.any())
+    among = curve.judged if counts else np.ones(len(curve.judged), dtype=bool)
+    out = int((curve.judged & (curve.margin_db < 0)).sum())
+    return {
+        "name": place.name,
+        "result": ("fail" if out else "pass") if counts else "information",
+        "position": place.position,
+        "polarization": place.link.polarization,
+        "height_m": place.height_m,
+        "distance_m": _number(place.link.distance_m),
+        "rx_heights_m": sorted({place.link.heights_m[0], place.link.heights_m[-1]}),
+        "range_mhz": curve.frequency_mhz[among][[0, -1]].tolist(),
+        "points": int(among.sum()),
+        "points_out": out,
+        "margin_db": _number(curve.margin_db[among].min()) if counts else None,
+        "worst": _point(curve, among),
+    }
+
+
+def _close_calls(curve: Curve, how: Validation) -> int:
+    distance = np.abs(np.abs(curve.deviation_db) - how.tolerance_db)
+    return int((curve.judged & (distance < curve.uncertainty_db)).sum())
+
+
+def _budget(judged: Sequence[Curve], worst: Json | None) -> Json | None:
+    """Each term at 95 %, at the worst point and at its largest."""
+    if not worst:
+        return None
+    curve = next(c for c in judged if c.setup == worst["setup"])
+    at = np.argmin(np.abs(curve.frequency_mhz - worst["frequency_mhz"]))
+    every = np.hstack([np.vstack([c.terms_db, c.uncertainty_db])[:, c.judged] for c in judged])
+    there = [*curve.terms_db[:, at], curve.uncertainty_db[at]]
+    rows = zip((*TERMS, "combined"), there, every.max(axis=1), strict=True)
+    return {term: {"at_worst": _number(a), "largest": _number(b)} for term, a, b in rows}
+
+
+def _summary(points: int, out: int, covered: Coverage, basis: Basis, rules: Rules) -> str:
+    if not points:
+        if any(place.counted for place in basis.places.values()):
+            return "No frequency lies between {:g} and {:g} MHz.".format(*rules.range_mhz)
+        return "No setup has a height scan. Setups at a fixed height are for information."
+    text = f"All {points} points are within the limit."
+    if out:
+        text = f"{out} of {points} points {'is' if out == 1 else 'are'} outside the limit."
+    thin = sum(bool(lack.gaps_mhz) for lack in covered.missing)
+    lacks = []
+    if absent := len(covered.missing) - thin:
+        lacks.append(f"{absent} {'is' if absent == 1 else 'are'} missing")
+    if thin:
+        lacks.append(f"{thin} {'lacks' if thin == 1 else 'lack'} frequencies")
+    if lacks:
+        text += f" Of the {covered.required} setups required, {' and '.join(lacks)}."
+    if waived := len({(x.position, x.polarization, x.height_m) for x in covered.waived}):
+        text += f" The lab has waived all or part of {waived} setup{'s' * (waived > 1)}."
+    return text
+
+
+def _decision_rule(how: Validation) -> str:
+    start = (
+        f"A point passes if its deviation, rounded to 0.01 dB, is within ±{how.tolerance_db:g} dB"
+    )
+    if how.guard_band_db == "uncertainty":
+        return f"Guarded acceptance. {start} less its own expanded uncertainty."
+    if how.guard_band_db:
+        return f"Guarded acceptance. {start} less a guard band of {how.guard_band_db:g} dB."
+    return f"Simple acceptance. {start}. The uncertainty is stated and does not move the limit."
+
+
+def _notices(lab: Lab, basis: Basis, curves: Sequence[Curve], how: Validation) -> list[str]:
+    notices = [str(replace(n, file=lab.name_of(Path(n.file)))) for n in basis.notices]
+    beyond = [c.margin_db[~c.judged] for c in curves if basis.places[c.setup].counted]
+    if count := sum(map(len, beyond)):
+        out = sum(int((margins < 0).sum()) for margins in beyond)
+        low, high = how.rules.range_mhz
+        notices.append(
+            f"Points outside {low:g} to {high:g} MHz are not judged: {count}, of which {out} "
+            "would be outside the limit."
+        )
+    if stray := [p.name for p in basis.places.values() if p.counted and not p.position]:
+        notices.append(
+            "These setups are judged, but stand at none of the test volume's positions: "
+            f"{', '.join(stray)}."
+        )
+    return notices
