@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -61,36 +62,43 @@ class Pattern:
 
     def _from_cuts(self, frequency_mhz: Floats, forward: Floats, along: Floats) -> Floats:
         """Blend the two cuts, at the same angle from boresight, by the bearing around it."""
+        row, down = _bracket(np.log(self.frequency_mhz), np.log(np.ravel(frequency_mhz)))
         angle_deg = np.degrees(np.arccos(np.clip(forward, -1, 1)))
-        row, down = _bracket(np.log(self.frequency_mhz), np.log(frequency_mhz))
         column, across = _bracket(np.asarray(self.angle_deg), angle_deg)
+        rows = np.arange(len(row)).reshape(np.shape(frequency_mhz))
+        entry = rows * (len(self.angle_deg) + 1) + column
 
-        def cut(level_db: tuple[tuple[float, ...], ...]) -> Floats:
-            table_db = np.pad(np.asarray(level_db, dtype=float), (0, 1), mode="edge")
-            table = 10 ** ((table_db - table_db[:, :1]) / 20)
-            low, high = (
-                table[r, column] + across * (table[r, column + 1] - table[r, column])
-                for r in (row, row + 1)
-            )
-            return low + down * (high - low)
+        def cut(table: Floats) -> Floats:
+            here = (table[row] + down[:, None] * (table[row + 1] - table[row])).ravel()
+            return here.take(entry) + across * np.diff(here).take(entry)
 
-        share = np.minimum(along**2 / np.maximum(1 - forward**2, 1e-9), 1)  # of the E-plane
-        h_plane = cut(self.h_plane_db) if self.h_plane_db else None
-        if not self.e_plane_db:
-            return cut(self.h_plane_db)
-        e_plane = cut(self.e_plane_db)
-        if h_plane is None:
-            h_plane = e_plane / np.maximum(np.abs(forward), AXIS_SINE)
+        e_plane, h_plane = self._cuts
+        if e_plane is None:
+            return cut(h_plane)
+        e_field = cut(e_plane)
+        h_field = (
+            e_field / np.maximum(np.abs(forward), AXIS_SINE) if h_plane is None else cut(h_plane)
+        )
+        share = np.minimum(along**2 / np.maximum(1 - forward**2, 1e-6), 1)  # of the E-plane
         # Summed as powers with these weights, a dipole's two cuts give back its whole pattern.
-        power = share * e_plane**2 + (1 - share) * h_plane**2
+        power = share * e_field**2 + (1 - share) * h_field**2
         return np.sqrt(power / np.maximum(1 - along**2, AXIS_SINE**2))
+
+    @cached_property
+    def _cuts(self) -> list[Any]:
+        """Each cut as a field, or None, with a spare row and column for interpolation."""
+        levels_db = (np.array(cut, dtype=np.float32) for cut in (self.e_plane_db, self.h_plane_db))
+        return [
+            np.pad(10 ** ((level - level[:, :1]) / 20), (0, 1), mode="edge") if level.size else None
+            for level in levels_db
+        ]
 
 
 def _bracket(nodes: Floats, at: Floats) -> tuple[np.ndarray, Floats]:
     """The node at or below each value, and the fraction of the way to the next."""
     position = np.interp(at, nodes, np.arange(len(nodes)))
     index = position.astype(int)
-    return index, position - index
+    return index, (position - index).astype(np.float32)
 
 
 def _beam(forward: Floats, exponent: Floats) -> Floats:

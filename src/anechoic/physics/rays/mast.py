@@ -46,7 +46,7 @@ def phase_centres(link: Link, tx_back_m: Floats, rx_back_m: Floats) -> tuple[Flo
 
 
 class Mast:
-    """One link's reflected rays, given their ``amplitude`` (frequency, node, ray) at ``nodes_m``."""
+    """One link's reflected rays, from their ``amplitude`` (frequency, node, ray) at the nodes."""
 
     def __init__(
         self,
@@ -68,19 +68,17 @@ class Mast:
         self._level_m2, self._rise_m = x * x + y * y, z[0]
 
         rise_m = self._rise_m + nodes_m.astype(np.float32)[:, None]
-        inverse_m = 1 / np.sqrt(self._level_m2[:, None] + rise_m**2)
-        factor = inverse_m
-        # The ray leaves a mirrored transmitter, and the receiver faces against it.
-        for pattern, signs in zip(patterns, (mirrored(images), -1), strict=True):
+        self._factor = inverse_m = 1 / np.sqrt(self._level_m2[:, None] + rise_m**2)
+        # A phase centre hardly moves within a block, so one direction serves for the patterns.
+        middle = len(x) // 2
+        direction = np.array(np.broadcast_arrays(x[middle], y[middle], rise_m)) * inverse_m[middle]
+        frame = np.array([link.bearing, link.axis], dtype=np.float32)[:, :, None, None]
+        # The ray leaves a mirrored transmitter. The receiver looks back along bearing and ray.
+        for pattern, signs in zip(patterns, (mirrored(images)[:, None], 1), strict=True):
             if pattern and pattern.directive:
-                forward, along = (
-                    ((x * u + y * v)[:, None] + rise_m * w) * inverse_m
-                    for u, v, w in (signs * np.array([link.bearing, link.axis])[..., None]).astype(
-                        np.float32
-                    )
-                )
-                factor = factor * pattern.over_dipole(frequency_mhz[:, None, None], forward, along)
-        self._factor = factor.astype(np.float32, copy=False)
+                forward, along = (frame * direction * signs).sum(axis=1).astype(np.float32)
+                gain = pattern.over_dipole(frequency_mhz[:, None, None], forward, along)
+                self._factor = self._factor * gain
         self._amplitude = np.multiply(amplitude, self._factor, order="C")
 
     def rays(self, height_m: Floats) -> Complexes:

@@ -88,12 +88,15 @@ def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
     """As few of the sweep's frequencies as describe the lining, and its parts there."""
     turn = 2 * lining.depth_m * wavenumber(frequency_mhz)
     cell = np.floor(np.log(frequency_mhz) / LARGEST_STEP + turn / LARGEST_TURN_RAD)
-    samples = np.union1d(np.unique(cell, return_index=True)[1], [len(cell) - 1])
+    starts, before_gap = np.diff(cell, prepend=-np.inf) > 0, np.diff(cell, append=np.inf) > 1
+    samples = np.flatnonzero(starts | before_gap)
     parts = _parts(lining, frequency_mhz[samples], COSINES)
     rough = samples
     while True:
         gaps = (np.diff(samples) > 1) & (np.isin(samples[1:], rough) | np.isin(samples[:-1], rough))
-        middle = (samples[1:] + samples[:-1])[gaps] // 2
+        low, high = samples[:-1][gaps], samples[1:][gaps]
+        middle = np.searchsorted(frequency_mhz, (frequency_mhz[low] + frequency_mhz[high]) / 2)
+        middle = np.clip(middle, low + 1, high - 1)
         if not len(middle):
             return samples, parts
         exact = _parts(lining, frequency_mhz[middle], COSINES)
