@@ -1,96 +1,25 @@
-"""Cut a sweep into blocks that share their geometry, and trace the rays of each."""
+"""Trace every link over a sweep, and say how far each sum may be off."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import factorial
 
 import numpy as np
 
 from anechoic.physics.rays import mast, walls
-from anechoic.physics.rays.amplitudes import amplitudes, lined_axes
-from anechoic.physics.rays.direct import setback_m
-from anechoic.physics.rays.images import WEAKEST_RAY, Selection, select
-from anechoic.physics.rays.mirrors import Mirrors
-from anechoic.physics.rays.polarization import Ends
+from anechoic.physics.rays.block import Block, runs
+from anechoic.physics.rays.images import select
 from anechoic.physics.rays.walls import Indices
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Complexes, Flags, Floats, wavenumber
+from anechoic.physics.units import Complexes, Flags, Floats
 
-BLOCK_FREQUENCIES = 256
 BLOCK_TERMS = 1_500_000  # rays x nodes x frequencies held at once, which bounds the memory
-SETBACK_STEP_M = 0.1  # amplitudes follow a phase centre in these steps; phases follow it exactly
-
-# For judging how much work a ray deserves, its amplitude is taken to vary as the cosine of four
-# times the angle: twice from the dipoles, and twice from the walls.
-LOBES = 4
-FEW_NODES = (2, 3)
 
 # Rays of unknown phase, added as powers, make one standard deviation. It is not halved for the
 # part in quadrature, because in a room that is nearly symmetric they come in pairs of one phase.
 COVERAGE = 1.96
 LARGEST_OMITTED = 0.1  # of the direct ray; with more than this left out, the sum has not converged
-
-
-class Block:
-    """A run of the sweep's ``entries``, with the rays that any of them needs.
-
-    Amplitudes are worked out only at ``sampled_mhz``, where the linings were.
-    """
-
-    def __init__(
-        self,
-        room: Room,
-        tables: Sequence[walls.Wall],
-        selection: Selection,
-        sweep_mhz: Floats,
-        entries: Indices,
-    ) -> None:
-        used = np.flatnonzero(selection.strength[:, entries].any(axis=1))
-        samples = np.intersect1d(entries, np.concatenate([table.samples for table in tables]))
-        self.entries = entries
-        self.frequency_mhz = sweep_mhz[entries]
-        self.sampled_mhz = sweep_mhz[np.union1d(samples, entries[[0, -1]])]
-        self.images, self.length_m = selection.images[used], selection.length_m[used]
-        self.strength = selection.strength[np.ix_(used, entries)].T
-        self.omitted = selection.omitted[entries]
-        self.kr = np.outer(wavenumber(self.frequency_mhz), self.length_m)
-        self.mirrors = Mirrors(room, tables, self.sampled_mhz, self.images)
-        self.axes = lined_axes(self.mirrors, self.images).sum(axis=1)
-
-    def spread(self, values: Complexes) -> Complexes:
-        """From (ray, node, sample) to (frequency, node, ray), zero where a ray is left out."""
-        filled = walls.between(values.T, self.sampled_mhz, self.frequency_mhz, axis=0)
-        return filled * (self.strength > 0)[:, None]
-
-    def amplitudes(
-        self, links: Sequence[Link], spans_m: Floats, count: int, tolerance: float
-    ) -> Complexes:
-        """The amplitudes and their corrections, (2, ray, link, node, sample).
-
-        Most rays are weak or long. They get fewer nodes, or no correction, if that changes the
-        sum by less than the weakest ray in it.
-        """
-        least = WEAKEST_RAY * tolerance
-        curved = np.max(self.strength * LOBES**2 / (2 * self.kr), axis=0) > least
-        turn_rad = LOBES * np.ptp(spans_m, axis=1).max() / self.length_m
-        needed = np.full(len(self.images), count)
-        for few in reversed(FEW_NODES):
-            miss = self.strength.max(axis=0) * 2 * (turn_rad / 4) ** few / factorial(few)
-            needed[miss < least / 2] = min(few, count)
-
-        shape = (len(links), count, len(self.sampled_mhz))
-        result = np.empty((2, len(self.images), *shape), dtype=np.complex64)
-        for nodes in np.unique(needed).tolist():
-            ends = _ends(links, spans_m, nodes, self.frequency_mhz[:1])
-            refine = mast.weights(mast.nodes(nodes), mast.nodes(count))
-            for bend in np.unique(curved[needed == nodes]).tolist():
-                rays = (needed == nodes) & (curved == bend)
-                found = amplitudes(self.mirrors, self.images[rays], ends, curved=bend)
-                found = found.reshape(2, -1, len(links), nodes, shape[-1])
-                result[:, rays] = (refine @ found.view(np.float32)).view(np.complex64)
-        return result
 
 
 @dataclass(frozen=True)
@@ -136,7 +65,7 @@ def trace(
     tables = [walls.wall(lining, frequency_mhz) for lining in room.linings]
     selection = select(room, tables, links, tolerance, max_rays)
     counts = np.array(list(map(mast.node_count, links, np.ptp(spans_m, axis=1))))
-    for entries in _runs(links, frequency_mhz):
+    for entries in runs(links, frequency_mhz):
         block = Block(room, tables, selection, frequency_mhz, entries)
         for count, batch in _batches(counts, len(block.images) * len(block.sampled_mhz)):
             found = block.amplitudes([links[i] for i in batch], spans_m[batch], count, tolerance)
@@ -160,29 +89,3 @@ def _batches(counts: Indices, terms: int) -> Iterator[tuple[int, list[int]]]:
         size = max(1, BLOCK_TERMS // max(1, terms * count))
         for start in range(0, len(alike), size):
             yield count, alike[start : start + size]
-
-
-def _steps(link: Link, frequency_mhz: Floats) -> Floats:
-    """Both phase centres' setbacks in whole steps, (2, frequency)."""
-    patterns = (link.tx_pattern, link.rx_pattern)
-    return np.rint([setback_m(pattern, frequency_mhz) / SETBACK_STEP_M for pattern in patterns])
-
-
-def _runs(links: Sequence[Link], frequency_mhz: Floats) -> Iterator[Indices]:
-    """Runs of frequencies within one octave, over which no phase centre takes a step."""
-    keys = np.vstack(
-        [walls.octave(frequency_mhz), *(_steps(link, frequency_mhz) for link in links)]
-    )
-    changes = 1 + np.flatnonzero(np.diff(keys).any(axis=0))
-    for run in np.split(np.arange(len(frequency_mhz)), changes):
-        yield from np.array_split(run, -(-len(run) // BLOCK_FREQUENCIES))
-
-
-def _ends(links: Sequence[Link], spans_m: Floats, count: int, frequency_mhz: Floats) -> Ends:
-    """The antennas of every link, with the receiver at each of ``count`` nodes."""
-    centres = [
-        mast.phase_centres(link, *_steps(link, frequency_mhz) * SETBACK_STEP_M) for link in links
-    ]
-    tx_m, rx_m = (np.repeat(np.hstack(end), count, axis=1) for end in zip(*centres, strict=True))
-    rx_m[2] = (spans_m[:, :1] + np.diff(spans_m) * mast.nodes(count)).ravel()
-    return Ends(tx_m, rx_m, np.repeat(np.array([link.axis for link in links]).T, count, axis=1))
