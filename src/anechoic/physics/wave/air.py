@@ -1,0 +1,126 @@
+"""The air in the box, in closed form: its standing waves do not couple."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from anechoic.physics.units import Complexes, Floats
+from anechoic.physics.wave.box import Box
+
+# A resonance of the box with metal faces is held this far off in k^2, to stay clear of rounding.
+CLEARANCE = 5e-5
+
+
+class Air:
+    """The map from tangential E on the surface to the curl of E there, and to the field inside."""
+
+    def __init__(self, box: Box) -> None:
+        self.box = box
+        derivative = []
+        for n, span in enumerate(box.spans):
+            x, y, z = (
+                sparse.csr_array(np.pad(span.gradient, ((0, 1), (0, 0))))
+                if m == n
+                else sparse.eye_array(size)
+                for m, size in enumerate(box.shape[1:])
+            )
+            derivative.append(sparse.kron(sparse.kron(x, y, "coo"), z, "coo"))
+        x, y, z = derivative
+        curl = sparse.block_array([[None, -z, y], [z, None, -x], [-y, x, None]], format="csc")
+        outer = curl[:, box.surface] @ sparse.diags_array(1 / box.scale)
+        self._stiffness = (outer.T @ outer).tocsr()
+        self._coupling = (curl[:, box.interior].T @ outer).tocsr()
+        self._single = self._stiffness.astype(np.float32), self._coupling.astype(np.float32)
+        index = np.unravel_index(box.interior, box.shape)[1:]
+        self.squares: Floats = np.sum(
+            [span.wavenumber[i] ** 2 for span, i in zip(box.spans, index, strict=True)], axis=0
+        )
+        self._tables: dict[int, tuple[sparse.coo_array, Floats, sparse.csr_array]] = {}
+
+    def _poles(self, k: Floats) -> Floats:
+        """1 / (resonance^2 - k^2) as (standing wave, frequency)."""
+        gap = self.squares[:, None] - k**2
+        return 1 / np.copysign(np.maximum(np.abs(gap), CLEARANCE * k**2), gap)
+
+    def matrix(self, sector: int, k: float) -> Floats:
+        """One sector's admittance, dense and in single precision."""
+        part = self.box.sectors[sector]
+        size = part.stop - part.start
+        if sector not in self._tables:
+            self._tables[sector] = self._table(part)
+        place, fixed, terms = self._tables[sector]
+        dense = np.zeros(size * size, dtype=np.float32)
+        dense[place] = fixed - terms @ self._poles(np.array([k]))[:, 0]
+        dense[:: size + 1] -= (k / self.box.scale[part]) ** 2
+        return dense.reshape(size, size)
+
+    def _table(self, part: slice) -> tuple[sparse.coo_array, Floats, sparse.csr_array]:
+        """Where the matrix has entries, their fixed parts, and each standing wave's share."""
+        size, rows = part.stop - part.start, self._coupling[:, part]
+        count = np.diff(rows.indptr)
+        wave = np.repeat(np.arange(len(count)), count**2)
+        within = np.arange(len(wave)) - np.repeat(np.cumsum(count**2) - count**2, count**2)
+        i, j = np.divmod(within, count[wave]) + rows.indptr[wave]
+        fixed = self._stiffness[part, part].tocoo()
+        flat = [rows.indices[i] * np.int64(size) + rows.indices[j]]
+        flat.append(fixed.row * np.int64(size) + fixed.col)
+        place, at = np.unique(np.concatenate(flat), return_inverse=True)
+        terms = (rows.data[i] * rows.data[j], (at[: len(wave)], wave))
+        return (
+            place,
+            np.bincount(at[len(wave) :], fixed.data, len(place)),
+            sparse.csr_array(terms, shape=(len(place), len(count))),
+        )
+
+    def apply(self, k: Floats, surface: Complexes) -> Complexes:
+        """The admittance times fields (unknown, frequency, antenna)."""
+        stiffness, coupling = self._single
+        mass = np.square(k / self.box.scale[:, None], dtype=np.float32)[..., None]
+        inner = self._inner(k, surface)
+        return times(stiffness, surface) + times(coupling.T, inner) - mass * surface
+
+    def _inner(self, k: Floats, surface: Complexes) -> Complexes:
+        return times(self._single[1], surface) * -self._poles(k).astype(np.float32)[..., None]
+
+    def volume(self, k: Floats, surface: Complexes) -> Complexes:
+        """The coefficients (component, i, j, k, frequency, antenna) of the field inside."""
+        box = self.box
+        whole = np.zeros((np.prod(box.shape), *surface.shape[1:]), dtype=surface.dtype)
+        whole[box.surface] = surface / box.scale[:, None, None]
+        whole[box.interior] = self._inner(k, surface)
+        return whole.reshape(*box.shape, *surface.shape[1:])
+
+    def sample(self, volume: Complexes, direction: Floats, grid: list[Floats]) -> Complexes:
+        """One component of a field (component, i, j, k, ...) on a grid, as (..., x, y, z)."""
+        total = 0
+        for c in np.flatnonzero(direction):
+            field = volume[c]
+            for n, (span, at) in enumerate(zip(self.box.spans, grid, strict=True)):
+                values = span.slope(at) if n == c else span.nodal(at)
+                field = np.tensordot(field[: values.shape[1]], values, (0, 1))
+            total = total + direction[c] * field
+        return np.asarray(total)
+
+    def mast(self, volume: Complexes, direction: Floats, foot_m: Floats, z_m: Floats) -> Complexes:
+        """One component (frequency, height) on an upright line, which may move with frequency."""
+        total = 0
+        for c in np.flatnonzero(direction):
+            x, y, z = (
+                span.slope(at) if n == c else span.nodal(at)
+                for n, (span, at) in enumerate(
+                    zip(self.box.spans, (*foot_m.T[:2], z_m), strict=True)
+                )
+            )
+            field = volume[c, : x.shape[1], : y.shape[1], : z.shape[1]]
+            total = (
+                total
+                + direction[c] * np.einsum("ijkf,fij->fk", field, x[..., None] * y[:, None]) @ z.T
+            )
+        return np.asarray(total)
+
+
+def times(matrix: sparse.sparray, fields: Complexes) -> Complexes:
+    """A real sparse matrix on the first axis of single-precision complex fields."""
+    real = np.ascontiguousarray(fields, dtype=np.complex64).reshape(len(fields), -1)
+    return (matrix @ real.view(np.float32)).view(np.complex64).reshape(-1, *fields.shape[1:])

@@ -1,0 +1,116 @@
+"""The field between antennas, within one band."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from anechoic.physics.scan import strongest_height
+from anechoic.physics.scene import Link, Prediction
+from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.wave import antennas, dipoles
+from anechoic.physics.wave.antennas import Dipoles
+from anechoic.physics.wave.dipoles import NEAREST_M, Traces
+from anechoic.physics.wave.model import Model
+
+BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
+# The error is this much of the difference between the meshes, and this much of the reflected field.
+OF_DIFFERENCE, OF_REFLECTED = 0.6, 1e-3
+
+
+class Radiated(NamedTuple):
+    """Dipoles on one mesh: their own fields on the surface, and what the lining adds."""
+
+    own: Traces
+    scattered: Complexes
+
+
+def traces(model: Model, frequency_mhz: Floats, source: Dipoles) -> Traces:
+    reach_m = model.box.half_m - NEAREST_M / 2
+    at_m = np.clip(source.at_m, -reach_m, reach_m)
+    return model.faces.traces(wavenumber(frequency_mhz), at_m, source.direction)
+
+
+def radiate(model: Model, frequency_mhz: Floats, source: Dipoles, memo: bool = True) -> Radiated:
+    source, which = source.distinct()
+    own = traces(model, frequency_mhz, source)
+    scattered = model.scattered(frequency_mhz, own, memo)
+    return Radiated(Traces(*(x.take(which, 2) for x in own)), scattered.take(which, 2))
+
+
+def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
+    """What each sector adds to ``g`` (sector, frequency, link)."""
+    rx, which = rx.distinct()
+    own = Traces(*(x.take(which, 2) for x in traces(model, frequency_mhz, rx)))
+    return model.reaction(wavenumber(frequency_mhz), *sent, own)
+
+
+def batches(model: Model, links: int, frequencies: int) -> Iterator[slice]:
+    step = max(1, BATCH // (model.box.size * links))
+    return (slice(start, start + step) for start in range(0, frequencies, step))
+
+
+class Band(NamedTuple):
+    """A fine and a coarse model of the same frequencies."""
+
+    low_mhz: float
+    high_mhz: float
+    fine: Model
+    coarse: Model
+
+    def predict(
+        self, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None
+    ) -> Prediction:
+        fine, box = self.fine, self.fine.box
+        fine.keep_only(frequency_mhz)
+        tx, rx = antennas.ends(box, links, frequency_mhz)
+        if height_m is not None:
+            rx.at_m[..., 2] = height_m.T - box.centre_m[2]
+        reflected, error = np.zeros(tx.at_m.shape[:2], complex), np.zeros(tx.at_m.shape[:2])
+        for part in batches(fine, len(links), len(frequency_mhz)):
+            mhz = frequency_mhz[part]
+            sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
+            sent = radiate(fine, mhz, sending)
+            if height_m is None:
+                _scan(fine, links, mhz, sending, receiving, sent.scattered)
+            shares = received(fine, mhz, sent, receiving)
+            reflected[part] = shares.sum(axis=0)
+            if height_m is None:
+                sent = radiate(self.coarse, mhz, sending, memo=False)
+                change = shares - received(self.coarse, mhz, sent, receiving)
+                # Sectors are added as powers, so that their errors cannot cancel by chance.
+                error[part] = OF_DIFFERENCE * np.linalg.norm(change, axis=0)
+                error[part] += OF_REFLECTED * np.linalg.norm(shares, axis=0)
+        k = wavenumber(frequency_mhz)[:, None]
+        field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
+        valid = antennas.clear(box, tx.at_m, NEAREST_M) & antennas.clear(box, rx.at_m, NEAREST_M)
+        return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
+
+
+def _scan(
+    model: Model,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    tx: Dipoles,
+    rx: Dipoles,
+    scattered: Complexes,
+) -> None:
+    """Move each receiver to the strongest signal of its scan."""
+    box, k = model.box, wavenumber(frequency_mhz)
+    volume = model.air.volume(k, scattered) * 2 ** len(box.mirrors)
+    inside_m = np.clip(rx.at_m, -box.half_m, box.half_m)
+    for n, link in enumerate(links):
+        if min(link.heights_m) == max(link.heights_m):
+            continue
+
+        def field(index: np.ndarray, heights_m: Floats, n: int = n) -> Complexes:
+            z = heights_m - box.centre_m[2]
+            at_m = np.repeat(rx.at_m[index, n, None], len(z), axis=1)
+            at_m[..., 2] = z
+            p, z = tx.direction[n], np.clip(z, -box.half_m[2], box.half_m[2])
+            own = dipoles.direct(box, k[index, None], tx.at_m[index, n, None], at_m, p)
+            return own + model.air.mast(volume[..., index, n], p, inside_m[index, n], z)
+
+        rx.at_m[:, n, 2] = strongest_height(field, link, frequency_mhz) - box.centre_m[2]

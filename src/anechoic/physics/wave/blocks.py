@@ -1,0 +1,182 @@
+"""The lining as faces, edges and corners, each reduced to the unknowns that it shares.
+
+Nothing varies along an axis that a block spans in the air, so there each standing wave is an
+element of its own, tied to the others only at the ends. A face thus falls apart into many
+one-dimensional problems and an edge into a few two-dimensional ones.
+
+Where linings overlap their susceptibilities add, so every matrix is a short sum of Kronecker
+products.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from anechoic.physics.scene import SURFACE_FRAMES
+from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.wave.box import Indices, Parities
+from anechoic.physics.wave.depth import Depth, Weighted
+from anechoic.physics.wave.span import Span
+
+# The zones of an axis. An unknown's label on it is zone * STRIDE + index.
+LOW_LINING, LOW_TIPS, AIR, HIGH_TIPS, HIGH_LINING = range(5)
+TIPS = (LOW_TIPS, HIGH_TIPS)
+STRIDE = 256
+ZONE = 3 * STRIDE**3  # keys that agree after division by this lie in one zone of the room
+
+
+def keys(component: int | Indices, x: Indices, y: Indices, z: Indices) -> Indices:
+    """One number for each unknown, which sorts them by zone."""
+    zone = (x // STRIDE * 5 + y // STRIDE) * 5 + z // STRIDE
+    return (((zone * 3 + component) * STRIDE + x % STRIDE) * STRIDE + y % STRIDE) * STRIDE + (
+        z % STRIDE
+    )
+
+
+class Matrices(NamedTuple):
+    """One segment's masses (room axis, part, element, function, function) at one frequency."""
+
+    electric: Weighted  # two parts: plain, and under the susceptibility
+    magnetic: Weighted  # under the reluctivity, part by part
+    permeability: Complexes  # (room axis, part)
+
+
+class AirSegment:
+    """The standing waves of some parities, each with the functions that are 1 at the tips."""
+
+    def __init__(self, span: Span, parities: Parities) -> None:
+        waves = np.flatnonzero(np.isin(span.parity[:-1], parities))
+        ends = [end for end in (0, span.count) if span.parity[end] in parities]
+        sides = [0, 1] if len(ends) == 2 else [1]
+        to_ends = np.linalg.inv(span.ends[np.ix_(sides, ends)])
+        tips = np.tile([TIPS[side] * STRIDE for side in sides], (len(waves), 1))
+        self.slope: Indices = AIR * STRIDE + waves[:, None]
+        self.nodal: Indices = np.hstack([np.where(waves[:, None], self.slope, -1), tips])
+        self.gradient: Floats = np.column_stack(
+            [span.wavenumber[waves], span.gradient[np.ix_(waves, ends)] @ to_ends]
+        )[:, None, :]
+        self.shared = np.arange(len(sides) + 1) > 0
+        self.rank: Floats = np.zeros(len(sides) + 1)
+        nodal = np.eye(len(sides) + 1)
+        nodal[1:, 1:] = to_ends.T @ to_ends / len(waves)
+        mass = Weighted(np.tile(nodal, (3, 1, len(waves), 1, 1)), np.ones((3, 1, len(waves), 1, 1)))
+        self._matrices = Matrices(mass, mass, np.ones((3, 1)))
+
+    def matrices(self, frequency_mhz: float) -> Matrices:
+        return self._matrices
+
+
+class LiningSegment:
+    """The depth of the lining at one end of an axis, counted ``copies`` times."""
+
+    def __init__(self, depth: Depth, axis: int, side: int, copies: int) -> None:
+        self.depth, self.copies = depth, copies
+        self.order = np.argsort([*SURFACE_FRAMES[axis], axis])
+        index = np.arange(depth.count)
+        self.slope: Indices = (HIGH_LINING if side else LOW_LINING) * STRIDE + index[None]
+        self.nodal: Indices = np.where(index, self.slope, TIPS[side] * STRIDE)
+        self.gradient: Floats = np.eye(depth.count)[None]
+        self.shared = index == 0
+        self.rank: Floats = np.maximum(index - 1, 0) / max(depth.count - 2, 1)
+
+    def matrices(self, frequency_mhz: float) -> Matrices:
+        depth = self.depth
+        eps, mu = (x[self.order] for x in depth.materials(frequency_mhz))
+        parts = depth.part == np.unique(depth.part)[:, None]
+        electric = np.stack([np.ones_like(eps), eps - 1], axis=1)
+        return Matrices(
+            depth.mass(self.copies * electric[:, :, None]),
+            depth.mass(self.copies * (parts / mu[:, None])[:, :, None]),
+            (mu * depth.weight_m) @ parts.T / (parts @ depth.weight_m),
+        )
+
+
+Segment = AirSegment | LiningSegment
+
+
+class Block:
+    """The product of three segments. ``keys`` are the unknowns that it shares, in order.
+
+    Products of the less important functions of two or three linings are left out: those whose
+    ranks, each from 0 to 1, add up to more than 1.
+    """
+
+    def __init__(self, segments: tuple[Segment, ...]) -> None:
+        self.segments = segments
+        found, shared, self._kept = [], [], []
+        for c in range(3):
+            labels = [s.slope if n == c else s.nodal for n, s in enumerate(segments)]
+            local = np.indices([x.shape[1] for x in labels]).reshape(3, -1)
+            rank = sum(s.rank[i] for s, i in zip(segments, local, strict=True))
+            self._kept.append(np.flatnonzero(rank <= 1 + 1e-9))
+            local = local[:, self._kept[c]]
+            x, y, z = (label[:, i] for label, i in zip(labels, local, strict=True))
+            x, y = x[:, None, None], y[:, None]
+            key = np.where((x < 0) | (y < 0) | (z < 0), -1, keys(c, x, y, z))
+            found.append(key.reshape(-1, local.shape[1]))
+            shared.append(np.any([segments[n].shared[local[n]] for n in range(3) if n != c], 0))
+        is_shared = np.concatenate(shared)
+        self._order = np.argsort(is_shared, kind="stable")
+        self._inner = int(np.sum(~is_shared))
+        outer = np.hstack(found)[:, is_shared]
+        self.keys: Indices = np.unique(outer[outer >= 0])
+        size = len(self.keys)
+        at = np.where(outer < 0, size, np.searchsorted(self.keys, outer))  # a spare row for blanks
+        self._scatter = (at[:, :, None] * (size + 1) + at[:, None, :]).ravel()
+
+    def condensed(self, frequency_mhz: float, parts: list[Matrices]) -> Complexes:
+        """The block's matrix on ``keys``, given its segments' matrices."""
+        full = self.elements(frequency_mhz, parts).take(self._order, 1).take(self._order, 2)
+        n, size = self._inner, len(self.keys) + 1
+        rest = full[:, n:, n:] - full[:, n:, :n] @ np.linalg.solve(full[:, :n, :n], full[:, :n, n:])
+        total = np.zeros(size * size, dtype=complex)
+        np.add.at(total, self._scatter, rest.ravel())
+        return total.reshape(size, size)[:-1, :-1]
+
+    def elements(self, frequency_mhz: float, parts: list[Matrices]) -> Complexes:
+        """The matrix of curl (1/mu) curl - k^2 eps on each element (element, unknown, unknown)."""
+        square = float(wavenumber(np.asarray(frequency_mhz))) ** 2
+        sums = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1
+        gradient = [s.gradient for s in self.segments]
+        # For each component of the curl and each axis: the weight, then slope and nodal masses.
+        curls = []
+        for c in range(3):
+            x, y, z = np.ix_(*(p.permeability[c] for p in parts))
+            curls.append(x * y * z / (x + y + z - 2))
+
+        def curl_term(a: int, b: int, c: int) -> tuple[Complexes, list[Complexes]]:
+            factors = []
+            for n, part in enumerate(parts):
+                mass = part.magnetic.nodal[c] if n == c else part.magnetic.slope[c]
+                if n not in (a, c):
+                    mass = gradient[n].mT @ mass
+                factors.append(mass @ gradient[n] if n not in (b, c) else mass)
+            return (curls[c] if a == b else -curls[c]), factors
+
+        rows: list[list[Complexes]] = [[], [], []]
+        for a in range(3):
+            for b in range(3):
+                if b < a:
+                    rows[a].append(rows[b][a].mT)
+                    continue
+                terms = [curl_term(a, b, c) for c in range(3) if c not in (a, b)]
+                if a == b:
+                    mass = [p.electric[n == a][a] for n, p in enumerate(parts)]
+                    terms.append((-square * sums, mass))
+                rows[a].append(_kronecker(terms).take(self._kept[a], 1).take(self._kept[b], 2))
+        return np.block(rows)
+
+
+def _kronecker(terms: list[tuple[Complexes, list[Complexes]]]) -> Complexes:
+    """Add up weight[a, b, c] x[a] (x) y[b] (x) z[c], each factor being (part, element, i, j)."""
+    left, right = [], []
+    for weight, (x, y, z) in terms:
+        last = weight @ z.reshape(len(z), -1)
+        left.append(x.reshape(len(x), -1))
+        right.append((y.reshape(len(y), -1).T @ last).reshape(len(x), -1))
+    total = np.concatenate(left).T @ np.concatenate(right)
+    total = total.reshape(*x.shape[1:], *y.shape[1:], *z.shape[1:])
+    total = total.transpose(0, 3, 6, 1, 4, 7, 2, 5, 8)
+    return total.reshape(np.prod(total.shape[:3]), np.prod(total.shape[3:6]), -1)

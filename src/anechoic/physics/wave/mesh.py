@@ -1,0 +1,79 @@
+"""How finely a band is solved. Each band gets two meshes, whose difference shows the error."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.physics.scene import Room
+from anechoic.physics.units import wavenumber
+from anechoic.physics.wave import depth
+from anechoic.physics.wave.box import Axis, axes
+
+WIDEST_BAND = 3.4  # as a ratio of frequencies
+TOLERANCE = 2e-3  # on the reflection of a lining that absorbs well
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """The number of functions across the air on each axis, and through each lining.
+
+    ``tolerance`` is how closely the lining's response is followed over frequency.
+    """
+
+    low_mhz: float
+    high_mhz: float
+    counts: tuple[int, ...]
+    depth_counts: tuple[tuple[int, ...], ...]
+    tolerance: float
+
+    def depths(self, box_axes: tuple[Axis, ...]) -> list[list[depth.Depth]]:
+        return [
+            [
+                depth.fit(stack, self.low_mhz, self.high_mhz).first(count)
+                for stack, count in zip(axis.linings, counts, strict=True)
+            ]
+            for axis, counts in zip(box_axes, self.depth_counts, strict=True)
+        ]
+
+
+def bands(low_mhz: float, high_mhz: float) -> list[tuple[float, float]]:
+    """Equal ratios of frequency that cover the range."""
+    count = max(1, int(np.ceil(np.log(high_mhz / low_mhz) / np.log(WIDEST_BAND))))
+    edges = np.geomspace(low_mhz, high_mhz, count + 1).tolist()
+    return list(zip(edges[:-1], edges[1:], strict=True))  # noqa: RUF007
+
+
+def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tuple[Mesh, Mesh]:
+    """The fine and the coarse mesh. Each step of ``refine`` makes both finer."""
+    box_axes = axes(room)
+    half_m = np.array([axis.half_m for axis in box_axes])
+    # A room that rings magnifies every error by the number of bounces that a wave survives.
+    loss = max(absorption(box_axes, low_mhz), 0.05)
+    tolerance = TOLERANCE * np.sqrt(loss)
+    # Besides the waves that travel, the near field of an antenna some way from the tips.
+    k = np.hypot(wavenumber(np.asarray(high_mhz)), 4 / half_m.min())
+    counts = np.ceil(2 * k * half_m / np.pi + 3.5 + 2 * (loss < 0.25)).astype(int) + 2 * refine
+
+    fine, coarse = [], []
+    for axis in box_axes:
+        fits = [depth.fit(stack, low_mhz, high_mhz) for stack in axis.linings]
+        fewer = [fit.needed(5 * tolerance) + refine for fit in fits]
+        more = [max(f.needed(tolerance) + refine, n + 1) for f, n in zip(fits, fewer, strict=True)]
+        fine.append(tuple(min(n, fit.count) for n, fit in zip(more, fits, strict=True)))
+        coarse.append(tuple(min(n, fit.count) for n, fit in zip(fewer, fits, strict=True)))
+    tolerance = float(TOLERANCE * loss / 2**refine)
+    return (
+        Mesh(low_mhz, high_mhz, tuple(counts.tolist()), tuple(fine), tolerance),
+        Mesh(low_mhz, high_mhz, tuple((counts - 2).tolist()), tuple(coarse), tolerance),
+    )
+
+
+def absorption(box_axes: tuple[Axis, ...], frequency_mhz: float) -> float:
+    """The share of power that the linings take at normal incidence, on the worst axis."""
+    at = np.asarray(frequency_mhz), np.asarray(1.0)
+    return min(
+        float(np.mean([1 - np.abs(stack.reflection(*at)[:2]) ** 2 for stack in axis.linings]))
+        for axis in box_axes
+    )

@@ -1,0 +1,85 @@
+"""One mesh over one band: the lining at a few frequencies, and the room at any between them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.wave.air import Air
+from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.dipoles import Faces, Traces
+from anechoic.physics.wave.rational import Rational
+
+MEMO_BYTES = 150e6  # of factors kept from one call to the next
+
+
+class Model:
+    """``responses`` holds, for each sector, the lining's response (node, unknown, unknown)."""
+
+    def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
+        self.box, self.rational, self.responses = box, rational, responses
+        self._factors: dict[tuple[float, int], tuple[Complexes, Floats]] = {}
+
+    @cached_property
+    def air(self) -> Air:
+        return Air(self.box)
+
+    @cached_property
+    def faces(self) -> Faces:
+        return Faces(self.box)
+
+    @property
+    def gain(self) -> float:
+        """From a reaction over the surface to ``g``. Each mirror doubles the source."""
+        return float(2 ** len(self.box.mirrors) / (4 * np.pi))
+
+    def keep_only(self, frequency_mhz: Floats) -> None:
+        """Forget the factors of other frequencies."""
+        wanted = set(frequency_mhz.tolist())
+        self._factors = {key: lu for key, lu in self._factors.items() if key[0] in wanted}
+
+    def scattered(self, frequency_mhz: Floats, source: Traces, memo: bool = True) -> Complexes:
+        """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
+        k, weights = (
+            wavenumber(frequency_mhz),
+            self.rational.shares(frequency_mhz).astype(np.complex64),
+        )
+        fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
+        found = np.empty_like(fed)
+        free = MEMO_BYTES - sum(lu.nbytes for lu, _ in self._factors.values())
+        for number, (part, known) in enumerate(zip(self.box.sectors, self.responses, strict=True)):
+            size = part.stop - part.start
+            flat = known.reshape(len(known), -1)
+            for i, frequency in enumerate(frequency_mhz.tolist()):
+                lining = (weights[i] @ flat).reshape(size, size)
+                factors = self._factors.get((frequency, number))
+                if factors is None:
+                    factors = self._factor(lining, self.air.matrix(number, k[i]), float(k[i]))
+                    if memo and free > lining.nbytes:
+                        self._factors[frequency, number] = factors
+                        free -= lining.nbytes
+                right = lining @ fed[part, i] - source.electric[part, i]
+                found[part, i] = lapack.cgetrs(*factors, right)[0]
+        return found
+
+    @staticmethod
+    def _factor(lining: Complexes, air: Floats, k: float) -> tuple[Complexes, Floats]:
+        """Factors of 1 + lining (air / jk - 1). Both are symmetric, so this is its transpose."""
+        system = (air @ lining.view(np.float32)).view(np.complex64)
+        system *= -1j / k
+        system -= lining
+        system.ravel()[:: len(system) + 1] += 1
+        lu, pivots, _ = lapack.cgetrf(system.T, overwrite_a=True)
+        return lu, pivots
+
+    def reaction(self, k: Floats, tx: Traces, scattered: Complexes, rx: Traces) -> Complexes:
+        """What each sector adds to ``g`` (sector, frequency, antenna).
+
+        The form is stationary, so its error is the product of the errors of the two antennas.
+        """
+        terms = rx.magnetic * (scattered + tx.electric / 2)
+        terms += rx.electric * (self.air.apply(k, scattered) - tx.magnetic / 2)
+        return self.gain * np.array([terms[part].sum(axis=0) for part in self.box.sectors], complex)

@@ -1,0 +1,94 @@
+"""What can be solved, and how far up in frequency the memory reaches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.physics.absorbers import Crossover
+from anechoic.physics.scene import Room
+from anechoic.physics.wave import mesh
+from anechoic.physics.wave.box import axes, stacks
+from anechoic.physics.wave.mesh import Mesh
+from anechoic.physics.wave.model import MEMO_BYTES
+
+TYPICAL_NODES = 10
+BASE_BYTES = 300e6  # the interpreter, its libraries, and a batch of antennas
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The wave solution runs from ``low_mhz`` to ``crossover_mhz``; at 0 there is none.
+
+    ``note`` says why the crossover is lower than was asked, and is empty if it is not.
+    ``memory_gb`` is the expected peak with one thread.
+    """
+
+    low_mhz: float
+    crossover_mhz: float
+    memory_gb: float
+    note: str
+    meshes: tuple[tuple[Mesh, Mesh], ...]
+
+
+def solvable(room: Room) -> bool:
+    """Whether every lining is described by its layers."""
+    return len(stacks(room)) == len(room.linings)
+
+
+def plan(
+    room: Room,
+    *,
+    low_mhz: float = 30.0,
+    crossover_mhz: float = 100.0,
+    memory_gb: float = 4.0,
+    refine: int = 0,
+) -> Plan:
+    """Choose the meshes and the crossover, without solving."""
+    if not solvable(room):
+        raise ValueError("A wave solution needs the lining's layers, not a table of reflections.")
+    if not (0 < low_mhz < np.inf and 0 <= crossover_mhz < np.inf and memory_gb > 0):
+        raise ValueError("The frequencies and the memory of a wave solution must be above zero.")
+    if not room.linings:
+        return Plan(low_mhz, 0.0, 0.0, "", ())
+    if np.any(np.diff(room.tips_m()) <= 0):
+        raise ValueError("The linings leave no air in the room.")
+
+    limits = [(crossover_mhz, "")]
+    limits += [(x.limit_mhz, "the tapers are too coarse to act as a layer") for x in stacks(room)]
+    limits += [
+        (x.crossover_mhz, "the lining's layers are not used")
+        for x in room.linings
+        if isinstance(x, Crossover)
+    ]
+    high_mhz, reason = min(limits, key=lambda limit: limit[0])
+    while high_mhz >= low_mhz:
+        meshes = tuple(mesh.choose(room, *band, refine) for band in mesh.bands(low_mhz, high_mhz))
+        stored, working = bytes_needed(room, meshes)
+        if stored + working <= memory_gb * 1e9:
+            note = f"The wave solution stops at {high_mhz:.4g} MHz, not {crossover_mhz:.4g} MHz: "
+            note = f"{note}above that {reason}." if reason else ""
+            return Plan(low_mhz, float(high_mhz), (stored + working) / 1e9, note, meshes)
+        reason = f"it would need more than {memory_gb:g} GB of memory"
+        lower = float(np.floor(0.93 * high_mhz))
+        high_mhz = max(lower, low_mhz) if high_mhz > low_mhz else 0.0
+    note = f"There is no wave solution: from {low_mhz:.4g} MHz {reason}." if reason else ""
+    return Plan(low_mhz, 0.0, 0.0, note, ())
+
+
+def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[float, float]:
+    """What is held throughout, and what each thread needs on top."""
+    box_axes = axes(room)
+    sectors = np.prod([len(axis.families) for axis in box_axes])
+    sides = np.array([1 if axis.symmetric else 2 for axis in box_axes])
+    stored = working = 0.0
+    for each in (each for pair in meshes for each in pair):
+        air = (np.array(each.counts) + 1) * sides / 2
+        lining = np.array([sum(pair) for pair in each.depth_counts]) * sides / 2
+        surface = 2 * np.sum(sides * np.roll(air, 1) * np.roll(air, 2))
+        seams = 2 * np.sum(air * (np.roll(sides, 1) * np.roll(lining, 2)))
+        corner = 3 * np.max(each.depth_counts) ** 3
+        stored += 8 * TYPICAL_NODES * sectors * surface**2
+        working = max(working, 16 * (3 * (surface + seams) ** 2 + corner**2))
+    return float(BASE_BYTES + 1.5 * stored), float(max(working, MEMO_BYTES))

@@ -1,0 +1,77 @@
+"""The room's resonances: the poles of the field between a few probes, by Loewner's method."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.wave import band
+from anechoic.physics.wave.antennas import Dipoles
+from anechoic.physics.wave.band import Band
+from anechoic.physics.wave.model import Model
+
+PROBES, SAMPLES = 12, 16  # dipoles, and frequencies in each window
+MODES = 12  # of one sector in a window
+NOISE = 2e-5
+LOWEST_Q = 5.0
+WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
+
+
+def find(solved: Band) -> Complexes:
+    """Poles in MHz that raise a peak worth marking, in order of frequency."""
+    model, low, high = solved.fine, solved.low_mhz, solved.high_mhz
+    box = model.box
+    if high < 1.01 * low:
+        return np.zeros(0, dtype=complex)
+    volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.sectors)
+    modes = volume * np.diff(wavenumber(np.array([low, high])) ** 3).item() / (3 * np.pi**2)
+    # Windows of equal width, as many as the crowded top of the band needs.
+    edges = np.linspace(low, high, int(np.ceil(max(1.5 * modes / MODES, (high - low) / 25))) + 1)
+    found = []
+    for start, stop in zip(edges[:-1], edges[1:], strict=True):  # noqa: RUF007
+        margin = (stop - start) / 6
+        mhz = np.linspace(max(start - margin, low), min(stop + margin, high), SAMPLES)
+        for response in _responses(model, mhz):
+            poles, residues = _poles(mhz, response)
+            width = np.maximum(poles.imag, 1e-6 * poles.real)
+            matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
+            matters &= (residues > WEAKEST * width) & (residues > 1e-3 * WEAKEST * poles.real / 50)
+            matters &= (start <= poles.real) & (poles.real < stop)
+            found.append((poles.real + 1j * width)[matters])
+    return np.sort_complex(np.concatenate(found))
+
+
+def _responses(model: Model, frequency_mhz: Floats) -> list[Complexes]:
+    """For each sector, the reflected field (frequency, probe, probe)."""
+    # Points and directions that are spread evenly and follow no symmetry of the room.
+    spread = np.outer(np.arange(1, PROBES + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
+    at_m = (0.05 + 0.7 * spread[:, :3]) * model.box.half_m
+    at_m *= np.where(np.arange(PROBES)[:, None] >> np.arange(3) & 1, -1, 1)
+    direction = spread[:, 3:] - 0.5
+    direction /= np.linalg.norm(direction, axis=1, keepdims=True)
+    probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
+    (electric, magnetic), scattered = band.radiate(model, frequency_mhz, probes, memo=False)
+    left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
+    curl = model.air.apply(wavenumber(frequency_mhz), scattered)
+    right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)
+    return [
+        model.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
+        for part in model.box.sectors
+    ]
+
+
+def _poles(frequency_mhz: Floats, response: Complexes) -> tuple[Complexes, Floats]:
+    """The poles of a sampled matrix function, and the r.m.s. entry of each residue."""
+    centre = frequency_mhz.mean()
+    a, b = frequency_mhz[::2, None, None, None] - centre, frequency_mhz[1::2, None] - centre
+    left, right = response[::2, :, None], response[1::2].swapaxes(0, 1)
+    size = len(a) * PROBES
+    loewner = ((left - right) / (a - b)).reshape(size, size)
+    shifted = ((a * left - b * right) / (a - b)).reshape(size, size)
+    u, values, v = np.linalg.svd(loewner)
+    rank = np.count_nonzero(values > NOISE * values[PROBES // 2])
+    u, v = u[:, :rank].conj().T / values[:rank, None], v[:rank].conj().T
+    poles, vectors = np.linalg.eig(u @ shifted @ v)
+    outputs = right.reshape(PROBES, size) @ v @ vectors
+    inputs = np.linalg.solve(vectors, u @ left.reshape(size, PROBES))
+    return poles + centre, np.linalg.norm(outputs, axis=0) * np.linalg.norm(inputs, axis=1) / PROBES

@@ -1,0 +1,151 @@
+"""The whole lining at one frequency, seen from the air.
+
+The blocks are merged pairwise in dense fronts until only the unknowns on the box's surface remain.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import product
+
+import numpy as np
+from scipy import sparse
+
+from anechoic.physics.units import Complexes, wavenumber
+from anechoic.physics.wave import blocks
+from anechoic.physics.wave.blocks import AIR, STRIDE, TIPS, ZONE, Block, Segment
+from anechoic.physics.wave.box import Box, Indices
+from anechoic.physics.wave.depth import Depth
+
+
+class Front:
+    """The sum of some blocks or fronts, less the unknowns in ``zones``."""
+
+    def __init__(self, parts: tuple[Block | Front, ...], zones: set[int]) -> None:
+        self.parts = parts
+        every = np.unique(np.concatenate([part.keys for part in parts]))
+        inner = np.isin(every // ZONE, list(zones))
+        self.keys: Indices = every[~inner]
+        self.inner, self.size = int(inner.sum()), len(every)
+        place = np.argsort(np.argsort(~inner, kind="stable"))
+        self.runs = [_runs(place[np.searchsorted(every, part.keys)]) for part in parts]
+
+    def condensed(self, matrices: list[Complexes]) -> Complexes:
+        full = np.zeros((self.size, self.size), dtype=complex)
+        for matrix, runs in zip(matrices, self.runs, strict=True):
+            for (rows, to_rows), (columns, to_columns) in product(runs, runs):
+                full[to_rows, to_columns] += matrix[rows, columns]
+        n = self.inner
+        return full[n:, n:] - full[n:, :n] @ np.linalg.solve(full[:n, :n], full[:n, n:])
+
+
+def _runs(place: Indices) -> list[tuple[slice, slice]]:
+    """Stretches of unknowns that stay together: where they come from, and where they go."""
+    starts = np.append(0, np.flatnonzero(np.diff(place) != 1) + 1)
+    stops = np.append(starts[1:], len(place))
+    return [
+        (slice(a, b), slice(place[a], place[a] + b - a)) for a, b in zip(starts, stops, strict=True)
+    ]
+
+
+class Shell:
+    """The order of elimination, which serves every frequency. Sectors share what they can."""
+
+    def __init__(self, box: Box, depths: list[list[Depth]]) -> None:
+        self.box = box
+        linings: list[list[Segment]] = [
+            [blocks.LiningSegment(pair[1], n, 1, 2)]
+            if axis.symmetric
+            else [blocks.LiningSegment(pair[side], n, side, 1) for side in (0, 1)]
+            for n, (axis, pair) in enumerate(zip(box.axes, depths, strict=True))
+        ]
+        air = [
+            {family: blocks.AirSegment(span, family) for family in axis.families}
+            for axis, span in zip(box.axes, box.spans, strict=True)
+        ]
+        made: dict[tuple[Segment, ...], Block] = {}
+        self._fronts: dict[tuple[Block | Front, ...], Front] = {}
+        self.blocks: list[list[Block]] = []
+        for family in box.families:
+            choices = [[air[n][family[n]], *linings[n]] for n in range(3)]
+            wanted = list(product(*choices))[1:]  # all but the air itself
+            made |= {s: Block(s) for s in wanted if s not in made}
+            self.blocks.append([made[segments] for segments in wanted])
+        self.roots = [self._merge(list(found)) for found in self.blocks]
+        self.maps = [
+            to_tips(box, sector, root.keys)
+            for sector, root in zip(box.sectors, self.roots, strict=True)
+        ]
+
+    def _merge(self, parts: list[Block | Front]) -> Block | Front:
+        """Always eliminate next the zone that makes the smallest front."""
+        sizes = {part: Counter((part.keys // ZONE).tolist()) for part in parts}
+        while len(parts) > 1:
+            size = {zone: n for part in parts for zone, n in sizes[part].items()}
+            holders = {
+                zone: tuple(part for part in parts if zone in sizes[part])
+                for zone in size
+                if not all(1 <= z <= 3 for z in np.unravel_index(zone, (5, 5, 5)))
+            }
+            chosen = min(
+                holders.values(),
+                key=lambda group: sum(size[z] for z in set().union(*(sizes[p] for p in group))),
+                default=tuple(parts),
+            )
+            if chosen not in self._fronts:
+                done = {zone for zone, group in holders.items() if set(group) <= set(chosen)}
+                self._fronts[chosen] = Front(chosen, done)
+            front = self._fronts[chosen]
+            sizes[front] = Counter((front.keys // ZONE).tolist())
+            parts = [part for part in parts if part not in chosen] + [front]
+        return parts[0]
+
+    def response(self, frequency_mhz: float) -> list[Complexes]:
+        """For each sector, tangential E on the surface for a wave fed in through 377 ohm.
+
+        It is (1 + reflection) / 2: bounded, and smooth in frequency even where the room rings.
+        """
+        uses = Counter(part for parts in self._fronts for part in parts)
+        kept: dict[Block | Front, Complexes] = {}
+        masses: dict[Segment, blocks.Matrices] = {}
+
+        def matrix(part: Block | Front) -> Complexes:
+            if part in kept:
+                found = kept.pop(part)
+            elif isinstance(part, Front):
+                found = part.condensed([matrix(child) for child in part.parts])
+            else:
+                masses.update(
+                    {s: s.matrices(frequency_mhz) for s in set(part.segments) - {*masses}}
+                )
+                found = part.condensed(frequency_mhz, [masses[s] for s in part.segments])
+            uses[part] -= 1
+            if uses[part] > 0:
+                kept[part] = found
+            return found
+
+        jk = 1j * float(wavenumber(np.asarray(frequency_mhz)))
+        responses = []
+        for root, tips in zip(self.roots, self.maps, strict=True):
+            admittance = tips.T @ (tips.T @ matrix(root)).T / jk
+            admittance[np.diag_indices_from(admittance)] += 1
+            responses.append(np.linalg.inv(admittance).astype(np.complex64))
+        return responses
+
+
+def to_tips(box: Box, sector: slice, keys: Indices) -> sparse.csr_array:
+    """From a sector's even and odd unknowns to the shell's, which each belong to one side."""
+    component, *index = box.unknowns[:, sector]
+    rows, columns, values = [], [], []
+    for sides in product(*([1] if axis.symmetric else [0, 1] for axis in box.axes)):
+        value, labels = 1 / box.scale[sector], []
+        for n, (span, side, i) in enumerate(zip(box.spans, sides, index, strict=True)):
+            at_end = (component != n) & (span.ends[side, i] != 0)
+            value = value * np.where(at_end, span.ends[side, i], side)
+            labels.append(np.where(at_end, TIPS[side] * STRIDE, AIR * STRIDE + i))
+        used = np.flatnonzero(value)
+        rows.append(np.searchsorted(keys, blocks.keys(component, *labels)[used]))
+        columns.append(used)
+        values.append(value[used])
+    where = np.concatenate(rows), np.concatenate(columns)
+    return sparse.csr_array((np.concatenate(values), where), shape=(len(keys), len(component)))

@@ -1,0 +1,225 @@
+"""A solved room, which answers for any antennas on any frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from anechoic.physics.scene import Link, Prediction, Room
+from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
+from anechoic.physics.wave import antennas, maps, resonances, storage, variants
+from anechoic.physics.wave.antennas import Dipoles
+from anechoic.physics.wave.band import Band, batches
+from anechoic.physics.wave.planning import plan
+from anechoic.physics.wave.solver import Progress, solve_bands
+
+MEMO_VALUES = 6_000_000  # unknowns times frequencies times links kept between calls
+
+
+class Solution:
+    """The wave solution of ``room`` up to ``crossover_mhz``, and rays above it.
+
+    ``note`` says why the crossover is lower than was asked, and is empty if it is not.
+    """
+
+    def __init__(
+        self, room: Room, bands: list[Band], crossover_mhz: float, memory_gb: float, note: str
+    ) -> None:
+        self.room, self.crossover_mhz, self.note = room, crossover_mhz, note
+        self._bands, self._memory_gb = bands, memory_gb
+        self._poles: Complexes | None = None
+        self._memo: dict[
+            int, tuple[tuple[object, ...], Prediction, list[variants.Sensitivity]]
+        ] = {}
+
+    def predict(
+        self,
+        room: Room,
+        links: Sequence[Link],
+        frequency_mhz: Floats,
+        height_m: Floats | None = None,
+    ) -> Prediction:
+        """The ``Model`` signature.
+
+        Where ``room`` differs a little from the solved one in its materials and ``height_m`` is
+        given, the difference is taken to first order. Any other room is solved anew.
+        """
+        frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+        shape = (len(links), len(frequency_mhz))
+        if height_m is not None:
+            height_m = np.broadcast_to(height_m, shape)
+        low = frequency_mhz <= self.crossover_mhz
+        if room != self.room and low.any():
+            near = height_m is not None and variants.same_shape(self.room, room)
+            if not (near and variants.is_small(self.room, room, frequency_mhz[low])):
+                budget = {"crossover_mhz": self.crossover_mhz, "memory_gb": self._memory_gb}
+                return predict(room, links, frequency_mhz, height_m, **budget)
+
+        result = Prediction(
+            np.zeros(shape, complex), np.zeros(shape), np.zeros(shape), np.ones(shape, bool)
+        )
+        details = {"full_wave": np.broadcast_to(low, shape).astype(float)}
+        for band, here in self._by_band(frequency_mhz) if links else ():
+            heights = None if height_m is None else height_m[:, here]
+            if heights is None or room == self.room:
+                _fill(result, here, band.predict(links, frequency_mhz[here], heights))
+            else:
+                _fill(result, here, self._varied(band, room, links, frequency_mhz[here], heights))
+        if links and not low.all():
+            heights = None if height_m is None else height_m[:, ~low]
+            _fill(result, ~low, _rays(room, links, frequency_mhz[~low], heights))
+        if height_m is None:
+            details["crossover_gap_db"] = np.repeat(self._gap_db(links)[:, None], shape[1], axis=1)
+        return replace(result, details=details)
+
+    def _by_band(self, frequency_mhz: Floats) -> Iterator[tuple[Band, Flags]]:
+        """Which frequencies each band answers for. Any below the solved range are solved now."""
+        left = frequency_mhz <= self.crossover_mhz
+        if left.any() and frequency_mhz.min() < self._bands[0].low_mhz:
+            top_mhz = self._bands[0].low_mhz
+            lower = plan(
+                self.room, low_mhz=frequency_mhz.min(), crossover_mhz=top_mhz, memory_gb=np.inf
+            )
+            self._bands = solve_bands(self.room, lower, self._memory_gb) + self._bands
+        for band in reversed(self._bands):
+            here = left & (frequency_mhz >= band.low_mhz)
+            left = left & ~here
+            if here.any():
+                yield band, here
+
+    def _varied(
+        self, band: Band, room: Room, links: Sequence[Link], mhz: Floats, height_m: Floats
+    ) -> Prediction:
+        model, key = band.fine, (tuple(links), mhz.tobytes(), height_m.tobytes())
+        parts = list(batches(model, len(links), len(mhz)))
+        known, nominal, kept = self._memo.get(id(band), (None, None, []))
+        if known != key or nominal is None:
+            nominal, kept = band.predict(links, mhz, height_m), []
+            self._memo[id(band)] = key, nominal, kept
+        tx, rx = antennas.ends(model.box, links, mhz)
+        rx.at_m[..., 2] = height_m.T - model.box.centre_m[2]
+        changes = []
+        for number, part in enumerate(parts):
+            if number < len(kept):
+                changes.append(kept[number].change(room))
+                continue
+            pair = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
+            sensitivity = variants.Sensitivity(model, mhz[part], *pair)
+            changes.append(sensitivity.change(room))
+            if part.stop * len(links) * model.box.size <= MEMO_VALUES:
+                kept.append(sensitivity)
+        return replace(nominal, field=nominal.field + np.concatenate(changes).T)
+
+    def _gap_db(self, links: Sequence[Link]) -> Floats:
+        """The wave solution's NSA less that of the rays, at the crossover."""
+        if not (links and self._bands and self._bands[-1].high_mhz == self.crossover_mhz):
+            return np.full(len(links), np.nan)
+        mhz = np.array([self.crossover_mhz])
+        wave, rays = self._bands[-1].predict(links, mhz, None), _rays(self.room, links, mhz, None)
+        return (nsa_db(wave.field, mhz) - nsa_db(rays.field, mhz))[:, 0]
+
+    def resonances(self) -> tuple[Floats, Floats]:
+        """The frequency in MHz and the Q of each resonance that is sharp and strong enough to see.
+
+        That is a Q above 5, and a peak of over a quarter of the direct field at 3 m.
+        """
+        if self._poles is None:
+            self._poles = np.concatenate([np.zeros(0, complex), *map(resonances.find, self._bands)])
+        return self._poles.real.copy(), self._poles.real / (2 * self._poles.imag)
+
+    def field_map(self, link: Link, frequency_mhz: float) -> maps.FieldMap:
+        """The field of the link's transmitter in a plan view and a side view."""
+        for band, _ in self._by_band(np.array([frequency_mhz], dtype=float)):
+            return maps.field_map(band.fine, self.room.tips_m(), link, frequency_mhz)
+        raise ValueError(f"The wave solution stops at {self.crossover_mhz:g} MHz.")
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        """Everything but the room, fit for ``numpy.savez``."""
+        frequency_mhz, q = self.resonances()
+        return {
+            "format": np.array(storage.FORMAT),
+            "room": storage.fingerprint(self.room),
+            "crossover_mhz": np.array(self.crossover_mhz),
+            "memory_gb": np.array(self._memory_gb),
+            "note": np.array(self.note),
+            "poles_mhz": frequency_mhz * (1 + 0.5j / q),
+            **storage.pack(self._bands),
+        }
+
+    @classmethod
+    def from_arrays(cls, room: Room, arrays: Mapping[str, np.ndarray]) -> Solution:
+        """The inverse of ``to_arrays``, for the same room."""
+        if "format" not in arrays or arrays["format"] != storage.FORMAT:
+            raise ValueError("The wave solution is stored in another format. Solve the room again.")
+        stored, wanted = arrays["room"], storage.fingerprint(room)
+        if stored.shape != wanted.shape or not np.allclose(stored, wanted, rtol=1e-9, atol=1e-9):
+            raise ValueError("The wave solution belongs to another room. Solve the room again.")
+        facts = float(arrays["crossover_mhz"]), float(arrays["memory_gb"]), str(arrays["note"])
+        solution = cls(room, storage.unpack(room, arrays), *facts)
+        solution._poles = arrays["poles_mhz"]
+        return solution
+
+
+def solve(
+    room: Room,
+    *,
+    low_mhz: float = 30.0,
+    crossover_mhz: float = 100.0,
+    memory_gb: float = 4.0,
+    threads: int = 1,
+    progress: Progress | None = None,
+    refine: int = 0,
+) -> Solution:
+    """Solve a room for all antennas and all frequencies from ``low_mhz`` to the crossover.
+
+    ``progress(done, total)`` is called after each step; the total is revised on the way. Each
+    step of ``refine`` makes the mesh finer.
+    """
+    chosen = plan(
+        room, low_mhz=low_mhz, crossover_mhz=crossover_mhz, memory_gb=memory_gb, refine=refine
+    )
+    bands = solve_bands(room, chosen, memory_gb, threads, progress)
+    return Solution(room, bands, chosen.crossover_mhz, memory_gb, chosen.note)
+
+
+def predict(
+    room: Room,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    height_m: Floats | None = None,
+    *,
+    crossover_mhz: float = 100.0,
+    memory_gb: float = 4.0,
+    threads: int = 1,
+) -> Prediction:
+    """Solve a room for these frequencies alone, and predict.
+
+    ``crossover_gap_db`` is NaN unless the frequencies lie on both sides of the crossover.
+    """
+    if not room.linings:
+        return _rays(room, links, frequency_mhz, height_m)
+    mhz = np.asarray(frequency_mhz, dtype=float)
+    high_mhz = min(crossover_mhz, mhz.max(initial=0.0))
+    low_mhz = mhz.min(initial=high_mhz + 1)
+    chosen = plan(room, low_mhz=low_mhz, crossover_mhz=high_mhz, memory_gb=memory_gb)
+    only_mhz = np.append(mhz, chosen.crossover_mhz)
+    bands = solve_bands(room, chosen, memory_gb, threads, only_mhz=only_mhz)
+    if bands and chosen.crossover_mhz == high_mhz:  # no gap is taken short of the crossover
+        chosen = replace(chosen, crossover_mhz=crossover_mhz)
+    solution = Solution(room, bands, chosen.crossover_mhz, memory_gb, chosen.note)
+    return solution.predict(room, links, mhz, height_m)
+
+
+def _rays(
+    room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None
+) -> Prediction:
+    from anechoic.physics import rays
+
+    return rays.predict(room, links, frequency_mhz, height_m)
+
+
+def _fill(whole: Prediction, columns: Flags, part: Prediction) -> None:
+    for name in ("field", "height_m", "error", "valid"):
+        getattr(whole, name)[:, columns] = getattr(part, name)

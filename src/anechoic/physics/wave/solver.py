@@ -1,0 +1,80 @@
+"""From a plan to solved bands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from anechoic.physics.scene import Room
+from anechoic.physics.units import Floats
+from anechoic.physics.wave.band import Band
+from anechoic.physics.wave.planning import TYPICAL_NODES, Plan, bytes_needed
+from anechoic.physics.wave.sampling import Mapper, Sampler
+
+Progress = Callable[[int, int], None]
+
+CANDIDATES = 200
+
+
+def solve_bands(
+    room: Room,
+    plan: Plan,
+    memory_gb: float,
+    threads: int = 1,
+    progress: Progress | None = None,
+    only_mhz: Floats | None = None,
+) -> list[Band]:
+    """The coarse mesh finds the frequencies that are needed, and the fine mesh then solves them.
+
+    With ``only_mhz`` the bands hold at those frequencies alone.
+    """
+    done, total = 0, 2 * TYPICAL_NODES * len(plan.meshes)
+
+    def tick() -> None:
+        nonlocal done, total
+        done += 1
+        total = max(total, done + 1)
+        if progress:
+            progress(done, total)
+
+    bands = []
+    with _workers(room, plan, memory_gb, threads) as mapper:
+        for number, (fine_mesh, coarse_mesh) in enumerate(plan.meshes):
+            low, high = fine_mesh.low_mhz, fine_mesh.high_mhz
+            candidates = np.unique(np.geomspace(low, high, CANDIDATES).clip(low, high))
+            if only_mhz is not None:
+                candidates = np.unique(only_mhz[(low <= only_mhz) & (only_mhz <= high)])
+                if not len(candidates):
+                    continue
+            sampler = Sampler(room, coarse_mesh, mapper, tick)
+            nodes_mhz = sampler.adapt(candidates)
+            coarse = sampler.model()
+            total = done + len(nodes_mhz) + 1 + 2 * TYPICAL_NODES * (len(plan.meshes) - number - 1)
+            sampler = Sampler(room, fine_mesh, mapper, tick)
+            sampler.add(nodes_mhz)
+            bands.append(Band(low, high, sampler.model(), coarse))
+    if progress:
+        progress(done + 1, done + 1)
+    return bands
+
+
+@contextmanager
+def _workers(room: Room, plan: Plan, memory_gb: float, threads: int) -> Iterator[Mapper]:
+    """A frequency to each thread where the memory allows. Other threads go to the BLAS."""
+    workers = 1
+    if plan.meshes and threads > 1:
+        stored, working = bytes_needed(room, plan.meshes)
+        workers = int(np.clip((memory_gb * 1e9 - stored) // working, 1, threads))
+    with threadpool_limits(max(1, threads // workers), "blas"):
+        if workers == 1:
+            yield map
+            return
+        pool = ThreadPoolExecutor(workers)
+        try:
+            yield pool.map
+        finally:
+            pool.shutdown(cancel_futures=True)

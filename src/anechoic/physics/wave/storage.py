@@ -1,0 +1,53 @@
+"""Solved bands as plain arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from anechoic.physics.scene import Room
+from anechoic.physics.wave.band import Band
+from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.model import Model
+from anechoic.physics.wave.rational import Rational
+
+FORMAT = 1
+
+
+def fingerprint(room: Room) -> np.ndarray:
+    """Numbers that tell one room from another."""
+    at = np.array([30.0, 100.0]), np.asarray(0.8)
+    reflections = np.array([lining.reflection(*at)[:2] for lining in room.linings])
+    return np.concatenate([room.tips_m().ravel(), reflections.ravel()])
+
+
+def pack(bands: list[Band]) -> dict[str, np.ndarray]:
+    arrays = {"bands_mhz": np.array([band[:2] for band in bands], dtype=float).reshape(-1, 2)}
+    for number, band in enumerate(bands):
+        for name, model in ((f"fine_{number}", band.fine), (f"coarse_{number}", band.coarse)):
+            arrays[f"{name}_counts"] = np.array(model.box.counts)
+            arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"] = model.rational
+            for sector, responses in enumerate(model.responses):  # each is symmetric
+                arrays[f"{name}_sector_{sector}"] = responses[
+                    :, np.tri(responses.shape[1], dtype=bool)
+                ]
+    return arrays
+
+
+def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[Band]:
+    def model(name: str) -> Model:
+        box, responses = Box(room, tuple(arrays[f"{name}_counts"].tolist())), []
+        for sector, part in enumerate(box.sectors):
+            half, size = arrays[f"{name}_sector_{sector}"], part.stop - part.start
+            place = np.zeros((size, size), dtype=np.int32)
+            place[np.tri(size, dtype=bool)] = np.arange(half.shape[1])
+            responses.append(half.take(np.maximum(place, place.T), axis=1))
+        return Model(
+            box, Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
+        )
+
+    return [
+        Band(low, high, model(f"fine_{number}"), model(f"coarse_{number}"))
+        for number, (low, high) in enumerate(arrays["bands_mhz"].tolist())
+    ]
