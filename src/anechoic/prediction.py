@@ -72,7 +72,7 @@ def predict(path: Path, model: str, frequency_mhz: Floats) -> Predicted:
     check_model_name(model)
     campaign = Lab.around(path).campaign(path)
     unique_mhz, order = np.unique(frequency_mhz, return_inverse=True)
-    notices = [n for part in (campaign.chamber, *campaign.antennas) for n in part.notices]
+    notices = campaign.notices
 
     groups: dict[tuple, list[tuple[int, Segment]]] = {}
     for row, setup in enumerate(campaign.setups):

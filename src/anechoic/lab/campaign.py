@@ -56,6 +56,11 @@ class Campaign:
         return tuple({antenna.name: antenna for antenna in used}.values())
 
     @property
+    def notices(self) -> list[Problem]:
+        """What was assumed in reading the chamber's and the antennas' own tables."""
+        return [*self.chamber.notices, *(n for antenna in self.antennas for n in antenna.notices)]
+
+    @property
     def is_plan(self) -> bool:
         """Whether nothing has been measured yet."""
         return not any(s.keys.has_data for setup in self.setups for s in setup.segments)

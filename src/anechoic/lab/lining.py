@@ -97,6 +97,7 @@ def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Materia
         return Debye(**dict(spec.debye))
     if spec.real is not None:
         return Constant(spec.real, spec.loss)
+    assert spec.file
     table = reader.table(Source.model_construct(file=spec.file).under(spec))
     frequency_mhz = table.frequency_hz / 1e6
     other = r"permeab|\bmu|[µμ]" if quantity == "permittivity" else r"permitt|eps|ε|conduct|sigma|σ"

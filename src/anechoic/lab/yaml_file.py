@@ -123,9 +123,9 @@ class _Builder:
         own: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
-            if not isinstance(event, yaml.ScalarEvent):
+            key = getattr(event, "value", None)
+            if key is None:
                 raise self.error(event, "A key must be a plain word", "Write it as 'key: value'")
-            key = event.value
             if key in own:
                 what = (
                     f"The key '{key}' is given twice, first on line {self.lines[(*location, key)]}"

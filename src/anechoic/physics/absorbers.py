@@ -209,14 +209,16 @@ def _cascade_coupled(
     for phase, eps, mu, thin in _slices(stack, frequency_mhz):
         series = phase * turned(mu[1], mu[0], sine2 / eps[2], 0)
         shunt = phase * turned(eps[0], eps[1], 0, sine2 / mu[2])
-        if thin:  # the Pade form of the slice's transfer matrix
-            m = times(series, shunt)
-            odd, even = 105 * one - 10 * m, 105 * one - 45 * m + times(m, m)
-        else:  # a slab is isotropic
-            odd, even = one * _tan_ratio(series[0, 0] * shunt[0, 0], thin), one
+        if thin:  # cos(x) and sin(x)/x of the matrix x, from a Pade form of tan(x/2)
+            quarter = times(series, shunt) / 4
+            ratio = over(15 * one - quarter, 15 * one - 6 * quarter)
+            half = over(one, one + times(quarter, times(ratio, ratio)))
+            cos, sinc = 2 * half - one, times(ratio, half)
+        else:  # a slab is isotropic, so both may be divided by cos(x)
+            cos, sinc = one, one * _tan_ratio(series[0, 0] * shunt[0, 0], thin)
         z = over(
-            times(even, z) + 1j * times(odd, series),
-            even.swapaxes(0, 1) + 1j * times(times(shunt, odd), z),
+            times(cos, z) + 1j * times(sinc, series),
+            cos.swapaxes(0, 1) + 1j * times(times(shunt, sinc), z),
         )
     zy = times(z, matrix(1 / cosine, 0, 0, cosine))
     r = over(zy - one, zy + one)

@@ -10,7 +10,7 @@ from anechoic.physics.absorbers import Lining, Reflection
 from anechoic.physics.units import Complexes, Floats
 
 NODES = 41  # even in the root of the cosine, so they crowd where TM turns at grazing incidence
-AZIMUTHS = (np.arange(3) + 0.5) * np.pi / 6
+AZIMUTHS = (np.arange(5) + 0.5) * np.pi / 10
 
 
 class ReflectionGrid:

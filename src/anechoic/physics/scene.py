@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, Protocol
 
 import numpy as np
@@ -93,7 +94,7 @@ class Prediction:
     height_m: Floats
     error: Floats
     valid: Flags
-    details: Mapping[str, Floats] = field(default_factory=dict)
+    details: Mapping[str, Floats] = dataclasses.field(default_factory=dict)
 
 
 class Model(Protocol):
