@@ -1,0 +1,60 @@
+import io
+
+import pandas as pd
+import pytest
+from labs import REFERENCE, campaign_file, command, edit, example_lab, write_yaml
+
+import anechoic
+from anechoic.prediction import parse_frequencies
+
+PLANS = REFERENCE / "data" / "campaigns"
+
+
+def test_the_command_prints_csv(tmp_path):
+    setup = {"tx_m": [0, 0, 1], "rx_m": [3, 0], "scan_m": [1, 4]}
+    setups = [setup | {"name": n, "polarization": p} for n, p in [("=1+1", "h"), ("a, b", "v")]]
+    plan = write_yaml(tmp_path / "plan.yaml", {"chamber": "open-site", "setups": setups})
+    done = command("predict", plan, "--model", "open-site", "--mhz", "30:40:5")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert list(table) == ["setup", "frequency_mhz", "nsa_db", "coupling_db"]
+    assert table.setup.tolist() == ["'=1+1"] * 3 + ["a, b"] * 3
+    assert table.query("frequency_mhz == 30").nsa_db.round(1).tolist() == [15.8, 8.2]
+    assert table.coupling_db.isna().all()
+
+
+def test_a_fault_ends_in_a_message():
+    done = command(
+        "predict", "campaign.yaml", "--model", "ray", "--mhz", "30", cwd=PLANS / "ferrite"
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "Did you mean 'rays'?" in done.stderr
+
+
+def test_the_near_field_is_not_counted_twice():
+    plan = PLANS / "biconical-50" / "campaign.yaml"
+    far, near = (anechoic.predict(plan, model, "50,30") for model in ("open-site", "rays"))
+    assert abs(far.nsa_db + far.coupling_db - near.nsa_db - near.coupling_db).max() < 1e-9
+    at = {"setup": "3m-h-100", "frequency": 30}
+    assert far.coupling_db.sel(at) == pytest.approx(1.9, abs=0.3)
+    assert near.coupling_db.sel(at) == pytest.approx(0, abs=0.3)
+
+
+def test_a_chamber_model_needs_an_absorber(tmp_path):
+    lab = example_lab(tmp_path)
+    edit(lab / "data" / "chambers" / "boulder-like.yaml", absorber=None)
+    with pytest.raises(anechoic.InputError, match="needs the 'absorber'"):
+        anechoic.predict(campaign_file(lab), "one-bounce", 30)
+    assert anechoic.compare(campaign_file(lab))["vertical"].model.values.tolist() == ["open-site"]
+
+
+def test_frequency_lists():
+    assert parse_frequencies("30, 35,40").tolist() == [30, 35, 40]
+    assert parse_frequencies("30:30.3:0.1,50:61:10").tolist() == [30, 30.1, 30.2, 30.3, 50, 60]
+
+
+@pytest.mark.parametrize(
+    "text", ["", "30:40", "40:30:1", "30:40:0", "nan", "-5", "3e7", "30:1000:1e-9"]
+)
+def test_bad_frequency_lists(text):
+    with pytest.raises(anechoic.InputError, match="--mhz"):
+        parse_frequencies(text)

@@ -1,0 +1,61 @@
+"""The promises that the project makes about itself."""
+
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+from labs import ROOT
+
+import anechoic
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_key_reference_is_current():
+    script = runpy.run_path(ROOT / "scripts" / "write_key_reference.py")
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_every_public_name_is_there_and_documented():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in anechoic.__all__:
+        assert getattr(anechoic, name)
+        assert name in manual
+
+
+def test_the_physics_stands_alone():
+    code = (
+        "import importlib, pkgutil, sys, anechoic.physics as p\n"
+        "for m in pkgutil.walk_packages(p.__path__, 'anechoic.physics.'):\n"
+        "    importlib.import_module(m.name)\n"
+        "print(*sys.modules)"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "anechoic.physics.one_bounce" in loaded
+    assert not loaded & {
+        "pandas",
+        "xarray",
+        "snakemake",
+        "pydantic",
+        "anechoic.lab",
+        "anechoic.readers",
+    }
+
+
+def test_the_pins_name_no_address():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    assert lines
+    assert all(re.fullmatch(r"[\w.-]+==[\w.!]+", line) for line in lines)
