@@ -10,7 +10,7 @@ import numpy as np
 
 from anechoic.errors import Problem
 from anechoic.readers.blocks import Block, Floats, Origin, quoted
-from anechoic.readers.cells import Row, is_blank
+from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.columns import decimal_marks, line_numbers, read_column
 from anechoic.readers.header import Facts, Headings, units_in_prose
 from anechoic.readers.units import HERTZ, frequency_unit_in, spelled, value_unit_in
@@ -34,7 +34,7 @@ class Stretch:
 
     @property
     def length(self) -> int:
-        return sum(1 + row.bulk.length if row.bulk else 1 for row in self.rows)
+        return sum(row.length for row in self.rows)
 
     @property
     def label_columns(self) -> list[int]:
@@ -90,9 +90,8 @@ def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
     )
     # A headed column stays even if it is empty, lest its neighbour be read in its place.
     headed = {k for k in stretch.headings.names if not worded[k] and k < len(rows[0].cells)}
-    numeric = sorted(
-        headed | {k for k in filled if filled[k] >= worded[k] or _is_measured(stretch, k)}
-    )
+    measured = {k for k in {*filled, *worded} if filled[k] >= worded[k] or _is_measured(stretch, k)}
+    numeric = sorted(headed | measured)
     keys = [key for key in stretch.keys if key in filled]
     marks = decimal_marks(rows)
     blocks = []
@@ -106,18 +105,23 @@ def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
         ]
         if own:
             blocks.append(_block(stretch, key, own, marks, origin))
-    blocks = _unfolded(blocks)
+    blocks = _unfolded([block for block in blocks if len(block.frequency)])
     count, line = stretch.facts.count, stretch.facts.lines.get("count", 0)
     for block in blocks:
         if count is not None and not block.fault:
             block.check_count(count, line)
-    if len(blocks) == 1 and not any(row.bulk for row in rows):
+    if len(blocks) == 1 and len(blocks[0].frequency) == stretch.length:
         return _by_label(blocks[0], rows, [k for k in worded if k not in numeric])
     return blocks
 
 
 def _is_measured(stretch: Stretch, column: int) -> bool:
-    return value_unit_in(stretch.headings.names.get(column, "")) is not None
+    """Whether a column that holds mostly text was meant to hold numbers."""
+    cells = [row.cell(column) for row in stretch.rows[:10]]
+    if any(map(spelled, cells)):
+        return False
+    headed = value_unit_in(stretch.headings.names.get(column, "")) is not None
+    return headed or all(map(is_spoilt_number, cells))
 
 
 def _block(
@@ -128,6 +132,8 @@ def _block(
     listed = facts.values.get("y unit", [])
     units = dict(zip([key, *columns], listed, strict=False)) if len(listed) > len(columns) else {}
     prose = units_in_prose(stretch.above)
+    if len(columns) > 1 or names.get(columns[0]):
+        prose = prose[0], None
     stated = (
         frequency_unit_in(names.get(key, ""))
         or spelled(units.get(key) or facts.first("x unit"))
@@ -277,13 +283,15 @@ def _unfolded(blocks: list[Block]) -> list[Block]:
 
 def _by_label(block: Block, rows: list[Row], worded: list[int]) -> list[Block]:
     """Divides a long table whose frequencies repeat once for each label, such as H and V."""
-    if len(rows) != len(block.frequency) or len(set(block.frequency)) > 0.6 * len(rows):
-        return [block]
+    count = len(block.frequency)
     worded = [k for k in sorted(worded) if len({row.cell(k) for row in rows}) > 1]
-    labels = np.array([" ".join(row.cell(k)[:60] for k in worded) for row in rows])
-    distinct = list(dict.fromkeys(labels.tolist()))
-    if not 1 < len(distinct) <= min(100, len(rows) / 2):
+    if not worded or len(np.unique(block.frequency)) > 0.6 * count:
         return [block]
+    texts = [" ".join(row.cell(k)[:60] for k in worded[:4]) for row in rows]
+    distinct = list(dict.fromkeys(texts))
+    if len(distinct) > min(100, count / 2):
+        return [block]
+    labels = np.repeat(texts, [row.length for row in rows])
     return [
         replace(
             block,

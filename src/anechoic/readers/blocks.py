@@ -82,12 +82,13 @@ class Block:
     span_hz: tuple[float, float] | None = None
     """The start and stop of the sweep, where the header states them."""
     unit_in_cells: bool = False
+    declared: int | None = None
     fault: Problem | None = None
     notices: list[Problem] = field(default_factory=list)
 
     def check_count(self, declared: int, line: int) -> None:
         """Compares the number of points with the one that the file declares on ``line``."""
-        count = len(self.frequency)
+        self.declared, count = declared, len(self.frequency)
         what = f"The file declares {declared} points and holds {count}"
         if count < declared:
             remedy = f"{COPY_AGAIN}; if points were removed on purpose, correct the count"

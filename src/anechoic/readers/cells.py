@@ -19,6 +19,7 @@ _WITH_DECIMAL = {
     )
     for mark, other in (".,", ",.")
 }
+_TOLERANCE = re.compile(r" ?(?:±|\+/-) ?[0-9.,]+")
 _PREFIXES = {"k": "kHz", "K": "kHz", "M": "MHz", "G": "GHz"}
 _BLANK = re.compile(
     r"[-–—_*?/.= ]*|[-+]?(?:nan|inf(?:inity)?|∞|1\.#(?:inf|ind|qnan)0*)|n[./]? ?a\.?|null|none"
@@ -57,10 +58,17 @@ class Row:
     cells: list[str]
     numbers: dict[int, Number] = field(default_factory=dict)
     comment: bool = False
+    spaced: bool = False
+    """Whether spaces separate its cells."""
     bulk: Bulk | None = None
 
     def cell(self, column: int) -> str:
         return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+    @property
+    def length(self) -> int:
+        """How many lines it stands for."""
+        return 1 + self.bulk.length if self.bulk else 1
 
     @property
     def empty(self) -> bool:
@@ -70,6 +78,13 @@ class Row:
 def is_blank(cell: str) -> bool:
     """Whether a cell is empty or holds a word for "no value"."""
     return not cell or _BLANK.fullmatch(cell) is not None
+
+
+def is_spoilt_number(cell: str) -> bool:
+    """Whether a cell is one number with something round it, as in "(41.2)" or "<3"."""
+    return (
+        re.fullmatch(r"[^\w]{0,3}\d+(?:[.,]\d+)?[^\w]{0,3}|\d+[.,]\d+ ?\D{1,8}", cell) is not None
+    )
 
 
 def numbers_in(cells: list[str]) -> dict[int, Number]:
@@ -87,7 +102,7 @@ def parse_number(cell: str) -> Number | None:
         if any(unicodedata.category(character) == "No" for character in cell):
             return None  # A footnote's superscript would turn into one more digit.
         cell = re.sub("[−–‐‑]", "-", unicodedata.normalize("NFKC", cell))
-    match = _NUMBER.fullmatch(cell.removeprefix("'"))
+    match = _NUMBER.fullmatch(_TOLERANCE.sub("", cell.removeprefix("'")))
     if not match:
         return None
     sign, digits, exponent, suffix = match.groups("")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from anechoic.errors import Problem, refuse
-from anechoic.readers.blocks import Block, Floats, Series, column_letters, settle
+from anechoic.readers.blocks import Block, Floats, Origin, Series, column_letters, settle
 from anechoic.readers.names import find_columns, listing, not_found, several_found
 from anechoic.readers.units import LINEAR, is_decibel
 
@@ -22,6 +23,7 @@ _ASIDE = re.compile(
     r"|bound|v?swr|height|azimuth|index|no|nr|id|point|row|temp\w*|std\w*|dev(iation)?|[rv]bw"
     r"|imag|im|time|count)(?![a-z])|±|\+/-|k ?= ?2|^u\b|^#$|^n$"
 )
+_BOOKKEEPING = re.compile(r"(?i)^(no|nr|n|id|index|point|row|#)\W*$|phase|\(deg\)|^ang:")
 _ANTENNA_FACTOR = re.compile(r"(?i)(?<![a-z])(a\.?c?f|antenn\w* ?fa[ck]tor)(?![a-z])")
 _SETUP = re.compile(
     r"(?i)(?<![a-z])(hor\w*|ver[t.]\w*|[hv](-?pol)?|direct|site|front|back|rear|left|right"
@@ -41,8 +43,7 @@ class Option:
 
     @property
     def parameter(self) -> str:
-        match = _PARAMETER.search(self.series.name)
-        return f"S{match[1]}{match[2]}" if match else ""
+        return _parameter(self.series.name)
 
 
 def real_values(series: Series) -> Floats:
@@ -63,19 +64,24 @@ def choose(blocks: list[Block], column: str | int | None, notices: list[Problem]
     if len(found) == 1 and (column is not None or len(options) == 1):
         return _noting_reflection(found[0], column, notices)
     ranks = [_rank(option) for option in found]
-    best = [option for option, rank in zip(found, ranks, strict=True) if rank == max(ranks)]
+    top = max(ranks)
+    best = [option for option, rank in zip(found, ranks, strict=True) if rank == top]
     sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
     if len(sheets) > 1:
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
         raise refuse(file, "", what, f"Name one with {settle('sheet')}")
     labels = {option.label for option in best}
-    if len(best) > 1 and max(ranks)[0]:
+    if len(best) > 1 and top[0]:
         # Instruments store spare traces beside the first; people set equals side by side.
         by_people = sheets[0] is not None or sum(bool(_SETUP.search(x)) for x in labels) > 1
         named_alike = column is not None and len({option.series.name for option in best}) > 1
         if by_people or named_alike:
             raise several_found(file, _listed(best))
-    others = [o for o, rank in zip(found, ranks, strict=True) if o is not best[0] and rank[1]]
+    others = [
+        option
+        for option, rank in zip(found, ranks, strict=True)
+        if option is not best[0] and rank[1] and not _BOOKKEEPING.search(option.series.name)
+    ]
     settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
     if others and not settled:
         what = f"{listing(_listed(best[:1]))} was read; there is also {listing(_listed(others))}"
@@ -114,29 +120,37 @@ def _named(options: list[Option], column: str | int, notices: list[Problem]) -> 
 
 
 def _options(blocks: list[Block]) -> list[Option]:
-    options = []
-    for index, block in enumerate(blocks, 1):
-        siblings = [other for other in blocks if other.origin == block.origin]
-        titles = [other.title for other in siblings]
-        title = block.title if block.title and titles.count(block.title) == 1 else ""
-        numbered = f"block {siblings.index(block) + 1}" if len(blocks) > 1 else f"block {index}"
-        for series in _magnitudes(block):
-            name = series.name
-            shared = sum(any(s.name == name for s in other.series) for other in siblings) > 1
-            place = title or numbered
-            if not name:
-                is_trace = title.lower().startswith("trace") and series is block.series[0]
-                label = title if is_trace else f"column {series.number}"
-                label = f"{place} {label}" if shared and not is_trace else label
-            else:
-                label = f"{place} {name}" if shared else name
-            names = [label, name, numbered, f"{numbered} {name}"]
-            if len(siblings) > 1 or title.lower().startswith("trace"):
-                names += [block.title, f"{block.title} {name}"]
-            option = Option(block, series, label, [name for name in names if name])
-            option.names += [option.parameter] if option.parameter else []
-            options.append(option)
+    """Every series. Its label names its block too, where its own name would not be enough."""
+    on_sheet = Counter(block.origin for block in blocks)
+    titled = Counter((block.origin, block.title) for block in blocks)
+    series_of = [_magnitudes(block) for block in blocks]
+    headed = Counter(
+        (block.origin, name)
+        for block, series in zip(blocks, series_of, strict=True)
+        for name in {one.name for one in series}
+    )
+    options, seen = [], Counter[Origin]()
+    for block, series in zip(blocks, series_of, strict=True):
+        seen[block.origin] += 1
+        numbered = f"block {seen[block.origin]}"
+        title = block.title if titled[block.origin, block.title] == 1 else ""
+        is_trace = title.lower().startswith("trace")
+        for one in series:
+            label = one.name or f"column {one.number}"
+            if is_trace and not one.name and one is series[0]:
+                label = title
+            elif headed[block.origin, one.name] > 1:
+                label = f"{title or numbered} {label}"
+            names = [label, one.name, numbered, f"{numbered} {one.name}", _parameter(one.name)]
+            if on_sheet[block.origin] > 1 or is_trace:
+                names += [block.title, f"{block.title} {one.name}"]
+            options.append(Option(block, one, label, [name for name in names if name]))
     return options
+
+
+def _parameter(name: str) -> str:
+    match = _PARAMETER.search(name)
+    return f"S{match[1]}{match[2]}" if match else ""
 
 
 def _magnitudes(block: Block) -> list[Series]:

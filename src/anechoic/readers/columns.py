@@ -14,21 +14,17 @@ from anechoic.readers.units import HERTZ, LINEAR, is_decibel, spelled
 
 
 def line_numbers(rows: list[Row]) -> Integers:
-    lines = np.repeat([row.line for row in rows], _lengths(rows))
-    starts = np.cumsum([0, *_lengths(rows)[:-1]])
-    return lines + np.arange(len(lines)) - np.repeat(starts, _lengths(rows))
-
-
-def _lengths(rows: list[Row]) -> list[int]:
-    return [1 + row.bulk.length if row.bulk else 1 for row in rows]
+    lengths = [row.length for row in rows]
+    before = np.cumsum([0, *lengths[:-1]])
+    return np.repeat([row.line for row in rows] - before, lengths) + np.arange(sum(lengths))
 
 
 def decimal_marks(rows: list[Row], column: int | None = None) -> set[str]:
     """The decimal marks that some cell, of one column or of any, shows beyond doubt."""
     marks = set()
     for row in rows:
-        for k, number in row.numbers.items():
-            if column in (None, k) and None in (number.point, number.comma):
+        for number in row.numbers.values() if column is None else [row.numbers.get(column)]:
+            if number and None in (number.point, number.comma):
                 marks.add("." if number.comma is None else ",")
         if column is None and row.bulk and row.bulk.decimal_mark:
             marks.add(row.bulk.decimal_mark)

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from anechoic.readers.blocks import COPY_AGAIN, Document, Origin, quoted
+from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Origin, quoted
+from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Bulk, Row, numbers_in
 from anechoic.readers.finder import find_blocks
 from anechoic.readers.units import names_frequency
@@ -20,9 +21,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _TABS = "\t\t"
 _COMMENT = re.compile(r"""\s*"?(?:[!%]|#(?![A-Z/0]+[!?]|N/A)|//|\*\s|'\s)+""")
 _END_COMMENT = re.compile(r"\s(?:!|#\s|#[a-z]|//).*")
-_BEFORE_OTHER_LINE = re.compile(r'\n(?![ \t"]*[-+]?[.,]?[0-9])')
-_SURE_DECIMAL = re.compile(r"[.,](?:[0-9]{1,2}(?![0-9])|[0-9]{4})")
-_CHUNK_CHARACTERS = 2**17
+_SURE_DECIMAL = re.compile(rb"[.,](?:[0-9]{1,2}(?![0-9])|[0-9]{4})")
 _MAKERS = (
     (r"^Type;.*^x-Unit;", "Rohde & Schwarz ASCII export"),
     (r"^Instrument[;,]\s*(FS|FP|Z[NPV])|^freq\[Hz\][;,]\w+:Trc", "Rohde & Schwarz export"),
@@ -42,21 +41,24 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
     separator = _separator(text, sample)
     rows = list(_rows(text, separator, origin))
     blocks = find_blocks(rows, origin, separator, repeats)
-    if (
-        blocks
-        and (len(text) - len(text.rstrip(" \t")) < 3)
-        and not text.rstrip(" \t").endswith("\n")
-    ):
-        cut = cut_last_line(text)
-        for block in blocks:
-            if cut and block.lines.max() == rows[-1].line:
-                block.fault = block.fault or origin.problem(*cut, rows[-1].line)
+    for block in blocks:
+        if block.lines[-1] == rows[-1].line and not text.endswith("\n"):
+            _check_last_line(block, text)
     start = text[:8192]
     kind = next(
         (name for sign, name in _MAKERS if re.search(sign, start, re.MULTILINE | re.DOTALL)),
         "text table",
     )
     return Document(f"{kind}, separated by {_SEPARATORS[separator[0]]}", blocks)
+
+
+def _check_last_line(block: Block, text: str) -> None:
+    line = int(block.lines[-1])
+    if cut := cut_last_line(text):
+        block.fault = block.fault or block.origin.problem(*cut, line)
+    elif block.declared and text[-1] in "0123456789.,":
+        what = "The file has no final line end, so its last value may be cut short"
+        block.notices.append(block.origin.problem(what, "If it is complete, add one", line))
 
 
 def cut_last_line(text: str) -> tuple[str, str] | None:
@@ -102,10 +104,11 @@ def _separator(text: str, sample: list[str]) -> str:
         for line in sample:
             if separator in line or separator == " ":
                 cells = _split(line, separator)
-                count = len(numbers_in(cells))
+                numbers = numbers_in(cells)
+                count, leads = len(numbers), 0 in numbers or not cells[0]
                 # Digits outside any number tell of a wrong split.
                 spoilt = sum(bool(re.search(r"\d", cell)) for cell in cells) - count
-                total += (count >= 2) * (1 + count / (count + spoilt or 1))
+                total += (count >= 2) * (1 + leads + count / (count + spoilt or 1))
         return total
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
@@ -156,74 +159,62 @@ def _row(line: str, number: int, separator: str, origin: Origin) -> Row:
     cells = _split(line, separator)
     if ("#" in line or "!" in line or "//" in line) and line.lstrip()[:1].isdigit():
         cells = _split(_END_COMMENT.sub("", line), separator)
-    return Row(number, line, cells, numbers_in(cells))
+    return Row(number, line, cells, numbers_in(cells), spaced=separator == " ")
 
 
 def _rows(text: str, separator: str, origin: Origin) -> Iterator[Row]:
     """Each line as a row, except that a row may carry the like lines after it as its bulk."""
-    position, number = 0, 1
-    while position < len(text):
-        limit = text.find("\n", position + _CHUNK_CHARACTERS)
-        limit = len(text) if limit < 0 else limit
-        other = _BEFORE_OTHER_LINE.search(text, position, limit)
-        end = other.start() if other else limit
-        chunk = text[position:end]
-        lines = chunk.split("\n")
-        # Up to two lines in front may be headings, or the short first row of a table.
-        head = [_row(line, number + k, separator, origin) for k, line in enumerate(lines[:3])]
-        yield from head
-        rest = lines[3:]
-        if len(rest) > 4 and (bulk := _bulk(head[-1], rest[:-1], separator)):
-            head[-1].bulk = bulk
-            rest = rest[-1:]
-        first = number + len(lines) - len(rest)
-        for k, line in enumerate(rest):
-            yield _row(line, first + k, separator, origin)
-        position, number = end + 1, number + len(lines)
+    lines = Lines(text, origin)
+
+    def singly(run: range) -> list[Row]:
+        return [_row(line, number, separator, origin) for number, line in lines.numbered(run)]
+
+    def quickly(run: range) -> Iterator[Row]:
+        if len(run) < 8:
+            yield from singly(run)
+            return
+        # The first lines may be headings, and the finder wants to see the last.
+        head, body = singly(run[:3]), run[3:-1]
+        head[-1].bulk = _bulk(head[-1], lines.raw(body), len(body), separator)
+        if head[-1].bulk:
+            yield from head + singly(run[-1:])
+        elif len(run) > 64:
+            step = len(run) // 8 + 1
+            for start in range(0, len(run), step):
+                yield from quickly(run[start : start + step])
+        else:
+            yield from head + singly(run[3:])
+
+    for run in lines.runs():
+        yield from quickly(run)
 
 
-def _bulk(model: Row, lines: list[str], separator: str) -> Bulk | None:
+def _bulk(model: Row, raw: bytes, count: int, separator: str) -> Bulk | None:
     """The numbers of lines that differ from ``model`` in nothing else, or None if any does."""
     if len(model.numbers) < 2 or 0 not in model.numbers:
         return None
-    text = "\n".join(lines)
-    sure = _SURE_DECIMAL.search(text) if separator != "," else None
-    changed = False
-    for unit in {_suffix(model.cells[k]) for k, number in model.numbers.items() if number.unit}:
-        per_line = sum(_suffix(model.cells[k]) == unit for k in model.numbers)
-        if text.count(unit) != per_line * len(lines):
+    sure = _SURE_DECIMAL.search(raw[:4096]) if separator != "," else None
+    units = [_suffix(model.cells[k]) for k, number in model.numbers.items() if number.unit]
+    for unit in sorted(set(units), key=len, reverse=True):
+        # Each line must have the unit, and no prefix may be left behind, as the k of kHz.
+        spelling = unit.encode("latin-1", errors="replace")
+        if raw.count(spelling) != units.count(unit) * count:
             return None
-        text, changed = text.replace(unit, ""), True
-    if separator != "," and "," in text:
-        if "." in text or not sure:
+        raw = raw.replace(spelling, b" ")
+    if separator != "," and b"," in raw:
+        if b"." in raw or not sure:
             return None
-        text, changed = text.replace(",", "."), True
+        raw = raw.replace(b",", b".")
     words = {k: cell for k, cell in enumerate(model.cells) if k not in model.numbers}
-    fields = [
-        (str(k), f"U{len(words[k]) + 8}" if k in words else "f8") for k in range(len(model.cells))
-    ]
-    try:
-        table = np.loadtxt(
-            text.split("\n") if changed else lines,
-            dtype=fields,
-            delimiter=None if separator in (" ", _TABS) else separator,
-            comments=None,
-            quotechar='"',
-        )
-    except ValueError:
+    spaced = separator in (" ", _TABS)
+    columns = parse_run(raw, count, None if spaced else separator, len(model.cells), words)
+    if columns is None:
         return None
-    if table.shape != (len(lines),):
-        return None
-    for k, word in words.items():
-        cells = table[str(k)]
-        filled = len(cells[0]) == len(word) + 8  # and so perhaps cut off by its field
-        if filled or cells[0].strip() != word or (cells != cells[0]).any():
-            return None
-    steps = np.diff(np.nan_to_num(table["0"], posinf=0, neginf=0) / 2)
-    if separator != "," and not sure and (steps < 0).any() and (steps > 0).any():
-        return None  # "900, 1.000" has a thousands mark.
-    columns = {k: table[str(k)] for k in model.numbers}
-    return Bulk(columns, len(lines), sure[0][0] if sure else None)
+    if separator != "," and not sure:
+        steps = np.diff(columns[0])
+        if (steps < 0).any() and (steps > 0).any():
+            return None  # "900, 1.000" has a thousands mark.
+    return Bulk(columns, count, chr(sure[0][0]) if sure else None)
 
 
 def _suffix(cell: str) -> str:

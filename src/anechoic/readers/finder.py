@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from anechoic.errors import Problem
 from anechoic.readers.assemble import Stretch, assemble
 from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
-from anechoic.readers.cells import Row, is_blank
+from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.header import Facts, Headings, find_headings, find_title
 from anechoic.readers.units import HERTZ, names_frequency, spelled
 
@@ -26,6 +26,8 @@ def find_blocks(rows: list[Row], origin: Origin, separator: str, repeats: bool) 
     stretches = _Scan(origin, repeats).run(_turned(rows) or rows)
     if not stretches:
         stretches = _Scan(origin, repeats, labelled=True).run(rows)
+    if not stretches and origin.sheet is None:
+        _explain(rows, origin)
     return [block for stretch in stretches for block in assemble(stretch, origin, separator)]
 
 
@@ -68,6 +70,10 @@ class _Scan:
         if len(row.numbers) < 2:
             return False
         headings = find_headings(self.gap, row)
+        if last and last.headings.rows and not headings.frequency_columns:
+            # Two words in the middle of a headed table are a note, not new headings.
+            within = last.holds(row) and last.carries_on(row) and not last.starts_again(row)
+            headings = Headings() if within else headings
         keys = self._keys(row, headings, last)
         if not keys:
             return False
@@ -150,13 +156,14 @@ class _Scan:
             if not stretch.resembles(row):
                 continue
             cell = row.cell(stretch.keys[0])
+            if row in stretch.headings.rows:
+                continue
             under_headings = any(r.line < row.line for r in stretch.headings.rows)
-            if under_headings and re.search(r"\d", cell) and row not in stretch.headings.rows:
+            if under_headings and (is_blank(cell) or re.search(r"\d", cell)):
                 stretch.fault = self._damaged(row, stretch)
-            elif (row in stretch.headings.rows[1:] and len(stretch.rows[0].numbers) == 2) or (
-                row is stretch.above[-1] and not stretch.headings.rows and _mostly_digits(cell)
-            ):
-                stretch.notices.append(self._passed_over(row))
+            elif row is stretch.above[-1] and not Facts().updated([row]).values:
+                if under_headings or _mostly_digits(cell):
+                    stretch.notices.append(self._passed_over(row))
 
     def _check_after(self, stretch: Stretch) -> None:
         """Nor a last one for a footnote."""
@@ -212,6 +219,15 @@ def _lacks_values(row: Row, below: Row, key: int, headings: Headings) -> bool:
     return bool(headings.rows) or (
         len(row.cells) == len(below.cells) and row.numbers[key].value < below.numbers[key].value
     )
+
+
+def _explain(rows: list[Row], origin: Origin) -> None:
+    """Names the cell that kept the last rows from being a table, if there is such a cell."""
+    row = next((row for row in reversed(rows[-20:]) if row.numbers), None)
+    for k, cell in enumerate(row.cells if row else []):
+        if row and k not in row.numbers and is_spoilt_number(cell):
+            remedy = "Write the column as plain numbers, such as -41.25"
+            raise origin.error(f"{quoted(cell)} is not a number", remedy, row.line, k)
 
 
 def _check_ends(rows: list[Row], origin: Origin) -> None:

@@ -13,8 +13,8 @@ _REACH = 8  # How many lines above the data the headings may stand.
 _KEYS = {
     "count": r"values|(?:(?:number|num|no)\.? ?(?:of )?|sweep |trace |data )?points|rows"
     r"|number of (?:values|frequencies)",
-    "x unit": r"(?:x(?:[ -]axis)?|f|freq(?:uency)?\.?)[ _-]?units?",
-    "y unit": r"(?:y(?:[ -]axis)?|data|amplitude|ampl?|level|trace)?[ _-]?units?",
+    "x unit": r"(?:x(?:[ -]?axis)?|f|freq(?:uency)?\.?)[ _-]?units?",
+    "y unit": r"(?:y(?:[ -]?axis)?|data|amplitude|ampl?|level|trace)?[ _-]?units?",
     "names": r"trace name|data|name|columns",
     "start": r"start(?:[ _]freq(?:uency)?)?",
     "stop": r"stop(?:[ _]freq(?:uency)?)?",
@@ -103,7 +103,7 @@ class Headings:
 
 def find_headings(above: list[Row], first: Row) -> Headings:
     """The headings over the row ``first``, of which there may be several rows."""
-    near = [row for row in above[-8 * _REACH :] if not row.empty]
+    near = [row for row in above[-8 * _REACH :] if not row.empty and not _commented_data(row)]
     # Rows that have a frequency and no value belong to the table.
     while near and len(near[-1].numbers) == 1 and _only_numbers(near[-1]):
         near.pop()
@@ -128,6 +128,10 @@ def find_headings(above: list[Row], first: Row) -> Headings:
     return Headings(_joined([split[k] for k in chosen]), [near[k] for k in chosen])
 
 
+def _commented_data(row: Row) -> bool:
+    return row.comment and all(parse_number(cell) for cell in row.cells if cell)
+
+
 def _only_numbers(row: Row) -> bool:
     return all(k in row.numbers or is_blank(cell) for k, cell in enumerate(row.cells))
 
@@ -138,6 +142,8 @@ def _filled(cells: list[str]) -> int:
 
 def _is_fact(row: Row) -> bool:
     fact = _FACT.fullmatch(row.text[:1000].rstrip())
+    if fact and re.match(r"(?i)\W*(time|date)\D*$", row.text):
+        return False  # Headings, as in "Time (s),Level".
     return bool(_STRUCTURE.fullmatch(row.text[:200]) or (fact and _filled(row.cells) <= 3))
 
 
@@ -162,6 +168,10 @@ def _continues(row: Row, cells: list[str], main: list[str]) -> bool:
     """Whether a row under the main headings adds units or the names of single columns."""
     key = next((k for k, cell in enumerate(main) if names_frequency(cell)), 0)
     under = cells[key] if key < len(cells) else ""
+    if row.numbers and is_blank(under):
+        # Numbers name columns only under a shared heading. Otherwise a frequency is missing.
+        over = [main[k] if k < len(main) else "" for k in row.numbers]
+        return not under and (not all(over) or len(set(over)) < len(over))
     return len(cells) > 1 and (is_blank(under) or spelled(under) in HERTZ) and not _is_fact(row)
 
 
@@ -190,15 +200,11 @@ def _is_unit(cell: str) -> bool:
 
 def _heading_cells(row: Row, first: Row) -> list[str]:
     """A row's cells, one for each column of the data. Headings often have their own separator."""
-    if not first.text or row.text is None:
-        return row.cells
-    spaced = len(first.text.split()) == len(first.cells) and not re.search(r"[\t;|]|, ", first.text)
-    text = (
-        re.sub(r"(?i)^(?:data|columns?:?) ", "", row.text[:4000].strip())
-        if row.comment
-        else row.text[:4000]
-    )
-    if len(row.cells) > 1 and not spaced and text == row.text[:4000]:
+    text, spaced = row.text[:4000], first.spaced
+    listed = row.comment and re.match(r"(?i)(?:data|columns?:?) (.*)", text)
+    if listed:
+        text = listed[1]
+    elif not text or (len(row.cells) > 1 and not spaced):
         return row.cells
     for cells in _splits(text):
         cells = [cell.strip().strip('"') for cell in cells]

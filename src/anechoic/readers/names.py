@@ -22,7 +22,11 @@ def find_columns(wanted: str | int, offered: Sequence[tuple[int, Sequence[str]]]
     text = str(wanted).strip()
     if re.fullmatch(r"[0-9]{1,6}", text):
         placed = [k for k, (number, _) in enumerate(offered) if number == int(text)]
-        return placed or [k for k, (_, names) in enumerate(offered) if text in names]
+        return placed or [
+            k
+            for k, (_, names) in enumerate(offered)
+            if any(name == text or (int(text) > 9 and text in name.split()) for name in names)
+        ]
     key = _words(text)
     for matches in (
         lambda name: name == text,

@@ -8,6 +8,8 @@ import re
 import stat
 from pathlib import Path
 
+import numpy as np
+
 from anechoic.errors import refuse
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -68,7 +70,7 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
     encoding = _wide_encoding(data)
     if encoding:
         try:
-            text = data.decode(encoding)
+            text = _unix_lines(data.decode(encoding).encode()).decode()
         except UnicodeDecodeError as error:
             raise refuse(
                 file,
@@ -77,13 +79,25 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
                 "Copy or export the file again",
             ) from None
     else:
-        data = data.removeprefix(codecs.BOM_UTF8)
+        data = _unix_lines(data.removeprefix(codecs.BOM_UTF8))
         try:
             text, encoding = data.decode(), "utf-8"
         except UnicodeDecodeError:
             encoding = _code_page(data)
-            text = data.decode(encoding, errors="replace")
+            # Code pages decode slowly, and as a rule only the header needs one.
+            cut = data.find(b"\n", 65536)
+            cut = cut if cut > 0 and data[cut:].isascii() else len(data)
+            text = data[:cut].decode(encoding, errors="replace") + data[cut:].decode()
     return _tidy(text, file), encoding
+
+
+def _unix_lines(data: bytes) -> bytes:
+    if b"\r" not in data:
+        return data
+    codes = np.frombuffer(data, dtype=np.uint8)
+    if data.endswith(b"\r") or ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
+        return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.translate(None, b"\r")
 
 
 def _tidy(text: str, file: str) -> str:
@@ -96,12 +110,6 @@ def _tidy(text: str, file: str) -> str:
             "This is a binary or damaged file, not text",
             "Export the data as CSV, ASCII or Touchstone",
         )
-    if "\r" in text:
-        data = text.encode()
-        if data.count(b"\r") == data.count(b"\r\n") or b"\r\r\n" in data:
-            text = data.translate(None, b"\r").decode()
-        else:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
         # Instruments end header strings with NUL. Anywhere else it must spoil its cell:
         # dropping it would join the digits on either side.

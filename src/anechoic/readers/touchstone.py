@@ -9,12 +9,14 @@ from __future__ import annotations
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import isqrt
 
 import numpy as np
 
 from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
+from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Row
 from anechoic.readers.delimited import cut_last_line
 from anechoic.readers.header import Facts
@@ -47,8 +49,8 @@ class _Parts:
     options: list[str] | None = None
     keywords: dict[str, tuple[str, int]] = field(default_factory=dict)
     comments: list[Row] = field(default_factory=list)
-    data: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    data: list[tuple[int, Floats]] = field(default_factory=list)
+    """Lines that hold equally many numbers, with the number of the first."""
 
     def keyword(self, name: str) -> str:
         return self.keywords.get(name, ("", 0))[0].lower()
@@ -68,7 +70,7 @@ def read_touchstone(text: str, origin: Origin) -> Document:
     if not parts.data:
         raise origin.error("The Touchstone file holds no data", COPY_AGAIN)
     if not text.endswith("\n") and (cut := cut_last_line(text)):
-        raise origin.error(*cut, parts.lines[-1])
+        raise origin.error(*cut, text.count("\n") + 1)
     options = parts.options or []
     unit = next((spelled(word) for word in options if spelled(word) in HERTZ), "GHz")
     form = next((word for word in options if word in ("db", "ri")), "ma")
@@ -109,7 +111,19 @@ def read_touchstone(text: str, origin: Origin) -> Document:
 
 def _parts(text: str, origin: Origin) -> _Parts:
     parts, section = _Parts(), "network data"
-    for number, line in enumerate(text.split("\n"), 1):
+    lines = Lines(text, origin)
+
+    def singly() -> Iterator[tuple[int, str]]:
+        """The lines that cannot be read in bulk."""
+        for run in lines.runs():
+            if len(run) >= 8 and section == "network data":
+                width = len(lines.raw(run[:1]).split())
+                if columns := parse_run(lines.raw(run), len(run), None, width, {}):
+                    parts.data.append((run.start + 1, np.column_stack([*columns.values()])))
+                    continue
+            yield from lines.numbered(run)
+
+    for number, line in singly():
         if "!" in line:
             line, _, comment = line.partition("!")
             if not parts.data and len(parts.comments) < 200:
@@ -130,8 +144,7 @@ def _parts(text: str, origin: Origin) -> _Parts:
             if name in ("network data", "noise data", "reference", "begin information", "end"):
                 section = name
         elif section == "network data":
-            parts.data.append(line)
-            parts.lines.append(number)
+            parts.data.append((number, np.array([_numbers(line, number, origin)])))
         elif section == "reference":
             value, start = parts.keywords[section]
             parts.keywords[section] = f"{value} {line}", start
@@ -144,24 +157,21 @@ def _parts(text: str, origin: Origin) -> _Parts:
 
 def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floats, np.ndarray]:
     """The ports of each pair of numbers, one row for each frequency, and the line of each row."""
-    data = parts.data
-    if "," in data[0] or "," in data[-1]:
-        data = [line.replace(",", " " if "." in line else ".") for line in data]
-    try:
-        table = np.loadtxt(data, comments=None, ndmin=2)
-        values, counts = table.ravel(), np.full(len(data), table.shape[1])
-    except ValueError:
-        rows = [_numbers(line, n, origin) for line, n in zip(data, parts.lines, strict=True)]
-        values, counts = np.concatenate(rows), np.array([len(row) for row in rows])
+    values = np.concatenate([table.ravel() for _, table in parts.data])
+    heights, widths = np.array([table.shape for _, table in parts.data]).T
+    counts = np.repeat(widths, heights)
+    lines = np.concatenate([np.arange(first, first + len(table)) for first, table in parts.data])
     ports = parts.whole("number of ports", origin) or _ports(counts, origin)
     if ports > 99:
         raise origin.error(f"The file has {ports} ports, and the limit is 99", "Export fewer")
     if ports == 2 and "version" not in parts.keywords and counts[0] == 9:
         counts = (
-            counts[: max(np.flatnonzero(counts != 5)) + 1] if _has_noise(values, counts) else counts
+            counts[: np.flatnonzero(counts != 5)[-1] + 1] if _has_noise(values, counts) else counts
         )
     pairs = _pairs(ports, parts)
     width = 1 + 2 * len(pairs)
+    if (counts == width).all():
+        return pairs, values[: counts.sum()].reshape(-1, width), lines[: len(counts)]
     ends = np.cumsum(counts)
     starts = ends - counts
     overrun = starts // width != (ends - 1) // width
@@ -169,8 +179,8 @@ def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floa
         at = int(np.argmax(overrun)) if overrun.any() else len(counts) - 1
         at = int(np.flatnonzero(starts[: at + 1] % width == 0)[-1])
         what = f"This frequency of a {ports}-port does not have its {width - 1} numbers"
-        raise origin.error(f"{what}: the file is damaged or cut short", COPY_AGAIN, parts.lines[at])
-    lines = np.array(parts.lines[: len(counts)])[starts % width == 0]
+        raise origin.error(f"{what}: the file is damaged or cut short", COPY_AGAIN, int(lines[at]))
+    lines = lines[: len(counts)][starts % width == 0]
     return pairs, values[: ends[-1]].reshape(-1, width), lines
 
 
@@ -183,7 +193,7 @@ def _has_noise(values: Floats, counts: np.ndarray) -> bool:
 
 def _numbers(line: str, number: int, origin: Origin) -> list[float]:
     values = []
-    for word in line.split():
+    for word in line.replace(",", " " if "." in line else ".").split():
         try:
             values.append(float(word.replace("_", "?")))
         except ValueError:

@@ -34,9 +34,9 @@ _ALSO_WRITTEN = {
     "kHz": "kilohertz кгц",
     "MHz": "megahertz мгц",
     "GHz": "gigahertz ггц",
-    "dB": "дб",
-    "dBm": "dbmw дбм",
-    "dBuV": "дбмкв",
+    "dB": "level_db дб",
+    "dBm": "dbmw level_dbm дбм",
+    "dBuV": "level_dbuv дбмкв",
     "dBuV/m": "дбмкв/м",
     "dB/m": "db1/m dbm-1 dbm^-1 db/m-1 db/meter db/metre дб/м дб1/м",
     "dBohm": "dbω",
@@ -70,6 +70,8 @@ _LEVEL_WORD = re.compile(r"level|ampl|volt|power|magn|trace|pegel")
 
 def _fold(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
+    text = re.sub(r"(?<![a-z])([kmg]|kilo|mega|giga)[ _.-](hz|hertz)", r"\1\2", text)
+    text = re.sub(r"(?<![a-z])d b", "db", text)
     # A micro sign that went through the wrong code page is one or two stray characters.
     return re.sub(r"db(\(?)(?:[^\x00-\x7f]|\?){1,2}u?(?=[va])", r"db\1u", text)
 

@@ -105,7 +105,7 @@ def _open(data: bytes, file: str) -> tuple[str, list[_Sheet]]:
         raise refuse(file, "", "Workbooks need the package python-calamine", "Install it")
     if b"Password" in done.stderr or "EncryptedPackage".encode("utf-16-le") in data:
         raise refuse(file, "", "The workbook has a password", "Save a copy without one")
-    if re.search(rb"MemoryError|memory allocation", done.stderr):
+    if re.search(rb"MemoryError|memory allocation|limit exceeded", done.stderr):
         raise _too_large(file, f"span more than {unpack.MAX_CELLS:,} cells, or are damaged")
     raise _damaged(file)
 

@@ -1,0 +1,119 @@
+"""The fast way through text: runs of lines that look like data, parsed in one go."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from anechoic.readers.blocks import Floats, Origin
+
+MAX_LINES = 4_000_000
+
+# pandas parses several times faster than numpy, and takes as long to import as numpy needs
+# for about this many bytes. Both round correctly, so the choice never shows in a result.
+_WORTH_IMPORTING_BYTES = 2**24
+_WORTH_CALLING_BYTES = 2**16
+
+_STARTS_DATA = np.zeros(256, dtype=bool)
+_STARTS_DATA[list(b'0123456789+-. \t"')] = True
+
+
+class Lines:
+    """The lines of a text, counting from 0, without a string for each."""
+
+    def __init__(self, text: str, origin: Origin) -> None:
+        self._text = text
+        self._bytes = text.encode("latin-1", errors="replace")  # One byte for each character.
+        codes = np.frombuffer(self._bytes, dtype=np.uint8)
+        breaks = codes == ord("\n")
+        if np.count_nonzero(breaks) > MAX_LINES:
+            what = f"The file has too many lines: the limit is {MAX_LINES:,}"
+            raise origin.error(what, "Export fewer points or traces")
+        ends = np.flatnonzero(breaks) + 1
+        closing = [] if text.endswith("\n") or not text else [len(text) + 1]
+        self._starts = np.concatenate([[0], ends, np.array(closing, dtype=ends.dtype)])
+        self._others = np.flatnonzero(~_STARTS_DATA[codes[self._starts[:-1]]])
+
+    def runs(self) -> Iterator[range]:
+        """All lines in order: those that start like data in runs, and the others singly."""
+        start, count = 0, len(self._starts) - 1
+        for other in self._others.tolist():
+            if start < other:
+                yield range(start, other)
+            yield range(other, other + 1)
+            start = other + 1
+        if start < count:
+            yield range(start, count)
+
+    def numbered(self, run: range) -> Iterator[tuple[int, str]]:
+        """Each line with its number in the file, which counts from 1."""
+        lines = self._text[self._span(run)].split("\n") if run else []
+        return enumerate(lines, run.start + 1)
+
+    def raw(self, run: range) -> bytes:
+        return self._bytes[self._span(run)]
+
+    def _span(self, run: range) -> slice:
+        return slice(self._starts[run.start], self._starts[run.stop] - 1)
+
+
+def parse_run(
+    raw: bytes, count: int, separator: str | None, width: int, words: dict[int, str]
+) -> dict[int, Floats] | None:
+    """The numeric columns of ``count`` lines, or None unless every line has the same form.
+
+    Each has ``width`` cells: the given ``words``, and elsewhere numbers with a decimal point.
+    With no separator, spaces and tabs separate.
+    """
+    worth = _WORTH_CALLING_BYTES if "pandas" in sys.modules else _WORTH_IMPORTING_BYTES
+    parse = _with_pandas if len(raw) >= worth else _with_numpy
+    try:
+        columns = parse(raw, separator, width, words) if raw.strip() else None
+    except ValueError:
+        return None
+    return columns if columns and all(len(v) == count for v in columns.values()) else None
+
+
+def _with_numpy(
+    raw: bytes, separator: str | None, width: int, words: dict[int, str]
+) -> dict[int, Floats] | None:
+    room = {k: len(word) + 24 for k, word in words.items()}
+    table = np.loadtxt(
+        raw.decode("latin-1").split("\n"),
+        dtype=[(str(k), f"U{room[k]}" if k in words else "f8") for k in range(width)],
+        delimiter=separator,
+        comments=None,
+        quotechar='"',
+        ndmin=1,
+    )
+    for k, word in words.items():
+        cells = table[str(k)]
+        if len(cells[0]) == room[k] or cells[0].strip() != word or (cells != cells[0]).any():
+            return None
+    return {k: table[str(k)] for k in range(width) if k not in words}
+
+
+def _with_pandas(
+    raw: bytes, separator: str | None, width: int, words: dict[int, str]
+) -> dict[int, Floats] | None:
+    import pandas as pd
+
+    exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    table = pd.read_csv(
+        io.BytesIO(raw),
+        sep=separator or r"\s+",
+        header=None,
+        dtype={k: "category" if k in words else float for k in range(width)} if words else float,
+        na_filter=False,
+        encoding_errors="replace",
+        **({} if exact else {"float_precision": "round_trip"}),
+    )
+    if table.shape[1] != width:
+        return None
+    for k, word in words.items():
+        if {cell.strip() for cell in table[k].cat.categories} != {word}:
+            return None
+    return {k: table[k].to_numpy() for k in range(width) if k not in words}
