@@ -60,14 +60,16 @@ class Block:
     def amplitudes(
         self, links: Sequence[Link], spans_m: Floats, count: int, tolerance: float
     ) -> Complexes:
-        """The amplitudes and their corrections, (2, ray, link, node, sample).
+        """The amplitudes and their last terms in 1/(kr), (2, ray, link, node, sample).
 
-        Most rays are weak or long. They get fewer nodes, or no correction, if that changes the
+        Most rays are weak or long. They get fewer nodes, or fewer terms, if that changes the
         sum by less than the weakest ray in it, or by a small part of what it lacks anyway.
         """
         least = WEAKEST_RAY * np.maximum(tolerance, np.minimum(self.omitted, 1) / 10)
         strength = self.strength / least[:, None]
-        curved = np.max(strength * LOBES**2 / (2 * self.kr), axis=0) > 1
+        first = strength * LOBES**2 / (2 * self.kr)
+        second = first * (LOBES**2 - 2) / (4 * self.kr)
+        terms = np.where(second.max(axis=0) > 1, 2, first.max(axis=0) > 1)
         turn_rad = LOBES * np.ptp(spans_m, axis=1).max() / self.length_m
         needed = np.full(len(self.images), count)
         for few in reversed(FEW_NODES):
@@ -79,9 +81,9 @@ class Block:
         for nodes in np.unique(needed).tolist():
             ends = _ends(links, spans_m, nodes, self.frequency_mhz[:1])
             refine = mast.weights(mast.nodes(nodes), mast.nodes(count))
-            for bend in np.unique(curved[needed == nodes]).tolist():
-                rays = (needed == nodes) & (curved == bend)
-                found = amplitudes(self.mirrors, self.images[rays], ends, curved=bend)
+            for kept in np.unique(terms[needed == nodes]).tolist():
+                rays = (needed == nodes) & (terms == kept)
+                found = amplitudes(self.mirrors, self.images[rays], ends, kept)
                 found = found.reshape(2, -1, len(links), nodes, shape[-1])
                 result[:, rays] = (refine @ found.view(np.float32)).view(np.complex64)
         return result

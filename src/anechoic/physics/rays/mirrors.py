@@ -43,9 +43,10 @@ class Mirrors:
         """The series of images with these indices: (part, ray, term, frequency x real and imag)."""
         return self._series[axis][:, index + self._reach[axis]]
 
-    def basis(self, axis: int, direction: Floats, cosine: Floats) -> Floats:
+    def basis(self, axis: int, direction: Floats) -> Floats:
         """What ``coefficients`` multiply, (term, ...), for directions (3, ...)."""
         parts, _, count, _ = self._series[axis].shape
+        cosine = np.abs(direction[axis])
         if parts == 2:
             return _chebyshev(cosine, count)
         u, v = SURFACE_FRAMES[axis]

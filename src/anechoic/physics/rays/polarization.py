@@ -17,10 +17,12 @@ import numpy as np
 
 from anechoic.physics.rays.images import mirrored, positions
 from anechoic.physics.rays.mirrors import Mirrors
+from anechoic.physics.rays.stencils import Stencil
 from anechoic.physics.rays.walls import Indices
 from anechoic.physics.units import Complexes, Floats
 
 OFF_AXIS_M = 1e-7  # added to every path, since TE and TM are undefined at normal incidence
+LEAST_SHARE = 0.004  # of a stencil's x, however near grazing the ray is
 HANDEDNESS = (1, -1, 1)  # of each surface's (u, v) frame about its room axis
 
 
@@ -36,7 +38,6 @@ class Ends:
 class Bundle:
     """Rays that meet linings along the same ``axes``, each with a few neighbouring directions.
 
-    ``stencil`` holds the neighbours' offsets in radians, as complex numbers, and starts with 0.
     Arrays are (ray, stencil, point), in single precision.
     """
 
@@ -46,16 +47,20 @@ class Bundle:
         images: Indices,
         axes: list[int],
         ends: Ends,
-        stencil: Complexes,
+        stencil: Stencil,
     ) -> None:
-        path_m = ends.rx_m[:, None] - positions(images, mirrors.planes_m, ends.tx_m) + OFF_AXIS_M
-        path_m = path_m.astype(np.float32)[:, :, None]
+        exact_m = ends.rx_m[:, None] - positions(images, mirrors.planes_m, ends.tx_m) + OFF_AXIS_M
+        path_m = exact_m.astype(np.float32)[:, :, None]
         self.length_m = np.sqrt(np.sum(path_m**2, axis=0))
         self.direction = centre = path_m / self.length_m
         across = _across(centre)
-        if len(stencil) > 1:
-            offset = stencil.astype(np.complex64)[:, None]
-            self.direction = centre * np.sqrt(1 - np.abs(offset) ** 2) + (across * offset).real
+        if len(stencil.x) > 1:
+            # Neighbours of a grazing ray would pass through the wall, so its rings shrink.
+            room = np.min(centre[axes] ** 2, axis=0, initial=1) / 4
+            self.share = np.clip(room / stencil.x.max(), LEAST_SHARE, 1)
+            x = stencil.x[:, None] * self.share
+            sideways = (across * stencil.bearing[:, None]).real
+            self.direction = centre * (1 - 2 * x) + sideways * (2 * np.sqrt(x * (1 - x)))
             across = _across(self.direction)
 
         # A metal mirror keeps a dipole's normal component and reverses the other two.
@@ -64,18 +69,10 @@ class Bundle:
         tx_axis = (signs * signs.prod(axis=0)).astype(np.float32)[:, :, None, None] * rx_axis
         tx, rx = np.sum(across * tx_axis, axis=0), np.sum(across * rx_axis, axis=0).conj()
         self._kept, self._reversed = rx * tx, rx * tx.conj()
-        self.near = 2 * np.sum(tx_axis * rx_axis, axis=0) - 3 * self._kept.real[:, :1]
 
         normal = across[axes]
         self._turn = normal * normal * (1 / (normal.real**2 + normal.imag**2 + 1e-30))
         self._hand = [np.sign(centre[axis]) * HANDEDNESS[axis] for axis in axes]
-        # Neighbours of a grazing ray would pass through the wall, so they move away from it.
-        least = np.float32(np.abs(stencil).max())
-        self.cosine = [
-            self.direction[axis] * np.sign(centre[axis])
-            + np.maximum(least - np.abs(centre[axis]), 0)
-            for axis in axes
-        ]
         reach_m = ends.rx_m[:, None, None] - mirrors.crossings_m(images)[:, :, None, None]
         place = reach_m[axes].astype(np.float32) / path_m[axes]
         self._before: dict[tuple[int, int], Floats] = {}
@@ -115,7 +112,7 @@ class Bundle:
         orders = [
             (turns[m].conj() * turns[m - 1] * turns[m - 2] * self._reversed).real for m in range(3)
         ]
-        return sum(s * o for s, o in zip(shares, orders, strict=True)) / sum(shares)
+        return np.sum(np.multiply(shares, orders), axis=0) / np.sum(shares, axis=0)
 
 
 def _across(direction: Floats) -> Complexes:

@@ -30,7 +30,7 @@ class Trace:
     link: Link
     block: Block
     mast: mast.Mast
-    correction: Complexes
+    last_term: Complexes
 
     @property
     def converged(self) -> Flags:
@@ -45,9 +45,9 @@ class Trace:
         diffracts 1/sqrt(pi k r / 2) of the ray that bounces off both its faces.
         """
         block = self.block
-        correction = self.mast.sizes(height_m, block.spread(np.abs(self.correction)))
+        last_term = self.mast.sizes(height_m, block.spread(np.abs(self.last_term)))
         order = 2 + block.axes
-        curvature = correction * np.minimum((order * (order + 1) - 2) / (4 * block.kr), 1)
+        curvature = last_term * np.minimum((order * (order + 1) - 2) / (4 * block.kr), 1)
         edges = np.abs(self.mast.rays(height_m)) ** 2 * (block.axes > 1) / (np.pi / 2 * block.kr)
         truncation = block.omitted / self.link.distance_m
         return COVERAGE * np.sqrt(truncation**2 + np.sum(curvature**2 + edges, axis=1))
@@ -70,7 +70,7 @@ def trace(
         for count, batch in _batches(counts, len(block.images) * len(block.sampled_mhz)):
             found = block.amplitudes([links[i] for i in batch], spans_m[batch], count, tolerance)
             for row, number in enumerate(batch):
-                (low, high), (amplitude, correction) = spans_m[number], found[:, :, row]
+                (low, high), (amplitude, last_term) = spans_m[number], found[:, :, row]
                 along = mast.Mast(
                     links[number],
                     block.frequency_mhz,
@@ -79,7 +79,7 @@ def trace(
                     low + (high - low) * mast.nodes(count),
                     block.spread(amplitude),
                 )
-                yield Trace(number, links[number], block, along, correction)
+                yield Trace(number, links[number], block, along, last_term)
 
 
 def _batches(counts: Indices, terms: int) -> Iterator[tuple[int, list[int]]]:
