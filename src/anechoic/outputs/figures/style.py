@@ -33,7 +33,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 from matplotlib.text import Text
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 from PIL import Image
 
 from anechoic.files import write_bytes
@@ -41,6 +41,7 @@ from anechoic.outputs.figures.fonts import FAMILY, families_for
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Look = dict[str, Any]  # an artist's properties
 
 WIDTH_IN, MARGIN_IN, HEADER_IN, DPI = 7.4, 0.1, 0.55, 200
 FONT_PT = 7.0
@@ -55,10 +56,10 @@ SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
 MODEL_COLOURS = {"open-site": GREY, "one-bounce": PURPLE, "rays": GREEN, "wave": BLUE}
 # In the order of `analysis.bands.Status`. Each has a shape too, for print in black and white.
 STATUS_COLOURS = (INK, ORANGE, GREY, RED)
-STATUS_MARKERS = ("o", "D", "x", "^")
+STATUS_MARKERS = ("o", "D", "x", "s")
 STATUS_LABELS = ("inside the band", "mutual impedance", "model not valid", "unexplained")
 
-LOOK: dict[str, Any] = {
+LOOK: dict[Any, Any] = {
     "font.family": [FAMILY],
     "font.size": FONT_PT,
     "text.color": INK,
@@ -148,6 +149,11 @@ def new_figure(
     return figure
 
 
+def campaign_line(campaign: str, chamber: str, date: str | None) -> str:
+    """The subtitle of a campaign's figures."""
+    return " · ".join(filter(None, (f"Campaign {campaign}", f"chamber {chamber}", date)))
+
+
 def add_axes(
     figure: Figure, left_in: float, top_in: float, width_in: float, height_in: float
 ) -> Axes:
@@ -187,7 +193,7 @@ def frequency_ticks(low_mhz: float, high_mhz: float, most: int = 9) -> list[floa
     """Round frequencies within the range, for a logarithmic axis."""
     decades = range(math.floor(math.log10(low_mhz)), math.floor(math.log10(high_mhz)) + 1)
     if high_mhz / low_mhz < 2.5:
-        locator = matplotlib.ticker.MaxNLocator(min(most - 1, 6), steps=[1, 2, 5, 10])
+        locator = MaxNLocator(min(most - 1, 6), steps=[1, 2, 5, 10])
         return [
             float(f) for f in locator.tick_values(low_mhz, high_mhz) if low_mhz <= f <= high_mhz
         ]

@@ -1,0 +1,183 @@
+"""Each lining's reflection against frequency and against angle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from anechoic.outputs.figures import shell, style
+from anechoic.outputs.figures.panel import Panel, number
+from anechoic.physics.absorbers import METAL, Crossover, Lining, ReflectionTable
+from anechoic.physics.lining_description import Datasheet, Ensemble, RoomDescription
+from anechoic.physics.materials import Blend, Material, Tabulated
+from anechoic.physics.units import Floats
+
+__all__ = ["draw"]
+
+USUAL_MHZ = (30.0, 1000.0)
+ANGLES_DEG = {0: style.INK, 45: style.BLUE, 70: style.ORANGE}
+FREQUENCY_COLOURS = (style.RED, style.GREEN, style.PURPLE)
+WAVES: dict[str, style.Look] = {"TE": {"ls": "-"}, "TM": {"ls": (0, (3.5, 1.5))}}
+DEEPEST_DB = -60.0
+POINTS: style.Look = {"ls": "", "marker": "o", "mfc": "white", "mec": style.RED, "mew": 0.8}
+LIMIT: style.Look = {"color": style.MUTED, "lw": 0.7, "ls": (0, (6, 2, 1, 2))}
+TOP_IN, HEADING_IN, FOOT_IN = 0.8, 0.52, 0.4
+
+
+@style.styled
+def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figure:
+    """A row for each distinct lining that is not bare metal."""
+    linings = description.linings
+    distinct = [each for each in dict.fromkeys(linings) if each.lining != METAL]
+    row_in = max(1.9, min(3.4, 8.8 / len(distinct)))
+    figure = style.new_figure(
+        TOP_IN + row_in * len(distinct),
+        "Reflection of the lining" + "s" * (len(distinct) > 1),
+        f"Chamber {chamber}  ·  a plane wave on an endless wall",
+        mark="COMPUTED, NOT MEASURED",
+    )
+    key: dict[str, Artist] = {
+        "TE (E along the wall)": Line2D([], [], color=style.MUTED, **WAVES["TE"]),
+        "TM (H along the wall)": Line2D([], [], color=style.MUTED, **WAVES["TM"]),
+    }
+    if ensemble.variants:
+        key["spread of the material, 95 %"] = Patch(fc=style.MUTED, alpha=0.2, lw=0)
+    if any(each.datasheet for each in distinct):
+        key["maker's datasheet"] = Line2D([], [], **POINTS)
+    style.legend(figure, key, shell.LEFT_IN, style.HEADER_IN + 0.02)
+    for row, given in enumerate(distinct):
+        surfaces = [s for s, each in enumerate(linings) if each == given]
+        family = [room.linings[surfaces[0]] for room in (ensemble.room, *ensemble.variants)]
+        name, top_in = shell.surfaces_in_words(surfaces), TOP_IN + row * row_in
+        heading = style.shorten(f"{name}: {shell.lining_in_words(family[0])}", 6.7, 7.5, "bold")
+        style.write(figure, shell.LEFT_IN, top_in + 0.14, heading, weight="bold", size=7.5)
+        remark = style.shorten("  ".join(_remarks(family[0], given.datasheet)), 6.8, 6.5)
+        style.write(figure, shell.LEFT_IN, top_in + 0.28, remark, size=6.5, color=style.MUTED)
+        place = top_in + HEADING_IN, row_in - HEADING_IN - FOOT_IN
+        _row(figure, name, place, list(dict.fromkeys(family)), given.datasheet)
+    return figure
+
+
+def _row(
+    figure: Figure,
+    name: str,
+    place_in: tuple[float, float],
+    family: Sequence[Lining],
+    sheet: Datasheet | None,
+) -> None:
+    low, high = _range_mhz(family[0], sheet)
+    mhz, degrees = np.geomspace(low, high, 400), np.linspace(0, 89.5, 90)
+    spots_mhz = _spot_frequencies(low, min(high, max(family[0].limit_mhz, low)))
+    by_frequency = _reflection_db(family, mhz, np.array([*ANGLES_DEG])[:, None])
+    by_angle = _reflection_db(family, np.array(spots_mhz)[:, None], degrees)
+    deepest = min(
+        [np.percentile(by_frequency[0, :, 0], 2), *(sheet.reflectivity_db if sheet else ())]
+    )
+    limits_db = max(DEEPEST_DB, 5 * np.floor(deepest / 5) - 5), 0.0
+    top_in, height_in = place_in
+
+    box = shell.LEFT_IN, top_in, 3.75, height_in
+    limits_mhz = style.frequency_limits(low, high)
+    left = Panel(figure, f"{name}/frequency", box, limits_mhz, limits_db, log_x=True)
+    colours = {f"{a}°" if a else "0° (head-on)": colour for a, colour in ANGLES_DEG.items()}
+    _curves(left, mhz, by_frequency, colours)
+    left.label_x("Frequency (MHz)")
+    left.label_y("Reflection (dB)")
+    _limit(left, family[0])
+    if sheet:
+        left.line("datasheet", sheet.frequency_mhz, sheet.reflectivity_db, zorder=5, **POINTS)
+
+    box = left.right_in + 0.42, top_in, style.WIDTH_IN - left.right_in - 0.56, height_in
+    right = Panel(figure, f"{name}/angle", box, (0, 90), limits_db)
+    colours = {f"{f:.4g} MHz": c for f, c in zip(spots_mhz, FREQUENCY_COLOURS, strict=False)}
+    _curves(right, degrees, by_angle, colours, x_ticks=range(0, 91, 15))
+    right.label_x("Angle from the normal (degrees)")
+
+
+def _curves(
+    panel: Panel, x: Floats, values_db: Floats, colours: dict[str, str], **frame: Any
+) -> None:
+    """``values_db`` is (member of the family, wave, curve, x), the best estimate first."""
+    panel.frame(**frame)
+    for index, (label, colour) in enumerate(colours.items()):
+        for wave, (kind, look) in enumerate(WAVES.items()):
+            curves = values_db[:, wave, index]
+            if wave and np.allclose(curves, values_db[:, 0, index], atol=0.01):
+                continue
+            if len(curves) > 1:
+                edges = curves.min(axis=0), curves.max(axis=0)
+                panel.band(f"{label} {kind} spread", x, *edges, fc=colour, alpha=0.16)
+            panel.line(f"{label} {kind}", x, curves[0], color=colour, zorder=3 - index / 10, **look)
+    key = {label: Line2D([], [], color=colour, lw=2) for label, colour in colours.items()}
+    options = {"fontsize": 6.5, "handlelength": 1, "columnspacing": 1}
+    style.legend(panel.figure, key, panel.left_in, panel.top_in - 0.14, **options)
+
+
+def _reflection_db(family: Sequence[Lining], frequency_mhz: Floats, degrees: Floats) -> Floats:
+    mhz, cosine = np.broadcast_arrays(frequency_mhz, np.cos(np.radians(degrees)))
+    found = [lining.reflection(mhz, cosine)[:2] for lining in family]
+    return 20 * np.log10(np.maximum(np.abs(np.array(found)), 1e-6))
+
+
+def _limit(panel: Panel, lining: Lining) -> None:
+    joined = isinstance(lining, Crossover)
+    limit_mhz, (low, high) = shell.as_stack(lining).limit_mhz, panel.x_limits
+    if limit_mhz < high:
+        panel.uprights("limit", [limit_mhz], **LIMIT)
+        if not joined:
+            ends = max(low, limit_mhz), high
+            panel.band("not valid", ends, *panel.y_limits, fc="#ececec", alpha=0.65, zorder=3.1)
+
+
+def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
+    limit_mhz = shell.as_stack(lining).limit_mhz
+    if sheet:
+        from anechoic.physics.datasheet.curve import MATTERS_DB, misfit_db
+
+        mhz, level_db = np.array(sheet.frequency_mhz), np.array(sheet.reflectivity_db)
+        where = f" above {number(MATTERS_DB)} dB" if level_db.max() > MATTERS_DB else ""
+        yield f"Within {misfit_db(lining, mhz, level_db):.1f} dB of the datasheet{where}."
+    if isinstance(lining, Crossover):
+        yield f"Graded layer to {limit_mhz:.0f} MHz, the datasheet above."
+    elif limit_mhz < _range_mhz(lining, sheet)[1]:
+        yield f"Grey: above {limit_mhz:.0f} MHz the graded-layer method does not hold."
+    if not lining.isotropic:
+        along = any(x.shape == "wedge-v" for x in shell.as_stack(lining).layers[:1])
+        yield f"TE has E {'along' if along else 'across'} the outer ridges."
+
+
+def _range_mhz(lining: Lining, sheet: Datasheet | None) -> tuple[float, float]:
+    """The usual range, or the datasheet's, and never beyond a table that the lining rests on."""
+    if isinstance(lining, ReflectionTable):
+        tables = [lining.frequency_mhz]
+    else:
+        layers = shell.as_stack(lining).layers
+        tables = [t for x in layers for m in (x.permittivity, x.permeability) for t in _tables(m)]
+    low, high = USUAL_MHZ
+    if sheet:
+        low, high = min(low, sheet.frequency_mhz[0]), sheet.frequency_mhz[-1]
+    if tables and not isinstance(lining, Crossover):
+        first, last = max(t[0] for t in tables), min(t[-1] for t in tables)
+        overlap = max(low, first) < min(high, last)
+        low, high = (max(low, first), min(high, last)) if overlap else (first, last)
+    return low, max(low, high)
+
+
+def _tables(material: Material) -> Iterator[tuple[float, ...]]:
+    if isinstance(material, Tabulated):
+        yield material.frequency_mhz
+    elif isinstance(material, Blend):
+        for part in material.parts:
+            yield from _tables(part)
+
+
+def _spot_frequencies(low_mhz: float, high_mhz: float) -> list[float]:
+    """Up to three round frequencies, the lowest first."""
+    spots = [f for f in (30.0, 100.0, 300.0) if low_mhz <= f <= high_mhz]
+    return spots if len(spots) > 1 else sorted({low_mhz, high_mhz})

@@ -1,0 +1,203 @@
+"""A dimensioned drawing of a campaign's site, with the one-bounce rays of one setup."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from anechoic.outputs.figures import shell, style
+from anechoic.outputs.figures.panel import Panel
+from anechoic.outputs.figures.shell import PLAN, RECEIVER, TRANSMITTER, View
+from anechoic.physics.far_field import faces, sources
+from anechoic.physics.scene import SURFACES, Link, Room
+from anechoic.physics.units import Floats
+
+__all__ = ["draw", "rays"]
+
+TOP_IN, NOTE_IN = 1.2, 0.135
+RAYS: dict[str, style.Look] = {
+    "direct ray": {"color": style.INK, "lw": 0.9, "zorder": 2.4},
+    "off the ground plane": {"color": style.BLUE, "lw": 0.9, "zorder": 2.3},
+    "off a lining": {"color": style.ORANGE, "lw": 0.8, "zorder": 2.2},
+    "off a lining and the ground": {
+        "color": style.PURPLE,
+        "lw": 0.5,
+        "ls": (0, (4, 2)),
+        "zorder": 2.1,
+    },
+}
+SCAN: style.Look = {"color": style.GREEN, "lw": 1.6, "solid_capstyle": "butt", "zorder": 4}
+OTHER: style.Look = {"ms": 3.2, "mew": 0.6, "mfc": "white", "zorder": 5}
+CHOSEN: style.Look = {"ms": 5.5, "mew": 0.5, "zorder": 6}
+DIMENSION: style.Look = {"color": style.MUTED, "lw": 0.5, "mew": 0.6, "ms": 5, "zorder": 3}
+BACKED = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
+
+
+@style.styled
+def draw(room: Room, links: Mapping[str, Link], subtitle: str, simulated: bool) -> Figure:
+    """``links`` are the setups by name."""
+    name = min(links, key=lambda name: _off_centre(links[name], links))
+    link = links[name]
+    side: View = (0 if abs(link.bearing[0]) >= abs(link.bearing[1]) else 1, 2)
+    extent_m = _extent_m(room, links)
+    scale = shell.scale_in_per_m(extent_m, side)
+    drawing_in = scale * np.ptp(extent_m[1:], axis=1).max()
+    notes = _notes(room, name, link, len(links))
+    height_in = TOP_IN + drawing_in + 0.42 + NOTE_IN * len(notes)
+    title = "The room and the antennas" if room.size_m else "The site and the antennas"
+    figure = style.new_figure(height_in, title, subtitle, simulated=simulated)
+    paths = list(rays(room, link))
+    for view, panel in shell.views(figure, extent_m, side, scale, TOP_IN).items():
+        panel.title("Plan" if view == PLAN else "Side view")
+        shell.draw_shell(panel, room, view)
+        for kind, corners in paths:
+            panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
+        _antennas(panel, view, links, link)
+        _dimensions(panel, view, room, link)
+    for row, note in enumerate(notes):
+        top_in = TOP_IN + drawing_in + 0.46 + row * NOTE_IN
+        note = style.shorten(note, style.WIDTH_IN - 2 * style.MARGIN_IN, 6.5)
+        style.write(figure, style.MARGIN_IN, top_in, note, size=6.5, color=style.MUTED)
+    _legends(figure, room, links, {kind for kind, _ in paths})
+    return figure
+
+
+def rays(room: Room, link: Link) -> Iterator[tuple[str, Floats]]:
+    """The kind and the corners of each ray of the report's model, to the middle of a scan."""
+    receiver = _receiver(link)
+    for mirrored, (source, _) in enumerate(sources(room, link)):
+        yield "off the ground plane" if mirrored else "direct ray", _folded(source, receiver)
+        for _, axis, plane in faces(room):
+            image = source.copy()
+            image[axis] = 2 * plane - source[axis]
+            hit = image + (receiver - image) * (plane - image[axis]) / (receiver - image)[axis]
+            corners = _folded(source, hit, receiver)
+            yield "off a lining" if len(corners) == 3 else "off a lining and the ground", corners
+
+
+def _folded(*points: Floats) -> Floats:
+    """A path through the doubled room, bounced off the floor wherever it crosses it."""
+    corners = [points[0]]
+    for start, end in pairwise(points):
+        if start[2] * end[2] < 0:
+            corners.append(start + (end - start) * start[2] / (start[2] - end[2]))
+        corners.append(end)
+    folded = np.array(corners)
+    folded[:, 2] = np.abs(folded[:, 2])
+    return folded
+
+
+def _receiver(link: Link) -> Floats:
+    heights_m = link.heights_m
+    middle_m = np.mean(heights_m) if link.continuous else heights_m[len(heights_m) // 2]
+    return np.array([*link.rx_m, middle_m])
+
+
+def _off_centre(link: Link, links: Mapping[str, Link]) -> tuple[bool, float]:
+    """Scans come first, and of those the one in the middle."""
+    middle = np.mean([each.tx_m[:2] for each in links.values()], axis=0)
+    return len(link.heights_m) == 1, round(float(np.linalg.norm(link.tx_m[:2] - middle)), 3)
+
+
+def _extent_m(room: Room, links: Mapping[str, Link]) -> Floats:
+    if room.size_m:
+        return room.shield_m() + 0.085 * max(room.size_m) * np.array([-1, 1])
+    ends = [p for k in links.values() for p in (k.tx_m, (*k.rx_m, k.heights_m[-1]))]
+    extent_m = np.stack([np.min(ends, axis=0), np.max(ends, axis=0)], axis=1)
+    extent_m[2, 0] = 0
+    spans = np.ptp(extent_m, axis=1)
+    pad = 0.25 * spans.max() + [0, max(0, spans[2] - spans[1]) / 2, 0]
+    return extent_m + pad[:, None] * np.array([[-1.4, 1.4], [-0.7, 0.7], [-0.7, 0.7]])
+
+
+def _antennas(panel: Panel, view: View, links: Mapping[str, Link], chosen: Link) -> None:
+    def points(what: str, places: Any, **look: Any) -> None:
+        if len(places):
+            x, y = np.reshape(places, (-1, 3))[:, list(view)].T
+            panel.line(what, x, y, **look)
+
+    every = list(links.values())
+    scans = sorted({(*k.rx_m, k.heights_m[0], k.heights_m[-1]) for k in every if k.heights_m[1:]})
+    if view != PLAN:
+        masts = [[(x, y, low), (x, y, high), [np.nan] * 3] for x, y, low, high in scans]
+        points("scans", masts, **SCAN, marker="_", ms=5, mew=0.9)
+    fixed = [(*k.rx_m, k.heights_m[0]) for k in every if view == PLAN or not k.heights_m[1:]]
+    points("transmitters", [k.tx_m for k in every], **TRANSMITTER | OTHER | {"mec": style.RED})
+    points("receivers", fixed, **RECEIVER | OTHER | {"mec": style.GREEN})
+    points("transmitter", [chosen.tx_m], **TRANSMITTER | CHOSEN)
+    points("receiver", [_receiver(chosen)], **RECEIVER | CHOSEN)
+
+
+def _dimensions(panel: Panel, view: View, room: Room, link: Link) -> None:
+    per_inch = (panel.x_limits[1] - panel.x_limits[0]) / panel.width_in
+
+    def measure(ends: Any, at: float, upright: bool = False) -> None:
+        line = ((at, at), ends) if upright else (ends, (at, at))
+        panel.line("dimension", *line, marker="_" if upright else "|", **DIMENSION)
+        look = {"ha": "center", "va": "center", "size": 6.5, "rotation": 90 * upright}
+        x, y = np.mean(line, axis=1)
+        panel.text(x, y, f"{abs(ends[1] - ends[0]):.4g} m", bbox=BACKED, **look)
+
+    def name(surface: int, x: float, y: float, upright: bool) -> None:
+        look = {"ha": "center", "va": "center", "size": 6, "rotation": 90 * upright}
+        panel.text(x, y, SURFACES[surface], color=style.MUTED, bbox=BACKED, zorder=8, **look)
+
+    across = link.tx_m[view[0]], link.rx_m[view[0]]
+    if view != PLAN and abs(abs(across[1] - across[0]) - link.distance_m) < 1e-3:
+        measure(across, -0.11 * per_inch)
+    if room.size_m is None:
+        if view != PLAN:
+            outward = np.sign(across[1] - across[0]) * 0.18 * per_inch
+            measure((0, link.tx_m[2]), across[0] - outward, upright=True)
+            measure((0, link.heights_m[-1]), across[1] + outward, upright=True)
+        return
+    (left, right), (low, high) = room.shield_m()[list(view)]
+    gap = 0.11 * per_inch
+    measure((left, right), high + gap)
+    measure((low, high), right + gap, upright=True)
+    level, place = low + 0.82 * (high - low), left + 0.15 * (right - left)
+    name(2 * view[0], left - gap, level, True)
+    name(2 * view[0] + 1, right + gap, level, True)
+    name(2 * view[1], place, low - gap, False)
+    name(2 * view[1] + 1, place, high + gap, False)
+
+
+def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
+    low, high = link.heights_m[0], link.heights_m[-1]
+    receiver = f"scanned from {low:g} to {high:g} m" if high > low else f"at {low:g} m"
+    notes = [
+        f"Rays of setup {style.shorten(name, 1.6, 6.5)}{f' (one of {count})' * (count > 1)}: "
+        f"transmitter at {link.tx_m[2]:g} m, receiver {link.distance_m:.3g} m away, {receiver}."
+    ]
+    if room.size_m is None:
+        return [*notes, "An ideal ground plane with no walls."]
+    if not room.linings:
+        return [*notes, "Sizes are those of the metal shield. The lining is not described."]
+    for lining in dict.fromkeys(room.linings):
+        surfaces = [s for s, each in enumerate(room.linings) if each == lining]
+        notes.append(f"{shell.surfaces_in_words(surfaces)}: {shell.lining_in_words(lining)}.")
+    clear = " × ".join(f"{side:.4g}" for side in np.ptp(room.tips_m(), axis=1))
+    return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
+
+
+def _legends(figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[str]) -> None:
+    things: dict[str, Artist] = {
+        "transmitter": Line2D([], [], **TRANSMITTER | CHOSEN),
+        "receiver": Line2D([], [], **RECEIVER | CHOSEN),
+    }
+    if len({(k.tx_m, k.rx_m, k.heights_m) for k in links.values()}) > 1:
+        things["other setups"] = Line2D([], [], **TRANSMITTER | OTHER | {"mec": style.MUTED})
+    if any(k.heights_m[1:] for k in links.values()):
+        things["height scan"] = Line2D([], [], **SCAN)
+    if any(lining.depth_m for lining in room.linings):
+        things["lining"] = Patch(**shell.ABSORBER)
+    drawn = {kind: Line2D([], [], **look) for kind, look in RAYS.items() if kind in kinds}
+    for row, entries in enumerate((things, drawn)):
+        style.legend(figure, entries, shell.LEFT_IN, style.HEADER_IN + 0.04 + 0.17 * row)

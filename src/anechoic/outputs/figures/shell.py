@@ -1,0 +1,140 @@
+"""A room in plan and side view: its shield, its linings and its antennas, to scale."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+
+from anechoic.outputs.figures import style
+from anechoic.outputs.figures.panel import Panel, round_ticks
+from anechoic.physics.absorbers import Crossover, Layer, Lining, Stack
+from anechoic.physics.materials import VACUUM, Constant
+from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Room
+from anechoic.physics.units import Floats
+
+View = tuple[int, int]  # the room's axes that run across and up the page
+PLAN: View = (0, 1)
+
+LEFT_IN, GUTTER_IN, RIGHT_IN, TALLEST_IN = 0.5, 0.55, 0.14, 4.2
+THINNEST_IN = 0.035  # a ferrite tile would be thinner than the shield's line
+FINEST_IN = 0.025
+
+ABSORBER: style.Look = {"fc": "#aeb9c4", "lw": 0, "zorder": 1}
+SHIELD: style.Look = {"color": style.INK, "lw": 1.3, "zorder": 3}
+TRANSMITTER: style.Look = {"marker": "o", "color": style.RED, "mec": "white", "ls": ""}
+RECEIVER: style.Look = {"marker": "s", "color": style.GREEN, "mec": "white", "ls": ""}
+
+
+def scale_in_per_m(extent_m: Floats, side: View, spare_in: float = 0.0) -> float:
+    """One scale for both views, side by side. ``extent_m`` is (3, 2)."""
+    spans = extent_m[:, 1] - extent_m[:, 0]
+    across_in = style.WIDTH_IN - LEFT_IN - GUTTER_IN - RIGHT_IN - spare_in
+    return float(min(across_in / (spans[0] + spans[side[0]]), TALLEST_IN / spans[1:].max()))
+
+
+def views(
+    figure: Figure, extent_m: Floats, side: View, scale: float, top_in: float
+) -> dict[View, Panel]:
+    """The two panels, with coordinates in metres."""
+    panels, left_in = {}, LEFT_IN
+    for name, view in (("plan", PLAN), ("side", side)):
+        across, up = (tuple(extent_m[axis].tolist()) for axis in view)
+        box = left_in, top_in, scale * (across[1] - across[0]), scale * (up[1] - up[0])
+        panel = panels[view] = Panel(figure, name, box, across, up)
+        step = round_ticks(0, 3 / scale, 9)[1]
+        x_ticks, y_ticks = (
+            (step * np.arange(np.ceil(low / step), high // step + 1)).tolist()
+            for low, high in (across, up)
+        )
+        panel.frame(x_ticks, y_ticks)
+        panel.label_x(f"{'xyz'[view[0]]} (m)")
+        panel.label_y(f"{'xyz'[view[1]]} (m)")
+        left_in = panel.right_in + GUTTER_IN
+    return panels
+
+
+def draw_shell(panel: Panel, room: Room, view: View, **absorber: Any) -> None:
+    """The shield, and a section through the linings of the four surfaces seen on edge."""
+    if room.size_m is None:
+        if view[1] == 2 and room.ground_plane:
+            panel.line("ground plane", panel.x_limits, (0, 0), **SHIELD)
+        return
+    shield, scale = room.shield_m(), panel.width_in / (panel.x_limits[1] - panel.x_limits[0])
+    (left, right), (low, high) = shield[list(view)]
+    panel.line("shield", [left, right, right, left, left], [low, low, high, high, low], **SHIELD)
+    for surface, lining in enumerate(room.linings):
+        if (normal := surface // 2) in view:
+            along = view[1 - view.index(normal)]
+            inward = -1 if surface % 2 else 1
+            ridge = "wedge-" + "uv"[SURFACE_FRAMES[normal].index(along)]
+            for run, depth in _sections(lining, shield[along], room.tips_m()[along], ridge, scale):
+                points = np.column_stack([run, shield[normal, surface % 2] + inward * depth])
+                shape = Polygon(points[:, ::-1] if normal == view[0] else points)
+                shape.set(**ABSORBER | absorber)
+                panel.add(f"{SURFACES[surface]} lining", shape)
+
+
+def _sections(
+    lining: Lining, ends_m: Floats, clear_m: Floats, ridge: str, scale: float
+) -> Iterable[tuple[Floats, Floats]]:
+    """Each solid layer's outline, as places along the surface and depths from the metal.
+
+    Tapers stand in the clear length, between the neighbouring linings; the corners are solid.
+    """
+    stack, back = as_stack(lining), 0.0
+    count = max(1, round(np.ptp(clear_m) / max(stack.period_m or 1, FINEST_IN / scale)))
+    for layer in reversed(stack.layers):
+        front = back + layer.thickness_m
+        drawn = max(front, back + THINNEST_IN / scale)
+        block = np.array([back, back, drawn, drawn])
+        if layer.shape not in ("slab", ridge):
+            steps = np.arange(2 * count + 1)
+            yield np.interp(steps, steps[[0, -1]], clear_m), np.where(steps % 2, front, back)
+            for corner_m in np.column_stack([ends_m, clear_m]):
+                yield corner_m[[0, 1, 1, 0]], block
+        elif not _is_air(layer):
+            yield ends_m[[0, 1, 1, 0]], block
+        back = front
+
+
+def as_stack(lining: Lining) -> Stack:
+    """A lining's shape. One that is known by its reflection alone is a slab of its depth."""
+    if isinstance(lining, Crossover):
+        return lining.below
+    if isinstance(lining, Stack):
+        return lining
+    return Stack((Layer("slab", lining.depth_m, Constant(2.0)),))
+
+
+def _is_air(layer: Layer) -> bool:
+    return layer.shape == "slab" and layer.permittivity == layer.permeability == VACUUM
+
+
+def lining_in_words(lining: Lining) -> str:
+    if not isinstance(lining, Stack | Crossover):
+        return f"a table of reflection, {_length(lining.depth_m)} deep"
+    names = {"slab": "slab", "pyramid": "pyramids", "wedge-u": "wedges", "wedge-v": "wedges"}
+    layers = as_stack(lining).layers
+    parts = (f"{_length(x.thickness_m)} {'air' if _is_air(x) else names[x.shape]}" for x in layers)
+    return ", ".join(parts) or "bare metal"
+
+
+def _length(metres: float) -> str:
+    return f"{metres * 1000:.3g} mm" if metres < 0.1 else f"{metres:.3g} m"
+
+
+def surfaces_in_words(surfaces: Sequence[int]) -> str:
+    walls = [SURFACES[s] for s in surfaces if s < 4]
+    others = [SURFACES[s] for s in surfaces if s >= 4]
+    if walls:
+        named = f"{_listed(walls)} wall{'s' * (len(walls) > 1)}"
+        others.insert(0, "walls" if len(walls) == 4 else named)
+    return _listed(others).capitalize()
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
