@@ -11,9 +11,15 @@ EXAMPLE_PARTS = (
     "lab.yaml",
     "antennas/biconical.yaml",
     "antennas/biconical-factors.csv",
+    "antennas/simulated-biconical.yaml",
+    "antennas/simulated-biconical-factors.csv",
+    "antennas/simulated-log-periodic.yaml",
+    "antennas/simulated-log-periodic.csv",
     "chambers/boulder-like.yaml",
+    "chambers/ferrite-like.yaml",
     "chambers/lexington-like.yaml",
     "campaigns/boulder-like-2026",
+    "campaigns/ferrite-like-2026",
     "campaigns/lexington-like-2026",
 )
 

@@ -15,6 +15,7 @@ from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import (
     Curve,
     Equipment,
+    FileOptions,
     Height,
     Length,
     Polarization,
@@ -38,6 +39,15 @@ class FactorsSpec(Curve):
     height_m: Height | None = Field(None, description="Only with the transmitter at this height.")
     distance_m: Length | None = Field(None, description="Only at this distance.")
     uncertainty_db: UncertaintyDb | None = Field(None, description="Overrides the antenna's.")
+    uncertainty_column: str | None = Field(
+        None, description="Instead: the file's column of uncertainties, in dB at 95 %."
+    )
+
+    @model_validator(mode="after")
+    def _one_uncertainty(self) -> Self:
+        if self.uncertainty_column and (self.uncertainty_db is not None or not self.file):
+            raise ValueError("'uncertainty_column' goes with 'file', and without 'uncertainty_db'")
+        return self
 
 
 class WiresSpec(Spec):
@@ -70,8 +80,8 @@ class WiresSpec(Spec):
         return self
 
 
-class AntennaSpec(Equipment, FileSpec):
-    """An antenna, or a pair that was calibrated together."""
+class AntennaSpec(FileOptions, Equipment, FileSpec):
+    """An antenna, or a pair that was calibrated together. File options apply to its factors."""
 
     description: str | None = Field(None, description="Shown in the report.")
     factors: Annotated[tuple[FactorsSpec, ...], BeforeValidator(one_or_more)] = Field(

@@ -1,0 +1,171 @@
+"""Antenna factors for one geometry, their uncertainty, and whether the calibrations hold."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.errors import InputError, Problem, refuse
+from anechoic.ingest.findings import Findings, listed
+from anechoic.ingest.grids import interpolated
+from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab.antenna import Antenna, FactorsSpec
+from anechoic.lab.campaign import Campaign, Segment
+from anechoic.lab.values import Calibration, FileOptions
+from anechoic.physics.scene import Link
+from anechoic.physics.units import Floats
+
+DEFAULT_UNCERTAINTY_DB = 1.0  # for each antenna
+HEIGHT_TOLERANCE_M = 0.05
+DISTANCE_TOLERANCE = 0.05  # relative
+GAIN_CONSTANT_DB = 29.77  # gain in dBi is 20 log(f / MHz) less this and the factor, in 50 ohms
+
+_OTHER_QUANTITY = re.compile(r"(?i)gain|gewinn|loss|atten|swr|(?<![a-z\d])s\d\d(?!\d)")
+_FACTOR = re.compile(r"(?i)fa[ck]t|(?<![a-z])a\.?c?f(?![a-z])")
+_PAIR = re.compile(r"(?i)pair|combined|total|dual|(?<![a-z])sum(?![a-z])")
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """``uncertainty_db`` is that of the sum. A pair's combined factor is split evenly."""
+
+    tx_db: Floats
+    rx_db: Floats
+    uncertainty_db: Floats
+
+
+def antennas_of(campaign: Campaign, segment: Segment) -> tuple[Antenna, Antenna]:
+    tx, rx = segment.tx, segment.rx
+    if not tx or not rx:
+        missing = [key for key, one in (("'tx_antenna'", tx), ("'rx_antenna'", rx)) if not one]
+        where = f"for the band '{segment.band}'" if segment.band else "for the traces"
+        what = f"No {listed(missing)} is given {where}"
+        remedy = "Name the antennas by their files in data/antennas; for a pair, name it twice"
+        raise InputError(campaign.problem((), what, remedy))
+    for one, other in ((tx, rx), (rx, tx)):
+        if one.spec.pair and other is not one:
+            what = f"These are a pair's combined factors, but it is used with '{other.name}'"
+            remedy = f"Give '{one.name}' as both 'tx_antenna' and 'rx_antenna'"
+            raise refuse(one.document.path, one.document.place(("pair",)), what, remedy)
+    return tx, rx
+
+
+def factors_of(
+    tx: Antenna, rx: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
+) -> Factors:
+    found, failed = [], Findings()
+    for antenna in (tx, rx):
+        with failed.collecting():
+            found.append(_one_antenna(antenna, link, frequency_mhz, shelf))
+    if failed.problems:
+        raise InputError(*failed.problems)
+    (tx_db, tx_error), (rx_db, rx_error) = found
+    names = {(a.spec.calibration.laboratory or "").casefold() for a in (tx, rx)} - {""}
+    combine = np.hypot if len(names) == 2 else np.add
+    return Factors(tx_db, rx_db, combine(tx_error, rx_error))
+
+
+def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
+    """Of the entries that fit the geometry, the one with the most conditions."""
+    entries, document = antenna.spec.factors, antenna.document
+    if not entries:
+        what = "The antenna has no 'factors', which measured traces need"
+        raise refuse(document.path, "", what, "Add 'factors:' with its calibration table")
+    height_m, distance_m = link.tx_m[2], link.distance_m
+    fitting = {
+        number: sum(key is not None for key in (e.polarization, e.height_m, e.distance_m))
+        for number, e in enumerate(entries, 1)
+        if e.polarization in (None, link.polarization)
+        and abs((e.height_m or height_m) - height_m) <= HEIGHT_TOLERANCE_M
+        and abs((e.distance_m or distance_m) / distance_m - 1) <= DISTANCE_TOLERANCE
+    }
+    best = [number for number, count in fitting.items() if count == max(fitting.values())]
+    if len(best) == 1:
+        return entries[best[0] - 1]
+    case = [
+        text
+        for key, text in (
+            ("polarization", f"{link.polarization} polarization"),
+            ("height_m", f"a height of {height_m:.3g} m"),
+            ("distance_m", f"a distance of {distance_m:.3g} m"),
+        )
+        if any(getattr(entry, key) for entry in entries)
+    ] or ["every setup"]
+    what = f"No entry holds for {listed(case)}"
+    remedy = "Add one for it, or one with no conditions"
+    if best:
+        what = f"Entries {listed([str(n) for n in best])} hold equally for {listed(case)}"
+        remedy = "Tell them apart by 'polarization', 'height_m' or 'distance_m'"
+    raise refuse(document.path, document.place(("factors",)), what, remedy)
+
+
+def _one_antenna(
+    antenna: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
+) -> tuple[Floats, Floats]:
+    spec, entry = antenna.spec, table_for(antenna, link)
+    entry = entry.under(FileOptions().under(spec), entry)
+    count = 2 if spec.pair else 1
+    stated = (entry.uncertainty_db, spec.uncertainty_db, count * DEFAULT_UNCERTAINTY_DB)
+    error_db = np.full(len(frequency_mhz), next(u for u in stated if u is not None))
+    factor_db = np.full(len(frequency_mhz), entry.value or 0.0)
+    if source := entry.source:
+        table = shelf.read(source)
+        factor_db = interpolated(table, frequency_mhz, "antenna's calibration")
+        shelf.findings.notices += _doubts(table, count)
+        if entry.uncertainty_column:
+            table = shelf.read(source.model_copy(update={"column": entry.uncertainty_column}))
+            error_db = np.abs(interpolated(table, frequency_mhz, "uncertainty"))
+            if error_db.max() > 6:
+                what = f"An uncertainty of {error_db.max():.1f} dB is not that of a calibration"
+                raise table.error(what, "Check 'uncertainty_column'")
+    return factor_db / count, error_db / count
+
+
+def _doubts(table: Reading, count: int) -> Iterator[Problem]:
+    """Question a table that does not look like antenna factors."""
+    remedy = "Check the file's name, and choose the factors in dB/m with 'column'"
+    unit, label = table.unit or "dB", table.label
+    named = _FACTOR.search(label) or unit == "dB/m"
+    if unit in ("dBi", "dBd") or not unit.startswith("dB"):
+        raise table.error(f"'{label}' is in {unit}, so it is not an antenna factor", remedy)
+    if not named and (unit != "dB" or _OTHER_QUANTITY.search(label)):
+        yield table.problem(f"'{label}', in {unit}, was taken as antenna factors", remedy)
+    if count == 1 and _PAIR.search(label):
+        what = f"'{label}' was taken as the factors of one antenna"
+        yield table.problem(what, "If they are the sum for two, add 'pair: true'")
+    mhz = np.maximum(table.frequency_mhz, 1e-6)
+    gain_dbi = float(np.median(20 * np.log10(mhz) - GAIN_CONSTANT_DB - table.value_db / count))
+    if np.median(mhz) >= 20 and not -25 <= gain_dbi <= (11 if np.median(mhz) < 1000 else 25):
+        what = (
+            f"As antenna factors these values mean a gain of about {gain_dbi:.0f} dBi, "
+            "which no measuring antenna has"
+        )
+        yield table.problem(what, "Check their sign, the column, and 'pair'")
+
+
+def calibration_notices(campaign: Campaign) -> Iterator[Problem]:
+    """Calibrations that had expired when the campaign was measured, or did not exist yet."""
+    first = campaign.spec.date
+    if not first:
+        return
+    last = campaign.spec.end_date or first
+
+    def faults(name: str, calibration: Calibration) -> Iterator[tuple[str, str]]:
+        subject, measured = f"The calibration of '{name}'", f"'{campaign.name}' was measured on"
+        if calibration.due and calibration.due < last:
+            what = f"{subject} expired on {calibration.due}, and {measured} {last}"
+            yield what, "Have it calibrated, or record this under 'deviations'"
+        if calibration.date and calibration.date > first:
+            what = f"{subject} is dated {calibration.date}, after {measured} {first}"
+            yield what, "Give the calibration that held then"
+
+    for antenna in campaign.antennas:
+        place = antenna.document.place(("calibration",))
+        for fault in faults(antenna.name, antenna.spec.calibration):
+            yield Problem(str(antenna.document.path), place, *fault)
+    for index, item in enumerate(campaign.spec.equipment):
+        for fault in faults(item.name, item.calibration):
+            yield campaign.problem(("equipment", index, "calibration"), *fault)

@@ -1,0 +1,108 @@
+"""Frequency grids: rounded copies of one grid, and tables read between their rows."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from anechoic.ingest.findings import span
+from anechoic.ingest.shelf import Reading
+from anechoic.physics.units import Flags, Floats
+
+MAX_POINTS = 100_001
+USUAL_MHZ = 20.0, 18_000.0
+
+
+def slack_mhz(frequency_mhz: Floats) -> Floats:
+    """How far rounding moves a frequency: to 0.1 MHz, or to four or five digits."""
+    return np.clip(0.0501, 1e-4 * frequency_mhz, 2e-3 * frequency_mhz)
+
+
+def within(frequency_mhz: Floats, range_mhz: tuple[float, float] | None) -> Flags:
+    low, high = range_mhz or (-np.inf, np.inf)
+    return (frequency_mhz >= low * (1 - 1e-6)) & (frequency_mhz <= high * (1 + 1e-6))
+
+
+def covered(frequency_mhz: Floats, grid_mhz: Floats) -> Flags:
+    """Which frequencies lie between a grid's ends, give or take rounding."""
+    slack = slack_mhz(frequency_mhz)
+    return (frequency_mhz >= grid_mhz[0] - slack) & (frequency_mhz <= grid_mhz[-1] + slack)
+
+
+def nearest(grid_mhz: Floats, frequency_mhz: Floats) -> np.ndarray:
+    """The index of the grid's point that is nearest to each frequency."""
+    return np.searchsorted((grid_mhz[1:] + grid_mhz[:-1]) / 2, frequency_mhz)
+
+
+def steps_mhz(grid_mhz: Floats) -> Floats:
+    """Each point's distance from its nearer neighbour."""
+    gaps = np.diff(grid_mhz, prepend=-np.inf, append=np.inf)
+    return np.minimum(gaps[1:], gaps[:-1])
+
+
+def on_grid(frequency_mhz: Floats, grid_mhz: Floats) -> tuple[np.ndarray, Flags]:
+    """The nearest points of a grid, and which of them are the same frequency but for rounding."""
+    index = nearest(grid_mhz, frequency_mhz)
+    apart = np.abs(grid_mhz[index] - frequency_mhz)
+    step = np.minimum(steps_mhz(grid_mhz)[index], steps_mhz(frequency_mhz))
+    if len(grid_mhz) == len(frequency_mhz) > 4 and (step >= 2).all():
+        pairs = (grid_mhz, frequency_mhz), (frequency_mhz, grid_mhz)
+        if any((np.abs(a - b) <= 0.5).all() and (b % 1 == 0).all() for a, b in pairs):
+            return index, np.ones(len(index), dtype=bool)  # one was rounded to whole megahertz
+    return index, apart <= np.minimum(slack_mhz(frequency_mhz), 0.3 * step)
+
+
+def without_twins(grids: Sequence[Floats]) -> list[Floats]:
+    """The grids, with each rounded copy moved onto the commonest form, or else the most exact."""
+    counts = Counter(grid.tobytes() for grid in grids)
+    distinct = {key: np.frombuffer(key) for key in counts}
+    order = sorted(counts, key=lambda k: (-counts[k], -_decimals(distinct[k]), k))
+    references: list[Floats] = []
+    for key in order:
+        grid = distinct[key]
+        for reference in references:
+            index, same = on_grid(grid, reference)
+            shared = min(covered(grid, reference).sum(), covered(reference, grid).sum())
+            # Unrelated grids meet here and there by chance, and stay as they are.
+            if same.sum() >= 0.9 * shared:
+                grid = np.where(same, reference[index], grid)
+        if not any(np.array_equal(grid, reference) for reference in references):
+            references.append(grid)
+        distinct[key] = grid
+    return [distinct[grid.tobytes()] for grid in grids]
+
+
+def _decimals(grid_mhz: Floats) -> int:
+    return next((n for n in range(6) if np.abs(grid_mhz.round(n) - grid_mhz).max() < 1e-7), 6)
+
+
+def interpolated(table: Reading, frequency_mhz: Floats, kind: str) -> Floats:
+    """Linear in decibels against frequency, and never beyond the table's ends."""
+    inside = covered(frequency_mhz, table.frequency_mhz)
+    if inside.all():
+        return np.interp(frequency_mhz, table.frequency_mhz, table.value_db)
+    what = (
+        f"The {kind} covers {span(table.frequency_mhz)}, but the sweep runs over "
+        f"{span(frequency_mhz)}, and nothing is extrapolated"
+    )
+    if not inside.any() and off_by_thousands(table.frequency_mhz, frequency_mhz):
+        remedy = (
+            "One of the two has its frequency unit off by a factor of a thousand: "
+            "state the right one with 'frequency_unit'"
+        )
+    elif inside.sum() > 1:
+        low, high = frequency_mhz[inside][[0, -1]]
+        remedy = f"Give one that covers it, or trim the sweep: 'range_mhz: [{low:.9g}, {high:.9g}]'"
+    else:
+        remedy = "Check that it is the right file for this band"
+    raise table.error(what, remedy)
+
+
+def off_by_thousands(one_mhz: Floats, other_mhz: Floats) -> bool:
+    """Whether two ranges would overlap if one were in another unit."""
+    return any(
+        one_mhz[0] * scale <= other_mhz[-1] and one_mhz[-1] * scale >= other_mhz[0]
+        for scale in (1e-6, 1e-3, 1e3, 1e6)
+    )

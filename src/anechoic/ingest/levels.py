@@ -1,0 +1,110 @@
+"""What a trace's numbers mean: a loss, a transmission, or a level in one of several units."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from anechoic.ingest.findings import Findings
+from anechoic.ingest.shelf import Reading
+from anechoic.lab.measurement import Measurement
+
+DBM_IN_DBUV = 90 + 10 * np.log10(50)  # in 50 ohms
+TO_DBUV = {"dBuV": 0.0, "dBmV": 60.0, "dBV": 120.0}
+TO_DBUV |= {"dBm": DBM_IN_DBUV, "dBW": DBM_IN_DBUV + 30, "dBpW": DBM_IN_DBUV - 90}
+
+_LOSS = re.compile(
+    r"(?i)atten|att[ée]nu|loss|d(ä|ae|a)mpf|затух|ослаб|衰减|減衰|(?<![a-z])(sa|il|att)(?![a-z])"
+)
+_NSA = re.compile(r"(?i)(?<![a-z])nsa(?![a-z])|normali[sz]ed[ _]site")
+_TRANSMISSION = re.compile(r"(?i)transmi(ssion|ttance)|gain")
+_PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
+
+SAY_WHICH = "'quantity: attenuation' (a loss is positive) or 'quantity: s21' (a loss is negative)"
+
+
+def as_received(trace: Reading, keys: Measurement, findings: Findings) -> Reading:
+    """A trace of ``file`` or ``site``, signed so that a stronger signal is a higher number."""
+    _check_unit(trace)
+    if keys.site and keys.quantity == "nsa":
+        raise trace.error("'quantity: nsa' does not go with 'site'", "Give the trace as 'file'")
+    if keys.quantity:
+        is_loss = keys.quantity != "s21"
+    else:
+        is_loss = _file_is_loss(trace, keys, findings) if keys.file else _says_loss(trace)
+    return replace(trace, value_db=-trace.value_db) if is_loss else trace
+
+
+def direct_as_received(
+    direct: Reading, site: Reading, keys: Measurement, findings: Findings
+) -> Reading:
+    """The direct trace, signed likewise and in the unit of the site trace."""
+    _check_unit(direct)
+    losses = keys.quantity == "attenuation" or (not keys.quantity and _says_loss(site))
+    if losses and direct.unit not in TO_DBUV and np.median(direct.value_db) > 0:
+        return replace(direct, value_db=-direct.value_db)
+    if direct.unit in TO_DBUV and site.unit in TO_DBUV:
+        return replace(direct, value_db=direct.value_db + TO_DBUV[direct.unit] - TO_DBUV[site.unit])
+    if unit_assumed(direct, site):
+        vague, known = (site, direct) if direct.unit in TO_DBUV else (direct, site)
+        what = (
+            f"The levels are not marked dBm or dBuV: {known.unit} was assumed, as in the other run"
+        )
+        remedy = "State it as '{file: NAME, unit: dBm}' or 'unit: dBuV'"
+        findings.notices.append(vague.problem(what, remedy))
+    return direct
+
+
+def unit_assumed(direct: Reading, site: Reading) -> bool:
+    return (direct.unit in TO_DBUV) != (site.unit in TO_DBUV)
+
+
+def _check_unit(trace: Reading) -> None:
+    if trace.unit in (None, "dB", "dBc", *TO_DBUV):
+        return
+    remedy = "Check the file's name, and choose the trace with 'column'"
+    if trace.unit in ("dBuV/m", "dBV/m"):
+        remedy = (
+            "Export it with the transducer factor off. If none was applied, "
+            "write '{file: NAME, unit: dBuV}'"
+        )
+    raise trace.error(f"The trace is in {trace.unit}, which is no loss or received level", remedy)
+
+
+def _says_loss(trace: Reading) -> bool:
+    labelled = _LOSS.search(trace.label) and not _PARAMETER.search(trace.label)
+    return bool(labelled and trace.unit not in TO_DBUV and np.median(trace.value_db) > 0)
+
+
+def _file_is_loss(trace: Reading, keys: Measurement, findings: Findings) -> bool:
+    if trace.unit in TO_DBUV:
+        raise trace.error(
+            f"The trace is a level in {trace.unit}, but 'file' takes site attenuation or S21",
+            f"Give it as 'site', with a 'direct' trace. If it was normalized, add {SAY_WHICH}",
+        )
+    parameter = _PARAMETER.search(trace.label)
+    if parameter and parameter[1] == parameter[2]:
+        raise trace.error(
+            f"The trace is S{parameter[1]}{parameter[2]}, a reflection",
+            "Choose the transmission with 'column'. If it is one, add 'quantity: s21'",
+        )
+    if _NSA.search(trace.label):
+        raise trace.error(
+            "The heading says NSA, but 'file' takes site attenuation",
+            "Add 'quantity: nsa' if the antenna factors were taken off, "
+            "or else 'quantity: attenuation'",
+        )
+    says_loss = bool(_LOSS.search(trace.label))
+    if says_loss != bool(parameter or _TRANSMISSION.search(trace.label)):
+        return says_loss
+    negative = np.mean(trace.value_db < 0)
+    # Behind an amplifier S21 can have either sign.
+    if 0.25 < negative < 0.75 or (keys.site_preamp_gain_db and negative < 0.75):
+        what = "Neither the heading nor the sign tells whether this is site attenuation or S21"
+        raise trace.error(what, f"Add {SAY_WHICH}")
+    if negative > 0.5 and not parameter:
+        what = "The values are negative and the heading does not say what they are: S21 was assumed"
+        findings.notices.append(trace.problem(what, "Confirm it with 'quantity: s21'"))
+    return bool(negative < 0.5)

@@ -1,0 +1,184 @@
+"""From a setup's traces to one received level against frequency: tones, and the scan's maximum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from anechoic.errors import InputError
+from anechoic.ingest import blunders, grids, levels, tones
+from anechoic.ingest.findings import Findings, points, span
+from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab.campaign_spec import BandSpec
+from anechoic.physics.units import Floats
+
+FEWEST_TONES_WITHOUT_DIRECT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Received:
+    """In ``site`` and ``direct`` a stronger signal is a higher number, and the unit is the same.
+
+    ``traces`` are those of ``file`` or ``site`` as they were read.
+    """
+
+    site: Reading
+    direct: Reading | None
+    traces: tuple[Reading, ...]
+
+
+class Receiver:
+    """Reads setups, and looks for tones only once in a direct trace that they share."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self.shelf, self.findings = shelf, shelf.findings
+        self._direct_peaks = cache(lambda spec: tones.find_peaks(shelf.read(spec)))
+
+    def receive(self, keys: BandSpec) -> Received:
+        failed, findings = Findings(), self.findings
+        traces, scan, direct = [], [], None
+        with failed.collecting():
+            traces = self.shelf.read_all(keys.traces)
+        for trace in traces:
+            with failed.collecting():
+                blunders.check_frequencies(trace, keys, findings)
+                scan.append(levels.as_received(trace, keys, findings))
+        if keys.site and keys.direct:
+            with failed.collecting():
+                direct = self.shelf.read(keys.direct)
+                blunders.check_frequencies(direct, keys, findings)
+        if failed.problems:
+            raise InputError(*failed.problems)
+        scan = _in_one_unit(scan)
+        direct_peaks = None
+        if direct:
+            blunders.check_runs_differ(direct, traces)
+            direct = levels.direct_as_received(direct, traces[0], keys, findings)
+            direct_peaks = self._direct_peaks(keys.direct)
+
+        tones_mhz = tones.stated(keys.tones, scan[0])
+        if tones_mhz is None and keys.tones.detect:
+            tones_mhz = self._detect(scan, direct, direct_peaks)
+        if tones_mhz is None:
+            return Received(self._strongest(scan, keys), direct, tuple(traces))
+        site = self._at_tones(scan, tones_mhz, keys)
+        if direct and direct_peaks:
+            grids.interpolated(direct, site.frequency_mhz, "direct trace")  # refuses a short one
+            direct = self._at_tones([direct], tones_mhz, keys)
+            kept = np.isin(site.frequency_mhz, direct.frequency_mhz)
+            site = replace(
+                site, frequency_mhz=site.frequency_mhz[kept], value_db=site.value_db[kept]
+            )
+        return Received(site, direct, tuple(traces))
+
+    def _detect(
+        self, scan: list[Reading], direct: Reading | None, peaks: tones.Peaks | None
+    ) -> Floats | None:
+        """A direct run is smooth unless it has tones. A site run may have resonances instead."""
+        source = direct
+        if not (source and peaks):
+            source = max(scan, key=lambda trace: trace.value_db.mean())
+            peaks = tones.find_peaks(source)
+            if not peaks or len(peaks.frequency_mhz) < FEWEST_TONES_WITHOUT_DIRECT:
+                return None
+            if not peaks.regular:
+                if peaks.height_db >= 25:
+                    what = "The trace has tall peaks at uneven steps, and was read at every point"
+                    remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
+                    self.findings.notices.append(source.problem(what, remedy))
+                return None
+        else:
+            reach = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, None)]
+            if grids.covered(reach, source.frequency_mhz).mean() < 0.98:
+                what = (
+                    f"The direct trace covers {span(source.frequency_mhz)} only, so no tone of "
+                    "the site trace outside that was read"
+                )
+                self.findings.notices.append(source.problem(what))
+        found = peaks.frequency_mhz
+        steps = np.diff(found)
+        every = f", every {steps[0]:.9g} MHz" if np.ptp(steps) < 1e-5 else ""
+        what = (
+            f"This is a stepped or comb spectrum, and only its {len(found)} tones were read: "
+            f"{span(found)}{every}"
+        )
+        remedy = "State them with 'tones', or read every point with 'tones: none'"
+        self.findings.notices.append(source.problem(what, remedy))
+        return found
+
+    def _at_tones(self, scan: list[Reading], tones_mhz: Floats, keys: BandSpec) -> Reading:
+        first = scan[0]
+        _check_same_span(scan, keys)
+        if not len(tones_mhz):
+            what = f"None of the tones lies within the trace's {span(first.frequency_mhz)}"
+            raise first.error(what, "Check 'tones', which is in MHz")
+        level, margin = np.swapaxes([tones.read_at(trace, tones_mhz) for trace in scan], 0, 1)
+        best = np.nan_to_num(level, nan=-np.inf).argmax(axis=0), np.arange(len(tones_mhz))
+        level, margin = level[best], margin[best]
+        wanted = grids.within(tones_mhz, keys.range_mhz)
+        if not wanted.any():
+            raise blunders.nothing_in_range(first, keys)
+        sound = wanted & (margin >= tones.LOST_DB)
+        wanted &= sound | grids.covered(tones_mhz, first.frequency_mhz)
+        if sound.sum() <= wanted.sum() / 2:
+            raise first.error(
+                "At most of the tones' frequencies the trace has nothing above its noise",
+                "Check 'tones', and that both runs had the same generator settings. "
+                "For a swept trace write 'tones: none'",
+            )
+        if (lost := wanted & ~sound).any():
+            what = f"No tone stands above the noise at {points(tones_mhz[lost])}: left out"
+            self.findings.notices.append(first.problem(what, "Measure there again"))
+        if (weak := sound & (margin < keys.noise_margin_db)).any():
+            what = (
+                f"The tones are within {keys.noise_margin_db:g} dB of the noise between them at "
+                f"{points(tones_mhz[weak])}"
+            )
+            self.findings.notices.append(first.problem(what, blunders.MORE_SIGNAL))
+        return replace(first, frequency_mhz=tones_mhz[sound], value_db=level[sound])
+
+    def _strongest(self, scan: list[Reading], keys: BandSpec) -> Reading:
+        """The scan's maximum, on the grid of its coarsest trace."""
+        if len(scan) == 1:
+            return scan[0]
+        _check_same_span(scan, keys)
+        grid = min((trace.frequency_mhz for trace in scan), key=len)
+        grid = grid[np.all([grids.covered(grid, trace.frequency_mhz) for trace in scan], axis=0)]
+        strongest = np.full(len(grid), -np.inf)
+        if not len(grid):
+            raise blunders.nothing_in_range(scan[0], keys)
+        for trace in scan:
+            index, same = grids.on_grid(grid, trace.frequency_mhz)
+            between = np.interp(grid, trace.frequency_mhz, trace.value_db)
+            strongest = np.maximum(strongest, np.where(same, trace.value_db[index], between))
+            if not same.all():
+                what = "The trace was interpolated to the frequencies of the scan's coarsest trace"
+                self.findings.notices.append(trace.problem(what))
+        return replace(scan[0], frequency_mhz=grid, value_db=strongest)
+
+
+def _in_one_unit(scan: list[Reading]) -> list[Reading]:
+    first = scan[0]
+    if odd := [trace for trace in scan if levels.unit_assumed(trace, first)]:
+        what = f"Of this trace and {first.name}, only one is marked dBm or dBuV"
+        raise odd[0].error(what, "State it for the other, as '{file: NAME, unit: dBm}'")
+    offsets = [levels.TO_DBUV.get(trace.unit or "", 0.0) for trace in scan]
+    return [
+        replace(trace, value_db=trace.value_db + (offset - offsets[0]), unit=first.unit)
+        for trace, offset in zip(scan, offsets, strict=True)
+    ]
+
+
+def _check_same_span(scan: list[Reading], keys: BandSpec) -> None:
+    """A maximum over fewer heights at some frequencies would pass for the whole scan's."""
+    ends = np.array([trace.frequency_mhz[[0, -1]] for trace in scan])
+    needed = np.clip([ends.min(), ends.max()], *(keys.range_mhz or (0, np.inf)))
+    for trace in scan if len(scan) > 1 else ():
+        if not grids.covered(needed, trace.frequency_mhz).all():
+            raise trace.error(
+                f"The trace covers {span(trace.frequency_mhz)}, but its height scan covers "
+                f"{span(needed)}",
+                "Trim the scan with 'range_mhz'. Files for parts of the sweep go under 'bands'",
+            )

@@ -1,0 +1,98 @@
+"""A campaign's files, each trace read once however many setups name it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from anechoic.errors import InputError, Problem, refuse
+from anechoic.ingest.findings import Findings
+from anechoic.lab.measurement import TraceSpec
+from anechoic.lab.values import Source
+from anechoic.physics.units import Floats
+
+_NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|index|^n[or]?\W*$")
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One column of one file. ``origin`` is equal for two readings of the same column."""
+
+    file: Path
+    label: str
+    unit: str | None
+    frequency_mhz: Floats
+    value_db: Floats
+    origin: tuple[object, ...]
+    one_of_many: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"'{self.label}' of {self.file.name}" if self.one_of_many else self.file.name
+
+    def problem(self, what: str, remedy: str = "") -> Problem:
+        place = f"column '{self.label}'" if self.one_of_many else ""
+        return Problem(str(self.file), place, what, remedy)
+
+    def error(self, what: str, remedy: str = "") -> InputError:
+        return InputError(self.problem(what, remedy))
+
+
+class Shelf:
+    """Passes the readers' notices on to ``findings``."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self._read: dict[tuple[object, ...], Reading | InputError] = {}
+
+    def read(self, source: Source) -> Reading:
+        key = source.file, source.sheet, source.column, source.frequency_unit
+        if key not in self._read:
+            try:
+                self._read[key] = self._reading(source)
+            except InputError as error:
+                self._read[key] = error
+        if isinstance(found := self._read[key], InputError):
+            raise InputError(*found.problems)
+        unit = getattr(source, "unit", None)
+        return replace(found, unit=unit) if unit else found
+
+    def read_all(self, traces: tuple[TraceSpec, ...]) -> list[Reading]:
+        """Every column of every entry. The error names all that cannot be read."""
+        readings, failed = [], Findings()
+        for trace in traces:
+            with failed.collecting():
+                for column in self._columns(trace):
+                    with failed.collecting():
+                        readings.append(self.read(trace.model_copy(update={"column": column})))
+        if failed.problems:
+            raise InputError(*failed.problems)
+        return readings
+
+    def _columns(self, trace: TraceSpec) -> list[str | None]:
+        if [name.lower() for name in trace.columns] != ["all"]:
+            return [*trace.columns] or [trace.column]
+        columns = trace.table().columns
+        if odd := [column.name for column in columns if _NOT_A_HEIGHT.search(column.name)]:
+            what = f"'columns: all' would take '{odd[0]}' for one height of a scan"
+            raise refuse(trace.file, "", what, "List the scan's columns, as 'columns: [3, 4, 5]'")
+        return [str(column.number) for column in columns]
+
+    def _reading(self, source: Source) -> Reading:
+        trace = source.trace()
+        self.findings.notices += trace.notices
+        frequency_mhz = (trace.frequency_hz / 1e6).round(6)
+        # Instruments that keep frequencies in single precision write 30 MHz as 29.999998.
+        nominal = frequency_mhz.round(3)
+        if (np.abs(nominal - frequency_mhz) <= 2e-7 * nominal).all():
+            frequency_mhz = nominal
+        frequency_mhz, kept = np.unique(frequency_mhz, return_index=True)
+        value_db = trace.value_db[kept]
+        origin = source.file.resolve(), trace.description, trace.label, hash(value_db.tobytes())
+        chosen = bool(source.column)
+        return Reading(
+            source.file, trace.label, trace.unit, frequency_mhz, value_db, origin, chosen
+        )

@@ -1,0 +1,128 @@
+"""Stepped and comb spectra, in which only the tones are signal and all between them is noise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, steps_mhz
+from anechoic.ingest.shelf import Reading
+from anechoic.lab.measurement import TonesSpec
+from anechoic.physics.units import Floats
+
+BLOCKS = 16  # the noise is estimated in this many parts of a trace
+LEAST_HEIGHT_DB = 15.0  # of a typical tone above the noise, for tones to be detected
+LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Narrow peaks in a trace. They are ``regular`` at equal steps or on round frequencies."""
+
+    frequency_mhz: Floats
+    regular: bool
+    height_db: float
+
+
+def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
+    """The tones that the keys give, as far as the trace reaches."""
+    if not (spec.step_mhz or spec.at_mhz):
+        return None
+    grid = trace.frequency_mhz
+    reach = np.nan_to_num(steps_mhz(grid)[[0, -1]], posinf=0) / 2 + 1e-6
+    low, high = grid[0] - reach[0], grid[-1] + reach[1]
+    tones = np.unique(spec.at_mhz)
+    if step := spec.step_mhz:
+        start = spec.start_mhz or step
+        first, last = max(0, np.ceil((low - start) / step)), np.floor((high - start) / step)
+        if last - first >= MAX_POINTS:
+            what = f"A step of {step:g} MHz gives more than {MAX_POINTS:,} tones"
+            raise trace.error(what, "Check 'tones': the step is in MHz")
+        tones = (start + step * np.arange(first, last + 1)).round(6)
+    return tones[(tones >= low) & (tones <= high)]
+
+
+def find_peaks(trace: Reading) -> Peaks | None:
+    """Five or more narrow peaks that stand well clear of what lies between them, if there are."""
+    grid, value_db = trace.frequency_mhz, trace.value_db
+    if len(grid) < 12 or np.ptp(value_db) < LEAST_HEIGHT_DB:
+        return None
+    height = value_db - _noise(trace)[0]
+    tallest = np.sort([part.max() for part in _blocks(height)])
+    typical = float(tallest[-min(4, len(tallest))])
+    high = height > np.clip(typical / 2, 10, 20)
+    edges = np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2)
+    if typical < LEAST_HEIGHT_DB or len(edges) < 5 or high.mean() > 0.7:
+        return None
+    tops = np.array(
+        [grid[a:b][value_db[a:b] >= value_db[a:b].max() - 3][[0, -1]] for a, b in edges]
+    )
+    centres = tops.mean(axis=1)
+    bins = np.gradient(grid)[nearest(grid, centres)]
+    tolerance = np.maximum(0.75 * bins, np.median(np.ptp(tops, axis=1)) / 2)
+    nominal = _equal_steps(centres, tolerance)
+    if nominal is None:
+        nominal = _round_frequencies(centres, tolerance)
+    found = np.unique((centres if nominal is None else nominal).round(6))
+    return Peaks(found[found > 0], nominal is not None, typical)
+
+
+def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
+    """Each tone's level, and its margin over the noise; NaN where the trace does not hold it."""
+    grid, value_db = trace.frequency_mhz, trace.value_db
+    index, spacing = nearest(grid, tones_mhz), np.minimum(steps_mhz(tones_mhz), tones_mhz)
+    bins = np.minimum(steps_mhz(grid), grid)[index]
+    if np.median(spacing / bins) < 1.9:  # the file lists the tones alone
+        held = on_grid(tones_mhz, grid)[1]
+        return np.where(held, value_db[index], np.nan), np.where(held, np.inf, np.nan)
+    reach = np.minimum(0.45 * spacing, np.maximum(1.5 * bins, 0.1 * spacing))
+    ends = zip(*np.searchsorted(grid, [tones_mhz - reach, tones_mhz + reach]), strict=True)
+    level = np.array([value_db[a:b].max() if b > a else np.nan for a, b in ends])
+    floor, scatter = _noise(trace)
+    return level, level - floor[index] - scatter
+
+
+def _blocks(values: Floats) -> list[Floats]:
+    return np.array_split(values, int(np.clip(len(values) // 12, 1, BLOCKS)))
+
+
+def _noise(trace: Reading) -> tuple[Floats, float]:
+    """The level between the tones at each point, and how far it scatters, in dB."""
+    low, quartile = np.array([np.quantile(p, [0.05, 0.25]) for p in _blocks(trace.value_db)]).T
+    middles = [part.mean() for part in _blocks(trace.frequency_mhz)]
+    return np.interp(trace.frequency_mhz, middles, quartile), float(np.median(quartile - low))
+
+
+def _equal_steps(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
+    """The roundest start and step that give nearly all the peaks, with any missed tone put back."""
+    gaps = np.diff(peaks_mhz)
+    usual = np.quantile(gaps, 0.5, method="lower")
+    step = gaps[np.abs(gaps / usual - 1) <= 0.51].mean()
+    # Counted from peak to peak, so that neither a stray peak nor the step's error adds up.
+    clean = np.abs(gaps / step - np.maximum(np.round(gaps / step), 1)) * step
+    clean = clean <= 2 * tolerance_mhz[1:]
+    sound = peaks_mhz[np.append(clean, False) | np.append(False, clean)]
+    count = np.append(0, np.cumsum(np.round(np.diff(sound) / step)))
+    if len(sound) < 5 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
+        return None
+    step = np.polyfit(count, sound, 1)[0]
+    for rounded in (round(step, digits) for digits in range(7)):
+        offset = np.median(sound - rounded * count)
+        for start in (round(offset, digits) for digits in range(7)) if rounded > 0 else ():
+            index = np.round((peaks_mhz - start) / rounded)
+            apart = peaks_mhz - start - rounded * index
+            fits = np.abs(apart) <= tolerance_mhz
+            if fits.mean() >= 0.95 and abs(np.mean(apart / tolerance_mhz)) <= 0.4:
+                return start + rounded * np.arange(index[fits][0], index[fits][-1] + 1)
+    return None
+
+
+def _round_frequencies(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
+    """For a generator whose step changes along the sweep."""
+    for unit in (10, 5, 1, 0.5, 0.1):
+        nominal = unit * np.round(peaks_mhz / unit)
+        fits = np.abs(nominal - peaks_mhz) <= tolerance_mhz
+        if unit >= 2.6 * np.median(tolerance_mhz) and fits.all():
+            return nominal
+    return None
