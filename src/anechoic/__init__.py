@@ -14,6 +14,7 @@ from anechoic.version import __version__
 if TYPE_CHECKING:
     from anechoic.api import check, compare, predict
     from anechoic.launch import init, run
+    from anechoic.outputs.archive.verification import verify
     from anechoic.outputs.dataset import open_dataset
     from anechoic.readers import read_trace
     from anechoic.resources import snakefile
@@ -30,6 +31,7 @@ __all__ = [
     "read_trace",
     "run",
     "snakefile",
+    "verify",
 ]
 
 # Every job is a new process, so nothing heavy is imported until it is asked for.
@@ -42,6 +44,7 @@ _HOMES = {
     "open_dataset": "outputs.dataset",
     "read_trace": "readers",
     "snakefile": "resources",
+    "verify": "outputs.archive.verification",
 }
 
 

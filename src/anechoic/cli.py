@@ -11,6 +11,7 @@ from anechoic.commands.init import init
 from anechoic.commands.predict import predict
 from anechoic.commands.read import read
 from anechoic.commands.run import run
+from anechoic.commands.verify import verify
 from anechoic.errors import exit_with_message
 from anechoic.version import __version__
 
@@ -25,6 +26,7 @@ app.command(context_settings={"ignore_unknown_options": True})(run)
 app.command()(check)
 app.command()(read)
 app.command()(predict)
+app.command()(verify)
 
 
 def _show_version(asked: bool) -> None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from anechoic import resources
-from anechoic.errors import refuse
+from anechoic.errors import Problem, refuse
+from anechoic.pipeline.stopping import run_tethered
+
+NEARLY_FULL_BYTES = 10**7
 
 SNAKEFILE = """\
 import anechoic
@@ -32,10 +34,10 @@ def init(folder: str | os.PathLike[str]) -> Path:
         if (root / name).exists():
             raise refuse(root / name, "", "This exists already", "Name a new or an empty folder")
     copies = {resources.example_data() / p: root / "data" / p for p in resources.EXAMPLE_PARTS}
-    copies[resources.profile("default")] = root / "profiles" / "default"
+    copies |= {resources.profile(name): root / "profiles" / name for name in ("default", "slurm")}
     for source, target in copies.items():
         # Content only, so that a read-only installation gives a folder that can be edited.
-        for file in sorted(source.iterdir()) if source.is_dir() else filter(Path.exists, [source]):
+        for file in filter(Path.is_file, [source, *sorted(source.rglob("*"))]):
             copy = target / file.relative_to(source)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
@@ -45,14 +47,15 @@ def init(folder: str | os.PathLike[str]) -> Path:
 
 def run(folder: str | os.PathLike[str] = ".", snakemake_options: Sequence[str] = ()) -> int:
     """Run the workflow on a lab folder, and return Snakemake's exit code."""
-    return subprocess.run(
-        [
-            *(sys.executable, "-m", "snakemake", *snakemake_options),
-            *("--snakefile", str(resources.snakefile())),
-        ],
-        cwd=lab_root(folder),
-        check=False,
-    ).returncode
+    root = lab_root(folder)
+    snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(resources.snakefile())]
+    code = run_tethered([*snakemake, *snakemake_options], root)
+    for place in filter(Path.is_dir, (root / "results", root) if code else ()):
+        if shutil.disk_usage(place).free < NEARLY_FULL_BYTES:
+            remedy = "Earlier results are kept. Free some space, then run again"
+            print(f"error: {Problem(str(place), '', 'The disk is full', remedy)}", file=sys.stderr)
+            break
+    return code
 
 
 def lab_root(folder: str | os.PathLike[str]) -> Path:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from anechoic.errors import InputError, exit_with_message
-from anechoic.pipeline import store
-from anechoic.pipeline.plan import Plan, make_plan
+from anechoic.files import PERMIT_VARIABLE
+from anechoic.pipeline import stopping, store
+from anechoic.pipeline.plan import Plan, identifier, make_plan
 from anechoic.pipeline.tickets import DATA, WORK, tidy
 
 NOTICES_SHOWN = 10
@@ -23,14 +24,16 @@ def begin(workflow: Any) -> Plan:
     """Check all inputs, say what is wrong, and plan the campaigns that are sound."""
     if not workflow.is_main_process:  # a cluster job reads the Snakefile again
         return store.load(WORK / "plan.npz")
-    from anechoic.lab.folder import Lab
-    from anechoic.pipeline.survey import survey
-
     try:
         with exit_with_message():
-            Lab.at(DATA)
+            stopping.watch()
+            from anechoic.outputs.archive.labs import RecordingLab
+            from anechoic.pipeline.survey import survey
+
+            RecordingLab.at(DATA)
             _lock()
-            lab = Lab(DATA)
+            _issue_permit()
+            lab = RecordingLab(DATA)
             found = survey(lab)
             for notice in found.notices[:NOTICES_SHOWN]:
                 _say(f"note: {notice}")
@@ -39,6 +42,9 @@ def begin(workflow: Any) -> Plan:
             for problem in found.problems:
                 _say(f"error: {problem}")
             plan = make_plan(found, _lab_name(lab))
+            for campaign, measured in found.ready:
+                file = WORK / "campaigns" / identifier(campaign.name) / "sources.npz"
+                store.save_if_changed(file, lab.sources(measured))
             store.save_if_changed(WORK / "plan.npz", plan)
             tidy(WORK.rglob("*.receipt"))
     except SystemExit as stop:  # Snakemake would print it as a traceback
@@ -70,10 +76,22 @@ def _lock() -> None:
     _held.append(lock)
 
 
+def _issue_permit() -> None:
+    """Let this run's jobs write results, and no longer those that an earlier run left behind."""
+    for earlier in WORK.glob("permit-*"):
+        earlier.unlink()
+    permit = WORK / f"permit-{os.urandom(6).hex()}"
+    permit.touch()
+    os.environ[PERMIT_VARIABLE] = str(permit.absolute())
+
+
 def _end(workflow: Any, problems: int) -> None:
     """Runs at exit, for Snakemake calls no handler when there was nothing to do."""
     if workflow.execution_settings is None:  # only asked for a graph, a list or the like
         return
+    if stopping.asked.is_set():
+        _say("Stopped. The next run goes on from here.")
+        _leave(130)
     if not workflow.dryrun:
         from anechoic.pipeline.summary import summary
 

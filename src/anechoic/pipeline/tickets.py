@@ -8,6 +8,7 @@ leaves the earlier results as they were.
 from __future__ import annotations
 
 import json
+import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,15 +69,31 @@ def receipt_files(receipt: Path) -> list[Path]:
     return [Path(name) for name in json.loads(receipt.read_bytes())]
 
 
+def receipt_checksums(receipt: Path) -> dict[Path, str]:
+    return {Path(name): entry[1] for name, entry in json.loads(receipt.read_bytes()).items()}
+
+
 def tidy(receipts: Iterable[Path]) -> None:
-    """Void the receipts of results that are gone or changed in size, and sweep up after a kill."""
+    """Void the receipts of results that are gone or changed, and sweep up after a kill."""
     for receipt in filter(Path.is_file, receipts):
-        try:
-            files = json.loads(receipt.read_bytes()).items()
-            intact = all(Path(name).stat().st_size == size for name, (size, _) in files)
-        except (OSError, ValueError):
-            intact = False
-        if not intact:
-            receipt.unlink()
-    for partial in RESULTS.rglob(f".*{PARTIAL_SUFFIX}"):
-        partial.unlink(missing_ok=True)
+        if not _holds(receipt):
+            receipt.unlink(missing_ok=True)
+    for partial in sorted(RESULTS.rglob(f".*{PARTIAL_SUFFIX}")):
+        if partial.is_dir():
+            shutil.rmtree(partial, ignore_errors=True)
+        else:
+            partial.unlink(missing_ok=True)
+
+
+def _holds(receipt: Path) -> bool:
+    """Only a file that was touched after its receipt is read again."""
+    try:
+        issued_ns = receipt.stat().st_mtime_ns
+        for name, (size, checksum) in json.loads(receipt.read_bytes()).items():
+            status = Path(name).stat()
+            touched = max(status.st_mtime_ns, status.st_ctime_ns) >= issued_ns
+            if status.st_size != size or (touched and sha256(Path(name)) != checksum):
+                return False
+    except (OSError, ValueError, TypeError, AttributeError):
+        return False
+    return True

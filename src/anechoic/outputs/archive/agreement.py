@@ -1,0 +1,162 @@
+"""Whether archived results agree with recomputed ones.
+
+What the archive holds must come out again. What a later release adds to it is no fault.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from anechoic.outputs.archive.outcome import MEASUREMENT_TOLERANCE_DB, MODEL_TOLERANCE_DB
+from anechoic.outputs.table import dataset_csv
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Difference = tuple[str, str]  # the place, and what differs there
+
+# Every dataset of format 1 has these.
+MEASURED = ["sa_measured", "antenna_factor_tx", "antenna_factor_rx"]
+MEASURED += ["nsa_measured", "nsa_theory", "nsa_deviation"]
+MODELLED = ["sa_model", "residual", "band_term", "status"]
+EDGES = ["band_lower", "band_upper", "coupled_band_lower", "coupled_band_upper"]
+ATTRIBUTES = ["campaign", "chamber", "polarization", "date", "simulated"]
+JSON_ATTRIBUTES = ["geometry", "input_sha256"]
+VERDICT_KEYS = ["verdict", "worst_deviation_db"]
+
+# Sentences, which another release may word otherwise.
+PROSE = {"summary", "decision_rule", "rules_source", "text"}
+
+RELATIVE_TOLERANCE = 0.01  # of what is not in dB: heights, resonances and their Q
+
+
+def measurement(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
+    """The inputs, the normalized site attenuation and its theory."""
+    for name in ATTRIBUTES:
+        yield from values(name, archived.attrs.get(name), fresh.attrs[name])
+    for name in JSON_ATTRIBUTES:
+        yield from values(name, json.loads(archived.attrs[name]), json.loads(fresh.attrs[name]))
+    yield from _variables(archived, fresh, MEASURED, MEASUREMENT_TOLERANCE_DB)
+
+
+def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
+    """Every other variable."""
+    names = dict.fromkeys([*MODELLED, *EDGES, *map(str, archived.data_vars)])
+    yield from _variables(
+        archived, fresh, (n for n in names if n not in MEASURED), MODEL_TOLERANCE_DB
+    )
+
+
+def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[Difference]:
+    yield from ((key, "Missing") for key in VERDICT_KEYS if key not in archived)
+    # Notices name files by paths that hold only in the lab folder.
+    skipped = {"notices", "format_version", *(() if same_code else PROSE)}
+    yield from values("", archived, fresh, frozenset(skipped))
+
+
+def table(text: str, dataset: xr.Dataset) -> Iterator[Difference]:
+    """An archived CSV file against the archived dataset that it was written from."""
+    archived, fresh = (list(csv.reader(io.StringIO(t))) for t in (text, dataset_csv(dataset)))
+    if len(archived) != len(fresh) or len({*map(len, archived)}) != 1:
+        yield "", "Its rows are not those of the dataset"
+        return
+    columns = {column[0]: column for column in zip(*fresh, strict=True)}
+    for column in zip(*archived, strict=True):
+        if (expected := columns.get(column[0])) is None:
+            yield column[0], "The dataset has no such column"
+        elif column != expected:
+            row = next(k for k, cell in enumerate(column) if cell != expected[k])
+            what = f"It says {column[row]!r}, and the dataset {expected[row]!r}"
+            yield f"line {row + 1}, {column[0]}", what
+
+
+def values(
+    place: str, archived: Any, fresh: Any, skipped: frozenset[str] = frozenset()
+) -> Iterator[Difference]:
+    """Two trees of JSON values."""
+    if isinstance(archived, dict) and isinstance(fresh, dict):
+        for key in (key for key in archived if key not in skipped):
+            inner = f"{place}.{key}".removeprefix(".")
+            if key in fresh:
+                yield from values(inner, archived[key], fresh[key], skipped)
+            else:
+                yield inner, "The recomputed result has no such entry"
+    elif isinstance(archived, list) and isinstance(fresh, list):
+        if len(archived) != len(fresh):
+            yield place, f"Archived with {len(archived)} entries, recomputed with {len(fresh)}"
+            return
+        for index, (old, new) in enumerate(zip(archived, fresh, strict=True), 1):
+            yield from values(f"{place}[{index}]", old, new, skipped)
+    elif not _same(place, archived, fresh):
+        yield place, f"Archived as {archived}, recomputed as {fresh}"
+
+
+def _same(place: str, archived: Any, fresh: Any) -> bool:
+    if isinstance(archived, int | float) and isinstance(fresh, int | float):
+        return abs(archived - fresh) <= (MEASUREMENT_TOLERANCE_DB if "_db" in place else 2e-6)
+    return bool(np.array_equal(archived, fresh))
+
+
+def _variables(
+    archived: xr.Dataset, fresh: xr.Dataset, names: Iterable[str], tolerance_db: float
+) -> Iterator[Difference]:
+    for name in names:
+        if name not in archived:
+            yield name, "Missing"
+        elif name not in fresh:
+            yield name, "The recomputed dataset has no such variable"
+        elif (again := _aligned(archived[name], fresh[name])) is None:
+            yield name, "Its setups, frequencies or labels are not the recomputed ones"
+        elif what := _numbers(archived[name], again, tolerance_db, _excused(name, archived)):
+            yield name, what
+
+
+def _aligned(archived: xr.DataArray, fresh: xr.DataArray) -> xr.DataArray | None:
+    """``fresh`` in the archived order, less any term that has been added since."""
+    if {*archived.dims} != {*fresh.dims}:
+        return None
+    for dimension in archived.dims:
+        old, new = archived[dimension].values, fresh[dimension].values
+        if dimension == "frequency":
+            if old.shape != new.shape or not np.allclose(old, new, rtol=1e-9, atol=0):
+                return None
+        elif {*old} == {*new} or (dimension == "term" and {*old} < {*new}):
+            fresh = fresh.isel({dimension: [new.tolist().index(label) for label in old]})
+        else:
+            return None
+    return fresh.transpose(*archived.dims)
+
+
+def _excused(name: str, archived: xr.Dataset) -> np.ndarray | bool:
+    """A residual on a band's very edge may fall on either side of it."""
+    if name != "status" or not {"residual", *EDGES} <= {*archived.data_vars}:
+        return False
+    gaps_db = [abs(archived["residual"] - archived[edge]).values for edge in EDGES]
+    return np.asarray((np.array(gaps_db) <= MODEL_TOLERANCE_DB).any(axis=0))
+
+
+def _numbers(
+    archived: xr.DataArray, fresh: xr.DataArray, tolerance_db: float, excused: np.ndarray | bool
+) -> str:
+    units = fresh.attrs.get("units")
+    relative, absolute = (0.0, tolerance_db) if units == "dB" else (RELATIVE_TOLERANCE, 1e-9)
+    old, new = archived.values.astype(float), fresh.values.astype(float)
+    wrong = ~(np.isclose(old, new, relative, absolute, equal_nan=True) | excused)
+    if not wrong.any():
+        return ""
+    size = np.zeros(old.shape)
+    size[wrong] = np.nan_to_num(np.abs(old[wrong] - new[wrong]), nan=np.inf)
+    worst = np.unravel_index(np.argmax(size), size.shape)
+    labels = {d: archived[d].values[k] for d, k in zip(archived.dims, worst, strict=True)}
+    where = ", ".join(f"{v:g} MHz" if d == "frequency" else f"{d} {v}" for d, v in labels.items())
+    unit = "" if units in (None, "1") else f" {units}"
+    return (
+        f"{wrong.sum()} of {wrong.size} values differ, most at {where}: "
+        f"archived as {old[worst]:.4f}{unit}, recomputed as {new[worst]:.4f}{unit}"
+    )

@@ -1,0 +1,53 @@
+"""What verifying an archive found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from anechoic.errors import Problem
+
+MEASUREMENT_TOLERANCE_DB = 0.001
+MODEL_TOLERANCE_DB = 0.01
+
+
+@dataclass(frozen=True)
+class Check:
+    """One of the three questions. ``done`` is false if an earlier answer left it unasked."""
+
+    done: bool = False
+    problems: tuple[Problem, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.done and not self.problems
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+@dataclass(frozen=True)
+class Verification:
+    """Whether the files are intact, the measurement and verdict recompute, and the models do.
+
+    ``release`` wrote the archive, and ``verdict`` is the recomputed one. Either is None if unknown.
+    """
+
+    files: Check
+    measurement: Check = Check()
+    models: Check = Check()
+    campaign: str | None = None
+    simulated: bool = False
+    release: str | None = None
+    verdict: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.files.ok and self.measurement.ok and self.models.ok
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return self.files.problems + self.measurement.problems + self.models.problems
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -1,0 +1,111 @@
+"""Recompute an unpacked archive, as ``python -m ... BAG CHECK...`` in an empty folder.
+
+It prints a line of JSON for each check that it finishes. A process of its own lets paths read as
+they did in the lab folder, and keeps a crash of the NetCDF library on a damaged file contained.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import astuple, replace
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from anechoic.analysis.verdict import judge
+from anechoic.errors import InputError, Problem
+from anechoic.ingest.campaign import measure
+from anechoic.outputs.archive import agreement
+from anechoic.outputs.archive.agreement import Difference
+from anechoic.outputs.archive.labs import ArchivedLab
+from anechoic.outputs.archive.record import Record, read_record
+from anechoic.outputs.dataset import open_dataset
+from anechoic.physics.scene import POLARIZATIONS
+from anechoic.pipeline.in_process import compute
+from anechoic.pipeline.plan import code_digest
+
+# How an altered file may fail to parse.
+_UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
+
+
+class Recomputation:
+    """``verdict`` is set once the measurement has been recomputed."""
+
+    def __init__(self, record: Record, bag: Path) -> None:
+        self.record, self.bag = record, bag
+        self.verdict: str | None = None
+
+    def measurement(self) -> Iterator[Problem]:
+        lab = ArchivedLab(self.record, self.bag)
+        campaign = lab.campaign(Path(self.record.campaign_file))
+        self.settings, self.measured = campaign.lab, measure(lab, campaign)
+        verdict = judge(lab, campaign, self.measured)
+        self.verdict = verdict["verdict"]
+        same_code = self.record.code == code_digest(".")
+        yield from self._compare(
+            "verdict.json",
+            lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
+        )
+        # With no wires and no chamber model, nothing but the ideal site is computed.
+        sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
+        datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
+        for polarization in POLARIZATIONS:
+            name = f"{polarization}.nc"
+            if polarization in datasets:
+                check = partial(_dataset, agreement.measurement, datasets[polarization])
+                yield from self._compare(name, check)
+                yield from self._compare(f"{polarization}.csv", partial(self._table, name))
+            elif name in self.record.results:
+                what = "The inputs hold no setup of this polarization"
+                yield Problem(self.record.results[name].file, "", what)
+
+    def models(self) -> Iterator[Problem]:
+        first = self.record.results[f"{self.measured.sweeps[0].link.polarization}.nc"]
+        names = open_dataset(self.bag / first.file)["model"].values.tolist()
+        datasets = compute(self.measured, self.settings, names, os.cpu_count() or 1)
+        for polarization, fresh in datasets.items():
+            yield from self._compare(
+                f"{polarization}.nc", partial(_dataset, agreement.models, fresh)
+            )
+
+    def _table(self, dataset: str, path: Path) -> Iterable[Difference]:
+        archived = open_dataset(self.bag / self.record.results[dataset].file)
+        return agreement.table(path.read_bytes().decode(), archived)
+
+    def _compare(self, name: str, check: Callable[[Path], Iterable[Difference]]) -> list[Problem]:
+        if (entry := self.record.results.get(name)) is None:
+            return [Problem(name, "", "The archive lacks this result")]
+        try:
+            return [Problem(entry.file, *found) for found in check(self.bag / entry.file)]
+        except _UNREADABLE:
+            return [Problem(entry.file, "", "It cannot be read and compared")]
+
+
+def _dataset(
+    check: Callable[[xr.Dataset, xr.Dataset], Iterable[Difference]], fresh: xr.Dataset, path: Path
+) -> Iterable[Difference]:
+    return check(open_dataset(path), fresh)
+
+
+def main(bag: str, *checks: str) -> None:
+    """Stops after the first check that finds a problem."""
+    read = read_record(Path(bag), Path(bag))
+    assert read, "the record was read before"
+    recomputation = Recomputation(read[0], Path(bag))
+    for check in checks:
+        try:
+            problems = list(getattr(recomputation, check)())
+        except InputError as error:
+            problems = list(error.problems)
+        found = {"verdict": recomputation.verdict, "problems": list(map(astuple, problems))}
+        print(json.dumps(found), flush=True)
+        if problems:
+            break
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,128 @@
+"""``archive.json``: what an archive holds, and the digest that names it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from anechoic.errors import refuse
+
+FORMAT_VERSION = 1
+
+RECORD = "data/archive.json"
+DIGEST_LENGTH = 16
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What a campaign was read from. Names are relative to the lab folder.
+
+    ``paths`` says, for each YAML file, which input each path written in it stood for.
+    """
+
+    simulated: bool
+    paths: dict[str, dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A file's place in the bag, and its checksum."""
+
+    file: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """``inputs`` and ``paths`` go by names in the lab folder, ``results`` by those in their own.
+
+    ``revision`` is above 1 only where changed code of the same release gave other numbers.
+    """
+
+    campaign: str
+    chamber: str
+    campaign_file: str
+    simulated: bool
+    release: str
+    code: str
+    revision: int
+    created: str
+    inputs: dict[str, Entry]
+    paths: dict[str, dict[str, str]]
+    results: dict[str, Entry]
+    versions: dict[str, str]
+
+    @property
+    def digest(self) -> str:
+        """Covers what the results follow from, and not their bytes, which vary between runs.
+
+        A file that a YAML file names counts under that written path, so that moving the lab
+        folder changes nothing. This formula is part of format 1.
+        """
+        named = {name for paths in self.paths.values() for name in paths.values()}
+        files = sorted(
+            (
+                "" if name in named else name,
+                entry.sha256,
+                sorted((w, self.inputs[to].sha256) for w, to in self.paths.get(name, {}).items()),
+            )
+            for name, entry in self.inputs.items()
+            if name not in named or self.paths.get(name)
+        )
+        covered = json.dumps([self.campaign, self.chamber, self.release, self.revision, files])
+        return hashlib.sha256(covered.encode()).hexdigest()[:DIGEST_LENGTH]
+
+    @property
+    def name(self) -> str:
+        """The archive's name, without ``.zip``."""
+        return f"{self.campaign}-{self.digest}"
+
+    def to_json(self) -> bytes:
+        content = {"format_version": FORMAT_VERSION, "digest": self.digest, **asdict(self)}
+        text = json.dumps(content, ensure_ascii=False, indent=1) + "\n"
+        return text.encode(errors="backslashreplace")  # for a name that is not valid UTF-8
+
+
+def read_record(bag: Path, archive: Path) -> tuple[Record, str] | None:
+    """An unpacked bag's record and the digest that it states, or None if it cannot be read."""
+    try:
+        content = json.loads((bag / RECORD).read_bytes())
+        version = _typed(content["format_version"], int)
+        if version <= FORMAT_VERSION:
+            return _record(content), _typed(content["digest"], str)
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return None
+    what = f"This release reads archives of format versions up to {FORMAT_VERSION}, not {version}"
+    raise refuse(archive, "", what, "Upgrade anechoic")
+
+
+def _record(content: dict[str, Any]) -> Record:
+    def entries(key: str) -> dict[str, Entry]:
+        return {
+            name: Entry(_typed(entry["file"], str), _typed(entry["sha256"], str))
+            for name, entry in _typed(content[key], dict).items()
+        }
+
+    words = ("campaign", "chamber", "campaign_file", "release", "code", "created")
+    record = Record(
+        **{key: _typed(content[key], str) for key in words},
+        simulated=_typed(content["simulated"], bool),
+        revision=_typed(content["revision"], int),
+        inputs=entries("inputs"),
+        paths={name: _typed(to, dict) for name, to in _typed(content["paths"], dict).items()},
+        results=entries("results"),
+        versions=_typed(content["versions"], dict),
+    )
+    named = {name for paths in record.paths.values() for name in paths.values()}
+    if not {record.campaign_file, *record.paths, *named} <= record.inputs.keys():
+        raise ValueError("a path leads to no input")
+    return record
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise TypeError(f"{value!r} is no {kind.__name__}")
+    return value

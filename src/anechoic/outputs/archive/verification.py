@@ -1,0 +1,87 @@
+"""Verify an archive, in a temporary folder and with no lab folder at hand."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from anechoic.errors import Problem
+from anechoic.files import PERMIT_VARIABLE
+from anechoic.outputs.archive.integrity import open_bag
+from anechoic.outputs.archive.outcome import Check, Verification
+from anechoic.outputs.archive.record import Record
+from anechoic.pipeline.plan import code_digest
+from anechoic.version import __version__
+
+# Where libraries put their scratch files and caches.
+_SCRATCH_VARIABLES = ("TMPDIR", "TEMP", "TMP", "XDG_CACHE_HOME", "MPLCONFIGDIR")
+
+
+def verify(archive: str | os.PathLike[str]) -> Verification:
+    """Check an archive's checksums, recompute its results and compare them.
+
+    Raises ``InputError`` if the file is no archive, or is not safe to unpack.
+    """
+    with tempfile.TemporaryDirectory(prefix="anechoic-verify-") as scratch:
+        folder = Path(scratch).absolute()
+        record, found, problems = open_bag(Path(archive), folder / "bag")
+        result = Verification(Check(True, tuple(problems)))
+        if record is None:
+            return result
+        result = replace(
+            result,
+            campaign=record.campaign,
+            simulated=record.simulated,
+            release=record.release,
+            notes=_notes(record),
+        )
+        # From here on the record's places are followed, so each must be a file of the bag.
+        if any(e.file not in found for e in (*record.inputs.values(), *record.results.values())):
+            return result
+        return _recompute(result, folder, ["measurement"] + ["models"] * result.files.ok)
+
+
+def _notes(record: Record) -> tuple[str, ...]:
+    if record.release != __version__:
+        other = f"anechoic {record.release}, and this is {__version__}"
+    elif record.code != code_digest("."):
+        other = f"another build of anechoic {record.release}"
+    else:
+        return ()
+    return (
+        f"The archive was written by {other}. A model that has changed since gives other "
+        "numbers; the files, the measurement and the verdict should agree all the same.",
+    )
+
+
+def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verification:
+    for name in ("lab", "scratch"):
+        (folder / name).mkdir()
+    environment = os.environ | dict.fromkeys(_SCRATCH_VARIABLES, str(folder / "scratch"))
+    environment.pop(PERMIT_VARIABLE, None)
+    environment["PYTHONDONTWRITEBYTECODE"] = "1"
+    if paths := environment.get("PYTHONPATH"):  # they may be relative to this folder
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+    module = "anechoic.outputs.archive.recompute"
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", module, str(folder / "bag"), *checks],
+        cwd=folder / "lab",
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        check=False,
+    )
+    answers = [json.loads(line) for line in done.stdout.splitlines() if line.startswith(b"{")]
+    outcomes = [Check(True, tuple(Problem(*p) for p in a["problems"])) for a in answers]
+    if done.returncode:
+        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        what = f"The recomputation stopped: {last or f'exit code {done.returncode}'}"
+        outcomes.append(Check(True, (Problem("", "", what),)))
+    measurement, models, *_ = *outcomes, Check(), Check()
+    verdict = answers[0]["verdict"] if answers else None
+    return replace(result, measurement=measurement, models=models, verdict=verdict)
