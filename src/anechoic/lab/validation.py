@@ -74,6 +74,11 @@ class Rules(Section):
         0.05, description="How far a height may be from the one that is asked for."
     )
 
+    @property
+    def names_heights(self) -> bool:
+        """Whether the lab gave the heights. They then hold in a fully anechoic room too."""
+        return bool({"horizontal_m", "vertical_m"} & self.model_fields_set)
+
 
 class Selection(Spec):
     """Which setups an entry is for. With none of these keys it is for all."""

@@ -117,7 +117,7 @@ def coverage(
 
 def _slots(places: Sequence[Place], rules: Rules, free_space: bool) -> Iterator[Lack]:
     heights: list[Sequence[float | None]] = [rules.horizontal_m, rules.vertical_m]
-    if free_space and not {"horizontal_m", "vertical_m"} & rules.model_fields_set:
+    if free_space and not rules.names_heights:
         heights = [_levels(places, rules)] * 2
     for position in rules.positions:
         for polarization, levels in zip(POLARIZATIONS, heights, strict=True):

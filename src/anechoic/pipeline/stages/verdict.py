@@ -5,17 +5,24 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from anechoic.analysis.verdict import judge
+from anechoic.analysis.verdict.decision import assess
 from anechoic.files import write_text
 from anechoic.lab.folder import Lab
+from anechoic.outputs.report.points import points_csv
 from anechoic.pipeline import store
 from anechoic.pipeline.tickets import DATA, CampaignTicket, write_receipt
 
 
-def run(receipt: Path, ticket_file: Path, measured: Path) -> None:
+def run(receipt: Path, assessment: Path, ticket_file: Path, measured: Path) -> None:
     ticket: CampaignTicket = store.load(ticket_file)
     lab = Lab(DATA)
-    verdict = judge(lab, lab.campaign(Path(ticket.file)), store.load(measured))
-    result = ticket.folder / "verdict.json"
-    write_text(result, json.dumps(verdict, indent=2, ensure_ascii=False) + "\n")
-    write_receipt(receipt, [result])
+    verdict, curves = assess(lab, lab.campaign(Path(ticket.file)), store.load(measured))
+    text = json.dumps(verdict, indent=2, ensure_ascii=False) + "\n"
+    published = {
+        ticket.folder / "verdict.csv": points_csv(curves, verdict["simulated"]),
+        ticket.folder / "verdict.json": text,
+    }
+    store.save(assessment, (text, curves))
+    for path, content in published.items():
+        write_text(path, content)
+    write_receipt(receipt, published)

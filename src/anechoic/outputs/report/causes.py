@@ -1,0 +1,138 @@
+"""Where to look for the cause of a deviation: surfaces, linings and antenna factors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from anechoic.analysis.bands import Status
+from anechoic.outputs.report import content as c
+from anechoic.outputs.report.sources import Sources
+from anechoic.physics.scene import SURFACES
+
+WORST_SHOWN = 6
+FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curves are noisy
+
+
+def surfaces(s: Sources) -> Iterator[c.Block]:
+    if not all("surface_contribution" in dataset for dataset in s.datasets.values()):
+        return
+    names = [n for n in SURFACES if n != "floor" or not s.measured.room.ground_plane]
+
+    def rank(setup: dict) -> tuple[bool, float]:
+        return setup["result"] == "information", -abs(setup["worst"]["deviation_db"])
+
+    rows = []
+    for setup in sorted(s.verdict["setups"], key=rank)[:WORST_SHOWN]:
+        worst = setup["worst"]
+        point = s.datasets[setup["polarization"]].sel(setup=setup["name"])
+        point = point.sel(frequency=worst["frequency_mhz"], method="nearest")
+        shares = point["surface_contribution"].sel(surface=names).values
+        state = c.Cell("not checked", "muted")
+        if "rays" in point["model"].values:
+            state = _STATES.get(int(point["status"].sel(model="rays")), c.Cell("valid", "good"))
+        cells = [c.Cell(c.signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
+        if state.text == "not valid":
+            cells = [c.Cell(cell.text, "muted") for cell in cells]
+        elif np.isfinite(shares).all():
+            most = int(np.argmax(shares * np.sign(worst["deviation_db"])))
+            cells[most] = c.Cell(cells[most].text, "doubt")
+        where = setup["name"], f"{worst['frequency_mhz']:g}", c.signed(worst["deviation_db"])
+        rows.append([*where, *cells, state])
+    states = {row[-1].text for row in rows}
+    yield c.heading("What each surface contributes")
+    yield c.paragraph(
+        "At the worst point of the setups that deviate most: the attenuation in dB that “rays” "
+        "gives, less what it would give if that surface absorbed everything. The surface that "
+        "adds most to the deviation is marked. The front wall is at +x and the left at +y. A ray "
+        "that meets two surfaces counts for both, so the shares need not add up."
+    )
+    head = ["Setup", "MHz", "Deviation", *(name.capitalize() for name in names), "“rays” there"]
+    yield c.table(head, f"tnn{'n' * len(names)}s", rows)
+    if doubts := [_DOUBTS[state] for state in _DOUBTS if state in states]:
+        yield c.paragraph(*doubts)
+
+
+_STATES = {
+    int(Status.MODEL_NOT_VALID): c.Cell("not valid", "bad"),
+    int(Status.UNEXPLAINED): c.Cell("disagrees", "doubt"),
+}
+_DOUBTS = {
+    "not valid": "Where “rays” is not valid, the shares are no basis for choosing a wall to mend.",
+    "disagrees": "Where it disagrees with the data, the cause may be one that it does not hold.",
+    "not checked": "Add “rays” to the lab's models to learn whether it is valid at these points.",
+}
+
+
+def linings(s: Sources) -> Iterator[c.Block]:
+    described, rows = s.measured.room.linings, []
+    for lining in dict.fromkeys(described):
+        if not lining.datasheet:
+            continue
+        frequency_mhz = np.array(lining.datasheet.frequency_mhz)
+        given_db = np.array(lining.datasheet.reflectivity_db)
+        reflection = s.room.linings[described.index(lining)].reflection(
+            frequency_mhz, np.array(1.0)
+        )
+        error = np.abs(20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9)) - given_db)
+        matters = error[given_db > FIT_FLOOR_DB]
+        rows.append(
+            [
+                ", ".join(n for n, each in zip(SURFACES, described, strict=True) if each == lining),
+                "fitted" if lining.unknown else "as given",
+                c.span(frequency_mhz[[0, -1]].tolist()),
+                f"{matters.max():.2f}" if matters.size else "–",
+                f"{error.max():.2f}",
+            ]
+        )
+    drawing = s.figure("lining", "The lining's reflectivity, as the models use it.")
+    if rows or drawing:
+        yield c.heading("The lining")
+    if rows:
+        yield c.paragraph(
+            "The maker's curve gives the reflectivity at normal incidence. Where no material is "
+            "given, a passive, causal one is fitted to it in the absorber's shape, and what the "
+            "curve leaves open widens the bands. The largest differences from the curve are:"
+        )
+        floor = f"Curve above {c.number(FIT_FLOOR_DB)} dB"
+        head = ["Surfaces", "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
+        yield c.table(head, "tsnnn", rows)
+    yield from drawing
+
+
+def antenna_factors(s: Sources) -> Iterator[c.Block]:
+    """Each antenna's certificate less the factor that follows from its wires."""
+    found: dict[str, list[np.ndarray]] = {}
+    for sweep in s.measured.sweeps:
+        dataset = s.datasets[sweep.link.polarization]
+        row = dataset.indexes["setup"].get_loc(sweep.setup)
+        at = np.searchsorted(dataset["frequency"].values, sweep.frequency_mhz)
+        ends = zip(
+            ("tx", "rx"), sweep.antennas, (sweep.factor_tx_db, sweep.factor_rx_db), strict=True
+        )
+        for end, name, given in ends:
+            difference = given - dataset[f"antenna_factor_{end}_calculated"].values[row, at]
+            if (known := np.isfinite(difference)).any():
+                found.setdefault(name, []).append(
+                    np.array([sweep.frequency_mhz, difference])[:, known]
+                )
+    if not found:
+        return
+    rows = []
+    for name, parts in found.items():
+        frequency_mhz, difference = np.hstack(parts)
+        at = np.argmax(np.abs(difference))
+        ends_mhz = c.span([frequency_mhz.min(), frequency_mhz.max()])
+        sizes = c.signed(difference.mean()), c.signed(difference[at])
+        rows.append([name, ends_mhz, *sizes, f"{frequency_mhz[at]:g}"])
+    yield c.heading("Certified against calculated antenna factors")
+    yield c.paragraph(
+        "The factors that the lab gave, less the free-space factors calculated from each "
+        "antenna's wires. The calculation takes the balun as lossless, so a real antenna tends "
+        "to lie a little above it. A large or uneven difference calls for a look at the "
+        "certificate and at the antenna's description. The verdict uses the lab's factors."
+    )
+    yield c.table(
+        ["Antenna", "Range (MHz)", "Mean (dB)", "Largest (dB)", "at (MHz)"], "tnnnn", rows
+    )

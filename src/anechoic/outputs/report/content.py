@@ -1,0 +1,119 @@
+"""What a report is made of. All text is plain: neither template reads it as markup."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Tone = Literal["", "good", "bad", "doubt", "muted"]
+
+VERDICT_TONES: dict[str, Tone] = {
+    "pass": "good",
+    "fail": "bad",
+    "incomplete": "doubt",
+    "not-applicable": "muted",
+    "information": "muted",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """``kind`` says which of the other fields are used. Make one with the functions below."""
+
+    kind: str
+    text: str = ""
+    head: tuple[str, ...] = ()
+    rows: tuple[tuple[Cell, ...], ...] = ()
+    columns: str = ""
+    image: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    """``front`` fills the first page, under the verdict. ``images`` are PNGs by name."""
+
+    identifier: str
+    title: str
+    subject: str
+    lab: str
+    address: str
+    date: str | None
+    simulated: bool
+    verdict: Cell
+    summary: str
+    front: tuple[Block, ...]
+    sections: tuple[Section, ...]
+    images: dict[str, bytes] = field(default_factory=dict)
+
+
+def _cells(rows: Iterable[Sequence[str | Cell]]) -> tuple[tuple[Cell, ...], ...]:
+    return tuple(tuple(c if isinstance(c, Cell) else Cell(c) for c in row) for row in rows)
+
+
+def heading(text: str) -> Block:
+    return Block("heading", text)
+
+
+def paragraph(*sentences: str) -> Block:
+    return Block("paragraph", " ".join(filter(None, sentences)))
+
+
+def bullets(items: Iterable[str]) -> Block:
+    return Block("bullets", rows=_cells([item] for item in items))
+
+
+def facts(*pairs: tuple[str, str | Cell | None]) -> Block:
+    """Labels and values. A value of ``None`` leaves its row out."""
+    return Block("facts", rows=_cells((key, value) for key, value in pairs if value is not None))
+
+
+def table(head: Sequence[str], columns: str, rows: Iterable[Sequence[str | Cell]]) -> Block:
+    """A letter for each column: ``t`` text that wraps, ``s`` short text, ``n`` number, ``c`` code."""
+    return Block("table", head=tuple(head), columns=columns, rows=_cells(rows))
+
+
+def figure(image: str, caption: str) -> Block:
+    return Block("figure", caption, image=image)
+
+
+def formula(text: str) -> Block:
+    """Our own text, in which ``_{...}`` is a subscript. Its parts alternate, plain first."""
+    return Block("formula", rows=_cells([re.split(r"_\{(.*?)\}", text)]))
+
+
+def signatures(*roles: tuple[str, str]) -> Block:
+    """A row to fill in for each role, with the name where it is known."""
+    head = ("", "Name and function", "Date", "Signature")
+    return Block("signatures", head=head, rows=_cells((*role, "", "") for role in roles))
+
+
+def signed(value_db: float, decimals: int = 2) -> str:
+    rounded = round(float(value_db), decimals) + 0.0
+    return f"{rounded:{'+' * (rounded != 0)}.{decimals}f}".replace("-", "−")
+
+
+def number(value: float) -> str:
+    return f"{round(value, 3) + 0.0:g}".replace("-", "−")
+
+
+def span(values: Sequence[float], unit: str = "") -> str:
+    return f"{' to '.join(map(number, values))} {unit}".strip()
+
+
+def listed(words: Iterable[str]) -> str:
+    *most, last = list(words) or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last

@@ -1,0 +1,137 @@
+"""The report's section on the chamber models. Nothing in it bears on the verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from anechoic.analysis.bands import Status
+from anechoic.outputs.report import causes
+from anechoic.outputs.report import content as c
+from anechoic.outputs.report.sources import Sources
+from anechoic.physics.models import MODELS
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MEANINGS = {
+    Status.INSIDE_BAND: (
+        "Inside the band",
+        "The model and the data agree within the uncertainties of both.",
+    ),
+    Status.EXPLAINED_BY_MUTUAL_IMPEDANCE: (
+        "Mutual impedance",
+        "They agree once the antennas' coupling to each other and to the floor is allowed for. "
+        "This is no fault of the chamber.",
+    ),
+    Status.MODEL_NOT_VALID: (
+        "Model not valid",
+        "The model does not hold here, as near a resonance or with strong reflections. The point "
+        "says nothing for or against the chamber's description.",
+    ),
+    Status.UNEXPLAINED: (
+        "Unexplained",
+        "The residual is outside both bands. About one point in twenty may be so by chance. For "
+        "more, or a run of neighbours, check the antenna factors, the cables, the geometry, the "
+        "lining's description and any object left in the room.",
+    ),
+}
+RESONANCES_SHOWN = 12
+
+
+def comparison(s: Sources) -> Iterator[c.Block]:
+    first = next(iter(s.datasets.values()))
+    names = [str(name) for name in first["model"].values[::-1]]
+    best = names[0]
+    yield c.paragraph(
+        "This section asks whether the site behaves as it is described. It has no bearing on the "
+        "verdict. No model has been compared with a measured chamber: they have been checked "
+        "only against other computations."
+    )
+    counts = {name: _counts(s, name) for name in names}
+    inside, coupled, invalid, unexplained = counts[best]
+    no_lining = s.campaign.chamber.spec and not s.measured.room.linings
+    yield c.paragraph(
+        "No absorber is described, so the walls cannot be modelled." * bool(no_lining),
+        f"The best model that ran is “{best}”: {MODELS[best].summary}. Of {sum(counts[best])} "
+        f"points it accounts for {inside + coupled}, is not valid at {invalid}, and leaves "
+        f"{unexplained} unexplained.",
+    )
+    yield c.table(
+        ["Model", "What it is", *(label for label, _ in MEANINGS.values()), "RMS residual (dB)"],
+        "stnnnnn",
+        ([name, MODELS[name].summary, *map(str, counts[name]), _rms(s, name)] for name in names),
+    )
+    yield c.paragraph(
+        "The residual is measured minus modelled site attenuation. Its band is where it should "
+        "lie, at about 95 % coverage. The RMS is over all points, valid or not."
+    )
+    yield c.facts(*MEANINGS.values())
+    for polarization in s.datasets:
+        yield from s.figure(polarization, f"The data against the models, {polarization}.")
+    yield from causes.surfaces(s)
+    if "wave" in names:
+        yield from _wave(s, first)
+    yield from causes.linings(s)
+    yield from causes.antenna_factors(s)
+
+
+def _values(s: Sources, variable: str, **labels: str) -> np.ndarray:
+    parts = [d[variable].sel(labels).values.ravel() for d in s.datasets.values() if variable in d]
+    values = np.concatenate([np.empty(0), *parts])
+    return values[np.isfinite(values)]
+
+
+def _counts(s: Sources, model: str) -> list[int]:
+    status = _values(s, "status", model=model)
+    return [int((status == code).sum()) for code in MEANINGS]
+
+
+def _rms(s: Sources, model: str) -> str:
+    return f"{np.sqrt(np.mean(_values(s, 'residual', model=model) ** 2)):.2f}"
+
+
+def _wave(s: Sources, dataset: xr.Dataset) -> Iterator[c.Block]:
+    crossover_mhz = float(dataset.attrs["wave_crossover_mhz"])
+    gaps = np.concatenate(
+        [
+            np.fmax.reduce(np.abs(d["crossover_gap"].values), axis=-1)
+            for d in s.datasets.values()
+            if "crossover_gap" in d
+        ]
+    )
+    meeting = ""
+    if (gaps := gaps[np.isfinite(gaps)]).size:
+        meeting = (
+            f"At the crossover the two differ by at most {gaps.max():.2f} dB, and by "
+            f"{np.median(gaps):.2f} dB in the median setup."
+        )
+    note = str(dataset.attrs.get("wave_note", "")).strip()
+    yield c.heading("The full-wave solution and the room's resonances")
+    yield c.paragraph(
+        f"“wave” solves Maxwell's equations in the lined room up to {crossover_mhz:.4g} MHz, and "
+        "goes on with “rays” above that.",
+        meeting,
+        note and note.rstrip(".") + ".",
+    )
+    frequency_mhz, q = dataset["resonance_frequency"].values, dataset["resonance_q"].values
+    if not len(q):
+        yield c.paragraph("It finds no distinct resonance below the crossover.")
+    else:
+        shown = sorted(
+            np.argsort(-q, kind="stable")[:RESONANCES_SHOWN], key=lambda k: frequency_mhz[k]
+        )
+        which = f"The {len(shown)} sharpest of its {len(q)}" if len(shown) < len(q) else "Its"
+        yield c.paragraph(
+            f"{which} resonances follow. The higher the Q, the less the lining damps one."
+        )
+        yield c.table(
+            ["MHz", *(f"{frequency_mhz[k]:.1f}" for k in shown)],
+            "t" + "n" * len(shown),
+            [["Q", *(f"{q[k]:.1f}" if q[k] < 1000 else ">1000" for k in shown)]],
+        )
+    for polarization in s.datasets:
+        caption = f"The field in the room at the worst low-band deviation, {polarization}."
+        yield from s.figure(f"field-{polarization}", caption)

@@ -1,0 +1,85 @@
+"""Set a report as PDF/A with typst. Text reaches the template as JSON, never as markup."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import typst
+from matplotlib.ft2font import FT2Font
+
+from anechoic.outputs.report.content import Report
+from anechoic.outputs.report.html import TEMPLATES
+
+OWN_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSansMono.ttf")  # matplotlib's
+
+PROBE = """#set document(date: datetime(year: 1970, month: 1, day: 1))
+#set text(font: "DejaVu Sans")
+#for each in json(bytes(sys.inputs.characters)) [x#each#parbreak()]"""
+
+
+def report_pdf(report: Report) -> tuple[bytes, list[str]]:
+    """The PDF, and the characters that no font here has. It gives their code points instead."""
+    content = asdict(replace(report, images={}))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder, own = Path(name), Path(matplotlib.get_data_path(), "fonts", "ttf")
+        for font in OWN_FONTS:  # not their whole folder, whose last-resort font draws boxes
+            shutil.copyfile(own / font, folder / font)
+        for stem, image in report.images.items():
+            (folder / f"{stem}.png").write_bytes(image)
+        shutil.copyfile(TEMPLATES / "report.typ", folder / "report.typ")
+        foreign = _foreign(content, own)
+        # The machine's fonts are left out unless needed, so that the file is the same everywhere.
+        fonts = typst.Fonts(bool(foreign), False, [folder])
+
+        def compile_pdf(source: Any, **inputs: str) -> bytes:
+            return typst.compile(
+                source, root=folder, font_paths=fonts, sys_inputs=inputs, pdf_standards=["a-2b"]
+            )
+
+        lacking = _lacking(foreign, lambda c: compile_pdf(PROBE.encode(), characters=json.dumps(c)))
+        codes = {ord(c): f"[U+{ord(c):04X}]" for c in lacking}
+        content = _translated(content, codes) | {"lacking": len(lacking)}
+        return compile_pdf(folder / "report.typ", report=json.dumps(content)), lacking
+
+
+def _foreign(content: dict, folder: Path) -> list[str]:
+    """The characters that our own fonts lack, or that PDF/A may refuse."""
+    known = set.intersection(*(set(FT2Font(folder / f).get_charmap()) for f in OWN_FONTS[:2]))
+    used = set().union(*_texts(content)) - set("\n\r\t")
+    return sorted(c for c in used if ord(c) not in known or unicodedata.category(c)[0] == "C")
+
+
+def _lacking(characters: list[str], attempt: Callable[[list[str]], object]) -> list[str]:
+    """For PDF/A typst refuses what it would else print as a box. Halve until those are found."""
+    try:
+        if characters:
+            attempt(characters)
+    except (typst.TypstError, ValueError):
+        if (half := len(characters) // 2) == 0:
+            return characters
+        return _lacking(characters[:half], attempt) + _lacking(characters[half:], attempt)
+    return []
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _translated(value: Any, codes: dict[int, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _translated(item, codes) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_translated(item, codes) for item in value]
+    return value.translate(codes) if isinstance(value, str) else value
