@@ -18,6 +18,12 @@ def room_of_campaign(wildcards):
     return answers("rooms", [PLAN.campaigns[wildcards.campaign].room])
 
 
+def for_field_map(wildcards):
+    solutions = answers("solutions", PLAN.campaigns[wildcards.campaign].solutions)
+    measured = CAMPAIGN.format(campaign=wildcards.campaign) + "/measured.npz"
+    return [measured, *room_of_campaign(wildcards), *solutions] if solutions else []
+
+
 def room_of_chamber(wildcards):
     key = PLAN.campaigns[PLAN.chambers[wildcards.chamber][0]].room
     return answers("rooms", [f"{key}.request", key])
@@ -31,6 +37,7 @@ rule plot:
     input:
         CAMPAIGN + "/ticket.npz",
         CAMPAIGN + "/compare.receipt",
+        for_field_map,
     output:
         CAMPAIGN + "/plot-{polarization}.receipt",
     wildcard_constraints:

@@ -21,15 +21,16 @@ from anechoic.physics.units import Floats
 
 __all__ = ["draw"]
 
-LEFT_IN, RIGHT_IN, GUTTER_IN = 0.55, 0.14, 0.14
+LEFT_IN, RIGHT_IN, GUTTER_IN = 0.58, 0.14, 0.18
 TOP_IN, TITLE_IN, NUMBERS_IN, PAGE_IN = 1.08, 0.2, 0.15, 9.8
 NOTE_IN, NOTE_PT = 0.125, 6.5
 # The residual's axis ends a little past one of these.
 RESIDUAL_SCALES_DB = (2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 60, 100, 200)
 
-BAND: Look = {"fc": "#a9c8e0", "alpha": 0.75, "zorder": 1.2}
-COUPLED_BAND: Look = {"fc": "#fdeecb", "ec": "#e3b04b", "lw": 0.4, "zorder": 1}
-NOT_VALID: Look = {"fc": "#f1f1f1", "alpha": 0.8, "zorder": 1.4}
+BAND: Look = {"fc": "#c9dff1", "zorder": 1.2}
+COUPLED_BAND: Look = {"fc": "#fdf0d2", "zorder": 1}
+COUPLED_EDGE: Look = {"color": "#e3b04b", "lw": 0.4, "zorder": 1.3}
+NOT_VALID: Look = {"fc": "#e9e9e9", "alpha": 0.75, "zorder": 1.4}
 OFF_SCALE: Look = {"ls": "", "ms": 3.5, "mew": 0.6, "mfc": "white", "zorder": 6}
 
 
@@ -83,8 +84,8 @@ def draw(results: Results) -> Figure:
         lower.frame(y_ticks=ticks_db.tolist(), y_numbers=first)
         if first:
             roomy = plots_in > 2.2
-            upper.label_y("Site attenuation (dB)" if roomy else "SA (dB)")
-            lower.label_y("Residual (dB)" if plots_in > 1.4 else "Res. (dB)")
+            upper.label_y("Site attenuation (dB)" if roomy else "Attenuation\n(dB)")
+            lower.label_y("Residual (dB)" if roomy else "Residual\n(dB)")
         if row + columns >= count:
             lower.label_x("Frequency (MHz)")
         sweep = _sweep(results, row, upper)
@@ -144,7 +145,7 @@ def _title(panel: Panel, name: str, geometry: dict[str, Any]) -> None:
     distance_m = math.dist(geometry["tx_m"][:2], geometry["rx_m"])
     about = f"Tx {geometry['tx_m'][2]:g} m, Rx {receiver} m, {distance_m:.3g} m apart"
     panel.title(style.shorten(name, panel.width_in, weight="bold"))
-    if 0.075 * len(name) + 0.047 * len(about) < panel.width_in and name.isascii():
+    if panel.width_in > 3 and style.text_width_in(name, weight="bold") < panel.width_in - 1.7:
         place = panel.right_in, panel.top_in - 0.05
         style.write(panel.figure, *place, about, ha="right", size=6, color=style.MUTED)
 
@@ -191,8 +192,10 @@ def _bands(panel: Panel, sweep: _Sweep) -> None:
     for name, look in (("coupled_band", COUPLED_BAND), ("band", BAND)):
         mhz, low, high = sweep.curves(sweep(f"{name}_lower"), sweep(f"{name}_upper"))
         if len(mhz) == 1:
-            mhz = mhz * [0.995, 1.005]
+            mhz, low, high = mhz * [0.995, 1.005], low.repeat(2), high.repeat(2)
         panel.band(name, mhz, low, high, **look)
+        for edge in (low, high) if look is COUPLED_BAND else ():
+            panel.line("coupled edge", mhz, edge, **COUPLED_EDGE)
     # Each point that is not valid greys the panel halfway to its neighbours.
     mhz, joined = sweep.frequency_mhz, np.diff(sweep.stretch) == 0
     middles = np.sqrt(mhz[1:] * mhz[:-1])
@@ -208,7 +211,8 @@ def _residuals(panel: Panel, sweep: _Sweep) -> bool:
     """Draw them, and tell whether any of the leading model's lay off the scale."""
     for index, name in enumerate(sweep.results.models):
         look = _model_look(sweep.results, index)
-        look |= {"lw": 0.8} if look["lw"] > 1 else {"lw": 0.5, "alpha": 0.85}
+        look |= {"lw": 0.8 if index == len(sweep.results.models) - 1 else 0.45}
+        look |= {"lw": 0.35} if len(sweep.columns) > 150 * panel.width_in else {}
         panel.line(name, *sweep.curves(sweep("residual", index)), **look)
     residual, edge = sweep("residual"), panel.y_limits[1]
     shown = np.clip(residual, -edge, edge)
@@ -224,7 +228,7 @@ def _residuals(panel: Panel, sweep: _Sweep) -> bool:
             look = _status_look(status, sweep.sparse)
             look |= OFF_SCALE | {"marker": marker} if beyond else {}
             what = status.name.lower() + (" off scale" if beyond else "")
-            panel.line(what, sweep.frequency_mhz[chosen], shown[chosen], clip=False, **look)
+            panel.line(what, sweep.frequency_mhz[chosen], shown[chosen], clip_on=False, **look)
     return bool(np.any(np.abs(side) == 1))
 
 
@@ -232,7 +236,9 @@ def _legends(figure: Figure, results: Results, off_scale: bool) -> None:
     def line(**look: Any) -> Line2D:
         return Line2D([], [], **look)
 
-    shapes = {a.get_marker() for a in figure.findobj(Line2D) if a.get_gid().endswith("/measured")}
+    shapes = {
+        a.get_marker() for a in figure.findobj(Line2D) if str(a.get_gid()).endswith("/measured")
+    }
     source = "simulated measurement" if results.attrs["simulated"] else "measured"
     curves: dict[str, Artist] = {source: line(**_measured_look("o" in shapes))}
     for index, name in reversed(list(enumerate(results.models))):
@@ -242,12 +248,12 @@ def _legends(figure: Figure, results: Results, off_scale: bool) -> None:
 
     bands: dict[str, Artist] = {
         "95 % band": Patch(**BAND, lw=0),
-        "with mutual impedance": Patch(**COUPLED_BAND),
+        "with mutual impedance": Patch(**COUPLED_BAND, ec=COUPLED_EDGE["color"], lw=0.4),
     }
     if len(wave_marks.resonances(results)[0]):
         bands["resonance and Q"] = line(**wave_marks.RESONANCE | {"lw": 0.9})
     if np.any(results["status"][-1] == Status.MODEL_NOT_VALID):
-        bands["not valid"] = Patch(fc="#e6e8ea", lw=0)
+        bands["not valid"] = Patch(fc="#e6e6e6", lw=0)
     if off_scale:
         bands["off the scale"] = line(**OFF_SCALE, marker="^", color=style.MUTED)
 

@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 from functools import cache
+from pathlib import Path
 
+from matplotlib import get_data_path
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.ft2font import FT2Font
 
 FAMILY = "DejaVu Sans"  # comes with matplotlib, so it is the same everywhere
+OWN_FILES: dict[str | int, str] = {
+    weight: str(Path(get_data_path(), "fonts", "ttf", name))
+    for weight, name in (("normal", "DejaVuSans.ttf"), ("bold", "DejaVuSans-Bold.ttf"))
+}
 
 # Tried first, as they are drawn for running text and cover much.
 PREFERRED = ("Noto Sans CJK", "Noto Sans", "Microsoft YaHei", "PingFang", "Arial Unicode", "Segoe")
 
 
-def families_for(text: str) -> list[str]:
-    """The font families that between them hold this text, ours first."""
+def choose_font(font: FontProperties, text: str) -> None:
+    """Give the font the families that between them hold this text, ours first."""
     needed = [] if text.isascii() else [_family_with(c) for c in text if not c.isspace()]
-    return list(dict.fromkeys([FAMILY, *needed]))
+    families = list(dict.fromkeys([FAMILY, *needed]))
+    if len(families) > 1:
+        font.set_family(families)
+        font.set_file(None)
+    elif font.get_family() == families and font.get_style() == "normal":
+        # Naming the file saves a search of all installed fonts for each size.
+        font.set_file(OWN_FILES.get(font.get_weight()))
 
 
 @cache
@@ -39,8 +51,9 @@ def _installed() -> list[str]:
 
 @cache
 def _characters(family: str) -> frozenset[int]:
+    own = OWN_FILES["normal"] if family == FAMILY else None
     try:
-        font = FT2Font(fontManager.findfont(FontProperties(family=[family])))
+        font = FT2Font(fontManager.findfont(FontProperties(family=[family], fname=own)))
         return frozenset(font.get_charmap() if font.scalable else ())
     except (OSError, RuntimeError):  # removed or damaged since matplotlib listed it
         return frozenset()

@@ -25,7 +25,14 @@ ANGLES_DEG = {0: style.INK, 45: style.BLUE, 70: style.ORANGE}
 FREQUENCY_COLOURS = (style.RED, style.GREEN, style.PURPLE)
 WAVES: dict[str, style.Look] = {"TE": {"ls": "-"}, "TM": {"ls": (0, (3.5, 1.5))}}
 DEEPEST_DB = -60.0
-POINTS: style.Look = {"ls": "", "marker": "o", "mfc": "white", "mec": style.RED, "mew": 0.8}
+POINTS: style.Look = {
+    "ls": "",
+    "marker": "o",
+    "mfc": "white",
+    "mec": style.RED,
+    "mew": 0.8,
+    "zorder": 5,
+}
 LIMIT: style.Look = {"color": style.MUTED, "lw": 0.7, "ls": (0, (6, 2, 1, 2))}
 TOP_IN, HEADING_IN, FOOT_IN = 0.8, 0.52, 0.4
 
@@ -76,9 +83,9 @@ def _row(
     spots_mhz = _spot_frequencies(low, min(high, max(family[0].limit_mhz, low)))
     by_frequency = _reflection_db(family, mhz, np.array([*ANGLES_DEG])[:, None])
     by_angle = _reflection_db(family, np.array(spots_mhz)[:, None], degrees)
-    deepest = min(
-        [np.percentile(by_frequency[0, :, 0], 2), *(sheet.reflectivity_db if sheet else ())]
-    )
+    deepest = float(np.percentile(by_frequency[0, :, 0], 2))
+    if sheet:
+        deepest = min(deepest, np.interp(mhz, sheet.frequency_mhz, sheet.reflectivity_db).min())
     limits_db = max(DEEPEST_DB, 5 * np.floor(deepest / 5) - 5), 0.0
     top_in, height_in = place_in
 
@@ -91,7 +98,8 @@ def _row(
     left.label_y("Reflection (dB)")
     _limit(left, family[0])
     if sheet:
-        left.line("datasheet", sheet.frequency_mhz, sheet.reflectivity_db, zorder=5, **POINTS)
+        size_pt = 3 if len(sheet.frequency_mhz) < 60 else 1.2
+        left.line("datasheet", sheet.frequency_mhz, sheet.reflectivity_db, ms=size_pt, **POINTS)
 
     box = left.right_in + 0.42, top_in, style.WIDTH_IN - left.right_in - 0.56, height_in
     right = Panel(figure, f"{name}/angle", box, (0, 90), limits_db)
@@ -141,12 +149,14 @@ def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
         from anechoic.physics.datasheet.curve import MATTERS_DB, misfit_db
 
         mhz, level_db = np.array(sheet.frequency_mhz), np.array(sheet.reflectivity_db)
-        where = f" above {number(MATTERS_DB)} dB" if level_db.max() > MATTERS_DB else ""
+        where = f" where it is above {number(MATTERS_DB)} dB" if level_db.max() > MATTERS_DB else ""
         yield f"Within {misfit_db(lining, mhz, level_db):.1f} dB of the datasheet{where}."
     if isinstance(lining, Crossover):
         yield f"Graded layer to {limit_mhz:.0f} MHz, the datasheet above."
     elif limit_mhz < _range_mhz(lining, sheet)[1]:
         yield f"Grey: above {limit_mhz:.0f} MHz the graded-layer method does not hold."
+    if isinstance(lining, ReflectionTable):
+        yield f"Beyond the table's {lining.angle_deg[-1]:g}° the surface impedance is held."
     if not lining.isotropic:
         along = any(x.shape == "wedge-v" for x in shell.as_stack(lining).layers[:1])
         yield f"TE has E {'along' if along else 'across'} the outer ridges."
@@ -161,7 +171,8 @@ def _range_mhz(lining: Lining, sheet: Datasheet | None) -> tuple[float, float]:
         tables = [t for x in layers for m in (x.permittivity, x.permeability) for t in _tables(m)]
     low, high = USUAL_MHZ
     if sheet:
-        low, high = min(low, sheet.frequency_mhz[0]), sheet.frequency_mhz[-1]
+        points = sheet.frequency_mhz
+        low, high = min(low, points[0]), min(points[-1], max(high, points[:4][-1]))
     if tables and not isinstance(lining, Crossover):
         first, last = max(t[0] for t in tables), min(t[-1] for t in tables)
         overlap = max(low, first) < min(high, last)

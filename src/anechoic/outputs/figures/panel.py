@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, BboxTransform
 from numpy.typing import ArrayLike
 
-from anechoic.outputs.figures.style import FONT_PT, GRID, MUTED, frequency_ticks, write
+from anechoic.outputs.figures.style import FONT_PT, GRID, MUTED, Look, frequency_ticks, write
 
 Limits = tuple[float, float]
 TICK_PT = FONT_PT - 0.5
@@ -57,15 +57,14 @@ class Panel:
         low, high = self.y_limits
         return self.bottom_in - self.height_in * (np.asarray(y) - low) / (high - low)
 
-    def add(self, what: str, artist: Artist, clip: bool = True) -> None:
+    def add(self, what: str, artist: Artist) -> None:
         artist.set_gid(f"{self.name}/{what}")
         artist.set_transform(self.transform)
-        if clip:
-            artist.set_clip_box(self.clip)
+        artist.set_clip_box(self.clip)
         self.figure.add_artist(artist)
 
-    def line(self, what: str, x: ArrayLike, y: ArrayLike, clip: bool = True, **look: Any) -> None:
-        self.add(what, Line2D(self._scaled(x), np.asarray(y), **look), clip)
+    def line(self, what: str, x: ArrayLike, y: ArrayLike, **look: Any) -> None:
+        self.add(what, Line2D(self._scaled(x), np.asarray(y), **look))
 
     def uprights(self, what: str, x: ArrayLike, **look: Any) -> None:
         """Lines from bottom to top."""
@@ -85,7 +84,7 @@ class Panel:
 
     def box(self, what: str, x: ArrayLike, y: ArrayLike, **look: Any) -> None:
         (left, right), (low, high) = self._scaled(x), np.asarray(y)
-        self.add(what, Rectangle((left, low), right - left, high - low, **look), clip=False)
+        self.add(what, Rectangle((left, low), right - left, high - low, clip_on=False, **look))
 
     def text(
         self, x: float, y: float, text: str, right_in: float = 0, up_in: float = 0, **look: Any
@@ -106,12 +105,12 @@ class Panel:
             x_ticks = (frequency_ticks if self.log_x else round_ticks)(*self.x_limits, most)
         if y_ticks is None:
             y_ticks = round_ticks(*self.y_limits, max(4, int(self.height_in / 0.2)))
-        grid = {"color": GRID, "lw": 0.5, "zorder": 0}
+        grid: Look = {"color": GRID, "lw": 0.5, "zorder": 0}
         self.uprights("grid", x_ticks, **grid)
         ends = np.tile([*self.x_limits, np.nan], len(y_ticks))
         self.line("grid", ends, np.repeat(y_ticks, 3), **grid)
         self.box("frame", self.x_limits, self.y_limits, fill=False, ec=MUTED, lw=0.5, zorder=3)
-        look: dict[str, Any] = {"size": TICK_PT, "color": MUTED}
+        look: Look = {"size": TICK_PT, "color": MUTED}
         for x in x_ticks if x_numbers else ():
             self.text(x, self.y_limits[0], number(x), 0, -0.115, ha="center", **look)
         for y in y_ticks if y_numbers else ():
@@ -121,9 +120,9 @@ class Panel:
         middle_in = self.left_in + self.width_in / 2
         write(self.figure, middle_in, self.bottom_in + 0.26, text, ha="center")
 
-    def label_y(self, text: str, size_pt: float = FONT_PT) -> None:
-        place = self.left_in - 0.31, self.top_in + self.height_in / 2
-        look = {"rotation": 90, "rotation_mode": "anchor", "ha": "center", "size": size_pt}
+    def label_y(self, text: str) -> None:
+        place = self.left_in - 0.29, self.top_in + self.height_in / 2
+        look: Look = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
         write(self.figure, *place, text, **look)
 
     def title(self, text: str, **look: Any) -> None:

@@ -16,7 +16,7 @@ from anechoic.outputs.figures import shell, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.shell import PLAN, RECEIVER, TRANSMITTER, View
 from anechoic.physics.far_field import faces, sources
-from anechoic.physics.scene import SURFACES, Link, Room
+from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Floats
 
 __all__ = ["draw", "rays"]
@@ -54,13 +54,13 @@ def draw(room: Room, links: Mapping[str, Link], subtitle: str, simulated: bool) 
     title = "The room and the antennas" if room.size_m else "The site and the antennas"
     figure = style.new_figure(height_in, title, subtitle, simulated=simulated)
     paths = list(rays(room, link))
-    for view, panel in shell.views(figure, extent_m, side, scale, TOP_IN).items():
+    for view, panel in shell.views(figure, room, extent_m, side, scale, TOP_IN).items():
         panel.title("Plan" if view == PLAN else "Side view")
         shell.draw_shell(panel, room, view)
         for kind, corners in paths:
             panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
         _antennas(panel, view, links, link)
-        _dimensions(panel, view, room, link)
+        _dimensions(panel, view, room, links, link)
     for row, note in enumerate(notes):
         top_in = TOP_IN + drawing_in + 0.46 + row * NOTE_IN
         note = style.shorten(note, style.WIDTH_IN - 2 * style.MARGIN_IN, 6.5)
@@ -135,38 +135,37 @@ def _antennas(panel: Panel, view: View, links: Mapping[str, Link], chosen: Link)
     points("receiver", [_receiver(chosen)], **RECEIVER | CHOSEN)
 
 
-def _dimensions(panel: Panel, view: View, room: Room, link: Link) -> None:
+def _dimensions(
+    panel: Panel, view: View, room: Room, links: Mapping[str, Link], link: Link
+) -> None:
     per_inch = (panel.x_limits[1] - panel.x_limits[0]) / panel.width_in
+    gap = 0.11 * per_inch
 
     def measure(ends: Any, at: float, upright: bool = False) -> None:
         line = ((at, at), ends) if upright else (ends, (at, at))
         panel.line("dimension", *line, marker="_" if upright else "|", **DIMENSION)
-        look = {"ha": "center", "va": "center", "size": 6.5, "rotation": 90 * upright}
+        length_m = abs(ends[1] - ends[0])
         x, y = np.mean(line, axis=1)
-        panel.text(x, y, f"{abs(ends[1] - ends[0]):.4g} m", bbox=BACKED, **look)
+        label = f"{length_m:.4g} m"
+        look: style.Look = {"va": "center", "size": 6.5, "bbox": BACKED}
+        if length_m / per_inch > 0.06 * len(label) + 0.12:
+            panel.text(x, y, label, ha="center", rotation=90 * upright, **look)
+        elif upright:  # too short to hold its label
+            panel.text(x, y, label, -0.05, ha="right", **look)
+        else:
+            panel.text(max(ends), y, label, 0.05, ha="left", **look)
 
-    def name(surface: int, x: float, y: float, upright: bool) -> None:
-        look = {"ha": "center", "va": "center", "size": 6, "rotation": 90 * upright}
-        panel.text(x, y, SURFACES[surface], color=style.MUTED, bbox=BACKED, zorder=8, **look)
-
-    across = link.tx_m[view[0]], link.rx_m[view[0]]
-    if view != PLAN and abs(abs(across[1] - across[0]) - link.distance_m) < 1e-3:
-        measure(across, -0.11 * per_inch)
-    if room.size_m is None:
-        if view != PLAN:
-            outward = np.sign(across[1] - across[0]) * 0.18 * per_inch
-            measure((0, link.tx_m[2]), across[0] - outward, upright=True)
-            measure((0, link.heights_m[-1]), across[1] + outward, upright=True)
-        return
-    (left, right), (low, high) = room.shield_m()[list(view)]
-    gap = 0.11 * per_inch
-    measure((left, right), high + gap)
-    measure((low, high), right + gap, upright=True)
-    level, place = low + 0.82 * (high - low), left + 0.15 * (right - left)
-    name(2 * view[0], left - gap, level, True)
-    name(2 * view[0] + 1, right + gap, level, True)
-    name(2 * view[1], place, low - gap, False)
-    name(2 * view[1] + 1, place, high + gap, False)
+    if room.size_m:
+        (left, right), (low, high) = room.shield_m()[list(view)]
+        measure((left, right), high + gap)
+        measure((low, high), right + gap, upright=True)
+    if view != PLAN:
+        across = link.tx_m[view[0]], link.rx_m[view[0]]
+        if abs(abs(across[1] - across[0]) - link.distance_m) < 1e-3:
+            measure(across, -gap)
+        leftmost = min(p[view[0]] for k in links.values() for p in (k.tx_m, k.rx_m))
+        if across[0] < across[1]:
+            measure((0, link.tx_m[2]), leftmost - gap, upright=True)
 
 
 def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
@@ -183,7 +182,7 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
     for lining in dict.fromkeys(room.linings):
         surfaces = [s for s, each in enumerate(room.linings) if each == lining]
         notes.append(f"{shell.surfaces_in_words(surfaces)}: {shell.lining_in_words(lining)}.")
-    clear = " × ".join(f"{side:.4g}" for side in np.ptp(room.tips_m(), axis=1))
+    clear = " × ".join(f"{round(side, 2):g}" for side in np.ptp(room.tips_m(), axis=1))
     return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
 
 
@@ -193,11 +192,13 @@ def _legends(figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[s
         "receiver": Line2D([], [], **RECEIVER | CHOSEN),
     }
     if len({(k.tx_m, k.rx_m, k.heights_m) for k in links.values()}) > 1:
-        things["other setups"] = Line2D([], [], **TRANSMITTER | OTHER | {"mec": style.MUTED})
+        things["other setups"] = Line2D([], [], **OTHER, marker="o", ls="", mec=style.MUTED)
     if any(k.heights_m[1:] for k in links.values()):
         things["height scan"] = Line2D([], [], **SCAN)
     if any(lining.depth_m for lining in room.linings):
         things["lining"] = Patch(**shell.ABSORBER)
-    drawn = {kind: Line2D([], [], **look) for kind, look in RAYS.items() if kind in kinds}
+    drawn: dict[str, Artist] = {
+        kind: Line2D([], [], **look) for kind, look in RAYS.items() if kind in kinds
+    }
     for row, entries in enumerate((things, drawn)):
         style.legend(figure, entries, shell.LEFT_IN, style.HEADER_IN + 0.04 + 0.17 * row)

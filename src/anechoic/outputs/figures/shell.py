@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -29,15 +28,15 @@ TRANSMITTER: style.Look = {"marker": "o", "color": style.RED, "mec": "white", "l
 RECEIVER: style.Look = {"marker": "s", "color": style.GREEN, "mec": "white", "ls": ""}
 
 
-def scale_in_per_m(extent_m: Floats, side: View, spare_in: float = 0.0) -> float:
+def scale_in_per_m(extent_m: Floats, side: View) -> float:
     """One scale for both views, side by side. ``extent_m`` is (3, 2)."""
     spans = extent_m[:, 1] - extent_m[:, 0]
-    across_in = style.WIDTH_IN - LEFT_IN - GUTTER_IN - RIGHT_IN - spare_in
+    across_in = style.WIDTH_IN - LEFT_IN - GUTTER_IN - RIGHT_IN
     return float(min(across_in / (spans[0] + spans[side[0]]), TALLEST_IN / spans[1:].max()))
 
 
 def views(
-    figure: Figure, extent_m: Floats, side: View, scale: float, top_in: float
+    figure: Figure, room: Room, extent_m: Floats, side: View, scale: float, top_in: float
 ) -> dict[View, Panel]:
     """The two panels, with coordinates in metres."""
     panels, left_in = {}, LEFT_IN
@@ -51,13 +50,20 @@ def views(
             for low, high in (across, up)
         )
         panel.frame(x_ticks, y_ticks)
-        panel.label_x(f"{'xyz'[view[0]]} (m)")
-        panel.label_y(f"{'xyz'[view[1]]} (m)")
+        panel.label_x(_axis_name(room, view[0]))
+        panel.label_y(_axis_name(room, view[1]))
         left_in = panel.right_in + GUTTER_IN
     return panels
 
 
-def draw_shell(panel: Panel, room: Room, view: View, **absorber: Any) -> None:
+def _axis_name(room: Room, axis: int) -> str:
+    walls = (
+        f", {SURFACES[2 * axis]} to {SURFACES[2 * axis + 1]}" if room.size_m and axis < 2 else ""
+    )
+    return f"{'xyz'[axis]} (m){walls}"
+
+
+def draw_shell(panel: Panel, room: Room, view: View) -> None:
     """The shield, and a section through the linings of the four surfaces seen on edge."""
     if room.size_m is None:
         if view[1] == 2 and room.ground_plane:
@@ -74,7 +80,7 @@ def draw_shell(panel: Panel, room: Room, view: View, **absorber: Any) -> None:
             for run, depth in _sections(lining, shield[along], room.tips_m()[along], ridge, scale):
                 points = np.column_stack([run, shield[normal, surface % 2] + inward * depth])
                 shape = Polygon(points[:, ::-1] if normal == view[0] else points)
-                shape.set(**ABSORBER | absorber)
+                shape.set(**ABSORBER)
                 panel.add(f"{SURFACES[surface]} lining", shape)
 
 

@@ -26,18 +26,20 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullLocator
 from PIL import Image
 
 from anechoic.files import write_bytes
-from anechoic.outputs.figures.fonts import FAMILY, families_for
+from anechoic.outputs.figures.fonts import FAMILY, choose_font
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -76,7 +78,7 @@ LOOK: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.grid": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=SERIES),
     "grid.color": GRID,
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.0,
@@ -101,7 +103,7 @@ def _look() -> Iterator[None]:
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
     log = logging.getLogger("matplotlib.font_manager")
     level = log.level
-    with matplotlib.rc_context(defaults | LOOK), warnings.catch_warnings():  # type: ignore[arg-type]
+    with matplotlib.rc_context(defaults | LOOK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         log.setLevel(logging.ERROR)
         try:
@@ -176,7 +178,7 @@ def legend(
     """A legend with its top left corner here, in one row unless ``ncols`` is given."""
     across, down = figure.get_size_inches()
     corner = left_in / across, 1 - top_in / down
-    options = {"ncols": len(entries), "loc": "upper left", "bbox_to_anchor": corner} | options
+    options = {"ncols": len(entries), "loc": "upper left", "bbox_to_anchor": corner, **options}
     drawn = figure.legend(list(entries.values()), ["-"] * len(entries), **options)
     for text, label in zip(drawn.get_texts(), entries, strict=True):
         text.set_text(label)  # matplotlib would drop a label that starts with an underscore
@@ -200,7 +202,10 @@ def frequency_ticks(low_mhz: float, high_mhz: float, most: int = 9) -> list[floa
     for steps in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5, 7), (1, 2, 3, 5), (1, 3), (1,)):
         every = (step * 10.0**decade for decade in decades for step in steps)
         ticks = [f for f in every if low_mhz <= f <= high_mhz]
-        if len(ticks) <= most:
+        # An axis that holds `most` numbers has room for about five times as many digits.
+        gaps = np.diff(np.log(ticks)) / math.log(high_mhz / low_mhz) * 5.2 * most
+        digits = np.array([len(f"{tick:g}") + 0.7 for tick in ticks[1:]])
+        if len(ticks) <= most and np.all(gaps >= digits):
             break
     return ticks
 
@@ -219,7 +224,7 @@ def frequency_axis(axes: Axes, low_mhz: float, high_mhz: float, label: bool = Tr
 
 
 def text_width_in(text: str, size_pt: float = FONT_PT, weight: str = "normal") -> float:
-    font = FontProperties(family=families_for(text), size=size_pt, weight=weight)
+    choose_font(font := FontProperties(size=size_pt, weight=weight), text)
     return RendererAgg(1, 1, DPI).get_text_width_height_descent(text, font, False)[0] / DPI
 
 
@@ -240,8 +245,7 @@ def png(figure: Figure) -> bytes:
     """The figure as a PNG, with no date or version in it and all text as it was typed."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)
-        if not text.get_text().isascii():
-            text.set_fontfamily(families_for(text.get_text()))
+        choose_font(text.get_fontproperties(), text.get_text())
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 
 import numpy as np
+from matplotlib.markers import TICKDOWN
 
 from anechoic.outputs.figures import style
 from anechoic.outputs.figures.panel import Panel
@@ -12,7 +13,7 @@ from anechoic.outputs.figures.results import Results
 from anechoic.outputs.figures.style import Look
 from anechoic.physics.units import Floats
 
-MOST_RESONANCES, NOTE_CHARACTERS = 12, 145
+MOST_RESONANCES, NOTE_CHARACTERS = 12, 150
 RESONANCE: Look = {"color": "#7a4fa3", "lw": 0.5, "ls": (0, (1, 1.5)), "zorder": 1.6}
 CROSSOVER: Look = {"color": style.INK, "lw": 0.6, "ls": (0, (6, 2, 1, 2)), "zorder": 1.6}
 
@@ -35,11 +36,13 @@ def _q(value: float) -> str:
 
 
 def mark(upper: Panel, lower: Panel, results: Results, first: bool) -> None:
+    """A tick for each resonance; a line and its Q for the sharpest, as far as there is room."""
     if crossover_mhz := crossover_within(results):
         for panel in (upper, lower):
             panel.uprights("crossover", [crossover_mhz], **CROSSOVER)
     mhz, q = (values[:MOST_RESONANCES] for values in resonances(results))
-    lower.uprights("resonances", mhz, **RESONANCE)
+    ticks = {"marker": TICKDOWN, "ms": 3, "mew": 0.6, "ls": "", "zorder": 3}
+    lower.line("resonances", mhz, np.full(len(mhz), lower.y_limits[1]), **RESONANCE | ticks)
     look: Look = {"size": 5.5, "color": RESONANCE["color"], "up_in": 0.03}
     if first and len(mhz):
         lower.text(lower.x_limits[0], lower.y_limits[1], "Q", -0.07, ha="right", **look)
@@ -48,6 +51,7 @@ def mark(upper: Panel, lower: Panel, results: Results, first: bool) -> None:
         half_in = 0.025 * len(label) + 0.018
         if all(abs(across_in - other_in) > half_in + reach_in for other_in, reach_in in taken):
             taken.append((across_in, half_in))
+            lower.uprights("labelled resonance", [frequency], **RESONANCE)
             lower.text(frequency, lower.y_limits[1], label, ha="center", **look)
 
 

@@ -1,0 +1,131 @@
+"""A map of the field in the room, at the worst deviation that the wave model covers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.image import BboxImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox
+
+from anechoic.outputs.figures import shell, style
+from anechoic.outputs.figures.panel import Limits, Panel, number
+from anechoic.outputs.figures.results import Results
+from anechoic.outputs.figures.shell import PLAN, RECEIVER, TRANSMITTER
+from anechoic.physics.scene import Link, Room
+from anechoic.physics.units import Floats
+
+if TYPE_CHECKING:
+    from anechoic.physics.wave import FieldMap
+
+__all__ = ["Worst", "draw", "worst_point"]
+
+SIDE: shell.View = (0, 2)
+TOP_IN, FOOT_IN = 1.25, 1.0
+RANGE_DB = 40.0
+ANTENNA: style.Look = {"ms": 6, "mew": 0.9, "zorder": 6}
+SCAN: style.Look = {"color": "white", "lw": 1.3, "marker": "_", "ms": 5, "zorder": 5}
+
+
+class Worst(NamedTuple):
+    """``modelled_db`` is the wave model's deviation there, and ``height_m`` its receiver's."""
+
+    setup: str
+    frequency_mhz: float
+    deviation_db: float
+    modelled_db: float
+    height_m: float
+
+
+def worst_point(results: Results) -> Worst | None:
+    """The largest deviation from the ideal site among the points with a full-wave solution."""
+    if "wave" not in results.models or not (solved := results["full_wave"] == 1).any():
+        return None
+    deviation = results["nsa_deviation"]
+    row, column = np.unravel_index(np.where(solved, np.abs(deviation), -1).argmax(), solved.shape)
+    point = results.models.index("wave"), row, column
+    return Worst(
+        results.setups[row],
+        float(results["frequency"][column]),
+        float(deviation[row, column]),
+        float(deviation[row, column] - results["residual"][point]),
+        float(results["rx_height_model"][point]),
+    )
+
+
+@style.styled
+def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap) -> Figure:
+    """The field along the dipoles, against that of free space at the receiver's distance."""
+    assert room.size_m
+    extent_m = room.shield_m() + 0.015 * max(room.size_m) * np.array([-1, 1])
+    scale = shell.scale_in_per_m(extent_m, SIDE)
+    bottom_in = TOP_IN + scale * np.ptp(extent_m[1:], axis=1).max()
+    figure = _page(results, worst, link, bottom_in + FOOT_IN)
+    plan_db, side_db = (
+        20 * np.log10(np.maximum(np.abs(g) * link.distance_m, 1e-6))
+        for g in (field.plan, field.side)
+    )
+    # The field at the transmitter itself has no bound, so the scale stops short of it.
+    top_db = 5 * np.ceil(np.percentile(np.append(plan_db, side_db), 96) / 5)
+    limits_db = top_db - RANGE_DB, top_db
+    maps = {
+        PLAN: (f"Plan at z = {number(round(field.plan_z_m, 2))} m", plan_db, field.y_m),
+        SIDE: (f"Side view at y = {number(round(field.side_y_m, 2))} m", side_db, field.z_m),
+    }
+    for view, panel in shell.views(figure, room, extent_m, SIDE, scale, TOP_IN).items():
+        title, level_db, up_m = maps[view]
+        panel.title(title)
+        _image(panel, level_db, (field.x_m[0], field.x_m[-1]), (up_m[0], up_m[-1]), limits_db)
+        shell.draw_shell(panel, room, view)
+        across, up = view
+        receiver = (*link.rx_m, worst.height_m)
+        if view == SIDE and link.heights_m[1:]:
+            ends_m = link.heights_m[0], link.heights_m[-1]
+            panel.line("scan", [receiver[0]] * 2, ends_m, **SCAN)
+        panel.line("transmitter", [link.tx_m[across]], [link.tx_m[up]], **TRANSMITTER | ANTENNA)
+        panel.line("receiver", [receiver[across]], [receiver[up]], **RECEIVER | ANTENNA)
+
+    bar = Panel(figure, "scale", (1.7, bottom_in + 0.5, 4.0, 0.12), limits_db, (0, 1))
+    _image(bar, np.linspace(*limits_db, 256)[None], limits_db, (0, 1), limits_db)
+    bar.frame(np.arange(limits_db[0], top_db + 1, 5).tolist(), [])
+    bar.label_x(f"Field along the dipoles (dB); 0 dB is free space at {link.distance_m:.3g} m")
+    return figure
+
+
+def _page(results: Results, worst: Worst, link: Link, height_in: float) -> Figure:
+    attrs = results.attrs
+    figure = style.new_figure(
+        height_in,
+        f"Computed field at {worst.frequency_mhz:.5g} MHz, {link.polarization}",
+        style.campaign_line(attrs["campaign"], attrs["chamber"], attrs["date"]),
+        simulated=bool(attrs["simulated"]),
+        mark="COMPUTED, NOT MEASURED",
+    )
+    found, modelled = (f"{db:+.1f}".replace("-", "−") for db in worst[2:4])
+    about = (
+        f"The worst low-band deviation from the ideal site: {found} dB in setup "
+        f"{style.shorten(worst.setup, 1.7)}. The wave model gives {modelled} dB."
+    )
+    style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
+    where = "at the scan's strongest signal, " if link.heights_m[1:] else "at "
+    key: dict[str, Artist] = {
+        "transmitter": Line2D([], [], **TRANSMITTER | ANTENNA),
+        f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),
+        "lining": Patch(**shell.ABSORBER),
+    }
+    style.legend(figure, key, shell.LEFT_IN, style.HEADER_IN + 0.24)
+    return figure
+
+
+def _image(panel: Panel, level_db: Floats, x: Limits, y: Limits, limits_db: Limits) -> None:
+    box = Bbox(np.transpose([x, y])).transformed(panel.transform)
+    image = BboxImage(
+        box, cmap="magma", norm=Normalize(*limits_db), origin="lower", interpolation="bilinear"
+    )
+    image.set(data=level_db, gid=f"{panel.name}/field", zorder=0.5)
+    panel.figure.add_artist(image)
