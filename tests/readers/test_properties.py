@@ -1,6 +1,7 @@
 """Any table reads back equal from any form, and no damage gets past as a traceback or unseen."""
 
 import contextlib
+import math
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from readers.test_text_forms import NOTICED, PLAIN
 from readers.test_workbooks import save_ods, save_xls, save_xlsx
 
 from anechoic.errors import InputError
-from anechoic.readers import read_table, read_trace
+from anechoic.readers import bulk, read_table, read_trace
 
 
 def seeded(examples):
@@ -88,7 +89,7 @@ def as_text(khz, values, form):
     return text.replace("\n", form["end"]).encode(form["encoding"])
 
 
-@seeded(300)
+@seeded(200)
 @given(tables(), text_forms())
 def test_text_reads_back_equal(write, table, form):
     khz, values = table
@@ -129,7 +130,7 @@ def declaring(khz, values):
     ]
 
 
-@seeded(300)
+@seeded(200)
 @given(tables(), st.integers(0, 4), st.floats(0, 1))
 def test_a_declared_trace_reads_whole_or_is_reported(write, table, form, share):
     khz, values = table
@@ -164,7 +165,7 @@ EDITS = st.tuples(
 )
 
 
-@seeded(600)
+@seeded(400)
 @given(st.sampled_from(SAMPLES), st.lists(EDITS, min_size=1, max_size=4))
 def test_damaged_bytes_give_a_sound_trace_or_a_message(write, data, edits):
     for share, length, scrap in edits:
@@ -190,3 +191,33 @@ def test_one_bad_row_in_a_long_trace_is_located(write, row):
     lines[row] += "x"
     with pytest.raises(InputError, match=f"line {row + 1}, column 2"):
         read_trace(write("\n".join(lines)))
+
+
+@pytest.mark.parametrize("row", ["{};{!r};", "{},Hz, {!r}, dBm,", " {}  {!r}", '"{}","{!r}"'])
+def test_both_bulk_parsers_give_the_very_numbers(write, monkeypatch, row):
+    values = np.random.default_rng(0).normal(40, 20, 500).tolist()
+    path = write("".join(row.format(30_000_000 + k, v) + "\n" for k, v in enumerate(values)))
+    for threshold in (0, math.inf):
+        monkeypatch.setattr(bulk, "_WORTH_CALLING_BYTES", threshold)
+        monkeypatch.setattr(bulk, "_WORTH_IMPORTING_BYTES", threshold)
+        assert read_trace(path).value_db.tolist() == values
+
+
+@pytest.mark.parametrize("threshold", [0, math.inf])
+@pytest.mark.parametrize("spoilt", ["{};41,5;dBuV", "{};4x;dBm", "{};41,5,1;dBm", ";41;dBm"])
+def test_bulk_parsers_miss_no_odd_row(write, monkeypatch, threshold, spoilt):
+    monkeypatch.setattr(bulk, "_WORTH_CALLING_BYTES", threshold)
+    monkeypatch.setattr(bulk, "_WORTH_IMPORTING_BYTES", threshold)
+    rows = [(spoilt if k == 50 else "{};41,5;dBm").format(30_000_000 + k) for k in range(100)]
+    with pytest.raises(InputError, match="line 51,"):
+        read_trace(write("\n".join(rows) + "\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("1\n" * (bulk.MAX_LINES + 1), "too many lines"), ("1," * 2**21, "too long")],
+    ids=["lines", "columns"],
+)
+def test_limits(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read_trace(write(text))

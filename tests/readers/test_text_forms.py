@@ -120,6 +120,13 @@ PLAIN = {
         "# Begin TRACE A Data\nP_0=12.5 , 30 MHz\nP_1=14.25 , 200.5 MHz\nP_2=23 , 1000 MHz\n",
         None,
     ),
+    "Tektronix": (
+        "NumberPoints,3\nXStart,30000000,Hz\nXStop,1000000000,Hz\n" + each_row("{1},{0}", HZ),
+        None,
+    ),
+    "split prefix": ("Frequency (M Hz),AF\n" + MHZ, None),
+    "with uncertainties": (HEAD + each_row("{},{} ± 0.5"), "dB/m"),
+    "numbers in a remark": ("f (MHz),AF,Note\n" + each_row("{},{},at 21 °C and 40 %"), None),
     "EMC32": (
         "[TableSettings]\nTableType= 43 Transducer\nColumns= 2\nRows= 3\n[TableHeader]\n"
         "Name=\tFrequency\tCorrection\nUnit=\tMHz\tdB\nDetector=\t0\t0\nColWidth=\t1200\t1200\n"
@@ -195,6 +202,8 @@ REFUSED = {
     "spoilt first frequency": (HEAD + MHZ.replace("30,", "3O,"), "line 2, column 1"),
     "spoilt last frequency": (HEAD + MHZ.replace("1000", "10O0"), "line 4, column 1"),
     "missing frequency": (HEAD + MHZ.replace("200.5", ""), "line 3, column 1"),
+    "missing first frequency": ("f (MHz),A,B\n,1,2\n40,1,2\n50,1,2\n", "line 2, column 1"),
+    "accountant's minus": ("f (MHz),A,B\n" + each_row("{},({}),1"), "line 2, column 2"),
     "negative frequency": (HEAD + "-" + MHZ, "line 2: -30 is not a frequency"),
     "NUL in a number": (HEAD + MHZ.replace("14.25", "1\x004.25"), "line 3, column 2"),
     "one comma, two jobs": (HEAD + "30,12,5\n200,14,25\n1000,23,0\n", "number of columns"),

@@ -33,7 +33,7 @@ def read(
     count = f"{len(frequency_hz)} point{'' if len(frequency_hz) == 1 else 's'}"
     report = [
         f"{file}: {trace.description}",
-        f"  read: {trace.label}, {f'in {trace.unit}' if trace.unit else 'unit not stated'}",
+        f"  read: {trace.label!r}, {f'in {trace.unit}' if trace.unit else 'unit not stated'}",
         f"  range: {count}, {frequency_hz[0] / 1e6:.9g} to {frequency_hz[-1] / 1e6:.9g} MHz",
         *(f"  {key}: {value}" for key, value in trace.metadata.items()),
         *(f"Notice: {notice}" for notice in trace.notices),

@@ -170,6 +170,7 @@ def _block(
         what = f"The table runs along {quoted(stated or names[key])}, not along frequency"
         block.fault = origin.problem(what, _HEAD_IT, rows[0].line, key)
     elif key not in stretch.headings.frequency_columns and not axis.unit:
+        block.headed = bool(stated)
         _check_guess(block, key)
     _drop_rows_without_frequency(block, key)
     return block
@@ -195,6 +196,12 @@ def _check_guess(block: Block, key: int) -> None:
     """The first numbers of a row were taken for its frequency. They may count rows instead."""
     count, line = len(block.frequency), int(block.lines[0])
     following = block.series[0]
+    ends = following.values[[0, -1]]
+    if block.span_hz and len(block.series) == 1 and np.allclose(ends, block.span_hz):
+        # The header's sweep is in the second column: Tektronix puts the level first.
+        block.frequency, following.values = following.values, block.frequency
+        following.number = key + 1
+        return
     rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
     if not rising or following.values[0] <= 0:
         return

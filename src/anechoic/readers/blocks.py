@@ -81,6 +81,8 @@ class Block:
     metadata: dict[str, str] = field(default_factory=dict)
     span_hz: tuple[float, float] | None = None
     """The start and stop of the sweep, where the header states them."""
+    headed: bool = True
+    """Whether a heading or a unit marks its frequencies as such."""
     unit_in_cells: bool = False
     declared: int | None = None
     fault: Problem | None = None

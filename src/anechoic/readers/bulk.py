@@ -36,14 +36,17 @@ class Lines:
         closing = [] if text.endswith("\n") or not text else [len(text) + 1]
         self._starts = np.concatenate([[0], ends, np.array(closing, dtype=ends.dtype)])
         self._others = np.flatnonzero(~_STARTS_DATA[codes[self._starts[:-1]]])
+        empty = np.diff(self._starts) == 1
+        self._repeated = (empty & np.roll(empty, 1))[self._others]
 
     def runs(self) -> Iterator[range]:
-        """All lines in order: those that start like data in runs, and the others singly."""
+        """Lines that start like data in runs, and others singly. Empty lines count as one."""
         start, count = 0, len(self._starts) - 1
-        for other in self._others.tolist():
+        for other, repeated in zip(self._others.tolist(), self._repeated.tolist(), strict=True):
             if start < other:
                 yield range(start, other)
-            yield range(other, other + 1)
+            if not repeated:
+                yield range(other, other + 1)
             start = other + 1
         if start < count:
             yield range(start, count)
@@ -108,6 +111,7 @@ def _with_pandas(
         header=None,
         dtype={k: "category" if k in words else float for k in range(width)} if words else float,
         na_filter=False,
+        low_memory=len(raw) > 2**23,
         encoding_errors="replace",
         **({} if exact else {"float_precision": "round_trip"}),
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +20,18 @@ _IMAGINARY = re.compile(r"(?i)(?<![a-z])(im|imag|imaginary)(?![a-z])")
 _MATERIAL = re.compile(r"(?i)eps|permit|permea|mu|imped|ε|µ|ohm")
 _LINEAR = re.compile(r"(?i)\(mag\)|^mag[:(]|lin[ _.]?mag|(?<![a-z])lin(ear)?(?![a-z])")
 _ASIDE = re.compile(
-    r"(?i)(?<![a-z])(phase|ang(le)?|arg|deg|delay|unc|uncert\w*|unsicher\w*|tolerance|limit|margin"
-    r"|bound|v?swr|height|azimuth|index|no|nr|id|point|row|temp\w*|std\w*|dev(iation)?|[rv]bw"
-    r"|imag|im|time|count)(?![a-z])|±|\+/-|k ?= ?2|^u\b|^#$|^n$"
+    r"(?i)(?<![a-z])(phase|unc|uncert\w*|\w*unsicher\w*|tolerance|limit|margin|bound|std\w*"
+    r"|dev(iation)?)(?![a-z])|±|\+/-|^u\b|^\W*k ?= ?2"
 )
-_BOOKKEEPING = re.compile(r"(?i)^(no|nr|n|id|index|point|row|#)\W*$|phase|\(deg\)|^ang:")
-_ANTENNA_FACTOR = re.compile(r"(?i)(?<![a-z])(a\.?c?f|antenn\w* ?fa[ck]tor)(?![a-z])")
+_NOT_A_LEVEL = re.compile(
+    r"(?i)(?<![a-z])(ang(le)?|arg|deg|delay|v?swr|height|azimuth|temp\w*|[rv]bw|imag|im|time|count"
+    r"|wavelength|marker)(?![a-z])"
+)
+_BOOKKEEPING = re.compile(r"(?i)^(no|nr|n|id|index|point|pnt|row|#)\W*$|phase|\(deg\)|^ang:")
+_GAIN = re.compile(r"(?i)gain|gewinn|(?<![a-z])db[id](?![a-z])")
 _SETUP = re.compile(
-    r"(?i)(?<![a-z])(hor\w*|ver[t.]\w*|[hv](-?pol)?|direct|site|front|back|rear|left|right"
-    r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])"
+    r"(?i)(?<![^\W\d_])(hor\w*|ver[t.]\w*|[hv](-?pol)?|v?direct|v?site|front|back|rear|left|right"
+    r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])|^[\d.,]+$"
 )
 _PLACEHOLDER_DB = 400
 
@@ -71,7 +75,7 @@ def choose(blocks: list[Block], column: str | int | None, notices: list[Problem]
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
         raise refuse(file, "", what, f"Name one with {settle('sheet')}")
     labels = {option.label for option in best}
-    if len(best) > 1 and top[0]:
+    if len(best) > 1 and top.measured:
         # Instruments store spare traces beside the first; people set equals side by side.
         by_people = sheets[0] is not None or sum(bool(_SETUP.search(x)) for x in labels) > 1
         named_alike = column is not None and len({option.series.name for option in best}) > 1
@@ -80,7 +84,7 @@ def choose(blocks: list[Block], column: str | int | None, notices: list[Problem]
     others = [
         option
         for option, rank in zip(found, ranks, strict=True)
-        if option is not best[0] and rank[1] and not _BOOKKEEPING.search(option.series.name)
+        if option is not best[0] and rank.in_use
     ]
     settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
     if others and not settled:
@@ -172,21 +176,34 @@ def _magnitudes(block: Block) -> list[Series]:
     return found
 
 
-def _rank(option: Option) -> tuple[bool, bool, int, bool, bool]:
-    """Higher is likelier: a measured quantity, not blank, a transmission, a factor, in dB."""
-    series = option.series
+class _Rank(NamedTuple):
+    """How likely a series is to be the one meant. Earlier fields weigh more."""
+
+    measured: bool
+    in_use: bool
+    transmission: int
+    not_gain: bool
+    """Certificates list a gain beside the antenna factor."""
+
+
+def _rank(option: Option) -> _Rank:
+    series, name, parameter = option.series, option.series.name, option.parameter
     values = real_values(series)
-    filled = bool(np.nan_to_num(values).any())
-    level = not series.unit or is_decibel(series.unit) or series.unit in LINEAR
-    measured = level and not _ASIDE.search(series.name)
     # An empty column that a person headed is a mistake to report, not a spare trace.
-    spare = not filled and not (np.isnan(series.values).all() and _is_personal(series.name))
-    parameter = option.parameter
+    forgotten = bool(np.isnan(series.values).all()) and _is_personal(name)
+    counts = not series.unit and len(values) > 3 and bool((np.diff(series.values) == 1).all())
+    counts = counts and series.values[0] in (0, 1) and series is option.block.series[0]
+    in_use = (forgotten or bool((np.abs(values) > 0).any())) and not counts
+    in_use = in_use and not _BOOKKEEPING.search(name)
+    if series.unit:
+        level = is_decibel(series.unit) or series.unit in LINEAR
+    else:
+        level = not _NOT_A_LEVEL.search(name)
     transmission = (
         1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
     )
-    factor = series.unit == "dB/m" or _ANTENNA_FACTOR.search(series.name) is not None
-    return measured and not spare, not spare, transmission, factor, is_decibel(series.unit)
+    measured = in_use and level and not _ASIDE.search(name)
+    return _Rank(measured, in_use, transmission, not _GAIN.search(name))
 
 
 def _is_personal(name: str) -> bool:

@@ -14,10 +14,17 @@ from anechoic.readers.cells import Bulk, Row, numbers_in
 from anechoic.readers.finder import find_blocks
 from anechoic.readers.units import names_frequency
 
-MAX_COLUMNS = 16_384
+MAX_LINE_CHARACTERS = 250_000
 
 # In order of preference. Two tabs stand for a run of tabs that only aligns the columns.
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_SEPARATORS = {
+    "\t": "tabs",
+    ";": "semicolons",
+    "|": "bars",
+    ",": "commas",
+    "=": "equals signs",
+    " ": "spaces",
+}
 _TABS = "\t\t"
 _COMMENT = re.compile(r"""\s*"?(?:[!%]|#(?![A-Z/0]+[!?]|N/A)|//|\*\s|'\s)+""")
 _END_COMMENT = re.compile(r"\s(?:!|#\s|#[a-z]|//).*")
@@ -113,7 +120,9 @@ def _separator(text: str, sample: list[str]) -> str:
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
     # Splitting "30 000;1,5 2" at spaces can find more numbers; a firm separator still wins.
-    firm = [s for s in "\t;|," if scores[s] > (0.7 if s != "," else 0.999) * max(scores.values())]
+    firm = [
+        s for s in "\t;|,=" if scores[s] > (0.7 if s not in ",=" else 0.999) * max(scores.values())
+    ]
     best = firm[0] if firm else " "
     if best == "\t" and scores[" "] > scores["\t"] and not all("\t" in line for line in sample[1:]):
         lacking = [line for line in sample if "\t" not in line]
@@ -146,10 +155,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _row(line: str, number: int, separator: str, origin: Origin) -> Row:
-    if len(line) > 2 * MAX_COLUMNS and (
-        len(line) > 2**21 or line.count(separator) > 8 * MAX_COLUMNS
-    ):
-        what = f"The line is too long for a table: the limit is {MAX_COLUMNS} columns"
+    if len(line) > MAX_LINE_CHARACTERS:
+        what = f"The line is too long for a table: the limit is {MAX_LINE_CHARACTERS:,} characters"
         raise origin.error(what, "Export the data with one frequency on each line", number)
     mark = _COMMENT.match(line) or (separator != ";" and re.match(r"\s*;", line))
     if mark:
@@ -193,6 +200,10 @@ def _bulk(model: Row, raw: bytes, count: int, separator: str) -> Bulk | None:
     """The numbers of lines that differ from ``model`` in nothing else, or None if any does."""
     if len(model.numbers) < 2 or 0 not in model.numbers:
         return None
+    if separator == "," and any("," in cell for cell in model.cells):
+        if raw.count(b'"') != 2 * len(model.cells) * count or b";" in raw:
+            return None
+        raw, separator = raw.replace(b'","', b'";"'), ";"  # Every cell is in quotes.
     sure = _SURE_DECIMAL.search(raw[:4096]) if separator != "," else None
     units = [_suffix(model.cells[k]) for k, number in model.numbers.items() if number.unit]
     for unit in sorted(set(units), key=len, reverse=True):

@@ -67,7 +67,7 @@ class _Scan:
             last.rows.append(row)
             self.gap = []
             return True
-        if len(row.numbers) < 2:
+        if len(row.numbers) < 2 or (row.line == 1 and _numbers_columns(row)):
             return False
         headings = find_headings(self.gap, row)
         if last and last.headings.rows and not headings.frequency_columns:
@@ -86,18 +86,26 @@ class _Scan:
             self._check_between(last, stretch)
             last.rows += rows
         else:
-            if last:
-                self._check_after(last)
-                if not headings.names and last.holds(row):
-                    stretch.headings, stretch.keys = Headings(last.headings.names), last.keys
-            self._check_before(stretch)
-            self.stretches.append(stretch)
-            self.facts = facts
+            self._add(stretch, last)
         self.gap = []
-        if len(self.stretches) > MAX_BLOCKS:
-            what = f"The file has too many separate tables: the limit is {MAX_BLOCKS}"
-            raise self.origin.error(what, "Export fewer traces", row.line)
         return True
+
+    def _add(self, stretch: Stretch, last: Stretch | None) -> None:
+        first = stretch.rows[0]
+        if len(self.stretches) >= MAX_BLOCKS:
+            what = f"The file has too many separate tables: the limit is {MAX_BLOCKS}"
+            raise self.origin.error(what, "Export fewer traces", first.line)
+        if last:
+            self._check_after(last)
+            if not stretch.headings.names and last.holds(first):
+                stretch.headings, stretch.keys = Headings(last.headings.names), last.keys
+            # An earlier count holds for another sweep, but not for a list of markers.
+            inherited = stretch.facts.lines.get("count", first.line) < last.rows[0].line
+            if inherited and first.cell(stretch.keys[0]) != last.rows[0].cell(last.keys[0]):
+                stretch.facts.values.pop("count", None)
+        self._check_before(stretch)
+        self.stretches.append(stretch)
+        self.facts = stretch.facts
 
     def _keys(self, row: Row, headings: Headings, last: Stretch | None) -> list[int]:
         """The columns of frequencies, if ``row`` can start a table."""
@@ -161,8 +169,9 @@ class _Scan:
             under_headings = any(r.line < row.line for r in stretch.headings.rows)
             if under_headings and (is_blank(cell) or re.search(r"\d", cell)):
                 stretch.fault = self._damaged(row, stretch)
-            elif row is stretch.above[-1] and not Facts().updated([row]).values:
-                if under_headings or _mostly_digits(cell):
+            elif row is stretch.above[-1] and (under_headings or _mostly_digits(cell)):
+                is_setting = bool(Facts().updated([row]).values)
+                if not is_setting:
                     stretch.notices.append(self._passed_over(row))
 
     def _check_after(self, stretch: Stretch) -> None:
@@ -206,6 +215,12 @@ class _Scan:
                 main.fault = main.fault or stretch.fault
                 main.notices += map(self._passed_over, stretch.rows)
         return kept
+
+
+def _numbers_columns(row: Row) -> bool:
+    """Whether this is "0,1,2", as pandas heads columns that have no names."""
+    cells = [cell for cell in row.cells if cell]
+    return cells == [str(k) for k in range(len(cells))]
 
 
 def _mostly_digits(cell: str) -> bool:

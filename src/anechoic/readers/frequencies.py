@@ -52,7 +52,7 @@ def in_hertz(block: Block, given: str | None, notices: list[Problem]) -> Floats:
         raise origin.error(what, _STATE_UNIT, int(block.lines[values.argmax()]))
     if given is None and not _USUAL_HZ[0] <= top * HERTZ[unit] <= _USUAL_HZ[1]:
         what = f"{reach} {unit}, as the file says, which is unusual"
-        notices.append(origin.problem(what, f"If it is wrong: {_STATE_UNIT.lower()}", line))
+        notices.append(origin.problem(what, f"{_STATE_UNIT}, if it is another", line))
     hertz = values * HERTZ[unit]
     if unit != "Hz" or block.unit_in_cells:
         # 30.15 MHz is 30150000 Hz, not the product's 30149999.999999996.

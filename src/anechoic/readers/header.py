@@ -16,8 +16,8 @@ _KEYS = {
     "x unit": r"(?:x(?:[ -]?axis)?|f|freq(?:uency)?\.?)[ _-]?units?",
     "y unit": r"(?:y(?:[ -]?axis)?|data|amplitude|ampl?|level|trace)?[ _-]?units?",
     "names": r"trace name|data|name|columns",
-    "start": r"start(?:[ _]freq(?:uency)?)?",
-    "stop": r"stop(?:[ _]freq(?:uency)?)?",
+    "start": r"x?start(?:[ _]freq(?:uency)?)?",
+    "stop": r"x?stop(?:[ _]freq(?:uency)?)?",
     "centre": r"cent(?:er|re)(?:[ _]freq(?:uency)?)?",
     "span": r"span",
     "instrument": r"instrument(?![ _]mode)|model|type|device|machine model",
@@ -115,6 +115,14 @@ def find_headings(above: list[Row], first: Row) -> Headings:
         if last < 0 or near[last].numbers or _is_fact(near[last]) or _filled(split[last]) < 2:
             return Headings()
         main = last
+    elif not names_frequency(split[main][min(min(first.numbers), len(split[main]) - 1)]) and any(
+        not row.numbers
+        and not row.comment
+        and _filled(cells) > 1
+        and not _continues(row, cells, split[main])
+        for row, cells in zip(near[main + 1 :], split[main + 1 :], strict=True)
+    ):
+        return Headings()  # A setting among others, as in "Sweep Mode,Frequency".
     chosen = [main] + [
         k for k in range(main + 1, len(near)) if _continues(near[k], split[k], split[main])
     ]
@@ -247,7 +255,7 @@ def units_in_prose(above: list[Row]) -> tuple[str | None, str | None]:
     for row in reversed([row for row in above if not row.empty][-_REACH:]):
         text = row.text[:400]
         word = re.search(
-            r"(?i)\b(fr[eé]q\w*\.?|f)[\s_:=/(\[]*(?:is |are )?(?:in )?([kmg]?hz)\b", text
+            r"(?i)\b(fr[eé]q\w*\.?|f|stimulus)[\s_:=/(\[]*(?:is |are )?(?:in )?([kmg]?hz)\b", text
         )
         if word and not row.numbers.keys() & {0}:
             return frequency_unit_in(word[2]), value_unit_in(text[word.end() :])

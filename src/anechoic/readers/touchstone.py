@@ -35,6 +35,8 @@ def is_touchstone(text: str, file: str) -> bool:
         return True
     named = _PORTS_IN_NAME.search(file)
     option = _OPTION_LINE.match(start) or (named and _OPTION_LINE.search(start))
+    if re.search(r"(?im)^[ \t]*#\s*[kmg]?hz\s+s\s+(db|ma|ri)\s+r\s", start[:4096]):
+        return True
     if not option:
         return bool(named and re.match(r"([-+.\deE]+[ \t]+){2}[-+.\deE]+\s", start))
     words = option[1].lower().split()
@@ -144,6 +146,8 @@ def _parts(text: str, origin: Origin) -> _Parts:
             if name in ("network data", "noise data", "reference", "begin information", "end"):
                 section = name
         elif section == "network data":
+            if parts.options is None and not parts.data and line[0].isalpha():
+                continue  # A title that lacks its "!".
             parts.data.append((number, np.array([_numbers(line, number, origin)])))
         elif section == "reference":
             value, start = parts.keywords[section]
@@ -193,7 +197,7 @@ def _has_noise(values: Floats, counts: np.ndarray) -> bool:
 
 def _numbers(line: str, number: int, origin: Origin) -> list[float]:
     values = []
-    for word in line.replace(",", " " if "." in line else ".").split():
+    for word in line.replace(",", " " if "." in line else ".").replace(";", " ").split():
         try:
             values.append(float(word.replace("_", "?")))
         except ValueError:

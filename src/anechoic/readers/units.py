@@ -59,7 +59,7 @@ _FREQUENCY_WORD = re.compile(
 )
 _SETTING_WORD = re.compile(
     r"start|stop|cent(er|re)|span|offset|step|unit|range|marker|resolution|interpol|number|scale"
-    r"|response|[rv]bw|bandwidth|ifbw"
+    r"|response|\bvs\b|versus|\bover\b|[rv]bw|bandwidth|ifbw"
 )
 _HERTZ_WORD = re.compile(
     r"(?:(?<![a-zа-я])|(?<=freq)|(?<=frequency)|(?<=^f))"

@@ -36,6 +36,9 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
     else:
         chosen = [_find(sheets, sheet, file)]
     blocks = [block for k in chosen for block in _blocks(data, file, k, repeats)]
+    # Numbers on a cover sheet are no rival to a table with a frequency heading.
+    with_headings = {block.origin for block in blocks if block.headed}
+    blocks = [block for block in blocks if block.origin in with_headings or not with_headings]
     if not blocks and sheets:
         searched = _listing([sheets[k] for k in chosen])
         what = f"No table of frequencies and values was found in {searched}"
