@@ -111,6 +111,7 @@ def slow_error_db(random, frequency_mhz, size_db):
 def write_antennas(data, grids, random):
     """Write the certificates, which are slightly wrong, and return the true factors."""
     folder = data / "antennas"
+    folder.mkdir(exist_ok=True)
     for band, text in ANTENNAS.items():
         (folder / f"simulated-{band}.yaml").write_text(f"{MARK}\n{text}", encoding="utf-8")
 
@@ -129,7 +130,7 @@ def write_antennas(data, grids, random):
     write_table(folder / "simulated-log-periodic.csv", mhz, columns)
 
     table = folder / "simulated-biconical-factors.csv"
-    table.touch()
+    table.touch()  # the antenna's file names it, and cannot be loaded without it
     cage, mhz = Lab(data).antenna(folder / "simulated-biconical.yaml").wires, grids["biconical"]
     true_db = wires.antenna_factor_db(cage, mhz)
     stated_db = true_db + slow_error_db(random, mhz, 0.15)
@@ -161,9 +162,10 @@ def main():
     grids = {
         b: SWEEP_MHZ[(low <= SWEEP_MHZ) & (high >= SWEEP_MHZ)] for b, (low, high) in BANDS.items()
     }
+    folder = data / "campaigns" / CAMPAIGN
+    folder.mkdir(parents=True, exist_ok=True)
     factors_db = write_antennas(data, grids, random)
     nsa_db = modelled_nsa_db(data, options.model)
-    folder = data / "campaigns" / CAMPAIGN
     for band, mhz in grids.items():
         through_dbuv = GENERATOR_DBUV - 0.12 * np.sqrt(mhz) + 0.05 * np.sin(mhz / 7)  # the cables
         runs = {"direct": DIRECT_PAD_DB} | {

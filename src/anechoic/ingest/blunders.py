@@ -14,7 +14,7 @@ from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics import open_site
 from anechoic.physics.scene import Room
-from anechoic.physics.units import nsa_db
+from anechoic.physics.units import Floats, nsa_db
 
 FAR_OFF_DB = 15.0  # no chamber shifts the median of a sweep by this much
 CLOSE_DB = 6.0
@@ -53,7 +53,7 @@ def check_runs_differ(direct: Reading, traces: Sequence[Reading]) -> None:
 
 def check_level(
     sweep: Sweep,
-    difference_db: np.ndarray,
+    difference_db: Floats,
     runs: tuple[Reading, Reading | None],
     keys: BandSpec,
     ideal: Room,
@@ -67,19 +67,26 @@ def check_level(
         open_site.predict(ideal, [sweep.link], mhz).field[0], mhz
     )
     off = float(np.median(deviation))
-    if abs(off) < FAR_OFF_DB:
+    gains = np.median(sweep.sa_db) < 0 and off < -CLOSE_DB
+    misfit, misfit_turned = np.median(np.abs([deviation, deviation - 2 * difference_db[some]]), 1)
+    fits_turned = (
+        misfit_turned < CLOSE_DB < misfit - misfit_turned
+        and np.median(sweep.sa_db - 2 * difference_db) > 0
+    )
+    if abs(off) < FAR_OFF_DB and not gains and not fits_turned:
         return
-    turned = float(np.median(deviation - 2 * difference_db[some]))
-    gains = np.median(sweep.sa_db) < 0 and off < 0
-    in_other_unit = abs(abs(off) - levels.DBM_IN_DBUV) < 25 and abs(turned) > FAR_OFF_DB
+    in_other_unit = abs(abs(off) - levels.DBM_IN_DBUV) < 25 and misfit_turned > FAR_OFF_DB
     if direct and in_other_unit and not {site.unit, direct.unit} <= levels.TO_DBUV.keys():
         what = "The direct and the site level seem to be 107 dB apart, as dBm and dBuV are"
         remedy = "State the unit of each, as '{file: NAME, unit: dBm}'"
-    elif gains or abs(turned) < CLOSE_DB:
+    elif gains or fits_turned:
         what = "The site attenuation comes out " + ("negative" if gains else "far from theory")
         if direct:
             what += ": 'direct' and 'site' seem to be swapped"
-            remedy = "Exchange them, or give any amplifier as 'site_preamp_gain_db'"
+            remedy = (
+                "Exchange them, give any amplifier as 'site_preamp_gain_db', "
+                "or add 'quantity: attenuation' if both are losses"
+            )
         else:
             what += ": the trace's sign seems to be flipped"
             remedy = f"Say what it holds with {levels.SAY_WHICH}, or give 'site_preamp_gain_db'"

@@ -11,7 +11,7 @@ from anechoic.files import sha256
 from anechoic.ingest import blunders, grids
 from anechoic.ingest.corrections import correction_db
 from anechoic.ingest.factors import antennas_of, calibration_notices, factors_of, table_for
-from anechoic.ingest.findings import Findings, merged, span
+from anechoic.ingest.findings import Findings, merged, points, span
 from anechoic.ingest.heights import scanned_link
 from anechoic.ingest.measured import Measured, Sweep
 from anechoic.ingest.received import Received, Receiver
@@ -21,6 +21,8 @@ from anechoic.lab.folder import Lab
 from anechoic.physics.units import Floats
 
 __all__ = ["measure"]
+
+DIRECT_JUMP_DB = 6.0  # cables and pads are smoother than this from one point to the next
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,16 @@ def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
         for segment in setup.segments:
             keys = segment.keys
             if not keys.has_data:
-                if (*segment.location, "direct") in campaign.document.lines:
+                own = segment.location if segment.band else segment.location[:2]
+                if (*own, "direct") in campaign.document.lines:
                     what = "There is a 'direct' trace but no 'site' trace"
                     findings.problems.append(campaign.problem(segment.location, what, "Add it"))
                 continue
             with findings.collecting():
                 for antenna in antennas_of(campaign, segment):
                     with findings.collecting():
-                        table_for(antenna, segment.link)
+                        if source := table_for(antenna, segment.link).source:
+                            shelf.read(source)
             if keys.file and keys.direct:
                 what = "'file' is used without the shared 'direct' trace and its corrections"
                 remedy = "To take the one from the other, write 'site' instead of 'file'"
@@ -108,6 +112,7 @@ def _own_share(
     if np.abs(grid - site.frequency_mhz).max() > 1e-3:
         what = "The frequencies differ from other traces' by rounding only, and were made the same"
         findings.notices.append(site.problem(what))
+    grid = grids.ends_met(grid, keys.range_mhz)
     kept = grids.within(grid, keys.range_mhz)
     if not kept.any():
         raise blunders.nothing_in_range(site, keys)
@@ -174,6 +179,15 @@ def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Swee
 def _direct_at(direct: Reading, frequency_mhz: Floats, findings: Findings) -> Floats:
     between = grids.interpolated(direct, frequency_mhz, "direct trace")
     index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
+    used = slice(index[0], index[-1] + 1)
+    jumps = np.abs(np.diff(direct.value_db[used])) > DIRECT_JUMP_DB
+    if (jumps := jumps & (np.diff(np.log(direct.frequency_mhz[used] + 1e-9)) < 0.2)).any():
+        what = (
+            f"The direct trace jumps by more than {DIRECT_JUMP_DB:g} dB after "
+            f"{points(direct.frequency_mhz[used][:-1][jumps])}"
+        )
+        remedy = "Look for dropouts. For a stepped or comb generator give 'tones'"
+        findings.notices.append(direct.problem(what, remedy))
     if same.all():
         return direct.value_db[index]
     what = "The direct trace has other frequencies than the site trace, and was interpolated"

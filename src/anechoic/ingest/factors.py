@@ -84,7 +84,8 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
     }
     best = [number for number, count in fitting.items() if count == max(fitting.values())]
     if len(best) == 1:
-        return entries[best[0] - 1]
+        entry = entries[best[0] - 1]
+        return entry.under(FileOptions().under(antenna.spec), entry)
     case = [
         text
         for key, text in (
@@ -106,7 +107,6 @@ def _one_antenna(
     antenna: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
 ) -> tuple[Floats, Floats]:
     spec, entry = antenna.spec, table_for(antenna, link)
-    entry = entry.under(FileOptions().under(spec), entry)
     count = 2 if spec.pair else 1
     stated = (entry.uncertainty_db, spec.uncertainty_db, count * DEFAULT_UNCERTAINTY_DB)
     error_db = np.full(len(frequency_mhz), next(u for u in stated if u is not None))

@@ -12,7 +12,6 @@ from anechoic.ingest.shelf import Reading
 from anechoic.physics.units import Flags, Floats
 
 MAX_POINTS = 100_001
-USUAL_MHZ = 20.0, 18_000.0
 
 
 def slack_mhz(frequency_mhz: Floats) -> Floats:
@@ -23,6 +22,15 @@ def slack_mhz(frequency_mhz: Floats) -> Floats:
 def within(frequency_mhz: Floats, range_mhz: tuple[float, float] | None) -> Flags:
     low, high = range_mhz or (-np.inf, np.inf)
     return (frequency_mhz >= low * (1 - 1e-6)) & (frequency_mhz <= high * (1 + 1e-6))
+
+
+def ends_met(grid_mhz: Floats, range_mhz: tuple[float, float] | None) -> Floats:
+    """The grid, with a point that misses the range only in its fifth digit moved onto the end."""
+    if not range_mhz:
+        return grid_mhz
+    clipped = np.clip(grid_mhz, *range_mhz)
+    near = np.abs(clipped - grid_mhz) <= np.minimum(1e-4 * clipped, 0.3 * steps_mhz(grid_mhz))
+    return np.where(near, clipped, grid_mhz)
 
 
 def covered(frequency_mhz: Floats, grid_mhz: Floats) -> Flags:
@@ -80,9 +88,14 @@ def _decimals(grid_mhz: Floats) -> int:
 
 def interpolated(table: Reading, frequency_mhz: Floats, kind: str) -> Floats:
     """Linear in decibels against frequency, and never beyond the table's ends."""
+    require_cover(table, frequency_mhz, kind)
+    return np.interp(frequency_mhz, table.frequency_mhz, table.value_db)
+
+
+def require_cover(table: Reading, frequency_mhz: Floats, kind: str) -> None:
     inside = covered(frequency_mhz, table.frequency_mhz)
     if inside.all():
-        return np.interp(frequency_mhz, table.frequency_mhz, table.value_db)
+        return
     what = (
         f"The {kind} covers {span(table.frequency_mhz)}, but the sweep runs over "
         f"{span(frequency_mhz)}, and nothing is extrapolated"

@@ -63,9 +63,12 @@ class Receiver:
             tones_mhz = self._detect(scan, direct, direct_peaks)
         if tones_mhz is None:
             return Received(self._strongest(scan, keys), direct, tuple(traces))
-        site = self._at_tones(scan, tones_mhz, keys)
         if direct and direct_peaks:
-            grids.interpolated(direct, site.frequency_mhz, "direct trace")  # refuses a short one
+            needed = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, keys.range_mhz)]
+            grids.require_cover(direct, needed, "direct trace")
+        site = self._at_tones(scan, tones_mhz, keys)
+        if direct and (direct_peaks or tones.stand_out(direct, tones_mhz)):
+            grids.require_cover(direct, site.frequency_mhz, "direct trace")
             direct = self._at_tones([direct], tones_mhz, keys)
             kept = np.isin(site.frequency_mhz, direct.frequency_mhz)
             site = replace(
@@ -89,14 +92,6 @@ class Receiver:
                     remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
                     self.findings.notices.append(source.problem(what, remedy))
                 return None
-        else:
-            reach = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, None)]
-            if grids.covered(reach, source.frequency_mhz).mean() < 0.98:
-                what = (
-                    f"The direct trace covers {span(source.frequency_mhz)} only, so no tone of "
-                    "the site trace outside that was read"
-                )
-                self.findings.notices.append(source.problem(what))
         found = peaks.frequency_mhz
         steps = np.diff(found)
         every = f", every {steps[0]:.9g} MHz" if np.ptp(steps) < 1e-5 else ""
@@ -126,7 +121,7 @@ class Receiver:
             raise first.error(
                 "At most of the tones' frequencies the trace has nothing above its noise",
                 "Check 'tones', and that both runs had the same generator settings. "
-                "For a swept trace write 'tones: none'",
+                "Tones need two points of the trace each; for a swept trace write 'tones: none'",
             )
         if (lost := wanted & ~sound).any():
             what = f"No tone stands above the noise at {points(tones_mhz[lost])}: left out"

@@ -44,16 +44,16 @@ def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
 
 
 def find_peaks(trace: Reading) -> Peaks | None:
-    """Five or more narrow peaks that stand well clear of what lies between them, if there are."""
+    """Three or more narrow peaks that stand well clear of what lies between them, if there are."""
     grid, value_db = trace.frequency_mhz, trace.value_db
-    if len(grid) < 12 or np.ptp(value_db) < LEAST_HEIGHT_DB:
+    if len(grid) < 7 or np.ptp(value_db) < LEAST_HEIGHT_DB:
         return None
     height = value_db - _noise(trace)[0]
     tallest = np.sort([part.max() for part in _blocks(height)])
-    typical = float(tallest[-min(4, len(tallest))])
+    typical = float(tallest[-min(3, len(tallest))])
     high = height > np.clip(typical / 2, 10, 20)
     edges = np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2)
-    if typical < LEAST_HEIGHT_DB or len(edges) < 5 or high.mean() > 0.7:
+    if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.7:
         return None
     tops = np.array(
         [grid[a:b][value_db[a:b] >= value_db[a:b].max() - 3][[0, -1]] for a, b in edges]
@@ -83,6 +83,13 @@ def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
     return level, level - floor[index] - scatter
 
 
+def stand_out(trace: Reading, tones_mhz: Floats) -> bool:
+    """Whether the trace shows these tones with noise between them, rather than a smooth curve."""
+    margin = read_at(trace, tones_mhz)[1]
+    margin = margin[np.isfinite(margin)]
+    return bool(len(margin) and np.median(margin) >= LOST_DB)
+
+
 def _blocks(values: Floats) -> list[Floats]:
     return np.array_split(values, int(np.clip(len(values) // 12, 1, BLOCKS)))
 
@@ -104,7 +111,7 @@ def _equal_steps(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
     clean = clean <= 2 * tolerance_mhz[1:]
     sound = peaks_mhz[np.append(clean, False) | np.append(False, clean)]
     count = np.append(0, np.cumsum(np.round(np.diff(sound) / step)))
-    if len(sound) < 5 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
+    if len(sound) < 3 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
         return None
     step = np.polyfit(count, sound, 1)[0]
     for rounded in (round(step, digits) for digits in range(7)):

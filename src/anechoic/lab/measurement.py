@@ -99,6 +99,8 @@ def _with_patterns_expanded(value: Any, info: ValidationInfo) -> Any:
             entries.append(entry)
             continue
         pattern = name.strip().replace("\\", "/").replace("[", "[[]")
+        if Path(pattern).anchor or ".." in Path(pattern).parts:  # an archive could not repeat it
+            raise ValueError("A pattern must stay inside this YAML file's folder. List the files")
         found = glob.glob(pattern, root_dir=folder)  # noqa: PTH207 - Path.glob takes hidden files
         found = [f for f in found if (folder / f).is_file() and not f.endswith((".yaml", ".yml"))]
         if not found:

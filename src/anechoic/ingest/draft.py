@@ -1,0 +1,138 @@
+"""A first ``campaign.yaml`` for a folder of traces, which its user has to complete."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from anechoic.errors import refuse
+from anechoic.ingest.findings import listed
+from anechoic.ingest.inventory import Found, Group, direct_for, in_setups, take_stock
+from anechoic.lab.folder import Lab
+from anechoic.lab.spec import FORMAT_VERSION
+
+__all__ = ["draft_text"]
+
+HEAD = f"""\
+# Drafted from the files' names. Replace each TODO, check every guess, then delete the next line.
+draft: true
+format_version: {FORMAT_VERSION}"""
+CORRECTIONS = """\
+# What was in one run only, as a number or a table:
+# direct_pad_db: 10
+# site_cable_loss_db: cable.csv
+# site_preamp_gain_db: 30"""
+SETUPS = """\
+# 'position' needs the chamber's 'test_volume'. Without one, replace it and 'height_m' by
+# 'tx_m: [x, y, z]', 'rx_m: [x, y]' and 'scan_m: [1, 4]'.
+setups:"""
+
+
+def draft_text(folder: Path) -> str:
+    """The YAML, which cannot run until its ``draft`` line is deleted."""
+    if not folder.is_dir():
+        raise refuse(folder, "", "This is not a folder", "Name the folder that holds the traces")
+    traces, skipped = take_stock(folder)
+    directs = [trace for trace in traces if trace.guess.role == "direct"]
+    sites = [trace for trace in traces if trace.guess.role != "direct"]
+    if not sites:
+        what = "No site trace was found" + (f" ({': '.join(skipped[0])})" if skipped else "")
+        raise refuse(folder, "", what, "See what a file is taken to be with 'anechoic read FILE'")
+    groups = in_setups(sites)
+    in_order = sorted(sites, key=lambda trace: (trace.span_mhz, trace.band))
+    bands = {t.band: t.span_mhz for t in in_order}
+    chosen = {
+        band: [direct_for(group, band, directs) for group in groups if _of(group, band)]
+        for band in bands
+    }
+    shared = {band: found[0] for band, found in chosen.items() if len(set(found)) == 1}
+    with_direct = bool(directs) or any(trace.is_level for trace in sites)
+
+    lab = Lab.around(folder)
+    chambers, antennas = [*lab.names("chambers"), "open-site"], [*lab.names("antennas")]
+    lines = [HEAD, f"chamber: TODO  {_comment(f'Known: {listed(chambers, 12)}')}"]
+    lines += ["date: TODO  # year-month-day"]
+    distances = {group.distance_m or 3 for group in groups}
+    if len(distances) == 1:
+        lines += [f"distance_m: {min(distances):g}"]
+    known = f"Known: {listed(antennas, 12)}" if antennas else "The name of a file in data/antennas"
+    lines += ["bands:"] * (len(bands) > 1)
+    for band, (low, high) in bands.items():
+        keys = [f"tx_antenna: TODO  {_comment(known)}", "rx_antenna: TODO"]
+        if with_direct and band in shared:
+            keys += [f"direct: {_reference(shared[band])}"]
+        if len(bands) > 1:
+            keys = [f"{band}:", *_indented([f"range_mhz: [{low:g}, {high:g}]", *keys])]
+        lines += _indented(keys) if len(bands) > 1 else keys
+    lines += [CORRECTIONS, SETUPS]
+    for group, name in zip(groups, _names(groups), strict=True):
+        keys = [f"name: {_quoted(name)}", *_geometry(group, len(distances) > 1)]
+        keys += ["bands:"] * (len(bands) > 1)
+        for band in (band for band in bands if _of(group, band)):
+            data = list(_data("site" if with_direct else "file", _of(group, band)))
+            if with_direct and band not in shared:
+                data += [f"direct: {_reference(direct_for(group, band, directs))}"]
+            keys += _indented([f"{band}:", *_indented(data)]) if len(bands) > 1 else data
+        lines += _indented([f"- {keys[0]}", *_indented(keys[1:])])
+    used = {direct for found in chosen.values() for direct in found}
+    skipped += [(d.name, "No setup is plainly this direct run's") for d in directs if d not in used]
+    lines += [_comment(f"Not used: {name}: {why}") for name, why in skipped]
+    return "\n".join(lines) + "\n"
+
+
+def _of(group: Group, band: str) -> list[Found]:
+    return [trace for trace in group.traces if trace.band == band]
+
+
+def _names(groups: list[Group]) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for group in groups:
+        name = group.traces[0].name.strip()
+        if group.position and group.polarization and group.height_m:
+            name = f"{group.position}-{group.polarization[0]}-{100 * group.height_m:.0f}"
+        seen[name] += 1
+        yield name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+
+def _geometry(group: Group, with_distance: bool) -> Iterator[str]:
+    yield f"polarization: {group.polarization or 'TODO  # horizontal or vertical'}"
+    yield f"position: {group.position or 'TODO  # center, front, rear, left or right'}"
+    yield f"height_m: {group.height_m or 'TODO  # of the transmitter'}"
+    if with_distance:
+        yield f"distance_m: {group.distance_m or 'TODO'}"
+
+
+def _data(key: str, traces: list[Found]) -> Iterator[str]:
+    if len(traces) == 1:
+        yield f"{key}: {_reference(traces[0])}"
+    else:
+        yield f"{key}:  # one trace for each mast height"
+        yield from (f"  - {_reference(trace)}" for trace in traces)
+
+
+def _reference(trace: Found | None) -> str:
+    if not trace:
+        return "TODO  # the run with the cables joined"
+    if trace.column is None:
+        return _quoted(trace.file)
+    return f"{{file: {_quoted(trace.file)}, column: {trace.column}}}  {_comment(trace.name)}"
+
+
+def _quoted(text: str) -> str:
+    plain = re.fullmatch(r"[A-Za-z][\w./-]*", text) and text.lower() != "null"
+    return text if plain else json.dumps(_printable(text), ensure_ascii=False)
+
+
+def _comment(text: str) -> str:
+    return f"# {_printable(text)}"
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines]

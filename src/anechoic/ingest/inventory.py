@@ -1,0 +1,187 @@
+"""The traces in a folder, sorted into bands and setups by their names. Used for drafts only."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from anechoic.errors import InputError, refuse
+from anechoic.ingest.guesses import Guess, guess
+from anechoic.ingest.levels import TO_DBUV
+from anechoic.readers import read_table, read_trace
+
+MAX_FILES = 2000
+HIGHEST_TRANSMITTER_M = 2.5  # a greater length in a name is the distance, or a mast height
+NOT_TRACES = (".yaml", ".yml", ".md", ".pdf", ".png", ".jpg", ".jpeg", ".bmp", ".docx", ".zip")
+
+
+@dataclass(frozen=True)
+class Found:
+    """One trace: a file, or one of its columns."""
+
+    file: str
+    column: int | None
+    name: str
+    guess: Guess
+    is_level: bool
+    span_mhz: tuple[float, float]
+    band: str = ""
+
+
+@dataclass
+class Group:
+    """The traces of one setup. More than one in a band are a height scan."""
+
+    position: str | None
+    polarization: str | None
+    height_m: float | None
+    distance_m: float | None
+    traces: list[Found] = field(default_factory=list)
+
+
+def take_stock(folder: Path) -> tuple[list[Found], list[tuple[str, str]]]:
+    """The folder's traces, and each file that is none with the reason."""
+    paths = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and path.suffix.lower() not in NOT_TRACES
+        and not any(p.startswith((".", "~$", "__MACOSX")) for p in path.relative_to(folder).parts)
+    ]
+    if len(paths) > MAX_FILES:
+        what = f"The folder holds more than {MAX_FILES} files"
+        raise refuse(folder, "", what, "Name the folder of one campaign")
+    found, skipped = [], []
+    for path in paths:
+        file = path.relative_to(folder).as_posix()
+        try:
+            if not file.isprintable():
+                raise refuse(file, "", "The name has characters that YAML cannot hold")
+            for trace in _traces_in(path, file):
+                if trace.guess.role in ("noise", "table"):
+                    skipped.append(
+                        (trace.name, "It looks like a correction table or a noise floor")
+                    )
+                else:
+                    found.append(trace)
+        except InputError as error:
+            skipped.append((file, error.problems[0].what))
+    return _in_bands(found), skipped
+
+
+def _traces_in(path: Path, file: str) -> list[Found]:
+    stem = file.removesuffix(path.suffix)
+
+    def found(column: int | None, label: str, unit: str | None, hertz: np.ndarray) -> Found:
+        name = f"{stem} {label}" if column else stem
+        guessed = guess(name)
+        if unit in ("dB/m", "dBi"):
+            guessed = replace(guessed, role="table")
+        low, high = (float(f"{end / 1e6:.6g}") for end in hertz[[0, -1]])
+        return Found(file, column, name, guessed, unit in TO_DBUV, (low, high))
+
+    try:
+        table = read_table(path)
+    except InputError:
+        table = None
+    columns = [c for c in table.columns if guess(c.name) != Guess()] if table else []
+    if len(columns) < 2:
+        try:
+            trace = read_trace(path)
+        except InputError:
+            if not table or len(table.columns) < 2:
+                raise
+            columns = list(table.columns)
+        else:
+            return [found(None, trace.label, trace.unit, trace.frequency_hz)]
+    assert table
+    return [found(c.number, c.name, c.unit, table.frequency_hz) for c in columns]
+
+
+def _in_bands(traces: list[Found]) -> list[Found]:
+    """By the antennas that the names mention, or else by sweeps that hardly overlap."""
+    sites = [trace for trace in traces if trace.guess.role != "direct"]
+    named = {trace.guess.band for trace in sites}
+    if len(named) > 1 and None not in named:
+        return [replace(trace, band=trace.guess.band or "") for trace in traces]
+    spans: list[tuple[float, float]] = []
+    for span, _ in Counter(trace.span_mhz for trace in sites).most_common():
+        if all(_overlap(span, other) < 0.5 for other in spans):
+            spans.append(span)
+
+    def band(trace: Found) -> str:
+        near = [span for span in spans if _overlap(trace.span_mhz, span) >= 0.5]
+        if len(spans) < 2 or (len(near) != 1 and trace not in sites):
+            return ""
+        return "{:g}-{:g}-mhz".format(*near[0])
+
+    return [replace(trace, band=band(trace)) for trace in traces]
+
+
+def _overlap(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """As a share of the narrower of the two."""
+    shared = min(one[1], other[1]) - max(one[0], other[0])
+    narrower = min(one[1] - one[0], other[1] - other[0])
+    return shared / narrower if narrower else float(shared >= 0)
+
+
+def in_setups(sites: list[Found]) -> list[Group]:
+    """Traces share a setup across bands, and within a band if they differ in a mast height."""
+    alike: dict[tuple[object, ...], list[Found]] = {}
+    for trace in sites:
+        words = trace.guess.position, trace.guess.polarization, len(trace.guess.lengths_m)
+        alike.setdefault(words, []).append(trace)
+    groups: list[Group] = []
+    for traces in alike.values():
+        # A length that takes three or more values and goes above any transmitter is the mast's.
+        values = [set(v) for v in zip(*(trace.guess.lengths_m for trace in traces), strict=True)]
+        mast = [
+            k
+            for k, v in enumerate(values)
+            if len(v) > 2 and min(v) < HIGHEST_TRANSMITTER_M < max(v)
+        ]
+        own: list[Group] = []
+        for trace in sorted(traces, key=lambda trace: trace.guess.lengths_m):
+            lengths = [x for k, x in enumerate(trace.guess.lengths_m) if k not in mast]
+            heights = [x for x in lengths if x <= HIGHEST_TRANSMITTER_M]
+            new = Group(
+                trace.guess.position,
+                trace.guess.polarization,
+                heights[0] if len(heights) == 1 else None,
+                next((x for x in lengths if x > HIGHEST_TRANSMITTER_M), None),
+            )
+            slot = trace.band, trace.guess.lengths_m
+            group = next((g for g in own if _has_room(g, new, slot, bool(mast))), new)
+            own += [new] * (group is new)
+            group.traces.append(trace)
+        groups += own
+    return groups
+
+
+def _has_room(group: Group, new: Group, slot: tuple[str, tuple[float, ...]], scan: bool) -> bool:
+    if (group.height_m, group.distance_m) != (new.height_m, new.distance_m):
+        return False
+    taken = (t.band == slot[0] and (not scan or t.guess.lengths_m == slot[1]) for t in group.traces)
+    return not any(taken)
+
+
+def direct_for(group: Group, band: str, directs: list[Found]) -> Found | None:
+    """The one direct trace whose name says the most about this setup, and nothing against it."""
+
+    def score(direct: Found) -> int:
+        heights = [x for x in direct.guess.lengths_m if x <= HIGHEST_TRANSMITTER_M]
+        pairs = [
+            (direct.band, band),
+            (direct.guess.position, group.position),
+            (direct.guess.polarization, group.polarization),
+            (heights[0] if heights else None, group.height_m),
+        ]
+        stated = [own == wanted for own, wanted in pairs if own]
+        return len(stated) if all(stated) else -1
+
+    scores = [score(direct) for direct in directs]
+    best = [d for d, points in zip(directs, scores, strict=True) if 0 <= points == max(scores)]
+    return best[0] if len(best) == 1 else None

@@ -1,0 +1,114 @@
+"""Drafting a campaign from a folder of traces."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from labs import ROOT
+
+from anechoic.commands.draft import draft
+from anechoic.errors import InputError
+from anechoic.ingest.campaign import measure
+from anechoic.ingest.guesses import Guess, guess
+from anechoic.lab.folder import Lab
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("center-h-100", Guess("horizontal", "center", lengths_m=(1,))),
+        ("LPDA/Back_Vert_1p5m_3m", Guess("vertical", "rear", "log-periodic", None, (1.5, 3))),
+        ("leftHor150cm", Guess("horizontal", "left", lengths_m=(1.5,))),
+        ("2026-03-02 Mitte V 1,5 m 30-200MHz", Guess("vertical", "center", lengths_m=(1.5,))),
+        ("front_V_1m5_200-1000", Guess("vertical", "front", lengths_m=(1.5,))),
+        ("right_H_1_5m", Guess("horizontal", "right", lengths_m=(1.5,))),
+        ("Direct_bicon_10dB_pad", Guess(band="biconical", role="direct")),
+        ("Level (dBuV)", Guess()),
+        ("Level (dBµV)", Guess()),
+        ("cable 2", Guess(role="table")),
+        ("H and V", Guess()),
+        ("TRACE001", Guess()),
+    ],
+)
+def test_names(name, expected):
+    assert guess(name) == expected
+
+
+def drafted(bench):
+    draft(bench.folder)
+    return yaml.safe_load((bench.folder / "campaign.yaml").read_text(encoding="utf-8"))
+
+
+def test_a_completed_draft_of_the_example_gives_the_example(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    lab, folder = Lab(tmp_path / "data"), tmp_path / "data/campaigns/ferrite-like-2026"
+    expected = {(s.setup, s.band): s for s in measure(lab, lab.campaign(folder)).sweeps}
+    path = folder / "campaign.yaml"
+    path.unlink()
+    draft(folder)
+    text = path.read_text().replace("chamber: TODO", "chamber: ferrite-like")
+    text = text.replace("date: TODO", "date: 2026-05-11").replace("# direct_pad", "direct_pad")
+    for name in ("biconical", "log-periodic"):
+        text = re.sub("antenna: TODO", f"antenna: simulated-{name}", text, count=2)
+    path.write_text(text)
+    with pytest.raises(InputError, match="unfinished draft"):
+        lab.campaign(folder)
+    path.write_text(text.replace("draft: true\n", ""))
+    sweeps = measure(lab, lab.campaign(folder)).sweeps
+    assert len(sweeps) == len(expected) == 40
+    for sweep in sweeps:
+        assert sweep.link == expected[sweep.setup, sweep.band].link
+        np.testing.assert_array_equal(sweep.sa_db, expected[sweep.setup, sweep.band].sa_db)
+
+
+def test_a_draft_never_overwrites(bench, capsys):
+    bench.attenuation()
+    (bench.folder / "Campaign.yml").write_text("mine")
+    with pytest.raises(InputError, match="never overwritten"):
+        draft(bench.folder)
+    draft(bench.folder, show=True)
+    assert "file: sa.csv" in capsys.readouterr().out
+    assert sorted(path.name for path in bench.folder.iterdir()) == ["Campaign.yml", "sa.csv"]
+
+
+def test_no_traces(bench):
+    for folder, message in ((bench.folder, "No site trace"), (bench.folder / "x", "not a folder")):
+        with pytest.raises(InputError, match=message):
+            draft(folder)
+
+
+def test_odd_names_stay_text_and_no_file_goes_unmentioned(bench):
+    names = ["#1: {x}.csv", "null", "é, 2.csv"]
+    for name in names:
+        bench.attenuation(name)
+    bench.trace("noise.csv", 3)
+    (bench.folder / "notes.txt").write_text("Rain.")
+    setups = drafted(bench)["setups"]
+    assert [setup["file"] for setup in setups] == names
+    assert {setup["polarization"] for setup in setups} == {"TODO"}
+    assert (bench.folder / "campaign.yaml").read_text(encoding="utf-8").count("# Not used") == 2
+
+
+def test_bands_by_sweep_and_a_direct_run_for_each_polarization(bench):
+    for number, mhz in enumerate((bench.mhz, np.arange(200, 1001, 50))):
+        for name in ("H_left_1m", "V_left_1m", "H_thru", "V_thru"):
+            bench.trace(f"{name}_{number}.csv", 80, mhz=mhz)
+    content = drafted(bench)
+    assert [band["range_mhz"] for band in content["bands"].values()] == [[30, 200], [200, 1000]]
+    assert content["setups"][1]["bands"]["200-1000-mhz"] == {
+        "site": "V_left_1m_1.csv",
+        "direct": "V_thru_1.csv",
+    }
+
+
+def test_scans_and_columns(bench):
+    for tx in (1, 2):
+        for rx in (100, 200, 300, 400):
+            bench.attenuation(f"center_H_{tx}m_rx{rx}.csv")
+    bench.trace("front.csv", {"V 1 m": 30, "V 1.5 m": 31})
+    setups = {setup["name"]: setup["file"] for setup in drafted(bench)["setups"]}
+    assert setups["center-h-200"] == [f"center_H_2m_rx{rx}00.csv" for rx in (1, 2, 3, 4)]
+    assert setups["front-v-150"] == {"file": "front.csv", "column": 3}
+    assert len(setups) == 4

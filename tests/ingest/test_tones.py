@@ -1,0 +1,149 @@
+"""Stepped and comb spectra, and the noise floor."""
+
+import csv
+import shutil
+
+import numpy as np
+import pytest
+from labs import ROOT
+
+LAB_FILES = ROOT.parent / "shared" / "lab-files"
+EVERY_MHZ = np.arange(30.0, 201)
+
+
+def spectrum(grid, tones, level_db, seed, floor_db=10.0, width_mhz=0.0):
+    """A peak detector's view: each tone in its nearest bin, on Rayleigh noise held a few times."""
+    random = np.random.default_rng(seed)
+    trace = floor_db + 10 * np.log10(random.exponential(size=(4, len(grid))).max(axis=0))
+    for tone, level in zip(tones, np.broadcast_to(level_db, len(tones)), strict=True):
+        apart = np.abs(grid - tone)
+        shape = -12 * (apart / width_mhz) ** 2 if width_mhz else np.full(len(grid), -np.inf)
+        shape[apart.argmin()] = 0
+        trace = np.maximum(trace, level + shape)
+    return trace
+
+
+def comb_runs(bench, tones, count=801, site_count=None, width_mhz=0.0, site_db=None):
+    direct, site = (np.linspace(30, 200, n) for n in (count, site_count or count))
+    site_db = 100 - bench.sa_db(tones) if site_db is None else site_db
+    return {
+        "direct": bench.trace("d.csv", spectrum(direct, tones, 100, 1, 30, width_mhz), mhz=direct),
+        "site": bench.trace("s.csv", spectrum(site, tones, site_db, 2, 10, width_mhz), mhz=site),
+    }
+
+
+@pytest.mark.parametrize(
+    ("tones", "options"),
+    [
+        (EVERY_MHZ, {}),
+        (EVERY_MHZ, {"count": 341}),
+        (EVERY_MHZ, {"count": 401}),
+        (EVERY_MHZ, {"count": 631, "site_count": 1001}),
+        (np.arange(30, 201, 5.0), {"count": 10_001, "width_mhz": 1}),
+        (np.arange(31.25, 200, 2.5), {"count": 2001}),
+        (np.arange(32, 200, 4.0), {"count": 501}),
+        (np.arange(50, 201, 50.0), {}),
+        (np.append(np.arange(30, 100.0), np.arange(100, 201, 5)), {}),
+    ],
+)
+def test_tones_are_detected(bench, tones, options):
+    sweep = bench.reads_true(**comb_runs(bench, tones, **options))
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones)
+    assert f"only its {len(tones)} tones" in bench.notices
+
+
+def test_tones_in_logarithmic_steps(bench):
+    tones = np.geomspace(31, 199, 60)
+    sweep = bench.sweep(**comb_runs(bench, tones, 2001))
+    np.testing.assert_allclose(sweep.frequency_mhz, tones, atol=0.05)
+    np.testing.assert_allclose(sweep.sa_db, bench.sa_db(tones), atol=1e-6)
+
+
+@pytest.mark.parametrize("key", [4, {"step_mhz": 4, "start_mhz": 32}, list(range(32, 201, 4))])
+def test_stated_tones(bench, key):
+    tones = np.arange(32, 201, 4)
+    sweep = bench.reads_true(**comb_runs(bench, tones), tones=key)
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones)
+    assert not bench.notices
+
+
+def test_two_stated_tones_are_read_in_the_direct_trace_too(bench):
+    bench.reads_true(**comb_runs(bench, np.array([50, 100])), tones=[50, 100])
+
+
+def test_wrong_tones_and_none(bench):
+    runs = comb_runs(bench, np.arange(32, 201, 4))
+    assert "nothing above its noise" in bench.error(**runs, tones={"step_mhz": 4, "start_mhz": 30})
+    assert "None of the tones" in bench.error(**runs, tones=1000)
+    assert len(bench.sweep(**runs, tones="none").frequency_mhz) == 801
+
+
+def test_one_run_is_a_comb_and_the_other_a_list(bench):
+    tones = np.arange(30, 201, 5.0)
+    runs = comb_runs(bench, tones)
+    clean = bench.runs()
+    for keys in (runs | {"site": clean["site"]}, runs | {"direct": clean["direct"]}):
+        np.testing.assert_array_equal(bench.reads_true(**keys).frequency_mhz, tones)
+
+
+def test_a_missed_tone_is_left_out_and_named(bench):
+    site_db = np.where(EVERY_MHZ == 77, -99, 100 - bench.sa_db(EVERY_MHZ))
+    sweep = bench.reads_true(**comb_runs(bench, EVERY_MHZ, site_db=site_db))
+    assert set(EVERY_MHZ) - set(sweep.frequency_mhz) == {77}
+    assert "above the noise at 77 MHz" in bench.notices
+
+
+def test_a_comb_direct_trace_must_cover_the_sweep(bench):
+    runs, grid = comb_runs(bench, EVERY_MHZ), np.linspace(30, 150, 601)
+    bench.trace("d.csv", spectrum(grid, EVERY_MHZ[:121], 100, 3), mhz=grid)
+    assert "nothing is extrapolated" in bench.error(**runs)
+    assert len(bench.reads_true(**runs, range_mhz=[30, 150]).frequency_mhz) == 121
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_resonant_room_is_no_comb(bench, seed):
+    random, mhz = np.random.default_rng(seed), np.linspace(30, 200, (171, 1601)[seed % 2])
+    modes = random.uniform(30, 200, (40, 1))
+    field = (random.normal(size=(40, 1)) / (1 + 2j * 500 * (mhz / modes - 1))).sum(axis=0)
+    s21_db = 20 * np.log10(np.abs(1 + 30 * field)) - bench.sa_db(mhz)
+    assert len(bench.sweep(file=bench.trace("a.csv", s21_db, "S21", mhz)).sa_db) == len(mhz)
+
+
+@pytest.mark.parametrize("floor", [55, "-51.99 dBm", "noise.csv"])
+def test_a_trace_near_the_noise_floor(bench, floor):
+    bench.trace("noise.csv", -51.99, "Level (dBm)")
+    bench.reads_true(**bench.runs(), noise_floor=floor)
+    assert "within 10 dB of the noise floor at 30, 35, 40 and 45 MHz" in bench.notices
+    bench.reads_true(**bench.runs(), noise_floor=floor, noise_margin_db=3)
+    assert not bench.notices
+
+
+@pytest.mark.parametrize("floor", [49, -49])
+def test_the_noise_floor_of_a_ratio(bench, floor):
+    bench.reads_true(file=bench.attenuation(), noise_floor=floor)
+    assert "noise floor at 30 MHz" in bench.notices
+
+
+@pytest.mark.skipif(not LAB_FILES.is_dir(), reason="needs the real instrument files")
+@pytest.mark.parametrize("tones", [None, 1])
+def test_a_real_stepped_pair(bench, tones):
+    direct, horizontal, vertical = (
+        shutil.copy(path, bench.folder) for path in sorted(LAB_FILES.glob("alse_*"))
+    )
+    setups = bench.setup("h", site=horizontal), bench.setup("v", site=vertical, polarization="v")
+    sweeps = bench.measure(*setups, direct=direct, direct_pad_db=10, tones=tones).sweeps
+    # The stated losses are differences of two levels, each rounded to 0.001 dB.
+    assert [sweep.sa_db[0] for sweep in sweeps] == pytest.approx([65.708, 64.215], abs=1e-3)
+
+    def strongest_in_each_megahertz(name):
+        with (bench.folder / name).open(encoding="latin-1") as file:
+            rows = [
+                row[:2] for row in csv.reader(file, delimiter=";") if row and row[0][:1].isdigit()
+            ]
+        hertz, level = np.char.replace(rows, ",", ".").astype(float).T
+        return np.array([level[np.abs(hertz / 1e6 - f) < 0.5].max() for f in range(30, 200)])
+
+    for sweep, name in zip(sweeps, (horizontal, vertical), strict=True):
+        np.testing.assert_array_equal(sweep.frequency_mhz, np.arange(30, 200))
+        loss = strongest_in_each_megahertz(direct) + 10 - strongest_in_each_megahertz(name)
+        np.testing.assert_allclose(sweep.sa_db, loss, atol=1e-9)
