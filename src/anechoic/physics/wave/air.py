@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from anechoic.physics.units import Complexes, Floats
-from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.box import Box, Indices
 
 # A resonance of the box with metal faces is held this far off in k^2, to stay clear of rounding.
 CLEARANCE = 5e-5
@@ -36,7 +36,7 @@ class Air:
         self.squares: Floats = np.sum(
             [span.wavenumber[i] ** 2 for span, i in zip(box.spans, index, strict=True)], axis=0
         )
-        self._tables: dict[int, tuple[sparse.coo_array, Floats, sparse.csr_array]] = {}
+        self._tables: dict[int, tuple[Indices, Complexes, sparse.csr_array]] = {}
 
     def _poles(self, k: Floats) -> Floats:
         """1 / (resonance^2 - k^2) as (standing wave, frequency)."""
@@ -55,7 +55,7 @@ class Air:
         dense[:: size + 1] -= (k / self.box.scale[part]) ** 2
         return dense.reshape(size, size)
 
-    def _table(self, part: slice) -> tuple[sparse.coo_array, Floats, sparse.csr_array]:
+    def _table(self, part: slice) -> tuple[Indices, Complexes, sparse.csr_array]:
         """Where the matrix has entries, their fixed parts, and each standing wave's share."""
         size, rows = part.stop - part.start, self._coupling[:, part]
         count = np.diff(rows.indptr)

@@ -33,16 +33,16 @@ class Dipoles(NamedTuple):
 def ends(box: Box, links: Sequence[Link], frequency_mhz: Floats) -> tuple[Dipoles, Dipoles]:
     """The transmitters, and the receivers at the first of their heights."""
 
-    def back_m(pattern: Pattern | None) -> Floats:
-        return (pattern.setback_m(frequency_mhz) if pattern else 0 * frequency_mhz)[:, None]
+    def back_m(patterns: list[Pattern | None]) -> Floats:
+        each = [x.setback_m(frequency_mhz) if x else 0 * frequency_mhz for x in patterns]
+        return np.transpose(each)[..., None] * bearing
 
-    tx = [link.tx_m - back_m(link.tx_pattern) * link.bearing for link in links]
-    rx = [(*k.rx_m, k.heights_m[0]) + back_m(k.rx_pattern) * k.bearing for k in links]
+    bearing = np.array([link.bearing for link in links])
+    tx = np.array([link.tx_m for link in links]) - back_m([link.tx_pattern for link in links])
+    rx = np.array([(*link.rx_m, link.heights_m[0]) for link in links], dtype=float)
+    rx = rx + back_m([link.rx_pattern for link in links])
     direction = np.array([link.axis for link in links])
-    return (
-        Dipoles(np.stack(tx, axis=1) - box.centre_m, direction),
-        Dipoles(np.stack(rx, axis=1) - box.centre_m, direction),
-    )
+    return Dipoles(tx - box.centre_m, direction), Dipoles(rx - box.centre_m, direction)
 
 
 def clear(box: Box, at_m: Floats, gap_m: float) -> Flags:

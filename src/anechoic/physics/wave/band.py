@@ -13,6 +13,7 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M, Traces
+from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 
 BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
@@ -59,12 +60,16 @@ class Band(NamedTuple):
     high_mhz: float
     fine: Model
     coarse: Model
+    coarse_mesh: Mesh
 
     def predict(
-        self, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None
+        self,
+        links: Sequence[Link],
+        frequency_mhz: Floats,
+        height_m: Floats | None,
+        memo: bool = True,
     ) -> Prediction:
         fine, box = self.fine, self.fine.box
-        fine.keep_only(frequency_mhz)
         tx, rx = antennas.ends(box, links, frequency_mhz)
         if height_m is not None:
             rx.at_m[..., 2] = height_m.T - box.centre_m[2]
@@ -72,7 +77,7 @@ class Band(NamedTuple):
         for part in batches(fine, len(links), len(frequency_mhz)):
             mhz = frequency_mhz[part]
             sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
-            sent = radiate(fine, mhz, sending)
+            sent = radiate(fine, mhz, sending, memo)
             if height_m is None:
                 _scan(fine, links, mhz, sending, receiving, sent.scattered)
             shares = received(fine, mhz, sent, receiving)

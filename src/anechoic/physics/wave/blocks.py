@@ -10,6 +10,7 @@ products.
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ import numpy as np
 from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.box import Indices, Parities
+from anechoic.physics.wave.dense import eliminate
 from anechoic.physics.wave.depth import Depth, Weighted
 from anechoic.physics.wave.span import Span
 
@@ -25,6 +27,9 @@ LOW_LINING, LOW_TIPS, AIR, HIGH_TIPS, HIGH_LINING = range(5)
 TIPS = (LOW_TIPS, HIGH_TIPS)
 STRIDE = 256
 ZONE = 3 * STRIDE**3  # keys that agree after division by this lie in one zone of the room
+PAIRS = list(combinations_with_replacement(range(3), 2))
+
+Term = tuple[Complexes, list[Complexes]]
 
 
 def keys(component: int | Indices, x: Indices, y: Indices, z: Indices) -> Indices:
@@ -50,12 +55,12 @@ class AirSegment:
         waves = np.flatnonzero(np.isin(span.parity[:-1], parities))
         ends = [end for end in (0, span.count) if span.parity[end] in parities]
         sides = [0, 1] if len(ends) == 2 else [1]
-        to_ends = np.linalg.inv(span.ends[np.ix_(sides, ends)])
+        to_ends = np.linalg.inv(span.ends[sides][:, ends])
         tips = np.tile([TIPS[side] * STRIDE for side in sides], (len(waves), 1))
         self.slope: Indices = AIR * STRIDE + waves[:, None]
         self.nodal: Indices = np.hstack([np.where(waves[:, None], self.slope, -1), tips])
         self.gradient: Floats = np.column_stack(
-            [span.wavenumber[waves], span.gradient[np.ix_(waves, ends)] @ to_ends]
+            [span.wavenumber[waves], span.gradient[waves][:, ends] @ to_ends]
         )[:, None, :]
         self.shared = np.arange(len(sides) + 1) > 0
         self.rank: Floats = np.zeros(len(sides) + 1)
@@ -105,32 +110,55 @@ class Block:
 
     def __init__(self, segments: tuple[Segment, ...]) -> None:
         self.segments = segments
-        found, shared, self._kept = [], [], []
+        found, shared, kept = [], [], []
         for c in range(3):
             labels = [s.slope if n == c else s.nodal for n, s in enumerate(segments)]
             local = np.indices([x.shape[1] for x in labels]).reshape(3, -1)
             rank = sum(s.rank[i] for s, i in zip(segments, local, strict=True))
-            self._kept.append(np.flatnonzero(rank <= 1 + 1e-9))
-            local = local[:, self._kept[c]]
+            local = local[:, rank <= 1 + 1e-9]
             x, y, z = (label[:, i] for label, i in zip(labels, local, strict=True))
             x, y = x[:, None, None], y[:, None]
             key = np.where((x < 0) | (y < 0) | (z < 0), -1, keys(c, x, y, z))
             found.append(key.reshape(-1, local.shape[1]))
             shared.append(np.any([segments[n].shared[local[n]] for n in range(3) if n != c], 0))
+            kept.append(local)
         is_shared = np.concatenate(shared)
-        self._order = np.argsort(is_shared, kind="stable")
+        order = np.argsort(is_shared, kind="stable")
         self._inner = int(np.sum(~is_shared))
-        outer = np.hstack(found)[:, is_shared]
+        self.local_keys: Indices = np.hstack(found)[:, order]  # -1 marks a blank
+        outer = self.local_keys[:, self._inner :]
         self.keys: Indices = np.unique(outer[outer >= 0])
         size = len(self.keys)
         at = np.where(outer < 0, size, np.searchsorted(self.keys, outer))  # a spare row for blanks
         self._scatter = (at[:, :, None] * (size + 1) + at[:, None, :]).ravel()
+        self._lay_out(kept, order)
+
+    def _lay_out(self, kept: list[Indices], order: Indices) -> None:
+        """Find where each entry of each element lies among the Kronecker products.
+
+        These are stored as (element, pair of components, x functions, y and z functions).
+        """
+        self._across = []
+        inverse = []
+        for local in kept:
+            pairs, which = np.unique(local[1:], axis=1, return_inverse=True)
+            self._across.append(pairs)
+            inverse.append(which.ravel())
+        self._starts, place = [0], {}
+        for a, b in PAIRS:
+            shape = (kept[a][0].max() + 1, kept[b][0].max() + 1)
+            shape += (self._across[a].shape[1], self._across[b].shape[1])
+            index = kept[a][0][:, None], kept[b][0], inverse[a][:, None], inverse[b]
+            place[b, a] = (self._starts[-1] + np.ravel_multi_index(index, shape)).T
+            place[a, b] = place[b, a].T
+            self._starts.append(self._starts[-1] + int(np.prod(shape)))
+        whole = np.block([[place[a, b] for b in range(3)] for a in range(3)])
+        self._gather = whole[np.ix_(order, order)]
 
     def condensed(self, frequency_mhz: float, parts: list[Matrices]) -> Complexes:
         """The block's matrix on ``keys``, given its segments' matrices."""
-        full = self.elements(frequency_mhz, parts).take(self._order, 1).take(self._order, 2)
-        n, size = self._inner, len(self.keys) + 1
-        rest = full[:, n:, n:] - full[:, n:, :n] @ np.linalg.solve(full[:, :n, :n], full[:, :n, n:])
+        rest = eliminate(self.elements(frequency_mhz, parts), self._inner)
+        size = len(self.keys) + 1
         total = np.zeros(size * size, dtype=complex)
         np.add.at(total, self._scatter, rest.ravel())
         return total.reshape(size, size)[:-1, :-1]
@@ -140,43 +168,46 @@ class Block:
         square = float(wavenumber(np.asarray(frequency_mhz))) ** 2
         sums = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1
         gradient = [s.gradient for s in self.segments]
-        # For each component of the curl and each axis: the weight, then slope and nodal masses.
-        curls = []
-        for c in range(3):
-            x, y, z = np.ix_(*(p.permeability[c] for p in parts))
-            curls.append(x * y * z / (x + y + z - 2))
 
-        def curl_term(a: int, b: int, c: int) -> tuple[Complexes, list[Complexes]]:
+        def curl_term(a: int, b: int, c: int) -> Term:
+            """Component c of the curl, between components a and b of the field."""
             factors = []
             for n, part in enumerate(parts):
                 mass = part.magnetic.nodal[c] if n == c else part.magnetic.slope[c]
                 if n not in (a, c):
                     mass = gradient[n].mT @ mass
                 factors.append(mass @ gradient[n] if n not in (b, c) else mass)
-            return (curls[c] if a == b else -curls[c]), factors
+            # The factors hold 1/(x y z), which this turns into the inverse of the sum.
+            x, y, z = np.ix_(*(p.permeability[c] for p in parts))
+            return (1 if a == b else -1) * x * y * z / (x + y + z - 2), factors
 
-        rows: list[list[Complexes]] = [[], [], []]
-        for a in range(3):
-            for b in range(3):
-                if b < a:
-                    rows[a].append(rows[b][a].mT)
-                    continue
-                terms = [curl_term(a, b, c) for c in range(3) if c not in (a, b)]
-                if a == b:
-                    mass = [p.electric[n == a][a] for n, p in enumerate(parts)]
-                    terms.append((-square * sums, mass))
-                rows[a].append(_kronecker(terms).take(self._kept[a], 1).take(self._kept[b], 2))
-        return np.block(rows)
+        counts = [len(s.nodal) for s in self.segments]
+        products = np.empty((counts[0], counts[1] * counts[2], self._starts[-1]), dtype=complex)
+        for (a, b), (start, stop) in zip(PAIRS, pairwise(self._starts), strict=True):
+            terms = [curl_term(a, b, c) for c in range(3) if c not in (a, b)]
+            if a == b:
+                masses = [p.electric[n == a][a] for n, p in enumerate(parts)]
+                terms.append((-square * sums, masses))
+            left, right = _factors(terms, self._across[a], self._across[b])
+            out = products[..., start:stop].reshape(*products.shape[:2], left.shape[2], -1)
+            np.matmul(left, right, out=out)
+        return products.reshape(-1, self._starts[-1]).take(self._gather, axis=1)
 
 
-def _kronecker(terms: list[tuple[Complexes, list[Complexes]]]) -> Complexes:
-    """Add up weight[a, b, c] x[a] (x) y[b] (x) z[c], each factor being (part, element, i, j)."""
+def _factors(terms: list[Term], rows: Indices, columns: Indices) -> tuple[Complexes, Complexes]:
+    """Two stacks of matrices whose product is the sum of weight[a, b, c] x[a] (x) y[b] (x) z[c].
+
+    Each of x, y and z is (part, element, i, j). Only some pairs of y and z functions are wanted.
+    """
     left, right = [], []
     for weight, (x, y, z) in terms:
-        last = weight @ z.reshape(len(z), -1)
-        left.append(x.reshape(len(x), -1))
-        right.append((y.reshape(len(y), -1).T @ last).reshape(len(x), -1))
-    total = np.concatenate(left).T @ np.concatenate(right)
-    total = total.reshape(*x.shape[1:], *y.shape[1:], *z.shape[1:])
-    total = total.transpose(0, 3, 6, 1, 4, 7, 2, 5, 8)
-    return total.reshape(np.prod(total.shape[:3]), np.prod(total.shape[3:6]), -1)
+        z = (weight @ z.reshape(len(z), -1)).reshape(len(x), len(y), *z.shape[1:])
+        y, z = (
+            each.reshape(*each.shape[:-2], -1).take((i[:, None] * each.shape[-1] + j).ravel(), -1)
+            for each, i, j in zip((y, z), rows, columns, strict=True)
+        )
+        left.append(x.reshape(*x.shape[:2], -1))
+        both = sum(y[b, :, None] * z[:, b, None] for b in range(len(y)))
+        right.append(np.reshape(both, (len(x), -1, y.shape[-1])))
+    first = np.ascontiguousarray(np.concatenate(left).transpose(1, 2, 0), dtype=complex)
+    return first[:, None], np.concatenate(right, dtype=complex).swapaxes(0, 1)

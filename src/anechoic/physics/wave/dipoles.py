@@ -10,7 +10,7 @@ from scipy import sparse
 
 from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import Complexes, Floats
-from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.box import Box, Indices
 
 NEAREST_M = 0.15  # to the tips. Any closer, and the quadrature cannot follow the dipole's field.
 BATCH = 40_000  # values an array, so that the work stays in the cache
@@ -55,7 +55,7 @@ class Faces:
         self._all = sparse.hstack([m for pair in self.gather for m in pair], format="csr")
         self._rules: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
 
-    def functions(self, axis: int, component: int) -> Floats:
+    def functions(self, axis: int, component: int) -> Indices:
         """Which of an axis's functions carry a component."""
         return np.flatnonzero(self.used[axis][: -1 if axis == component else None])
 
@@ -91,7 +91,7 @@ class Faces:
         found = np.empty((2, box.size, *shape), dtype=np.complex64)
         for number, step in enumerate(levels):
             chosen = np.flatnonzero(level.ravel() == number)
-            rows = np.empty((7, shape[0], len(chosen)), dtype=np.float32)
+            rows: Floats = np.empty((7, shape[0], len(chosen)), dtype=np.float32)
             rows[0], rows[1:4] = k[:, None], at_m[:, chosen].transpose(2, 0, 1)
             rows[4:] = direction[chosen].T[:, None]
             rows = rows.reshape(7, -1)

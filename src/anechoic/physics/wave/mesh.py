@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anechoic.physics.scene import Room
-from anechoic.physics.units import wavenumber
+from anechoic.physics.units import Floats, wavenumber
 from anechoic.physics.wave import depth
 from anechoic.physics.wave.box import Axis, axes
 
@@ -27,6 +27,11 @@ class Mesh:
     counts: tuple[int, ...]
     depth_counts: tuple[tuple[int, ...], ...]
     tolerance: float
+
+    def candidates_mhz(self) -> Floats:
+        """Where the lining may be solved."""
+        ends = self.low_mhz, self.high_mhz
+        return np.unique(np.geomspace(*ends, 200).clip(*ends))
 
     def depths(self, box_axes: tuple[Axis, ...]) -> list[list[depth.Depth]]:
         return [

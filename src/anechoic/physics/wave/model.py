@@ -13,7 +13,7 @@ from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.dipoles import Faces, Traces
 from anechoic.physics.wave.rational import Rational
 
-MEMO_BYTES = 150e6  # of factors kept from one call to the next
+MEMO_BYTES = 100e6  # of factors kept from one call to the next
 
 
 class Model:
@@ -21,7 +21,7 @@ class Model:
 
     def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
         self.box, self.rational, self.responses = box, rational, responses
-        self._factors: dict[tuple[float, int], tuple[Complexes, Floats]] = {}
+        self._factors: dict[float, dict[int, tuple[Complexes, Floats]]] = {}
 
     @cached_property
     def air(self) -> Air:
@@ -36,11 +36,6 @@ class Model:
         """From a reaction over the surface to ``g``. Each mirror doubles the source."""
         return float(2 ** len(self.box.mirrors) / (4 * np.pi))
 
-    def keep_only(self, frequency_mhz: Floats) -> None:
-        """Forget the factors of other frequencies."""
-        wanted = set(frequency_mhz.tolist())
-        self._factors = {key: lu for key, lu in self._factors.items() if key[0] in wanted}
-
     def scattered(self, frequency_mhz: Floats, source: Traces, memo: bool = True) -> Complexes:
         """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
         k, weights = (
@@ -49,20 +44,24 @@ class Model:
         )
         fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
         found = np.empty_like(fed)
-        free = MEMO_BYTES - sum(lu.nbytes for lu, _ in self._factors.values())
+        each = 8 * sum(known[0].size for known in self.responses)
+        if memo:  # first come, first kept: a sweep that is repeated would flush any queue
+            room = int(MEMO_BYTES // each) - len(self._factors)
+            for frequency in frequency_mhz.tolist():
+                if room > 0 and frequency not in self._factors:
+                    self._factors[frequency], room = {}, room - 1
         for number, (part, known) in enumerate(zip(self.box.sectors, self.responses, strict=True)):
             size = part.stop - part.start
             flat = known.reshape(len(known), -1)
             for i, frequency in enumerate(frequency_mhz.tolist()):
                 lining = (weights[i] @ flat).reshape(size, size)
-                factors = self._factors.get((frequency, number))
-                if factors is None:
-                    factors = self._factor(lining, self.air.matrix(number, k[i]), float(k[i]))
-                    if memo and free > lining.nbytes:
-                        self._factors[frequency, number] = factors
-                        free -= lining.nbytes
+                factors = self._factors.get(frequency, {})
+                if number not in factors:
+                    factors[number] = self._factor(
+                        lining, self.air.matrix(number, k[i]), float(k[i])
+                    )
                 right = lining @ fed[part, i] - source.electric[part, i]
-                found[part, i] = lapack.cgetrs(*factors, right)[0]
+                found[part, i] = lapack.cgetrs(*factors[number], right)[0]
         return found
 
     @staticmethod

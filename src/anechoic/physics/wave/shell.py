@@ -15,6 +15,7 @@ from anechoic.physics.units import Complexes, wavenumber
 from anechoic.physics.wave import blocks
 from anechoic.physics.wave.blocks import AIR, STRIDE, TIPS, ZONE, Block, Segment
 from anechoic.physics.wave.box import Box, Indices
+from anechoic.physics.wave.dense import eliminate
 from anechoic.physics.wave.depth import Depth
 
 
@@ -35,8 +36,7 @@ class Front:
         for matrix, runs in zip(matrices, self.runs, strict=True):
             for (rows, to_rows), (columns, to_columns) in product(runs, runs):
                 full[to_rows, to_columns] += matrix[rows, columns]
-        n = self.inner
-        return full[n:, n:] - full[n:, :n] @ np.linalg.solve(full[:n, :n], full[:n, n:])
+        return eliminate(full, self.inner)
 
 
 def _runs(place: Indices) -> list[tuple[slice, slice]]:

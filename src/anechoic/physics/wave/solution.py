@@ -9,13 +9,11 @@ import numpy as np
 
 from anechoic.physics.scene import Link, Prediction, Room
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
-from anechoic.physics.wave import antennas, maps, resonances, storage, variants
-from anechoic.physics.wave.antennas import Dipoles
-from anechoic.physics.wave.band import Band, batches
+from anechoic.physics.wave import maps, resonances, storage
+from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.planning import plan
 from anechoic.physics.wave.solver import Progress, solve_bands
-
-MEMO_VALUES = 6_000_000  # unknowns times frequencies times links kept between calls
+from anechoic.physics.wave.variants import Variants, same_shape
 
 
 class Solution:
@@ -30,9 +28,7 @@ class Solution:
         self.room, self.crossover_mhz, self.note = room, crossover_mhz, note
         self._bands, self._memory_gb = bands, memory_gb
         self._poles: Complexes | None = None
-        self._memo: dict[
-            int, tuple[tuple[object, ...], Prediction, list[variants.Sensitivity]]
-        ] = {}
+        self._variants = Variants()
 
     def predict(
         self,
@@ -43,19 +39,19 @@ class Solution:
     ) -> Prediction:
         """The ``Model`` signature.
 
-        Where ``room`` differs a little from the solved one in its materials and ``height_m`` is
-        given, the difference is taken to first order. Any other room is solved anew.
+        Where ``room`` differs from the solved one in its materials alone and ``height_m`` is given,
+        the difference is solved on the coarse mesh. Any other room is solved anew.
         """
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
         shape = (len(links), len(frequency_mhz))
         if height_m is not None:
             height_m = np.broadcast_to(height_m, shape)
         low = frequency_mhz <= self.crossover_mhz
-        if room != self.room and low.any():
-            near = height_m is not None and variants.same_shape(self.room, room)
-            if not (near and variants.is_small(self.room, room, frequency_mhz[low])):
-                budget = {"crossover_mhz": self.crossover_mhz, "memory_gb": self._memory_gb}
-                return predict(room, links, frequency_mhz, height_m, **budget)
+        if room != self.room and (height_m is None or not same_shape(self.room, room)):
+            top_mhz, gb = self.crossover_mhz, self._memory_gb
+            return predict(
+                room, links, frequency_mhz, height_m, crossover_mhz=top_mhz, memory_gb=gb
+            )
 
         result = Prediction(
             np.zeros(shape, complex), np.zeros(shape), np.zeros(shape), np.ones(shape, bool)
@@ -64,9 +60,10 @@ class Solution:
         for band, here in self._by_band(frequency_mhz) if links else ():
             heights = None if height_m is None else height_m[:, here]
             if heights is None or room == self.room:
-                _fill(result, here, band.predict(links, frequency_mhz[here], heights))
+                found = band.predict(links, frequency_mhz[here], heights)
             else:
-                _fill(result, here, self._varied(band, room, links, frequency_mhz[here], heights))
+                found = self._variants.predict(band, room, links, frequency_mhz[here], heights)
+            _fill(result, here, found)
         if links and not low.all():
             heights = None if height_m is None else height_m[:, ~low]
             _fill(result, ~low, _rays(room, links, frequency_mhz[~low], heights))
@@ -88,29 +85,6 @@ class Solution:
             left = left & ~here
             if here.any():
                 yield band, here
-
-    def _varied(
-        self, band: Band, room: Room, links: Sequence[Link], mhz: Floats, height_m: Floats
-    ) -> Prediction:
-        model, key = band.fine, (tuple(links), mhz.tobytes(), height_m.tobytes())
-        parts = list(batches(model, len(links), len(mhz)))
-        known, nominal, kept = self._memo.get(id(band), (None, None, []))
-        if known != key or nominal is None:
-            nominal, kept = band.predict(links, mhz, height_m), []
-            self._memo[id(band)] = key, nominal, kept
-        tx, rx = antennas.ends(model.box, links, mhz)
-        rx.at_m[..., 2] = height_m.T - model.box.centre_m[2]
-        changes = []
-        for number, part in enumerate(parts):
-            if number < len(kept):
-                changes.append(kept[number].change(room))
-                continue
-            pair = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
-            sensitivity = variants.Sensitivity(model, mhz[part], *pair)
-            changes.append(sensitivity.change(room))
-            if part.stop * len(links) * model.box.size <= MEMO_VALUES:
-                kept.append(sensitivity)
-        return replace(nominal, field=nominal.field + np.concatenate(changes).T)
 
     def _gap_db(self, links: Sequence[Link]) -> Floats:
         """The wave solution's NSA less that of the rays, at the crossover."""

@@ -17,8 +17,6 @@ from anechoic.physics.wave.sampling import Mapper, Sampler
 
 Progress = Callable[[int, int], None]
 
-CANDIDATES = 200
-
 
 def solve_bands(
     room: Room,
@@ -45,7 +43,7 @@ def solve_bands(
     with _workers(room, plan, memory_gb, threads) as mapper:
         for number, (fine_mesh, coarse_mesh) in enumerate(plan.meshes):
             low, high = fine_mesh.low_mhz, fine_mesh.high_mhz
-            candidates = np.unique(np.geomspace(low, high, CANDIDATES).clip(low, high))
+            candidates = fine_mesh.candidates_mhz()
             if only_mhz is not None:
                 candidates = np.unique(only_mhz[(low <= only_mhz) & (only_mhz <= high)])
                 if not len(candidates):
@@ -56,7 +54,7 @@ def solve_bands(
             total = done + len(nodes_mhz) + 1 + 2 * TYPICAL_NODES * (len(plan.meshes) - number - 1)
             sampler = Sampler(room, fine_mesh, mapper, tick)
             sampler.add(nodes_mhz)
-            bands.append(Band(low, high, sampler.model(), coarse))
+            bands.append(Band(low, high, sampler.model(), coarse, coarse_mesh))
     if progress:
         progress(done + 1, done + 1)
     return bands

@@ -9,6 +9,7 @@ import numpy as np
 from anechoic.physics.scene import Room
 from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.rational import Rational
 
@@ -25,6 +26,8 @@ def fingerprint(room: Room) -> np.ndarray:
 def pack(bands: list[Band]) -> dict[str, np.ndarray]:
     arrays = {"bands_mhz": np.array([band[:2] for band in bands], dtype=float).reshape(-1, 2)}
     for number, band in enumerate(bands):
+        arrays[f"coarse_{number}_depths"] = np.array(band.coarse_mesh.depth_counts)
+        arrays[f"coarse_{number}_tolerance"] = np.array(band.coarse_mesh.tolerance)
         for name, model in ((f"fine_{number}", band.fine), (f"coarse_{number}", band.coarse)):
             arrays[f"{name}_counts"] = np.array(model.box.counts)
             arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"] = model.rational
@@ -47,7 +50,12 @@ def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[Band]:
             box, Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
         )
 
-    return [
-        Band(low, high, model(f"fine_{number}"), model(f"coarse_{number}"))
-        for number, (low, high) in enumerate(arrays["bands_mhz"].tolist())
-    ]
+    bands = []
+    for number, (low, high) in enumerate(arrays["bands_mhz"].tolist()):
+        fine, coarse = model(f"fine_{number}"), model(f"coarse_{number}")
+        depths = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
+        tolerance = float(arrays[f"coarse_{number}_tolerance"])
+        bands.append(
+            Band(low, high, fine, coarse, Mesh(low, high, coarse.box.counts, depths, tolerance))
+        )
+    return bands
