@@ -27,7 +27,7 @@ RIVAL_COST = 12.0  # a chi-square this far above the best is still a candidate
 def search(family: Family, curve: Curve) -> tuple[Floats, Floats]:
     """The best draw (size,), and draws (member, size) spread as the curve leaves them."""
     random = np.random.RandomState(SEED)  # its stream is the same in every version of numpy
-    draws = 1.3 * random.standard_normal((DRAWS, family.size))
+    draws: Floats = 1.3 * random.standard_normal((DRAWS, family.size))
     if not len(curve.frequency_mhz):
         return np.zeros(family.size), draws[:SAMPLES] / 1.3
     # Half of the starts are the best guesses; the others keep the rival ways in play.
