@@ -1,4 +1,6 @@
-TARGETS += each_campaign("verdict", "report")
+HISTORIES = [f"{WORK}/chambers/{chamber}/history.receipt" for chamber in PLAN.chambers]
+
+TARGETS += [*each_campaign("verdict", "report"), *HISTORIES, WORK + "/index.receipt"]
 
 
 rule verdict:
@@ -33,5 +35,37 @@ rule report:
         runtime=10,
     message:
         "Writing the report of {wildcards.campaign}"
+    shell:
+        STAGE
+
+
+rule history:
+    input:
+        CHAMBER + "/ticket.npz",
+        lambda wildcards: receipts(PLAN.chambers[wildcards.chamber], "compare", "verdict"),
+    output:
+        CHAMBER + "/history.receipt",
+    resources:
+        mem_mb=500,
+        runtime=10,
+    message:
+        "Tracing the history of {wildcards.chamber}"
+    shell:
+        STAGE
+
+
+rule index:
+    input:
+        WORK + "/ticket.npz",
+        each_campaign("verdict", "report", "archive"),
+        HISTORIES,
+    output:
+        WORK + "/index.receipt",
+    localrule: True
+    resources:
+        mem_mb=500,
+        runtime=10,
+    message:
+        "Listing all results"
     shell:
         STAGE

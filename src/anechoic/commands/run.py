@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from typing import Annotated
 
 import typer
 
 from anechoic import launch
+
+FAILED, UNDECIDED = 3, 4  # 1 is a run that went wrong, and 2 a faulty command line
 
 
 def run(
@@ -17,10 +20,25 @@ def run(
             metavar="[DIR] [-- SNAKEMAKE OPTIONS]", help="The lab folder; by default this one."
         ),
     ] = None,
+    require_pass: Annotated[
+        bool,
+        typer.Option(
+            "--require-pass",
+            help=f"Exit with {FAILED} if a chamber's latest verdict is fail, and with {UNDECIDED} "
+            "if it is anything else but pass.",
+        ),
+    ] = False,
 ) -> None:
-    """Run the workflow on a lab folder."""
+    """Run the workflow on a lab folder. A chamber that fails is a successful run."""
     options = list(arguments or [])
     passed_on = len(sys.argv) - sys.argv.index("--") - 1 if "--" in sys.argv else 0
     has_folder = len(options) > passed_on and not options[0].startswith("-")
     folder = options.pop(0) if has_folder else "."
-    raise typer.Exit(launch.run(folder, options))
+    code = launch.run(folder, options)
+    if require_pass and not code:
+        from anechoic.pipeline.standing import verdicts
+
+        with contextlib.chdir(launch.lab_root(folder)):
+            found = set(verdicts())
+        code = FAILED if "fail" in found else 0 if found == {"pass"} else UNDECIDED
+    raise typer.Exit(code)

@@ -1,11 +1,65 @@
-"""The last lines of a run."""
+"""The last lines of a run: each chamber's verdict, and where its report is."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from anechoic.errors import InputError
+from anechoic.files import write_text
+from anechoic.outputs.report.index import Entry
+from anechoic.pipeline.standing import INDEX, deciding, entries, index_page
 from anechoic.pipeline.tickets import LabTicket
+
+CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
 
 
 def summary(lab: LabTicket) -> str:
-    lines = [f"{c.name}: {c.folder / name}" for c in lab.chambers for name in c.campaigns]
-    lines += [f"{name}: skipped" for name in lab.skipped]
+    """Also brings the index up to date, for its own job does not run after another has failed."""
+    lines = [""]
+    for chamber in lab.chambers:
+        found = entries(lab, chamber)
+        speaking = {entry.name for entry in deciding(found)}
+        shown = [
+            entry
+            for place, entry in enumerate(found)
+            if place < CAMPAIGNS_SHOWN or entry.name in speaking or not entry.reported
+        ]
+        for entry in shown:
+            lines += _lines(chamber.name, chamber.folder / entry.name, entry)
+        if more := len(found) - len(shown):
+            lines.append(f"{chamber.name}: {more} more in the index")
+    listed = {name for chamber in lab.chambers for name in chamber.campaigns}
+    lines += [
+        f"{name}: skipped, for problems in its inputs" for name in lab.skipped if name not in listed
+    ]
+    lines += [f"{name}: a plan, with no data yet" for name in lab.plans]
+    if len(lines) == 1:
+        lines.append("There is no campaign in data/campaigns.")
+    with suppress(OSError, InputError):
+        page = index_page(lab)
+        if not INDEX.is_file() or INDEX.read_bytes() != page.encode():
+            write_text(INDEX, page)
+        lines.append(f"All results: {INDEX.absolute()}")
     return "\n".join(lines)
+
+
+def _lines(chamber: str, folder: Path, entry: Entry) -> Iterator[str]:
+    start, verdict = f"{chamber} ({entry.name}):", entry.verdict
+    if not entry.judged:
+        why = "skipped, for problems in its inputs" if entry.skipped else "no verdict from this run"
+        yield f"{start} {why}" + f". What is in {folder} may stem from earlier inputs" * bool(
+            entry.files
+        )
+        return
+    worst = ""
+    if point := verdict["worst"]:
+        worst = f", worst {point['deviation_db']:+.2f} dB at {point['frequency_mhz']:g} MHz"
+    yield f"{start} {verdict['verdict']}{worst}" + " (simulated data)" * verdict["simulated"]
+    if verdict["verdict"] in ("incomplete", "not-applicable") or verdict["waived"]:
+        yield f"  {verdict['summary']}"
+    if entry.reported:
+        yield f"  {folder / 'report.html'}"
+    else:
+        yield f"  No report from this run; the verdict is in {folder / 'verdict.json'}"

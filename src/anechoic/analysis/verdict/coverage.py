@@ -13,6 +13,7 @@ from anechoic.physics.scene import POLARIZATIONS
 from anechoic.physics.units import Floats
 
 FREQUENCY_SLACK = 1e-4  # relative: exports round their frequencies
+GAPS_NAMED = 6
 
 Gap = tuple[float, float]
 
@@ -147,11 +148,9 @@ def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -
     """The gaps of one setup: those that each waiver closes, then the rest."""
 
     def lack(found: list[Gap], reason: str | None) -> Lack:
-        shown = ", ".join(f"{low:g} to {high:g}" for low, high in found[:6])
-        more = f" and in {len(found) - 6} more places" * (len(found) > 6)
-        why = f"frequencies missing or too far apart from {shown} MHz{more}"
-        return replace(slot, gaps_mhz=tuple(found), why=why, reason=reason)
+        return replace(slot, gaps_mhz=tuple(found), why=_describe(found, ends), reason=reason)
 
+    ends = float(points.min()), float(points.max())
     finest_mhz = min(step.step_mhz for step in rules.steps)
     for waiver in waivers:
         if waiver.range_mhz:
@@ -162,3 +161,19 @@ def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -
                 points = np.concatenate([points, np.arange(low, high, finest_mhz), [high]])
     if rest := gaps(points, rules):
         yield lack(rest, slot.reason)
+
+
+def _describe(found: Sequence[Gap], ends: Gap) -> str:
+    """What lies beyond the sweep's ends apart from the gaps within it."""
+    first, last = ends
+    kinds = {
+        "steps too wide": [(max(a, first), min(b, last)) for a, b in found],
+        "nothing": [p for a, b in found for p in ((a, min(b, first)), (max(a, last), b))],
+    }
+    parts = []
+    for kind, spans in kinds.items():
+        if spans := [(a, b) for a, b in spans if a < b]:
+            shown = ", ".join(f"{a:g} to {b:g}" for a, b in spans[:GAPS_NAMED])
+            more = f" and in {len(spans) - GAPS_NAMED} more places" * (len(spans) > GAPS_NAMED)
+            parts.append(f"{kind} from {shown} MHz{more}")
+    return "; ".join(parts) or f"nothing but {first:g} MHz"

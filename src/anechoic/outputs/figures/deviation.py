@@ -24,8 +24,8 @@ LEFT_IN, PANEL_IN = 0.55, 1.45
 COLOURS = {"horizontal": style.BLUE, "vertical": style.ORANGE}
 LINES = (style.INK, style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)
 DASHES = ("-", "-", "-", (0, (4, 1)), (0, (2, 1)), (0, (4, 1, 1, 1)))
-LIMIT: dict[str, Any] = {"color": style.RED, "lw": 0.9}
-GUARD: dict[str, Any] = {"color": style.RED, "lw": 0.7, "ls": (0, (3, 2))}
+LIMIT: dict[str, Any] = {"color": "#b3261e", "lw": 0.9}
+GUARD: dict[str, Any] = {"color": "#b3261e", "lw": 0.7, "ls": (0, (3, 2))}
 ENVELOPE_POINTS = 1500
 
 
@@ -79,7 +79,7 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
                 while label in entries:  # two long names may be cut to the same
                     label += " "
                 marker = "." if len(curve.frequency_mhz) < 3 else ""
-                look = {"color": colour, "ls": dashes, "lw": 0.8, "marker": marker}
+                look: dict[str, Any] = {"color": colour, "ls": dashes, "lw": 0.8, "marker": marker}
                 (entries[label],) = axes.plot(curve.frequency_mhz, curve.deviation_db, **look)
             _frame(axes, verdict, own, curves)
             style.legend(figure, entries, LEFT_IN + 5.43, top_in, ncols=1)
@@ -97,11 +97,12 @@ def _panels(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, li
     ranked = sorted(verdict["setups"], key=lambda setup: -abs(setup["worst"]["deviation_db"]))
     drawn = {setup["name"]: setup for setup in ranked[:MOST_SETUPS]}
     groups: dict[tuple[bool, str, float], list[Curve]] = {}
-    few_heights = len({round(setup["height_m"], 2) for setup in drawn.values()}) <= 4
+    heights = {round(setup["height_m"], 2) for setup in drawn.values()}
+    by_height = len(heights) <= 4 and len(drawn) > 2 * CURVES_A_PANEL
     for curve in curves:
         if setup := drawn.get(curve.setup):
             information = setup["result"] == "information"
-            height_m = round(setup["height_m"], 2) if few_heights and not information else 0
+            height_m = round(setup["height_m"], 2) if by_height and not information else 0
             key = information, "" if information else setup["polarization"], height_m
             groups.setdefault(key, []).append(curve)
     for (information, polarization, height_m), own in sorted(groups.items()):

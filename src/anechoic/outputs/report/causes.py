@@ -23,7 +23,7 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
     def rank(setup: dict) -> tuple[bool, float]:
         return setup["result"] == "information", -abs(setup["worst"]["deviation_db"])
 
-    rows = []
+    rows, states = [], set()
     for setup in sorted(s.verdict["setups"], key=rank)[:WORST_SHOWN]:
         worst = setup["worst"]
         point = s.datasets[setup["polarization"]].sel(setup=setup["name"])
@@ -40,7 +40,7 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
             cells[most] = c.Cell(cells[most].text, "doubt")
         where = setup["name"], f"{worst['frequency_mhz']:g}", c.signed(worst["deviation_db"])
         rows.append([*where, *cells, state])
-    states = {row[-1].text for row in rows}
+        states.add(state.text)
     yield c.heading("What each surface contributes")
     yield c.paragraph(
         "At the worst point of the setups that deviate most: the attenuation in dB that “rays” "
@@ -122,10 +122,10 @@ def antenna_factors(s: Sources) -> Iterator[c.Block]:
     rows = []
     for name, parts in found.items():
         frequency_mhz, difference = np.hstack(parts)
-        at = np.argmax(np.abs(difference))
+        most = np.argmax(np.abs(difference))
         ends_mhz = c.span([frequency_mhz.min(), frequency_mhz.max()])
-        sizes = c.signed(difference.mean()), c.signed(difference[at])
-        rows.append([name, ends_mhz, *sizes, f"{frequency_mhz[at]:g}"])
+        sizes = c.signed(difference.mean()), c.signed(difference[most])
+        rows.append([name, ends_mhz, *sizes, f"{frequency_mhz[most]:g}"])
     yield c.heading("Certified against calculated antenna factors")
     yield c.paragraph(
         "The factors that the lab gave, less the free-space factors calculated from each "

@@ -82,7 +82,7 @@ def facts(*pairs: tuple[str, str | Cell | None]) -> Block:
 
 
 def table(head: Sequence[str], columns: str, rows: Iterable[Sequence[str | Cell]]) -> Block:
-    """A letter for each column: ``t`` text that wraps, ``s`` short text, ``n`` number, ``c`` code."""
+    """``columns`` has a letter for each: ``t`` text, ``s`` short text, ``n`` number, ``c`` code."""
     return Block("table", head=tuple(head), columns=columns, rows=_cells(rows))
 
 

@@ -144,4 +144,4 @@ def _lacks(lacks: list[dict[str, Any]], waived: bool) -> Iterator[c.Block]:
         groups.setdefault(key, {})[lack["position"]] = None
     rows = [[*key[:2], ", ".join(positions), *key[2:]] for key, positions in groups.items()]
     head = ["Polarization", "Height", "Positions", "What is lacking", *["Reason"] * waived]
-    yield c.table(head, "sstt" + "t" * waived, sorted(rows, key=lambda row: row[:2]))
+    yield c.table(head, "ssst" + "t" * waived, sorted(rows, key=lambda row: row[:2]))

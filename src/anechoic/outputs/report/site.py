@@ -96,7 +96,8 @@ def calibration_state(item: Equipment, last: dt.date | None) -> c.Cell:
 
 
 def equipment(s: Sources) -> Iterator[c.Block]:
-    spec, rows = s.campaign.spec, []
+    spec = s.campaign.spec
+    rows: list[list[str | c.Cell]] = []
     for name, item in items(s):
         calibration = item.calibration
         texts = [

@@ -12,7 +12,7 @@
   date: datetime(year: year, month: month, day: day),
 )
 #set text(font: "DejaVu Sans", size: 8.3pt, fill: ink, lang: "en", hyphenate: false, ligatures: false)
-#set par(leading: 0.62em, spacing: 1em)
+#set par(leading: 0.62em, spacing: 1.25em)
 #set page(
   paper: "a4",
   margin: (x: 18mm, top: 21mm, bottom: 20mm),
