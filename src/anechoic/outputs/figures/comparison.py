@@ -25,7 +25,7 @@ LEFT_IN, RIGHT_IN, GUTTER_IN = 0.58, 0.14, 0.18
 TOP_IN, TITLE_IN, NUMBERS_IN, PAGE_IN = 1.08, 0.2, 0.15, 9.8
 NOTE_IN, NOTE_PT = 0.125, 6.5
 # The residual's axis ends a little past one of these.
-RESIDUAL_SCALES_DB = (2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 60, 100, 200)
+RESIDUAL_SCALES_DB = (2, 4, 6, 8, 10, 16, 20, 30, 40, 60, 100, 200)
 
 BAND: Look = {"fc": "#c9dff1", "zorder": 1.2}
 COUPLED_BAND: Look = {"fc": "#fdf0d2", "zorder": 1}
@@ -70,7 +70,7 @@ def draw(results: Results) -> Figure:
     mhz = style.frequency_limits(results["frequency"][0], results["frequency"][-1])
     attenuation_db, scale_db = _attenuation_limits(results), _residual_scale_db(results)
     residual_db = -1.2 * scale_db, 1.2 * scale_db
-    ticks_db = np.linspace(-scale_db, scale_db, 5 if plots_in > 1.6 and scale_db % 2 == 0 else 3)
+    ticks_db = np.linspace(-scale_db, scale_db, 5 if plots_in > 1.6 else 3)
     off_scale = False
     for row, name in enumerate(results.setups):
         left_in = LEFT_IN + row % columns * (width_in + GUTTER_IN)
@@ -92,7 +92,8 @@ def draw(results: Results) -> Figure:
         _title(upper, name, results.geometry["setups"][name])
         _attenuation(upper, sweep)
         _bands(lower, sweep)
-        off_scale |= _residuals(lower, sweep)
+        _residual_lines(lower, sweep)
+        off_scale |= _residual_points(lower, sweep)
         wave_marks.mark(upper, lower, results, first)
     _legends(figure, results, off_scale)
     return figure
@@ -114,7 +115,7 @@ def _sweep(results: Results, row: int, panel: Panel) -> _Sweep:
     mhz = results["frequency"][columns]
     sparse = len(mhz) <= 22 * panel.width_in
     across_in = panel.across_in(mhz)
-    return _Sweep(results, row, columns, mhz, across_in, thinning.with_gaps(mhz), sparse)
+    return _Sweep(results, row, columns, mhz, across_in, thinning.stretches(mhz), sparse)
 
 
 def _attenuation_limits(results: Results) -> Limits:
@@ -134,9 +135,9 @@ def _residual_scale_db(results: Results) -> float:
     known = np.isfinite(size)
     valid = known & (results["status"][-1] != Status.MODEL_NOT_VALID)
     edges = np.maximum(-results["coupled_band_lower"][-1], results["coupled_band_upper"][-1])
-    parts = (size[valid], 99.5), (size[known], 95), (edges[valid], 90)
+    parts = (size[valid], 99.5), (size[known], 95), (edges[valid], 97)
     needed = max((np.percentile(each, share) for each, share in parts if each.size), default=0)
-    return next((s for s in RESIDUAL_SCALES_DB if 1.1 * s >= needed), RESIDUAL_SCALES_DB[-1])
+    return next((s for s in RESIDUAL_SCALES_DB if 1.15 * s >= needed), RESIDUAL_SCALES_DB[-1])
 
 
 def _title(panel: Panel, name: str, geometry: dict[str, Any]) -> None:
@@ -207,13 +208,21 @@ def _bands(panel: Panel, sweep: _Sweep) -> None:
     panel.line("zero", panel.x_limits, (0, 0), color=style.MUTED, lw=0.4, zorder=1.5)
 
 
-def _residuals(panel: Panel, sweep: _Sweep) -> bool:
-    """Draw them, and tell whether any of the leading model's lay off the scale."""
+def _residual_lines(panel: Panel, sweep: _Sweep) -> None:
+    """The models that do not lead are thin, and faint where they are not valid."""
+    crowded = len(sweep.columns) > 150 * panel.width_in
     for index, name in enumerate(sweep.results.models):
-        look = _model_look(sweep.results, index)
-        look |= {"lw": 0.8 if index == len(sweep.results.models) - 1 else 0.45}
-        look |= {"lw": 0.35} if len(sweep.columns) > 150 * panel.width_in else {}
-        panel.line(name, *sweep.curves(sweep("residual", index)), **look)
+        leads, residual = index == len(sweep.results.models) - 1, sweep("residual", index)
+        look = _model_look(sweep.results, index) | {"lw": (0.9 if leads else 0.5) / (1 + crowded)}
+        not_valid = sweep("status", index) == Status.MODEL_NOT_VALID
+        if not leads and not_valid.any():
+            panel.line(f"{name} faint", *sweep.curves(residual), alpha=0.3, **look)
+            residual = np.where(not_valid, np.nan, residual)
+        panel.line(name, *sweep.curves(residual), **look)
+
+
+def _residual_points(panel: Panel, sweep: _Sweep) -> bool:
+    """Mark the leading model's points by status, and tell whether any lay off the scale."""
     residual, edge = sweep("residual"), panel.y_limits[1]
     shown = np.clip(residual, -edge, edge)
     side = np.sign(residual - shown)
@@ -264,7 +273,7 @@ def _legends(figure: Figure, results: Results, off_scale: bool) -> None:
             look = _model_look(results, len(results.models) - 1) | {"lw": 0.8}
         points[f"{label} ({np.sum(results['status'][-1] == status):,})"] = line(**look)
 
-    rows = {"Curves": curves, f"Residual of {results.models[-1]}": bands, "Its points": points}
+    rows = {"Curves": curves, f"Residual of {results.models[-1]}": bands, "Status (points)": points}
     for row, (heading, entries) in enumerate(rows.items()):
         top_in = style.HEADER_IN + 0.02 + 0.16 * row
         style.write(figure, style.MARGIN_IN, top_in + 0.072, heading, weight="bold", size=6.5)

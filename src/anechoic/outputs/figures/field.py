@@ -71,7 +71,7 @@ def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap
         for g in (field.plan, field.side)
     )
     # The field at the transmitter itself has no bound, so the scale stops short of it.
-    top_db = 5 * np.ceil(np.percentile(np.append(plan_db, side_db), 96) / 5)
+    top_db = max(10.0, 5 * np.ceil(np.median(np.append(plan_db, side_db)) / 5) + 5)
     limits_db = top_db - RANGE_DB, top_db
     maps = {
         PLAN: (f"Plan at z = {number(round(field.plan_z_m, 2))} m", plan_db, field.y_m),
@@ -112,7 +112,7 @@ def _page(results: Results, worst: Worst, link: Link, height_in: float) -> Figur
         f"{style.shorten(worst.setup, 1.7)}. The wave model gives {modelled} dB."
     )
     style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
-    where = "at the scan's strongest signal, " if link.heights_m[1:] else "at "
+    where = "where the modelled scan peaks: " if link.heights_m[1:] else "at "
     key: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | ANTENNA),
         f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),

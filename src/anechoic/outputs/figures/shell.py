@@ -58,7 +58,9 @@ def views(
 
 def _axis_name(room: Room, axis: int) -> str:
     walls = (
-        f", {SURFACES[2 * axis]} to {SURFACES[2 * axis + 1]}" if room.size_m and axis < 2 else ""
+        f", {SURFACES[2 * axis]} to {SURFACES[2 * axis + 1]} wall"
+        if room.size_m and axis < 2
+        else ""
     )
     return f"{'xyz'[axis]} (m){walls}"
 
@@ -123,10 +125,13 @@ def _is_air(layer: Layer) -> bool:
 def lining_in_words(lining: Lining) -> str:
     if not isinstance(lining, Stack | Crossover):
         return f"a table of reflection, {_length(lining.depth_m)} deep"
-    names = {"slab": "slab", "pyramid": "pyramids", "wedge-u": "wedges", "wedge-v": "wedges"}
-    layers = as_stack(lining).layers
-    parts = (f"{_length(x.thickness_m)} {'air' if _is_air(x) else names[x.shape]}" for x in layers)
-    return ", ".join(parts) or "bare metal"
+    return ", ".join(map(_layer_in_words, as_stack(lining).layers)) or "bare metal"
+
+
+def _layer_in_words(layer: Layer) -> str:
+    kind = "slab" if layer.shape == "slab" else layer.shape.split("-")[0] + "s"
+    magnetic = "magnetic " * (layer.permeability != VACUUM)
+    return f"{_length(layer.thickness_m)} {'air' if _is_air(layer) else magnetic + kind}"
 
 
 def _length(metres: float) -> str:

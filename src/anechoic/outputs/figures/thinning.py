@@ -10,7 +10,7 @@ COLUMN_IN = 0.01
 GAP_STEPS, GAP_RATIO = 6, 1.15
 
 
-def with_gaps(frequency_mhz: Floats) -> np.ndarray:
+def stretches(frequency_mhz: Floats) -> np.ndarray:
     """Number the stretches of a sweep. A step far longer than those beside it ends a stretch."""
     steps = np.diff(np.log(frequency_mhz))
     if len(steps) < 3:
@@ -29,6 +29,7 @@ def outline(across_in: Floats, stretch: np.ndarray, *curves: Floats) -> np.ndarr
     counts = np.diff(starts, append=len(column))
     keep = np.diff(stretch, prepend=-1).astype(bool) | np.diff(stretch, append=-1).astype(bool)
     for curve in curves:
+        keep[1:] |= np.diff(np.isnan(curve))
         for extreme in (np.fmin, np.fmax):
             hits = np.flatnonzero(curve == np.repeat(extreme.reduceat(curve, starts), counts))
             keep[hits[np.diff(column[hits], prepend=-1) > 0]] = True
