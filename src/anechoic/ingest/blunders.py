@@ -68,7 +68,7 @@ def check_level(
     )
     off = float(np.median(deviation))
     gains = np.median(sweep.sa_db) < 0 and off < -CLOSE_DB
-    misfit, misfit_turned = np.median(np.abs([deviation, deviation - 2 * difference_db[some]]), 1)
+    misfit, misfit_turned = np.abs([deviation, deviation - 2 * difference_db[some]]).mean(axis=1)
     fits_turned = (
         misfit_turned < CLOSE_DB < misfit - misfit_turned
         and np.median(sweep.sa_db - 2 * difference_db) > 0

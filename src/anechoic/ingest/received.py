@@ -14,8 +14,6 @@ from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
 
-FEWEST_TONES_WITHOUT_DIRECT = 8
-
 
 @dataclass(frozen=True, eq=False)
 class Received:
@@ -84,11 +82,9 @@ class Receiver:
         if not (source and peaks):
             source = max(scan, key=lambda trace: trace.value_db.mean())
             peaks = tones.find_peaks(source)
-            if not peaks or len(peaks.frequency_mhz) < FEWEST_TONES_WITHOUT_DIRECT:
-                return None
-            if not peaks.regular:
-                if peaks.height_db >= 25:
-                    what = "The trace has tall peaks at uneven steps, and was read at every point"
+            if not (peaks and tones.plainly_tones(peaks, source)):
+                if peaks and peaks.height_db >= 25:
+                    what = "The trace has tall, narrow peaks, and was read at every point"
                     remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
                     self.findings.notices.append(source.problem(what, remedy))
                 return None

@@ -18,11 +18,21 @@ LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """Narrow peaks in a trace. They are ``regular`` at equal steps or on round frequencies."""
+    """Narrow peaks in a trace. They are ``regular`` at equal steps or on round frequencies.
+
+    ``frequency_mhz`` also holds the tones that are missing between those ``seen``.
+    """
 
     frequency_mhz: Floats
     regular: bool
+    seen: int
     height_db: float
+
+
+def plainly_tones(peaks: Peaks, trace: Reading) -> bool:
+    """Whether the peaks of a site trace are too orderly to be the resonances of a room."""
+    orderly = peaks.regular and abs(peaks.seen / len(peaks.frequency_mhz) - 1) <= 0.15
+    return orderly and peaks.seen >= 8 and len(trace.frequency_mhz) >= 100
 
 
 def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
@@ -53,19 +63,16 @@ def find_peaks(trace: Reading) -> Peaks | None:
     typical = float(tallest[-min(3, len(tallest))])
     high = height > np.clip(typical / 2, 10, 20)
     edges = np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2)
-    if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.7:
+    if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.8:
         return None
-    tops = np.array(
-        [grid[a:b][value_db[a:b] >= value_db[a:b].max() - 3][[0, -1]] for a, b in edges]
-    )
-    centres = tops.mean(axis=1)
+    centres, widths = np.array([_top(grid[a:b], value_db[a:b]) for a, b in edges]).T
     bins = np.gradient(grid)[nearest(grid, centres)]
-    tolerance = np.maximum(0.75 * bins, np.median(np.ptp(tops, axis=1)) / 2)
+    tolerance = np.maximum(0.75 * bins, np.median(widths) / 2)
     nominal = _equal_steps(centres, tolerance)
     if nominal is None:
         nominal = _round_frequencies(centres, tolerance)
     found = np.unique((centres if nominal is None else nominal).round(6))
-    return Peaks(found[found > 0], nominal is not None, typical)
+    return Peaks(found[found > 0], nominal is not None, len(centres), typical)
 
 
 def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
@@ -90,6 +97,12 @@ def stand_out(trace: Reading, tones_mhz: Floats) -> bool:
     return bool(len(margin) and np.median(margin) >= LOST_DB)
 
 
+def _top(frequency_mhz: Floats, value_db: Floats) -> tuple[float, float]:
+    """One peak's centre of power, and its width 3 dB down."""
+    power = 10 ** ((value_db - value_db.max()) / 10)
+    return np.average(frequency_mhz, weights=power), np.ptp(frequency_mhz[power >= 0.5])
+
+
 def _blocks(values: Floats) -> list[Floats]:
     return np.array_split(values, int(np.clip(len(values) // 12, 1, BLOCKS)))
 
@@ -97,8 +110,11 @@ def _blocks(values: Floats) -> list[Floats]:
 def _noise(trace: Reading) -> tuple[Floats, float]:
     """The level between the tones at each point, and how far it scatters, in dB."""
     low, quartile = np.array([np.quantile(p, [0.05, 0.25]) for p in _blocks(trace.value_db)]).T
+    # A wide tone can fill a whole block, but not its neighbours too.
+    padded = np.pad(quartile, 1, mode="edge")
+    floor = np.min([padded[:-2], quartile, padded[2:]], axis=0)
     middles = [part.mean() for part in _blocks(trace.frequency_mhz)]
-    return np.interp(trace.frequency_mhz, middles, quartile), float(np.median(quartile - low))
+    return np.interp(trace.frequency_mhz, middles, floor), float(np.quantile(quartile - low, 0.25))
 
 
 def _equal_steps(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
