@@ -161,7 +161,8 @@ def test_other_setups_frequencies_are_bridged_and_a_missing_stretch_is_not():
     np.testing.assert_allclose(mhz[[gap - 1, gap + 1]], [59, 120])
 
 
-def test_a_change_of_step_is_no_gap():
+def test_a_change_of_step_or_an_outlying_end_is_no_gap():
+    assert not thinning.stretches(np.r_[30, 100:200, 900].astype(float)).any()
     assert not thinning.stretches(np.r_[30:100, 100:200:25, 200:1001:100].astype(float)).any()
 
 

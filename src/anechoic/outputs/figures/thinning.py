@@ -15,7 +15,7 @@ def stretches(frequency_mhz: Floats) -> np.ndarray:
     steps = np.diff(np.log(frequency_mhz))
     if len(steps) < 3:
         return np.zeros(len(frequency_mhz), dtype=int)
-    padded = np.pad(steps, 1)
+    padded = np.pad(steps, 1, constant_values=np.inf)  # a point on its own would draw no line
     beside = np.maximum(padded[:-2], padded[2:])
     return np.append(0, np.cumsum((steps > GAP_STEPS * beside) & (steps > np.log(GAP_RATIO))))
 
