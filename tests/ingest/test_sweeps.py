@@ -25,6 +25,7 @@ def test_a_scan_as_a_list_of_files_in_any_sign(bench):
     assert not bench.notices
     assert "4 traces for the 2" in bench.error(file=files, mast_heights_m=[1, 4])
     assert "outside the scan" in bench.error(file=files, mast_heights_m=[1, 2, 3, 5])
+    assert "listed 2 times" in bench.error(file=[*files, files[0]])
     fixed = bench.setup(file=files, rx_m=[3, 0, 1], scan_m=None)
     assert "fixed height" in bench.error(fixed)
 

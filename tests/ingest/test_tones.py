@@ -74,6 +74,7 @@ def test_two_stated_tones_are_read_in_the_direct_trace_too(bench):
 def test_wrong_tones_and_none(bench):
     runs = comb_runs(bench, np.arange(32, 201, 4))
     assert "nothing above its noise" in bench.error(**runs, tones={"step_mhz": 4, "start_mhz": 30})
+    assert "'tones: none'" in bench.error(**bench.runs(), tones=10)
     assert "None of the tones" in bench.error(**runs, tones=1000)
     assert len(bench.sweep(**runs, tones="none").frequency_mhz) == 801
 

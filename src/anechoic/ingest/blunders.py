@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from anechoic.ingest.findings import Findings, listed, points, span
 from anechoic.ingest.measured import Sweep
 from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab.campaign_spec import BandSpec
+from anechoic.lab.geometry import SHORTEST_LINK_M
 from anechoic.physics import open_site
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats, nsa_db
@@ -44,6 +46,14 @@ def nothing_in_range(trace: Reading, keys: BandSpec) -> InputError:
     return trace.error(what, remedy)
 
 
+def check_scan_differs(traces: Sequence[Reading]) -> None:
+    for origin, count in Counter(trace.origin for trace in traces).items():
+        if count > 1:
+            trace = next(trace for trace in traces if trace.origin == origin)
+            what = f"The same trace is listed {count} times in one height scan"
+            raise trace.error(what, "Check the files' names, and 'column'")
+
+
 def check_runs_differ(direct: Reading, traces: Sequence[Reading]) -> None:
     for trace in traces:
         if trace.origin == direct.origin or _content(trace) == _content(direct):
@@ -61,6 +71,8 @@ def check_level(
 ) -> None:
     """Hold the sweep against the ideal site. ``difference_db`` is before any correction."""
     site, direct = runs
+    if sweep.link.distance_m < SHORTEST_LINK_M:  # has its own message
+        return
     some = np.unique(np.linspace(0, len(sweep.sa_db) - 1, SAMPLES).round().astype(int))
     mhz = sweep.frequency_mhz[some]
     deviation = sweep.nsa_db[some] - nsa_db(

@@ -80,7 +80,7 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
         for number, e in enumerate(entries, 1)
         if e.polarization in (None, link.polarization)
         and abs((e.height_m or height_m) - height_m) <= HEIGHT_TOLERANCE_M
-        and abs((e.distance_m or distance_m) / distance_m - 1) <= DISTANCE_TOLERANCE
+        and abs((e.distance_m or distance_m) - distance_m) <= DISTANCE_TOLERANCE * distance_m
     }
     best = [number for number, count in fitting.items() if count == max(fitting.values())]
     if len(best) == 1:

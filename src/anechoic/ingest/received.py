@@ -39,6 +39,7 @@ class Receiver:
         traces, scan, direct = [], [], None
         with failed.collecting():
             traces = self.shelf.read_all(keys.traces)
+            blunders.check_scan_differs(traces)
         for trace in traces:
             with failed.collecting():
                 blunders.check_frequencies(trace, keys, findings)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,10 +85,14 @@ def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
         held = on_grid(tones_mhz, grid)[1]
         return np.where(held, value_db[index], np.nan), np.where(held, np.inf, np.nan)
     reach = np.minimum(0.45 * spacing, np.maximum(1.5 * bins, 0.1 * spacing))
-    ends = zip(*np.searchsorted(grid, [tones_mhz - reach, tones_mhz + reach]), strict=True)
-    level = np.array([value_db[a:b].max() if b > a else np.nan for a, b in ends])
-    floor, scatter = _noise(trace)
-    return level, level - floor[index] - scatter
+
+    def around(half_width_mhz: Floats, pick: Callable[[Floats], float]) -> Floats:
+        ends = np.searchsorted(grid, [tones_mhz - half_width_mhz, tones_mhz + half_width_mhz]).T
+        return np.array([pick(value_db[a:b]) if b > a else np.nan for a, b in ends])
+
+    level, (floor, scatter) = around(reach, np.max), _noise(trace)
+    # The valley beside a tone keeps the slope of a smooth trace from passing for a margin.
+    return level, level - np.maximum(floor[index] + scatter, around(spacing, np.min))
 
 
 def stand_out(trace: Reading, tones_mhz: Floats) -> bool:
@@ -100,7 +105,7 @@ def stand_out(trace: Reading, tones_mhz: Floats) -> bool:
 def _top(frequency_mhz: Floats, value_db: Floats) -> tuple[float, float]:
     """One peak's centre of power, and its width 3 dB down."""
     power = 10 ** ((value_db - value_db.max()) / 10)
-    return np.average(frequency_mhz, weights=power), np.ptp(frequency_mhz[power >= 0.5])
+    return float(np.average(frequency_mhz, weights=power)), np.ptp(frequency_mhz[power >= 0.5])
 
 
 def _blocks(values: Floats) -> list[Floats]:

@@ -35,6 +35,7 @@ WireLength = Annotated[float, Field(gt=0), metres(20)]
 class FactorsSpec(Curve):
     """A table of antenna factors in dB/m, and the geometry that it is for, if not for all."""
 
+    value: float | None = Field(None, ge=-150, le=150, description="At every frequency.")
     polarization: Polarization | None = Field(None, description="Only for this polarization.")
     height_m: Height | None = Field(None, description="Only with the transmitter at this height.")
     distance_m: Length | None = Field(None, description="Only at this distance.")

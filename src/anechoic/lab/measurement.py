@@ -48,6 +48,12 @@ class TraceSpec(Source):
         return self
 
 
+class CorrectionSpec(Curve):
+    """A loss or a gain in dB, with either sign: a number, or a file. Either alone will do."""
+
+    value: float | None = Field(None, ge=-150, le=150, description="At every frequency.")
+
+
 class NoiseFloorSpec(Curve):
     """A level, such as ``-100 dBm``, or a trace taken with the generator off."""
 
@@ -123,7 +129,7 @@ Traces = Annotated[
     Field(min_length=1, max_length=MAX_SCAN_TRACES),
     BeforeValidator(_with_patterns_expanded),
 ]
-Curves = Annotated[tuple[Curve, ...], BeforeValidator(_without_db)]
+Curves = Annotated[tuple[CorrectionSpec, ...], BeforeValidator(_without_db)]
 
 
 class Measurement(FileOptions):
