@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from anechoic.commands.check import check
+from anechoic.commands.draft import draft
 from anechoic.commands.init import init
 from anechoic.commands.predict import predict
 from anechoic.commands.read import read
@@ -24,6 +25,7 @@ app = typer.Typer(
 app.command()(init)
 app.command(context_settings={"ignore_unknown_options": True})(run)
 app.command()(check)
+app.command()(draft)
 app.command()(read)
 app.command()(predict)
 app.command()(verify)

@@ -7,6 +7,7 @@ rule archive:
         CAMPAIGN + "/sources.npz",
         CAMPAIGN + "/compare.receipt",
         CAMPAIGN + "/verdict.receipt",
+        CAMPAIGN + "/report.receipt",
         figures,
     output:
         CAMPAIGN + "/archive.receipt",

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anechoic.outputs.archive.outcome import MEASUREMENT_TOLERANCE_DB, MODEL_TOLERANCE_DB
-from anechoic.outputs.table import dataset_csv
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,18 +29,15 @@ ATTRIBUTES = ["campaign", "chamber", "polarization", "date", "simulated"]
 JSON_ATTRIBUTES = ["geometry", "input_sha256"]
 VERDICT_KEYS = ["verdict", "worst_deviation_db"]
 
-# Sentences, which another release may word otherwise.
-PROSE = {"summary", "decision_rule", "rules_source", "text"}
-
 RELATIVE_TOLERANCE = 0.01  # of what is not in dB: heights, resonances and their Q
 
 
 def measurement(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
     """The inputs, the normalized site attenuation and its theory."""
     for name in ATTRIBUTES:
-        yield from values(name, archived.attrs.get(name), fresh.attrs[name])
+        yield from _values(name, archived.attrs.get(name), fresh.attrs[name])
     for name in JSON_ATTRIBUTES:
-        yield from values(name, json.loads(archived.attrs[name]), json.loads(fresh.attrs[name]))
+        yield from _values(name, json.loads(archived.attrs[name]), json.loads(fresh.attrs[name]))
     yield from _variables(archived, fresh, MEASURED, MEASUREMENT_TOLERANCE_DB)
 
 
@@ -54,37 +50,43 @@ def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
 
 
 def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[Difference]:
+    """Every entry, but sentences only if the code is the same: a release may reword them."""
     yield from ((key, "Missing") for key in VERDICT_KEYS if key not in archived)
     # Notices name files by paths that hold only in the lab folder.
-    skipped = {"notices", "format_version", *(() if same_code else PROSE)}
-    yield from values("", archived, fresh, frozenset(skipped))
+    kept = {key: archived[key] for key in archived if key not in ("notices", "format_version")}
+    yield from _values("", kept, fresh, sentences=same_code)
 
 
-def table(text: str, dataset: xr.Dataset) -> Iterator[Difference]:
-    """An archived CSV file against the archived dataset that it was written from."""
-    archived, fresh = (list(csv.reader(io.StringIO(t))) for t in (text, dataset_csv(dataset)))
+def table(archived_csv: str, fresh_csv: str) -> Iterator[Difference]:
+    archived, fresh = (list(csv.reader(io.StringIO(text))) for text in (archived_csv, fresh_csv))
     if len(archived) != len(fresh) or len({*map(len, archived)}) != 1:
-        yield "", "Its rows are not those of the dataset"
+        yield "", "Its rows are not the recomputed ones"
         return
     columns = {column[0]: column for column in zip(*fresh, strict=True)}
     for column in zip(*archived, strict=True):
-        if (expected := columns.get(column[0])) is None:
-            yield column[0], "The dataset has no such column"
-        elif column != expected:
-            row = next(k for k, cell in enumerate(column) if cell != expected[k])
-            what = f"It says {column[row]!r}, and the dataset {expected[row]!r}"
-            yield f"line {row + 1}, {column[0]}", what
+        if (heading := column[0]) not in columns:
+            yield heading, "The recomputed table has no such column"
+            continue
+        for line, (old, new) in enumerate(zip(column, columns[heading], strict=True), 1):
+            if old != new and not (heading.endswith("_db") and _rounded_apart(old, new)):
+                yield f"line {line}, {heading}", f"Archived as {old!r}, recomputed as {new!r}"
+                break
 
 
-def values(
-    place: str, archived: Any, fresh: Any, skipped: frozenset[str] = frozenset()
-) -> Iterator[Difference]:
+def _rounded_apart(old: str, new: str) -> bool:
+    try:
+        return round(abs(float(old) - float(new)), 6) <= MEASUREMENT_TOLERANCE_DB
+    except ValueError:
+        return False
+
+
+def _values(place: str, archived: Any, fresh: Any, sentences: bool = True) -> Iterator[Difference]:
     """Two trees of JSON values."""
     if isinstance(archived, dict) and isinstance(fresh, dict):
-        for key in (key for key in archived if key not in skipped):
+        for key in archived:
             inner = f"{place}.{key}".removeprefix(".")
             if key in fresh:
-                yield from values(inner, archived[key], fresh[key], skipped)
+                yield from _values(inner, archived[key], fresh[key], sentences)
             else:
                 yield inner, "The recomputed result has no such entry"
     elif isinstance(archived, list) and isinstance(fresh, list):
@@ -92,14 +94,16 @@ def values(
             yield place, f"Archived with {len(archived)} entries, recomputed with {len(fresh)}"
             return
         for index, (old, new) in enumerate(zip(archived, fresh, strict=True), 1):
-            yield from values(f"{place}[{index}]", old, new, skipped)
-    elif not _same(place, archived, fresh):
+            yield from _values(f"{place}[{index}]", old, new, sentences)
+    elif not _same(place, archived, fresh, sentences):
         yield place, f"Archived as {archived}, recomputed as {fresh}"
 
 
-def _same(place: str, archived: Any, fresh: Any) -> bool:
+def _same(place: str, archived: Any, fresh: Any, sentences: bool) -> bool:
     if isinstance(archived, int | float) and isinstance(fresh, int | float):
         return abs(archived - fresh) <= (MEASUREMENT_TOLERANCE_DB if "_db" in place else 2e-6)
+    if not sentences and all(isinstance(text, str) and " " in text for text in (archived, fresh)):
+        return True
     return bool(np.array_equal(archived, fresh))
 
 

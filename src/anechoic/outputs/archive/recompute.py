@@ -6,6 +6,7 @@ they did in the lab folder, and keeps a crash of the NetCDF library on a damaged
 
 from __future__ import annotations
 
+import csv
 import json
 import os
 import sys
@@ -16,7 +17,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from anechoic.analysis.verdict import judge
+from anechoic.analysis.verdict.decision import assess
 from anechoic.errors import InputError, Problem
 from anechoic.ingest.campaign import measure
 from anechoic.outputs.archive import agreement
@@ -24,12 +25,14 @@ from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
 from anechoic.outputs.dataset import open_dataset
+from anechoic.outputs.report.points import points_csv
+from anechoic.outputs.table import dataset_csv
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline.in_process import compute
 from anechoic.pipeline.plan import code_digest
 
 # How an altered file may fail to parse.
-_UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
+_UNREADABLE = (OSError, csv.Error, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
 
 
 class Recomputation:
@@ -43,13 +46,16 @@ class Recomputation:
         lab = ArchivedLab(self.record, self.bag)
         campaign = lab.campaign(Path(self.record.campaign_file))
         self.settings, self.measured = campaign.lab, measure(lab, campaign)
-        verdict = judge(lab, campaign, self.measured)
+        verdict, curves = assess(lab, campaign, self.measured)
         self.verdict = verdict["verdict"]
         same_code = self.record.code == code_digest(".")
         yield from self._compare(
             "verdict.json",
             lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
         )
+        if "verdict.csv" in self.record.results:
+            points = points_csv(curves, verdict["simulated"])
+            yield from self._compare("verdict.csv", lambda p: agreement.table(_text(p), points))
         # With no wires and no chamber model, nothing but the ideal site is computed.
         sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
         datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
@@ -73,8 +79,9 @@ class Recomputation:
             )
 
     def _table(self, dataset: str, path: Path) -> Iterable[Difference]:
+        """A table is held against the archived dataset, which is itself recomputed."""
         archived = open_dataset(self.bag / self.record.results[dataset].file)
-        return agreement.table(path.read_bytes().decode(), archived)
+        return agreement.table(_text(path), dataset_csv(archived))
 
     def _compare(self, name: str, check: Callable[[Path], Iterable[Difference]]) -> list[Problem]:
         if (entry := self.record.results.get(name)) is None:
@@ -83,6 +90,10 @@ class Recomputation:
             return [Problem(entry.file, *found) for found in check(self.bag / entry.file)]
         except _UNREADABLE:
             return [Problem(entry.file, "", "It cannot be read and compared")]
+
+
+def _text(path: Path) -> str:
+    return path.read_bytes().decode()
 
 
 def _dataset(
