@@ -5,24 +5,22 @@ steps. It counts only the rays kept at each frequency, and nothing but the expon
 The model is timed with its tables of reflection not yet made. Times are CPU seconds.
 """
 
-import csv
 import sys
 import time
 import tracemalloc
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from anechoic.physics.absorbers import Reflection
+from anechoic.physics import wave
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.rays import predict, walls
 from anechoic.physics.scene import Link
 from anechoic.physics.units import SITE_CONSTANT, nsa_db
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from physics.rays_support import CHAMBERS, LONG_CONES, REFERENCE, full_wave, lined
+from physics.rays_support import CHAMBERS, full_wave
 
 SWEEP_MHZ = np.linspace(30, 1000, 201)
 SETUPS = [
@@ -83,74 +81,31 @@ def scaling():
 
 
 def accuracy():
-    print("\nAgainst the full wave. Misses of the scans in dB; coverage of all 17 setups.")
-    print("chamber          worst   95 %  worst valid below 100  covered  from 100  error/miss")
-    scans = []
+    """Against the reference table, and against the ``wave`` model taken up to 200 MHz."""
+    print("\nMisses of the 15 scans in dB. Coverage is of all 17 setups, at all 25 frequencies.")
+    print("                           from 100 MHz  valid below  covered  from 100  error/miss")
+    print("                           worst  <0.3")
     for name, room in CHAMBERS.items():
-        links, mhz, wave_db = full_wave(name)
+        links, mhz, table_db = full_wave(name)
         answer, high = predict(room, links, mhz), mhz >= 100
-        miss_db = np.abs(nsa_db(answer.field, mhz) - wave_db)[2:]
-        miss = np.abs(np.abs(answer.field) - SITE_CONSTANT / mhz / 10 ** (wave_db / 20))
-        covered = miss <= answer.error
-        scans.append(miss_db[:, high])
-        print(
-            f"{name:15} {scans[-1].max():6.2f} {np.quantile(scans[-1], 0.95):6.2f}"
-            f" {miss_db[answer.valid[2:] & ~high].max():22.2f} {covered.mean():8.0%}"
-            f" {covered[:, high].mean():9.0%}"
-            f" {np.median(answer.error[:, high]) / np.quantile(miss[:, high], 0.95):11.1f}"
-        )
+        wave_db = nsa_db(wave.predict(room, links, mhz, crossover_mhz=200.0).field, mhz)
+        for source, true_db in (("table", table_db), ("wave", wave_db)):
+            miss_db = np.abs(nsa_db(answer.field, mhz) - true_db)[2:]
+            miss = np.abs(np.abs(answer.field) - SITE_CONSTANT / mhz / 10 ** (true_db / 20))
+            covered = miss <= answer.error
+            print(
+                f"{name:15} {source:9} {miss_db[:, high].max():6.2f}"
+                f" {np.mean(miss_db[:, high] < 0.3):5.0%}"
+                f" {miss_db[answer.valid[2:] & ~high].max():13.2f} {covered.mean():8.0%}"
+                f" {covered[:, high].mean():9.0%}"
+                f" {np.median(answer.error[:, high]) / np.quantile(miss[:, high], 0.95):11.1f}"
+            )
+        apart_db = np.abs(wave_db - table_db)[:, high].max(axis=0)
+        print("  wave less table:", *map("{:g}:{:.2f}".format, mhz[high], apart_db))
         print("  not valid at MHz:", *(f"{f:g}" for f in mhz[~answer.valid.all(axis=0)]))
-        print("  covered:", *(f"{f:g}:{c:.0%}" for f, c in zip(mhz, covered.mean(0), strict=True)))
-    scans = np.array(scans)
-    print(f"Of {scans.size} scans from 100 MHz up, {np.mean(scans < 0.3):.1%} are within 0.3 dB")
-    print(f"and {np.sum(scans > 0.5)} are not within 0.5 dB.")
-
-
-@dataclass(frozen=True)
-class Shifted:
-    """The long cones with three complex numbers added to their plane-wave reflection."""
-
-    shift: tuple[float, ...]
-    depth_m = LONG_CONES.depth_m
-    isotropic = True
-
-    def reflection(self, frequency_mhz, cosine, azimuth_rad=0.0):
-        te, tm = LONG_CONES.reflection(frequency_mhz, cosine)[:2]
-        normal, te_slope, tm_slope = np.array(self.shift).view(complex)
-        sine2 = 1 - cosine**2
-        return Reflection(
-            te + cosine * (normal + te_slope * sine2), tm + cosine * (normal + tm_slope * sine2)
-        )
-
-
-def disputed():
-    """What reflection would the full-wave fields of lexington-like need? A diagnosis only."""
-    fields = defaultdict(list)
-    with (REFERENCE / "chamber-fields.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            if row["chamber"] == "lexington-like":
-                g = complex(float(row["g_real"]), float(row["g_imag"]))
-                fields[float(row["frequency_mhz"])].append(g)
-    links = full_wave("lexington-like")[0][2:]
-    heights_m = np.tile(links[0].heights_m, (len(links), 1))
-
-    def residual(shift, mhz):
-        room = lined(CHAMBERS["lexington-like"].size_m, Shifted(tuple(shift)))
-        field = predict(room, links, np.full(heights_m.shape[1], mhz), heights_m).field
-        return (np.array(fields[mhz]) - field.ravel()).view(float)
-
-    print("\nlexington-like: MHz, rms miss in 1/m, the same with a fitted reflection, its shift")
-    for mhz in (100.0, 110.0, 125.0, 140.0):
-        before = residual(np.zeros(6), mhz)
-        slopes = np.array([(before - residual(0.01 * e, mhz)) / 0.01 for e in np.eye(6)])
-        shift = np.linalg.lstsq(slopes.T, before)[0]
-        print(
-            f"{mhz:5g} {before.std():.4f} {residual(shift, mhz).std():.4f} {np.hypot(*shift[:2]):.3f}"
-        )
 
 
 if __name__ == "__main__":
     speed()
     scaling()
     accuracy()
-    disputed()

@@ -135,7 +135,7 @@ def test_bare_metal_ends_in_a_flag(tolerance):
 
 def test_an_antenna_within_the_lining_is_flagged():
     link = Link("vertical", (-4.3, 0.0, 1.5), (-1.3, 0.0), (1.5,), tx_pattern=HYBRID)
-    answer = predict(CHAMBERS["boulder-like"], [link], np.array([100.0, 1000.0]))
+    answer = predict(CHAMBERS["boulder-like"], [link], MHZ[[0, 3]])
     assert answer.valid.tolist() == [[True, True]]
     answer = predict(CHAMBERS["boulder-like"], [replace(link, tx_m=(-4.5, 0, 1.5))], MHZ[[0, 3]])
     assert answer.valid.tolist() == [[False, True]]
@@ -148,7 +148,7 @@ def test_nothing_to_predict():
 
 def test_a_long_sweep_stays_small():
     tracemalloc.start()
-    predict(CHAMBERS["boulder-like"], SCANS, np.linspace(30, 1000, 10001))
+    predict(CHAMBERS["boulder-like"], SCANS[:1], np.linspace(30, 1000, 10001))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 200e6

@@ -21,6 +21,7 @@ from physics.rays_support import (
     traced,
 )
 
+from anechoic.physics import wave
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.rays import predict
@@ -145,8 +146,8 @@ def test_a_huge_room_follows_geometrical_optics_round_its_edges(polarization):
     assert abs(reflected(room, link, 60.0)[0] - sum(rays)) < 0.01 * np.linalg.norm(rays)
 
 
-def test_a_directive_pair_against_a_hand_sum():
-    """Between two metal end walls' first images, each echo leaves or arrives from behind."""
+def test_a_directive_pair_against_its_two_rays():
+    """The echo off one end wall leaves the transmitter, or meets the receiver, from behind."""
     cut = ((0.0, -20.0),)
     tx = Pattern((500.0,), (), (0.4,), (0.0, 180.0), cut, cut)
     rx = replace(tx, phase_centre_m=(-0.1,), h_plane_db=((0.0, -6.0),), e_plane_db=((0.0, -6.0),))
@@ -182,10 +183,17 @@ def test_from_100_mhz_up_it_is_within_half_a_db_of_the_full_wave(misses, chamber
     assert answer.valid[:, mhz >= 100].all()
 
 
-@pytest.mark.xfail(strict=True, reason="0.61 dB; see docs/rays.md on the reference at 100-125 MHz")
+@pytest.mark.xfail(strict=True, reason="0.62 dB, where the wave model sides with the rays")
 def test_lexington_like_at_110_mhz_is_within_half_a_db(misses):
     mhz, miss_db, _, _ = misses["lexington-like"]
     assert miss_db[:, mhz == 110].max() < 0.5
+
+
+def test_lexington_like_at_110_mhz_agrees_with_the_wave_model():
+    room, links, mhz = CHAMBERS["lexington-like"], full_wave("lexington-like")[0], np.array([110.0])
+    solved = wave.predict(room, links, mhz, crossover_mhz=110.0)
+    miss_db = np.abs(nsa_db(predict(room, links, mhz).field, mhz) - nsa_db(solved.field, mhz))
+    assert 0 < miss_db.max() < 0.1
 
 
 def test_95_percent_of_scans_from_100_mhz_up_are_within_0_3_db(misses):

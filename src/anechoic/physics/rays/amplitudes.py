@@ -46,8 +46,8 @@ def amplitudes(mirrors: Mirrors, images: Indices, ends: Ends, terms: int) -> Com
             for some, a in _plane_waves(mirrors, images[rays], axes, bundle):
                 total, last = a[:, 0], np.zeros((), dtype=np.complex64)
                 if terms:
-                    series = stencil.weights @ a.view(np.float32).reshape(*a.shape[:2], -1)
-                    series = series.view(np.complex64).reshape(len(a), terms, points, -1)
+                    flat = stencil.weights @ a.view(np.float32).reshape(*a.shape[:2], -1)
+                    series = flat.view(np.complex64).reshape(len(a), terms, points, -1)
                     share = bundle.share[some, 0, :, None]
                     step = 1 / (share * bundle.length_m[some, 0, :, None] * mirrors.k)
                     last = series[:, 0] * FACTORS[0] * step
