@@ -97,3 +97,12 @@ def test_the_position_term_in_free_space_is_the_spreading_loss(tmp_path):
     d = anechoic.compare(campaign_file(lab))["vertical"].sel(setup="fixed-v-100", model="open-site")
     expected = 20 * np.log10(1 + np.sqrt(2) * 0.02 / 3)
     assert np.allclose(d.band_term.sel(term="position"), expected, rtol=0.02)
+
+
+def test_a_phase_centre_counts_as_the_error_of_a_model_that_ignores_it(tmp_path):
+    lab = example_lab(tmp_path)
+    edit(lab / "data" / "chambers" / "boulder-like.yaml", type="fully-anechoic", absorber=None)
+    edit(lab / "data" / "antennas" / "biconical.yaml", wires=None, phase_center_m=0.25)
+    d = anechoic.compare(campaign_file(lab))["vertical"].sel(setup="fixed-v-100", model="open-site")
+    expected = np.mean(bands.as_db(1 - 3 / 3.5))
+    assert d.band_term.sel(term="model", frequency=200) == pytest.approx(expected, abs=0.02)
