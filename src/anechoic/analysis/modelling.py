@@ -90,7 +90,7 @@ def run_model(
             "height_m": nominal.height_m,
             "position": np.linalg.norm(position, axis=0),
             "material": np.max([np.zeros(strength.shape), *material], axis=0),
-            "model": nominal.error / strength,
+            "model": np.hypot(nominal.error / strength, _unseen_pattern(request, ensemble, batch)),
             "valid": nominal.valid & (mhz <= _limit_mhz(request.model, ensemble.room)),
             **nominal.details,
         }
@@ -138,6 +138,16 @@ def _in_blocks(answer: Callable[[Batch], Arrays], batch: Batch) -> Arrays:
     parts = np.array_split(batch.frequency_mhz, -(-len(batch.frequency_mhz) // BLOCK))
     blocks = [answer(replace(batch, frequency_mhz=part)) for part in parts]
     return {name: np.concatenate([block[name] for block in blocks], axis=-1) for name in blocks[0]}
+
+
+def _unseen_pattern(request: ModelRequest, ensemble: Ensemble, batch: Batch) -> Floats | float:
+    """What directive antennas change on the ideal site, for a model that takes them as dipoles."""
+    dipoles = tuple(replace(link, tx_pattern=None, rx_pattern=None) for link in batch.links)
+    if models.MODELS[request.model].patterns or dipoles == batch.links:
+        return 0.0
+    rays, site = models.model("rays"), ensemble.room.ideal()
+    real, taken = (rays(site, links, batch.frequency_mhz).field for links in (batch.links, dipoles))
+    return np.abs(np.abs(real / taken) - 1)
 
 
 def _limit_mhz(model: str, room: Room) -> float:
