@@ -135,6 +135,7 @@ def _solver(
     ensemble = (
         Ensemble(description.outline().ideal()) if model == "open-site" else resolve(description)
     )
+    notices += [Problem(str(chamber.files[0]), "absorber", note) for note in ensemble.notes]
     if model != "wave" or not description.linings or frequency_mhz[0] > limits.crossover_mhz:
         return ensemble, models.model("rays" if model == "wave" else model)
     request = SolveRequest(description, frequency_mhz[0], limits.crossover_mhz, limits.memory_gb)

@@ -230,3 +230,23 @@ def test_a_gain_table_and_a_phase_centre_share_their_frequencies(lab):
     pattern = Lab.at(lab).antenna(path).pattern
     assert pattern.gain_dbi == pytest.approx((5, 6, 7))
     assert pattern.phase_centre_m == pytest.approx((0.3, 0, -0.1))
+
+
+def test_a_datasheet_stands_in_for_the_material_and_the_band_covers_the_rest(lab):
+    lining = load(lab).chamber.description.linings[0].lining
+    true = anechoic.compare(campaign_file(lab))["vertical"].sel(model="one-bounce")
+    mhz = np.geomspace(30, 1000, 12)
+    curve = np.c_[mhz, 20 * np.log10(abs(lining.reflection(mhz, 1.0).te))]
+    layers = [{"type": "pyramid", "taper_m": 0.8, "base_m": 0.11}]
+    path = edit_chamber(lab, absorber={"layers": layers, "datasheet": "maker.csv"})
+    heading = "Frequency (MHz),Reflectivity (dB)"
+    np.savetxt(path.parent / "maker.csv", curve, "%.1f", ",", header=heading, comments="")
+    fitted = anechoic.compare(campaign_file(lab))["vertical"].sel(model="one-bounce")
+    error = abs(fitted.sa_model - true.sa_model)
+    assert error.max() < 0.3
+    assert (error <= fitted.band_term.sel(term="material")).mean() >= 0.9
+    assert fitted.attrs["notices"] == ""
+
+    (path.parent / "maker.csv").write_text(f"{heading}\n30,-30\n60,-6\n100,-30\n200,-6\n")
+    with pytest.warns(UserWarning, match="No material of this size"):
+        anechoic.predict(campaign_file(lab), "one-bounce", 100)

@@ -20,7 +20,7 @@ TERMS = ("antenna_factors", "instrument", *FIELD_TERMS, "mutual_impedance")
 MEANINGLESS = 0.5
 DEEPEST_NULL = 0.99  # keeps a band finite, at 40 dB
 
-# The moment method is within 0.3 dB of NEC-2. It runs on the ideal site, and walls change the
+# The moment method is within 0.3 dB of NEC-2 at 95 %. It runs on the ideal site; walls change the
 # mix of rays that the antennas' patterns weigh: a judged quarter of the coupling allows for that.
 COMPUTED_COUPLING_DB = 0.3
 COMPUTED_COUPLING_FRACTION = 0.25

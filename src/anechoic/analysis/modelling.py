@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Answer:
     """Arrays for each batch of a request, and facts about the room as a whole."""
 
     batches: tuple[tuple[Batch, Arrays], ...]
-    facts: dict[str, object] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
 
     def at(self, link: Link, frequency_mhz: Floats) -> Arrays:
         """The arrays of one link on these frequencies; empty if that was not asked for."""
@@ -101,7 +101,7 @@ def run_model(
         return arrays
 
     answers = tuple((batch, _in_blocks(answer, batch)) for batch in request.batches)
-    return Answer(answers, _facts(solution) if solution else {})
+    return Answer(answers, {"notes": ensemble.notes, **(_facts(solution) if solution else {})})
 
 
 def run_coupling(request: CouplingRequest) -> dict[str, Answer]:

@@ -95,8 +95,7 @@ class TonesSpec(Spec):
 
 def _with_patterns_expanded(value: Any, info: ValidationInfo) -> Any:
     """One entry for each file that a pattern such as ``scan/*.csv`` matches, in numerical order."""
-    # ``locate`` is bound to the folder of the YAML file.
-    folder = Path(*getattr((info.context or {}).get("locate"), "args", ()))
+    folder = info.context["folder"] if info.context else Path()
     entries = []
     for entry in one_or_more(value):
         keys = entry if isinstance(entry, dict) else {"file": entry}

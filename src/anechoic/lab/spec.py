@@ -85,7 +85,8 @@ SpecT = TypeVar("SpecT", bound=Spec)
 def validate(schema: type[SpecT], document: Document, locate: Locate) -> SpecT:
     """Check a document against its schema, and report every problem in it."""
     try:
-        return schema.model_validate(document.data, context={"locate": locate})
+        context = {"locate": locate, "folder": document.path.parent}
+        return schema.model_validate(document.data, context=context)
     except ValidationError as error:
         raise InputError(*_problems(schema, document, error.errors())) from None
 

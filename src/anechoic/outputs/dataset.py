@@ -70,7 +70,7 @@ def build_datasets(
         if sweeps := [s for s in measured.sweeps if s.link.polarization == polarization]:
             values = [compare(measured, sweep, shown, answers, couplings) for sweep in sweeps]
             dataset = _assemble(sweeps, values, shown)
-            dataset.attrs = _attributes(measured, sweeps)
+            dataset.attrs = _attributes(measured, sweeps, answers["open-site"].facts["notes"])
             if "wave" in answers:
                 _add_wave_facts(dataset, answers["wave"].facts)
             datasets[polarization] = dataset
@@ -111,7 +111,7 @@ def _assemble(
     return xr.Dataset(variables, coordinates | {"frequency": ("frequency", frequency_mhz, about)})
 
 
-def _attributes(measured: Measured, sweeps: list[Sweep]) -> dict[str, object]:
+def _attributes(measured: Measured, sweeps: list[Sweep], notes: Sequence[str]) -> dict[str, object]:
     outline, polarization = measured.room.outline(), sweeps[0].link.polarization
     geometry = {
         "size_m": outline.size_m,
@@ -144,7 +144,7 @@ def _attributes(measured: Measured, sweeps: list[Sweep]) -> dict[str, object]:
         "simulated": int(measured.simulated),
         "geometry": json.dumps(geometry, ensure_ascii=False),
         "input_sha256": json.dumps(measured.inputs, ensure_ascii=False),
-        "notices": "\n".join(map(str, measured.notices)),
+        "notices": "\n".join(map(str, (*measured.notices, *notes))),
     }
 
 

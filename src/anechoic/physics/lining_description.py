@@ -10,6 +10,8 @@ from anechoic.physics.absorbers import Crossover, Lining, ReflectionTable, Stack
 from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
 from anechoic.physics.scene import Room
 
+POOR_FIT_DB = 1.5
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -58,21 +60,26 @@ class Ensemble:
 
     room: Room
     variants: tuple[Room, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def resolve(description: RoomDescription) -> Ensemble:
     """Fit what is unknown, and vary what is uncertain."""
-    found = {each: _resolve(each, description.tolerance) for each in set(description.linings)}
+    notes: list[str] = []
+    distinct = dict.fromkeys(description.linings)
+    found = {each: _resolve(each, description.tolerance, notes) for each in distinct}
     choices = [found[each] for each in description.linings]
     room = replace(description.outline(), linings=tuple(best for best, _ in choices))
     variants = (
         replace(room, linings=tuple(v[k % len(v)] if v else best for best, v in choices))
         for k in range(max((len(v) for _, v in choices), default=0))
     )
-    return Ensemble(room, tuple(variants))
+    return Ensemble(room, tuple(variants), tuple(notes))
 
 
-def _resolve(description: LiningDescription, tolerance: float) -> tuple[Lining, list[Lining]]:
+def _resolve(
+    description: LiningDescription, tolerance: float, notes: list[str]
+) -> tuple[Lining, list[Lining]]:
     lining, curve = description.lining, description.datasheet
     if isinstance(lining, ReflectionTable):
         return lining, [_turned(lining, 1 - tolerance), _turned(lining, np.exp(1j * tolerance))]
@@ -86,13 +93,26 @@ def _resolve(description: LiningDescription, tolerance: float) -> tuple[Lining, 
     if description.unknown:
         fit = datasheet.fit(lining, description.unknown, *points)
         best, variants = fit.lining, list(fit.variants)
+        if np.isnan(fit.misfit_db):
+            notes.append(
+                f"The datasheet has no point below {lining.limit_mhz:.0f} MHz, so the lining is a "
+                "guess there. Ask the maker for the curve from 30 MHz."
+            )
+        elif fit.misfit_db > POOR_FIT_DB:
+            notes.append(
+                f"No material of this size follows the datasheet: the fit is {fit.misfit_db:.1f} dB "
+                "off. Check the sizes, and that the curve is measured and not a guaranteed limit."
+            )
     else:
         best, variants = lining, _spread(lining, description.samples, tolerance)
     if curve.frequency_mhz[-1] <= lining.limit_mhz:
         return best, list(variants)
+    # The curve says nothing of the phase, so the true reflection may differ by twice its size:
+    # as much as one three times as strong does.
     above = datasheet.fit_above(lining, *points)
-    joined = [Crossover(below, above, lining.limit_mhz) for below in (best, *variants)]
-    return joined[0], list(joined[1:])
+    stronger = datasheet.fit_above(lining, points[0], np.minimum(points[1] + 20 * np.log10(3), 0))
+    others: list[Lining] = [Crossover(x, stronger, lining.limit_mhz) for x in variants or [best]]
+    return Crossover(best, above, lining.limit_mhz), others
 
 
 def _turned(table: ReflectionTable, factor: complex) -> ReflectionTable:
