@@ -193,10 +193,13 @@ def test_one_bad_row_in_a_long_trace_is_located(write, row):
         read_trace(write("\n".join(lines)))
 
 
-@pytest.mark.parametrize("row", ["{};{!r};", "{},Hz, {!r}, dBm,", " {}  {!r}", '"{}","{!r}"'])
+@pytest.mark.parametrize(
+    "row", ["{};{!r};", "{};{!r};dBµV", "{},Hz, {!r}, dBm,", " {}  {!r}", '"{}","{!r}"']
+)
 def test_both_bulk_parsers_give_the_very_numbers(write, monkeypatch, row):
     values = np.random.default_rng(0).normal(40, 20, 500).tolist()
-    path = write("".join(row.format(30_000_000 + k, v) + "\n" for k, v in enumerate(values)))
+    text = "".join(row.format(30_000_000 + k, v) + "\n" for k, v in enumerate(values))
+    path = write(text if "Hz" in row else text.replace(".", ","))
     for threshold in (0, math.inf):
         monkeypatch.setattr(bulk, "_WORTH_CALLING_BYTES", threshold)
         monkeypatch.setattr(bulk, "_WORTH_IMPORTING_BYTES", threshold)

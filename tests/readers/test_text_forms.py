@@ -124,6 +124,7 @@ PLAIN = {
         "NumberPoints,3\nXStart,30000000,Hz\nXStop,1000000000,Hz\n" + each_row("{1},{0}", HZ),
         None,
     ),
+    "unused column": ("f (MHz),AF,Checked\n" + each_row("{},{},"), None),
     "split prefix": ("Frequency (M Hz),AF\n" + MHZ, None),
     "with uncertainties": (HEAD + each_row("{},{} ± 0.5"), "dB/m"),
     "numbers in a remark": ("f (MHz),AF,Note\n" + each_row("{},{},at 21 °C and 40 %"), None),
@@ -204,8 +205,10 @@ REFUSED = {
     "missing frequency": (HEAD + MHZ.replace("200.5", ""), "line 3, column 1"),
     "missing first frequency": ("f (MHz),A,B\n,1,2\n40,1,2\n50,1,2\n", "line 2, column 1"),
     "accountant's minus": ("f (MHz),A,B\n" + each_row("{},({}),1"), "line 2, column 2"),
+    "overwritten line end": (HEAD + "30,1,\x00\x00\x002\n50,3,\n", "binary or damaged"),
+    "trailing minus": (HEAD + each_row("{},{}-"), "'23-' is not a number"),
     "negative frequency": (HEAD + "-" + MHZ, "line 2: -30 is not a frequency"),
-    "NUL in a number": (HEAD + MHZ.replace("14.25", "1\x004.25"), "line 3, column 2"),
+    "NUL in a number": (HEAD + MHZ.replace("14.25", "1\x004.25"), "line 3.*not text"),
     "one comma, two jobs": (HEAD + "30,12,5\n200,14,25\n1000,23,0\n", "number of columns"),
     "bare thousands comma": (HEAD + MHZ.replace("1000", "1,000"), "line 4.*number of columns"),
     "bare thousands space": ("f/MHz AF\n30 12.5\n40 13\n1 000 23\n", "line 4.*number of columns"),
@@ -308,8 +311,13 @@ def test_the_users_unit_overrules_the_files(write):
         read_trace(write(MHZ), frequency_unit="THz")
 
 
+def test_a_last_value_that_may_be_cut_is_noticed(write):
+    trace = read_trace(write(HEAD + "30,1.25\n40,1.375\n50,2.25\n60,2.75\n70,1"))
+    assert "may be cut short" in str(trace.notices)
+
+
 def test_header_facts_are_kept(write):
-    trace = read_trace(write(RS_HEAD + "Serial Number: 0042\n" + RS_TRACE + RS_ROWS))
+    trace = read_trace(write(RS_HEAD + "Serial Number: 0042\x00\n" + RS_TRACE + RS_ROWS))
     facts = {"instrument": "ESR-7", "serial": "0042", "date": "03.Feb 26", "rbw": "120000 Hz"}
     assert trace.metadata == facts
     assert "Rohde & Schwarz" in trace.description

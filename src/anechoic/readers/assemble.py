@@ -130,7 +130,8 @@ def _block(
     rows, facts = stretch.rows, stretch.facts
     names = _names(stretch, key, columns)
     listed = facts.values.get("y unit", [])
-    units = dict(zip([key, *columns], listed, strict=False)) if len(listed) > len(columns) else {}
+    per_column = len(listed) > len(columns) and spelled(listed[0]) in HERTZ
+    units = dict(zip([key, *columns], listed, strict=False)) if per_column else {}
     prose = units_in_prose(stretch.above)
     if len(columns) > 1 or names.get(columns[0]):
         prose = prose[0], None

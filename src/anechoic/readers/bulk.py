@@ -28,11 +28,16 @@ class Lines:
         self._text = text
         self._bytes = text.encode("latin-1", errors="replace")  # One byte for each character.
         codes = np.frombuffer(self._bytes, dtype=np.uint8)
-        breaks = codes == ord("\n")
-        if np.count_nonzero(breaks) > MAX_LINES:
+        controls = codes < ord(" ")
+        if np.count_nonzero(controls) > MAX_LINES and text.count("\n") > MAX_LINES:
             what = f"The file has too many lines: the limit is {MAX_LINES:,}"
             raise origin.error(what, "Export fewer points or traces")
-        ends = np.flatnonzero(breaks) + 1
+        places = np.flatnonzero(controls)
+        kinds = codes[places]
+        ends = places[kinds == ord("\n")] + 1
+        stray = places[(kinds < ord("\t")) | (kinds > ord("\r"))]
+        self.damaged = np.unique(np.searchsorted(ends, stray, side="right")) + 1
+        """The numbers of the lines that hold control characters."""
         closing = [] if text.endswith("\n") or not text else [len(text) + 1]
         self._starts = np.concatenate([[0], ends, np.array(closing, dtype=ends.dtype)])
         self._others = np.flatnonzero(~_STARTS_DATA[codes[self._starts[:-1]]])
@@ -64,28 +69,35 @@ class Lines:
 
 
 def parse_run(
-    raw: bytes, count: int, separator: str | None, width: int, words: dict[int, str]
+    raw: bytes,
+    count: int,
+    separator: str | None,
+    width: int,
+    words: dict[int, str],
+    mark: str = ".",
 ) -> dict[int, Floats] | None:
     """The numeric columns of ``count`` lines, or None unless every line has the same form.
 
-    Each has ``width`` cells: the given ``words``, and elsewhere numbers with a decimal point.
+    Each has ``width`` cells: the given ``words``, and elsewhere numbers with that decimal ``mark``.
     With no separator, spaces and tabs separate.
     """
     worth = _WORTH_CALLING_BYTES if "pandas" in sys.modules else _WORTH_IMPORTING_BYTES
     parse = _with_pandas if len(raw) >= worth else _with_numpy
     try:
-        columns = parse(raw, separator, width, words) if raw.strip() else None
+        # pandas would take a NUL for the end of its cell.
+        usable = raw and not raw.isspace() and b"\0" not in raw
+        columns = parse(raw, separator, width, words, mark) if usable else None
     except ValueError:
         return None
     return columns if columns and all(len(v) == count for v in columns.values()) else None
 
 
 def _with_numpy(
-    raw: bytes, separator: str | None, width: int, words: dict[int, str]
+    raw: bytes, separator: str | None, width: int, words: dict[int, str], mark: str
 ) -> dict[int, Floats] | None:
     room = {k: len(word) + 24 for k, word in words.items()}
     table = np.loadtxt(
-        raw.decode("latin-1").split("\n"),
+        raw.decode("latin-1").replace(mark, ".").split("\n"),
         dtype=[(str(k), f"U{room[k]}" if k in words else "f8") for k in range(width)],
         delimiter=separator,
         comments=None,
@@ -100,7 +112,7 @@ def _with_numpy(
 
 
 def _with_pandas(
-    raw: bytes, separator: str | None, width: int, words: dict[int, str]
+    raw: bytes, separator: str | None, width: int, words: dict[int, str], mark: str
 ) -> dict[int, Floats] | None:
     import pandas as pd
 
@@ -112,7 +124,8 @@ def _with_pandas(
         dtype={k: "category" if k in words else float for k in range(width)} if words else float,
         na_filter=False,
         low_memory=len(raw) > 2**23,
-        encoding_errors="replace",
+        decimal=mark,
+        encoding="utf-8" if "".join(words.values()).isascii() else "latin-1",
         **({} if exact else {"float_precision": "round_trip"}),
     )
     if table.shape[1] != width:

@@ -189,10 +189,11 @@ class _Rank(NamedTuple):
 def _rank(option: Option) -> _Rank:
     series, name, parameter = option.series, option.series.name, option.parameter
     values = real_values(series)
-    # An empty column that a person headed is a mistake to report, not a spare trace.
-    forgotten = bool(np.isnan(series.values).all()) and _is_personal(name)
+    # An empty first column that a person headed is a mistake to report, not a spare trace.
+    first = series is option.block.series[0]
+    forgotten = first and bool(np.isnan(series.values).all()) and _is_personal(name)
     counts = not series.unit and len(values) > 3 and bool((np.diff(series.values) == 1).all())
-    counts = counts and series.values[0] in (0, 1) and series is option.block.series[0]
+    counts = counts and series.values[0] in (0, 1) and first
     in_use = (forgotten or bool((np.abs(values) > 0).any())) and not counts
     in_use = in_use and not _BOOKKEEPING.search(name)
     if series.unit:

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Origin, quoted
+from anechoic.readers.blocks import Document, Origin
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Bulk, Row, numbers_in
+from anechoic.readers.damage import check_bytes, check_last_line
 from anechoic.readers.finder import find_blocks
 from anechoic.readers.units import names_frequency
 
@@ -46,47 +47,19 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
         text = text.replace('"', "")  # A spreadsheet held each whole line in one cell.
         sample = _sample(text)
     separator = _separator(text, sample)
-    rows = list(_rows(text, separator, origin))
+    lines = Lines(text, origin)
+    rows = list(_rows(lines, separator, origin))
     blocks = find_blocks(rows, origin, separator, repeats)
     for block in blocks:
+        check_bytes(block, lines.damaged)
         if block.lines[-1] == rows[-1].line and not text.endswith("\n"):
-            _check_last_line(block, text)
+            check_last_line(block, text)
     start = text[:8192]
     kind = next(
         (name for sign, name in _MAKERS if re.search(sign, start, re.MULTILINE | re.DOTALL)),
         "text table",
     )
     return Document(f"{kind}, separated by {_SEPARATORS[separator[0]]}", blocks)
-
-
-def _check_last_line(block: Block, text: str) -> None:
-    line = int(block.lines[-1])
-    if cut := cut_last_line(text):
-        block.fault = block.fault or block.origin.problem(*cut, line)
-    elif block.declared and text[-1] in "0123456789.,":
-        what = "The file has no final line end, so its last value may be cut short"
-        block.notices.append(block.origin.problem(what, "If it is complete, add one", line))
-
-
-def cut_last_line(text: str) -> tuple[str, str] | None:
-    """A fault and its remedy, if text with no final line end stops within a fixed pattern."""
-    *before, last = [line.strip() for line in text[-8192:].split("\n")[1:][-13:]] or [""]
-    # The pattern of a line: its separators, and how many decimals and exponent digits it has.
-    patterns = [
-        re.sub(r"\d", "0", re.sub(r"(?<![.\d])(?<![eE])(?<![eE][-+])[-+]?\d+|[-+]", "", line))
-        for line in (*before, last)
-    ]
-    *whole, partial = (" ".join(pattern.split()) for pattern in patterns)
-    dangling = re.search(r"\d[eE][-+]?$|[\s,;][-+]$", last)
-    regular = len(whole) >= 10 and len(set(whole)) == 1
-    if dangling or (
-        regular and whole[0].startswith(partial) and whole[0].rstrip(",; ") != partial.rstrip(",; ")
-    ):
-        return (
-            f"The file seems cut short: its last line, {quoted(last)}, stops before the others do",
-            f"{COPY_AGAIN}; if the line is complete, add a line end after it",
-        )
-    return None
 
 
 def _sample(text: str) -> list[str]:
@@ -119,6 +92,8 @@ def _separator(text: str, sample: list[str]) -> str:
         return total
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
+    if not any(scores.values()):  # No table, but the right cells make a better message.
+        return next((s for s in "\t;," if sample and s in sample[-1]), " ")
     # Splitting "30 000;1,5 2" at spaces can find more numbers; a firm separator still wins.
     firm = [
         s for s in "\t;|,=" if scores[s] > (0.7 if s not in ",=" else 0.999) * max(scores.values())
@@ -169,9 +144,8 @@ def _row(line: str, number: int, separator: str, origin: Origin) -> Row:
     return Row(number, line, cells, numbers_in(cells), spaced=separator == " ")
 
 
-def _rows(text: str, separator: str, origin: Origin) -> Iterator[Row]:
+def _rows(lines: Lines, separator: str, origin: Origin) -> Iterator[Row]:
     """Each line as a row, except that a row may carry the like lines after it as its bulk."""
-    lines = Lines(text, origin)
 
     def singly(run: range) -> list[Row]:
         return [_row(line, number, separator, origin) for number, line in lines.numbered(run)]
@@ -212,13 +186,12 @@ def _bulk(model: Row, raw: bytes, count: int, separator: str) -> Bulk | None:
         if raw.count(spelling) != units.count(unit) * count:
             return None
         raw = raw.replace(spelling, b" ")
-    if separator != "," and b"," in raw:
-        if b"." in raw or not sure:
-            return None
-        raw = raw.replace(b",", b".")
+    mark = "," if separator != "," and b"," in raw else "."
+    if mark == "," and (b"." in raw or not sure):
+        return None
     words = {k: cell for k, cell in enumerate(model.cells) if k not in model.numbers}
     spaced = separator in (" ", _TABS)
-    columns = parse_run(raw, count, None if spaced else separator, len(model.cells), words)
+    columns = parse_run(raw, count, None if spaced else separator, len(model.cells), words, mark)
     if columns is None:
         return None
     if separator != "," and not sure:

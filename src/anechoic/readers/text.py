@@ -102,6 +102,13 @@ def _unix_lines(data: bytes) -> bytes:
 
 def _tidy(text: str, file: str) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        # Instruments end or pad the strings of a header with NUL. In a row of data it is damage.
+        head = [
+            line if re.match(r"\W*\d", line) else line.rstrip("\x00")
+            for line in text[:4096].split("\n")[:-1]
+        ]
+        text = "\n".join([*head, text[text.rfind("\n", 0, 4096) + 1 :]])
     start = text[:4096]
     if len(_CONTROL.findall(start)) > max(2, len(start) // 16):
         raise refuse(
@@ -110,10 +117,6 @@ def _tidy(text: str, file: str) -> str:
             "This is a binary or damaged file, not text",
             "Export the data as CSV, ASCII or Touchstone",
         )
-    if "\x00" in text:
-        # Instruments end header strings with NUL. Anywhere else it must spoil its cell:
-        # dropping it would join the digits on either side.
-        text = text.replace("\x00\n", "\n").replace("\x00", "\ufffd")
     return text
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Row
-from anechoic.readers.delimited import cut_last_line
+from anechoic.readers.damage import cut_last_line
 from anechoic.readers.header import Facts
 from anechoic.readers.units import HERTZ, spelled
 

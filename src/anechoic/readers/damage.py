@@ -1,0 +1,56 @@
+"""Signs that a text file was cut short or overwritten."""
+
+from __future__ import annotations
+
+import re
+
+from anechoic.readers.blocks import COPY_AGAIN, Block, Integers, quoted
+
+
+def check_bytes(block: Block, damaged: Integers) -> None:
+    """Stray bytes may have swallowed a line end, and with it a row."""
+    if not len(damaged):
+        return
+    what = "The line holds bytes that are not text, so the file may be damaged"
+    within = damaged[(damaged >= block.lines[0]) & (damaged <= block.lines[-1] + 1)]
+    if len(within):
+        block.fault = block.fault or block.origin.problem(what, COPY_AGAIN, int(within[0]))
+    else:
+        block.notices.append(block.origin.problem(what, "", int(damaged[0])))
+
+
+def check_last_line(block: Block, text: str) -> None:
+    """For a block that reaches the end of a text with no final line end."""
+    line = int(block.lines[-1])
+    if cut := cut_last_line(text):
+        block.fault = block.fault or block.origin.problem(*cut, line)
+    elif text[-1] in "0123456789.," and (block.declared or _ends_with_few_decimals(text)):
+        what = "The file has no final line end, so its last value may be cut short"
+        block.notices.append(block.origin.problem(what, "If it is complete, add one", line))
+
+
+def _ends_with_few_decimals(text: str) -> bool:
+    lines = text[-2048:].split("\n")[1:][-9:]
+    *before, last = [len(re.findall(r"(?:[.,]\d*)?$", line[-30:])[0]) for line in lines] or [0]
+    return len(before) > 2 and last < sorted(before)[len(before) // 4]
+
+
+def cut_last_line(text: str) -> tuple[str, str] | None:
+    """A fault and its remedy, if text with no final line end stops within a fixed pattern."""
+    *before, last = [line.strip() for line in text[-8192:].split("\n")[1:][-13:]] or [""]
+    # The pattern of a line: its separators, and how many decimals and exponent digits it has.
+    patterns = [
+        re.sub(r"\d", "0", re.sub(r"(?<![.\d])(?<![eE])(?<![eE][-+])[-+]?\d+|[-+]", "", line))
+        for line in (*before, last)
+    ]
+    *whole, partial = (" ".join(pattern.split()) for pattern in patterns)
+    dangling = re.search(r"\d[eE][-+]?$|[\s,;][-+]$", last)
+    regular = len(whole) >= 10 and len(set(whole)) == 1
+    if dangling or (
+        regular and whole[0].startswith(partial) and whole[0].rstrip(",; ") != partial.rstrip(",; ")
+    ):
+        return (
+            f"The file seems cut short: its last line, {quoted(last)}, stops before the others do",
+            f"{COPY_AGAIN}; if the line is complete, add a line end after it",
+        )
+    return None
