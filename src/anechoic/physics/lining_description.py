@@ -100,7 +100,7 @@ def _resolve(
             )
         elif fit.misfit_db > POOR_FIT_DB:
             notes.append(
-                f"No material of this size follows the datasheet: the fit is {fit.misfit_db:.1f} dB "
+                f"No material of this size fits the datasheet: the best is {fit.misfit_db:.1f} dB "
                 "off. Check the sizes, and that the curve is measured and not a guaranteed limit."
             )
     else:
