@@ -14,8 +14,10 @@ from anechoic.pipeline.plan import identifier
 from anechoic.pipeline.tickets import RESULTS, WORK, ChamberTicket, LabTicket, receipt_files
 
 INDEX = RESULTS / "index.html"
-FILES = ("report.html", "report.pdf", "verdict.json", "verdict.csv")
-FILES += tuple(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png"))
+FILES = (
+    *("report.html", "report.pdf", "verdict.json", "verdict.csv"),
+    *(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")),
+)
 
 
 def read_verdict(folder: Path) -> dict[str, Any]:
@@ -28,12 +30,20 @@ def read_verdict(folder: Path) -> dict[str, Any]:
     return verdict if isinstance(verdict, dict) and keys <= verdict.keys() else {}
 
 
-def is_current(receipt: Path) -> bool:
-    """A ticket is rewritten when an input or the code changes, and so outdates its receipts."""
+def is_current(receipt: Path, *folders: Path) -> bool:
+    """A ticket is rewritten when an input or the code changes, and so outdates its receipts.
+
+    ``folders`` hold further tickets that the receipt depends on.
+    """
+    tickets = [folder / "ticket.npz" for folder in (receipt.parent, *folders)]
     try:
-        return receipt.stat().st_mtime_ns >= receipt.with_name("ticket.npz").stat().st_mtime_ns
+        return receipt.stat().st_mtime_ns >= max(each.stat().st_mtime_ns for each in tickets)
     except OSError:
         return False
+
+
+def _work(campaign: str) -> Path:
+    return WORK / "campaigns" / identifier(campaign)
 
 
 def entries(lab: LabTicket, chamber: ChamberTicket) -> list[Entry]:
@@ -43,7 +53,7 @@ def entries(lab: LabTicket, chamber: ChamberTicket) -> list[Entry]:
 
 
 def _entry(chamber: ChamberTicket, name: str, skipped: bool) -> Entry:
-    folder, work = chamber.folder / name, WORK / "campaigns" / identifier(name)
+    folder, work = chamber.folder / name, _work(name)
     verdict, judged = read_verdict(folder), False
     if verdict and not skipped and is_current(work / "verdict.receipt"):
         judged = verdict["input_sha256"] == store.load(work / "ticket.npz").inputs
@@ -68,7 +78,10 @@ def deciding(found: Sequence[Entry]) -> list[Entry]:
 def index_page(lab: LabTicket) -> str:
     chambers = {chamber.name: entries(lab, chamber) for chamber in lab.chambers}
     histories = {
-        chamber.name: is_current(WORK / "chambers" / identifier(chamber.name) / "history.receipt")
+        chamber.name: is_current(
+            WORK / "chambers" / identifier(chamber.name) / "history.receipt",
+            *map(_work, chamber.campaigns),
+        )
         for chamber in lab.chambers
         if (chamber.folder / "history.png").is_file()
     }

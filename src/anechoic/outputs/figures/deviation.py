@@ -35,8 +35,8 @@ def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
     judged = [curve for curve in curves if curve.judged.any()]
     shown = judged or curves
     subtitle = "The range over the setups that are judged" if judged else "For information only"
-    figure = style.new_figure(3.5, _title(verdict), subtitle, simulated=verdict["simulated"])
-    axes = style.add_axes(figure, LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.35)
+    figure = style.new_figure(4.0, _title(verdict), subtitle, simulated=verdict["simulated"])
+    axes = style.add_axes(figure, LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.85)
     polarizations = {setup["name"]: setup["polarization"] for setup in verdict["setups"]}
     entries: dict[str, Any] = {}
     for polarization, colour in COLOURS.items():

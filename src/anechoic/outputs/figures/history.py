@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 LEFT_IN, PANEL_IN, GAP_IN = 0.55, 1.5, 0.45
 FULL_IN = style.WIDTH_IN - LEFT_IN - style.MARGIN_IN
-MOST_LABELS, MOST_MARKS = 8, 400
+MOST_LABELS, MOST_MARKS = 6, 400
 COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)  # the latest first
 MARKS: dict[str, dict[str, Any]] = {
     "pass": {"color": style.GREEN, "marker": "o"},
@@ -46,20 +46,20 @@ def draw(history: xr.Dataset) -> Figure:
     drawn = list(dict.fromkeys([*range(count - 1, max(count - 1 - len(COLOURS), 0), -1), 0]))
     colours = dict(zip(drawn, COLOURS, strict=False)) | ({0: style.GREY} if count > 1 else {})
     entries: dict[str, Any] = {
-        f"{n + 1}  {style.shorten(str(history['campaign'].values[n]), 1.7)}": Line2D(
+        f"{n + 1}  {style.shorten(str(history['campaign'].values[n]), 1.2)}": Line2D(
             [], [], color=c
         )
         for n, c in sorted(colours.items())
     }
-    style.legend(figure, entries, LEFT_IN, 2.75, ncols=3)
+    style.legend(figure, entries, LEFT_IN, 2.8, ncols=len(entries) if len(entries) <= 4 else 3)
     _row(figure, history, colours, 3.3, "nsa_deviation")
     if compared:
         keys = {
             "uncertainty of the latest drift, 95 %": Patch(fc=style.GRID),
             "beyond the uncertainty": Line2D([], [], color="white", **FLAG),
         }
-        style.legend(figure, keys, LEFT_IN, 5.0 + 0.12)
-        _row(figure, history, colours, 5.4 + 0.04, "drift")
+        style.legend(figure, keys, LEFT_IN, 5.12)
+        _row(figure, history, colours, 5.46, "drift")
     return figure
 
 
@@ -88,7 +88,10 @@ def _worst(figure: Figure, history: xr.Dataset) -> None:
 
 
 def _label(history: xr.Dataset, number: int) -> str:
+    drifted = int(history["points_drifted"].values[number])
+    compared = int(np.isfinite(history["drift"].values[number]).sum())
     notes = [
+        f"{drifted}/{compared} drifted" * bool(compared),
         "earlier inputs" * (not history["current"].values[number]),
         "not applicable" * (history["verdict"].values[number] == "not-applicable"),
         "simulated" * bool(history["simulated"].values[number] > history["simulated"].min()),
@@ -115,17 +118,17 @@ def _row(
                     axes, history.isel(campaign=number, setup=rows), colour, number == max(colours)
                 )
             else:
-                known, (curve,) = _farthest(np.abs(values), [values])
+                known, (curve,) = _farthest(np.abs(values), [np.abs(values)])
                 axes.plot(
                     frequency_mhz[known], curve, color=colour, lw=0.8, marker="." * (len(curve) < 3)
                 )
         style.frequency_axis(axes, frequency_mhz[0], frequency_mhz[-1], label=True)
         what = "Drift" if name == "drift" else "Deviation from theory"
         axes.set_title(f"{what}, {polarization}")
-    panels[0].set_ylabel("Worst setup (dB)")
+    panels[0].set_ylabel("Largest magnitude (dB)")
     limits = [axes.get_ylim() for axes in panels]
     for axes in panels:
-        axes.set_ylim(min(low for low, _ in limits), max(high for _, high in limits))
+        axes.set_ylim(0, max(high for _, high in limits))
 
 
 def _farthest(size: np.ndarray, arrays: Sequence[np.ndarray]) -> tuple[np.ndarray, list]:
@@ -135,13 +138,11 @@ def _farthest(size: np.ndarray, arrays: Sequence[np.ndarray]) -> tuple[np.ndarra
 
 
 def _drift(axes: Axes, visit: xr.Dataset, colour: str, latest: bool) -> None:
-    arrays = [visit[name].values for name in ("drift", "drift_uncertainty", "drift_flag")]
-    known, (drift, uncertainty, flag) = _farthest(np.abs(arrays[0]) + 1e3 * arrays[2], arrays)
+    arrays = [np.abs(visit[name].values) for name in ("drift", "drift_uncertainty", "drift_flag")]
+    known, (drift, uncertainty, flag) = _farthest(arrays[0] + 1e3 * arrays[2], arrays)
     frequency_mhz = visit["frequency"].values[known]
     if latest:
-        axes.fill_between(
-            frequency_mhz, -uncertainty, uncertainty, color=style.GRID, lw=0, zorder=0
-        )
+        axes.fill_between(frequency_mhz, 0, uncertainty, color=style.GRID, lw=0, zorder=0)
     axes.plot(frequency_mhz, drift, color=colour, lw=0.8, marker="." * (len(drift) < 3))
     marked = np.flatnonzero(flag == 1)
     marked = marked[:: len(marked) // MOST_MARKS + 1]

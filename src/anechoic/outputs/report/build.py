@@ -47,7 +47,7 @@ def build_report(given: Sources) -> c.Report:
         title="Site validation report",
         subject=f"{s.measured.chamber} · {s.measured.campaign}",
         lab=lab.name or "Laboratory not stated",
-        address=lab.address or "",
+        address=lab.address or "Address not stated",
         date=s.measured.date,
         simulated=verdict["simulated"],
         verdict=c.Cell(
@@ -77,7 +77,8 @@ def _front(s: Sources) -> Iterator[c.Block]:
     caption = "The range of the deviation over all setups of each polarization."
     yield from s.figure("overview", caption)
     dates = " to ".join(str(day) for day in dict.fromkeys([spec.date, spec.end_date]) if day)
-    described = f" ({chamber.description})" if chamber and chamber.description else ""
+    expired = [n for n, x in site.items(s) if site.calibration_state(x, spec) == site.EXPIRED]
+    described = f": {chamber.description}" if chamber and chamber.description else ""
     yield c.facts(
         ("Site", s.measured.chamber + described),
         ("Campaign", s.measured.campaign),
@@ -86,6 +87,7 @@ def _front(s: Sources) -> Iterator[c.Block]:
         ("Date of the data" if spec.simulated else "Measured on", dates or NOT_STATED),
         ("Operator", spec.operator or NOT_STATED),
         ("Method", method.name(verdict)),
+        ("Calibration expired", c.Cell(", ".join(expired), "bad") if expired else None),
     )
     yield c.paragraph(
         "The data are simulated, and say nothing about any real site." * verdict["simulated"],

@@ -12,11 +12,12 @@ from anechoic.outputs.report.sources import Sources
 from anechoic.physics.scene import SURFACES
 
 WORST_SHOWN = 6
+POOR_FIT_DB = 1.0
 FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curves are noisy
 
 
 def surfaces(s: Sources) -> Iterator[c.Block]:
-    if not all("surface_contribution" in dataset for dataset in s.datasets.values()):
+    if not all("surface_contribution" in dataset.arrays for dataset in s.datasets.values()):
         return
     names = [n for n in SURFACES if n != "floor" or not s.measured.room.ground_plane]
 
@@ -26,18 +27,22 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
     rows, states = [], set()
     for setup in sorted(s.verdict["setups"], key=rank)[:WORST_SHOWN]:
         worst = setup["worst"]
-        point = s.datasets[setup["polarization"]].sel(setup=setup["name"])
-        point = point.sel(frequency=worst["frequency_mhz"], method="nearest")
-        shares = point["surface_contribution"].sel(surface=names).values
+        dataset = s.datasets[setup["polarization"]]
+        row = dataset.index("setup", setup["name"])
+        at = np.argmin(np.abs(dataset.arrays["frequency"] - worst["frequency_mhz"]))
+        chosen = [dataset.index("surface", name) for name in names]
+        shares = dataset.arrays["surface_contribution"][chosen, row, at]
         state = c.Cell("not checked", "muted")
-        if "rays" in point["model"].values:
-            state = _STATES.get(int(point["status"].sel(model="rays")), c.Cell("valid", "good"))
+        if "rays" in dataset.arrays["model"]:
+            status = dataset.arrays["status"][dataset.index("model", "rays"), row, at]
+            state = _STATES.get(int(status), c.Cell("valid", "good"))
         cells = [c.Cell(c.signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
         if state.text == "not valid":
             cells = [c.Cell(cell.text, "muted") for cell in cells]
         elif np.isfinite(shares).all():
-            most = int(np.argmax(shares * np.sign(worst["deviation_db"])))
-            cells[most] = c.Cell(cells[most].text, "doubt")
+            adding = (shares * np.sign(worst["deviation_db"])).round(1)
+            for most in np.flatnonzero((adding == adding.max()) & (adding > 0)):
+                cells[most] = c.Cell(cells[most].text, "doubt")
         where = setup["name"], f"{worst['frequency_mhz']:g}", c.signed(worst["deviation_db"])
         rows.append([*where, *cells, state])
         states.add(state.text)
@@ -66,7 +71,7 @@ _DOUBTS = {
 
 
 def linings(s: Sources) -> Iterator[c.Block]:
-    described, rows = s.measured.room.linings, []
+    described, rows, worst_db = s.measured.room.linings, [], 0.0
     for lining in dict.fromkeys(described):
         if not lining.datasheet:
             continue
@@ -77,6 +82,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
         )
         error = np.abs(20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9)) - given_db)
         matters = error[given_db > FIT_FLOOR_DB]
+        worst_db = matters.max(initial=worst_db)
         rows.append(
             [
                 ", ".join(n for n, each in zip(SURFACES, described, strict=True) if each == lining),
@@ -98,6 +104,11 @@ def linings(s: Sources) -> Iterator[c.Block]:
         floor = f"Curve above {c.number(FIT_FLOOR_DB)} dB"
         head = ["Surfaces", "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
         yield c.table(head, "tsnnn", rows)
+    if worst_db > POOR_FIT_DB:
+        yield c.paragraph(
+            f"A difference above {POOR_FIT_DB:g} dB means that the lining as described does not "
+            "give the maker's curve. Check its sizes and the curve before trusting the models."
+        )
     yield from drawing
 
 
@@ -106,13 +117,13 @@ def antenna_factors(s: Sources) -> Iterator[c.Block]:
     found: dict[str, list[np.ndarray]] = {}
     for sweep in s.measured.sweeps:
         dataset = s.datasets[sweep.link.polarization]
-        row = dataset.indexes["setup"].get_loc(sweep.setup)
-        at = np.searchsorted(dataset["frequency"].values, sweep.frequency_mhz)
+        row = dataset.index("setup", sweep.setup)
+        at = np.searchsorted(dataset.arrays["frequency"], sweep.frequency_mhz)
         ends = zip(
             ("tx", "rx"), sweep.antennas, (sweep.factor_tx_db, sweep.factor_rx_db), strict=True
         )
         for end, name, given in ends:
-            difference = given - dataset[f"antenna_factor_{end}_calculated"].values[row, at]
+            difference = given - dataset.arrays[f"antenna_factor_{end}_calculated"][row, at]
             if (known := np.isfinite(difference)).any():
                 found.setdefault(name, []).append(
                     np.array([sweep.frequency_mhz, difference])[:, known]

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from anechoic.analysis.bands import Status
 from anechoic.outputs.report import causes
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report.sources import Sources
+from anechoic.outputs.report.sources import Compared, Sources
 from anechoic.physics.models import MODELS
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 MEANINGS = {
     Status.INSIDE_BAND: (
@@ -43,7 +39,7 @@ RESONANCES_SHOWN = 12
 
 def comparison(s: Sources) -> Iterator[c.Block]:
     first = next(iter(s.datasets.values()))
-    names = [str(name) for name in first["model"].values[::-1]]
+    names = [str(name) for name in first.arrays["model"][::-1]]
     best = names[0]
     yield c.paragraph(
         "This section asks whether the site behaves as it is described. It has no bearing on the "
@@ -69,18 +65,18 @@ def comparison(s: Sources) -> Iterator[c.Block]:
         "lie, at about 95 % coverage. The RMS is over all points, valid or not."
     )
     yield c.facts(*MEANINGS.values())
+    yield from causes.surfaces(s)
     for polarization in s.datasets:
         yield from s.figure(polarization, f"The data against the models, {polarization}.")
-    yield from causes.surfaces(s)
     if "wave" in names:
         yield from _wave(s, first)
     yield from causes.linings(s)
     yield from causes.antenna_factors(s)
 
 
-def _values(s: Sources, variable: str, **labels: str) -> np.ndarray:
-    parts = [d[variable].sel(labels).values.ravel() for d in s.datasets.values() if variable in d]
-    values = np.concatenate([np.empty(0), *parts])
+def _values(s: Sources, variable: str, model: str) -> np.ndarray:
+    parts = [d.arrays[variable][d.index("model", model)].ravel() for d in s.datasets.values()]
+    values = np.concatenate(parts)
     return values[np.isfinite(values)]
 
 
@@ -93,14 +89,10 @@ def _rms(s: Sources, model: str) -> str:
     return f"{np.sqrt(np.mean(_values(s, 'residual', model=model) ** 2)):.2f}"
 
 
-def _wave(s: Sources, dataset: xr.Dataset) -> Iterator[c.Block]:
+def _wave(s: Sources, dataset: Compared) -> Iterator[c.Block]:
     crossover_mhz = float(dataset.attrs["wave_crossover_mhz"])
     gaps = np.concatenate(
-        [
-            np.fmax.reduce(np.abs(d["crossover_gap"].values), axis=-1)
-            for d in s.datasets.values()
-            if "crossover_gap" in d
-        ]
+        [np.fmax.reduce(np.abs(d.arrays["crossover_gap"]), axis=-1) for d in s.datasets.values()]
     )
     meeting = ""
     if (gaps := gaps[np.isfinite(gaps)]).size:
@@ -116,21 +108,18 @@ def _wave(s: Sources, dataset: xr.Dataset) -> Iterator[c.Block]:
         meeting,
         note and note.rstrip(".") + ".",
     )
-    frequency_mhz, q = dataset["resonance_frequency"].values, dataset["resonance_q"].values
+    frequency_mhz, q = dataset.arrays["resonance_frequency"], dataset.arrays["resonance_q"]
     if not len(q):
         yield c.paragraph("It finds no distinct resonance below the crossover.")
     else:
         shown = sorted(
             np.argsort(-q, kind="stable")[:RESONANCES_SHOWN], key=lambda k: frequency_mhz[k]
         )
-        which = f"The {len(shown)} sharpest of its {len(q)}" if len(shown) < len(q) else "Its"
-        yield c.paragraph(
-            f"{which} resonances follow. The higher the Q, the less the lining damps one."
-        )
-        yield c.table(
-            ["MHz", *(f"{frequency_mhz[k]:.1f}" for k in shown)],
-            "t" + "n" * len(shown),
-            [["Q", *(f"{q[k]:.1f}" if q[k] < 1000 else ">1000" for k in shown)]],
+        which = f"The {len(shown)} sharpest of {len(q)}" if len(shown) < len(q) else "Resonances"
+        sizes = {k: f"{q[k]:.1f}" if q[k] < 1000 else "over 1000" for k in shown}
+        yield c.paragraph("The higher a resonance's Q, the less the lining damps it.")
+        yield c.facts(
+            (which, ", ".join(f"{frequency_mhz[k]:.1f} MHz (Q {sizes[k]})" for k in shown))
         )
     for polarization in s.datasets:
         caption = f"The field in the room at the worst low-band deviation, {polarization}."

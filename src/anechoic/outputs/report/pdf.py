@@ -44,10 +44,18 @@ def report_pdf(report: Report) -> tuple[bytes, list[str]]:
                 source, root=folder, font_paths=fonts, sys_inputs=inputs, pdf_standards=["a-2b"]
             )
 
-        lacking = _lacking(foreign, lambda c: compile_pdf(PROBE.encode(), characters=json.dumps(c)))
-        codes = {ord(c): f"[U+{ord(c):04X}]" for c in lacking}
-        content = _translated(content, codes) | {"lacking": len(lacking)}
-        return compile_pdf(folder / "report.typ", report=json.dumps(content)), lacking
+        def set_without(lacking: list[str]) -> tuple[bytes, list[str]]:
+            codes = {ord(c): f"[U+{ord(c):04X}]" for c in lacking}
+            shown = _translated(content, codes) | {"lacking": len(lacking)}
+            return compile_pdf(folder / "report.typ", report=json.dumps(shown)), lacking
+
+        def probe(characters: list[str]) -> bytes:
+            return compile_pdf(PROBE.encode(), characters=json.dumps(characters))
+
+        try:
+            return set_without(_lacking(foreign, probe))
+        except typst.TypstError:  # each character has a font, but a cluster of them has none
+            return set_without(foreign)
 
 
 def _foreign(content: dict, folder: Path) -> list[str]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import site
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.units import SITE_CONSTANT
 from anechoic.version import __version__
@@ -15,16 +14,7 @@ NOTICES_SHOWN = 60
 
 
 def notices(s: Sources) -> Iterator[c.Block]:
-    spec = s.campaign.spec
-    found = [str(notice) for notice in s.measured.notices]
-    said = " ".join(found)
-    expired = [
-        f"{name}: the calibration ran out on {item.calibration.due}, before the campaign ended."
-        for name, item in site.items(s)
-        if site.calibration_state(item, spec.end_date or spec.date).text == "expired"
-        and str(item.calibration.due) not in said
-    ]
-    found = list(dict.fromkeys([*expired, *s.verdict["notices"], *found]))
+    found = list(dict.fromkeys([*s.verdict["notices"], *map(str, s.measured.notices)]))
     if not found:
         yield c.paragraph("Reading the inputs gave rise to no notice.")
         return

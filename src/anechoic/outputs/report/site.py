@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from anechoic.lab.absorber_spec import LayerSpec, LiningSpec
+from anechoic.lab.campaign_spec import CampaignSpec
 from anechoic.lab.values import Equipment
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.scene import SURFACES
 
-LATER = c.Cell("later", "doubt")
+EXPIRED, LATER = c.Cell("expired", "bad"), c.Cell("later", "doubt")
 
 
 def site(s: Sources) -> Iterator[c.Block]:
@@ -44,18 +44,16 @@ def site(s: Sources) -> Iterator[c.Block]:
     yield c.paragraph(
         "Coordinates are in metres from the centre of the floor, with x along the length and z up."
     )
-    sweeps: dict[str, list] = {}
-    for sweep in s.measured.sweeps:
-        sweeps.setdefault(sweep.setup, []).append(sweep)
     rows = []
-    for name, parts in sweeps.items():
-        link = parts[0].link
-        pairs = dict.fromkeys(" → ".join(dict.fromkeys(part.antennas)) for part in parts)
-        ends = [min(p.frequency_mhz[0] for p in parts), max(p.frequency_mhz[-1] for p in parts)]
-        places = _point(link.tx_m), _point(link.rx_m), f"{link.distance_m:.2f}"
-        rows.append([name, *places, c.span(ends), "; ".join(pairs)])
-    head = ["Setup", "Transmitter", "Receiver", "Distance", "Range (MHz)", "Antennas"]
-    yield c.table(head, "tssnnt", rows)
+    for name, link in {sweep.setup: sweep.link for sweep in s.measured.sweeps}.items():
+        heights = link.heights_m
+        mast = f"fixed at {c.number(heights[0])}"
+        if len(heights) > 1:
+            steps = "continuous" if link.continuous else f"{len(heights)} heights"
+            mast = f"{c.span([heights[0], heights[-1]])}, {steps}"
+        rows.append([name, _point(link.tx_m), _point(link.rx_m), mast, f"{link.distance_m:.2f}"])
+    head = ["Setup", "Transmitter (x, y, z)", "Receiver (x, y)", "Its height", "Distance"]
+    yield c.table(head, "tsssn", rows)
 
 
 def _point(coordinates: Sequence[float]) -> str:
@@ -83,16 +81,14 @@ def items(s: Sources) -> list[tuple[str, Equipment]]:
     return [*antennas, *((item.name, item) for item in s.campaign.spec.equipment)]
 
 
-def calibration_state(item: Equipment, last: dt.date | None) -> c.Cell:
+def calibration_state(item: Equipment, spec: CampaignSpec) -> c.Cell:
     """On the days of the measurement, not on the day the report is read."""
-    calibration = item.calibration
+    calibration, first, last = item.calibration, spec.date, spec.end_date or spec.date
     if last and calibration.due and calibration.due < last:
-        return c.Cell("expired", "bad")
-    if last and calibration.date and calibration.date > last:
+        return EXPIRED
+    if first and calibration.date and calibration.date > first:
         return LATER
-    if last and calibration.due:
-        return c.Cell("valid", "good")
-    return c.Cell("unknown", "muted")
+    return c.Cell("valid", "good") if last and calibration.due else c.Cell("unknown", "muted")
 
 
 def equipment(s: Sources) -> Iterator[c.Block]:
@@ -107,12 +103,23 @@ def equipment(s: Sources) -> Iterator[c.Block]:
             calibration.date,
             calibration.due,
         ]
-        state = calibration_state(item, spec.end_date or spec.date)
+        state = calibration_state(item, spec)
         rows.append([name, *(str(text or "–") for text in texts), state])
     head = ["Item", "Maker and type", "Serial", "Certificate", "Calibrated", "Due", "State"]
     yield c.table(head, "ttttsss", rows)
     yield c.paragraph(
-        "The state is that of the calibration on the last day of the campaign.",
-        "“Later” means that it was made after that day." * any(r[-1] == LATER for r in rows),
+        "The state is that of the calibration during the campaign.",
+        "“Later” means that it was made after the campaign began."
+        * any(r[-1] == LATER for r in rows),
         "The lab has listed no receiver, generator or cable." * (not spec.equipment),
+    )
+    uses: dict[tuple[str, ...], list[str]] = {}
+    for sweep in s.measured.sweeps:
+        range_mhz = c.span(sweep.frequency_mhz[[0, -1]].tolist())
+        uses.setdefault((*sweep.antennas, range_mhz), []).append(sweep.setup)
+    count = len(s.verdict["setups"])
+    yield c.table(
+        ["Transmitting antenna", "Receiving antenna", "Range (MHz)", "Setups"],
+        "ttst",
+        ([*use, "all" if len(names) == count else ", ".join(names)] for use, names in uses.items()),
     )

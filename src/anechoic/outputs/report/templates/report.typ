@@ -42,7 +42,7 @@
 
 // A long run with no space may break anywhere, so that it stays inside its column.
 #let breakable(words, longest) = {
-  show regex("[\\p{Latin}\\p{Cyrillic}\\p{Greek}\\d_.]{" + str(longest) + ",}"): it => it.text.clusters().join(h(0pt))
+  show regex("[\\p{Latin}\\p{Cyrillic}\\p{Greek}\\d_.]{" + str(longest) + ",}"): it => it.text.clusters().join(box())
   words
 }
 
@@ -56,7 +56,7 @@
 #let data-table(it) = {
   let kinds = it.columns.clusters()
   let wide = kinds.filter(kind => kind == "t").len()
-  let longest = if kinds.len() > 5 { 16 } else { 40 }
+  let longest = if wide > 2 { 17 } else { 32 }
   set text(size: 7.2pt)
   set par(leading: 0.5em)
   let head(words, kind) = {
@@ -90,16 +90,16 @@
   if it.kind == "heading" {
     heading(level: 2, it.text)
   } else if it.kind == "paragraph" {
-    block(sticky: next in ("table", "formula", "signatures", "bullets"), par(breakable(it.text, 40)))
+    block(sticky: next in ("table", "facts", "formula", "signatures", "bullets"), par(breakable(it.text, 40)))
   } else if it.kind == "bullets" {
     list(..it.rows.map(row => cell(row.first())))
   } else if it.kind == "facts" {
-    table(
+    block(breakable: it.rows.any(row => row.last().text.len() > 400), table(
       columns: (34mm, 1fr),
       inset: (left: 0pt, right: 6pt, y: 3.8pt),
       stroke: (x, y) => if y > 0 { (top: 0.4pt + rule) },
       ..it.rows.map(((key, value)) => (text(fill: muted, key.text), table.cell(breakable: value.text.len() > 1000, cell(value)))).flatten(),
-    )
+    ))
   } else if it.kind == "table" {
     data-table(it)
   } else if it.kind == "figure" {
@@ -124,7 +124,8 @@
 }
 
 #text(size: 10pt, weight: "bold", breakable(report.lab, 40))
-#if report.address != "" { linebreak(); text(fill: muted, breakable(report.address, 40)) }
+#linebreak()
+#text(fill: muted, breakable(report.address, 40))
 
 #block(above: 2em, below: 1.1em, text(size: 19pt, weight: "bold", report.title))
 #text(size: 10pt, breakable(report.subject, 40)) #h(1fr) #box(text(fill: muted, report.identifier))

@@ -1,0 +1,71 @@
+"""Drift across campaigns."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from anechoic.analysis.history import LONGEST_AXIS, Series, Visit, history
+
+MHZ = np.arange(30.0, 101.0)
+
+
+def series(off_db=0.0, mhz=MHZ, name="a", x_m=0.0, factors_db=20.0):
+    ones = np.ones(len(mhz))
+    place = (x_m, 0, 1, x_m + 3, 0, 1, 4)
+    deviation = mhz / 100 + off_db
+    return Series(name, "vertical", place, mhz, deviation, factors_db * ones, 2 * ones, 0.5 * ones)
+
+
+def visit(name, date, *every):
+    return Visit(name, date, False, True, "pass", 1.0, 4.0, every)
+
+
+def test_drift_is_flagged_beyond_the_uncertainty_of_the_difference():
+    off = np.where(MHZ == 50, 0.72, 0.70)  # the uncertainty is 0.5 dB times the root of 2
+    found = history([visit("new", "2026-01-01", series(off)), visit("old", "2025-01-01", series())])
+    assert [each.name for each in found.visits] == ["old", "new"]
+    assert np.isnan(found.flagged[0]).all()
+    assert MHZ[found.flagged[1, 0] == 1].tolist() == [50]
+    np.testing.assert_allclose(found.drift_db[1, 0], off, atol=1e-6)
+
+
+def test_a_new_calibration_brings_its_uncertainty():
+    found = history([visit("a", "", series()), visit("b", "", series(2.5, factors_db=20.3))])
+    assert found.uncertainty_db[1] == pytest.approx(np.sqrt(2 * (2**2 + 0.5**2)))
+    assert not found.flagged[1].any()
+
+
+def test_slow_drift_adds_up():
+    found = history([visit(str(n), f"202{n}-01-01", series(0.3 * n)) for n in range(4)])
+    assert (found.flagged == 1).any(axis=(1, 2)).tolist() == [False, False, False, True]
+
+
+def test_setups_match_by_geometry_and_not_by_name():
+    later = visit("b", "", series(3, name="renamed", x_m=0.02), series(3, x_m=0.6))
+    found = history([later, visit("z", "2020-01-01", series())])
+    assert list(found.setups) == ["a", "a (b)"]
+    assert found.flagged[1, 0].all()
+    assert np.isnan(found.flagged[1, 1]).all()
+
+
+def test_other_grids_are_compared_only_between_close_points():
+    sparse = np.r_[30:51:1.0, 100]
+    found = history([visit("a", "", series(mhz=sparse)), visit("b", "", series(mhz=MHZ + 0.5))])
+    compared = np.isfinite(found.drift_db[1, 0])
+    assert found.frequency_mhz[compared].tolist() == np.arange(30.5, 50).tolist()
+    assert np.abs(found.drift_db[1, 0, compared]).max() < 1e-6
+    assert np.isfinite(found.deviation_db).sum() == len(sparse) + len(MHZ)
+
+
+def test_ever_new_grids_do_not_grow_the_axis():
+    found = history([visit(f"{n:02}", "", series(mhz=MHZ + n / 100)) for n in range(60)])
+    assert (len(found.frequency_mhz), found.thinned) == (LONGEST_AXIS, True)
+    assert np.nanmax(np.abs(found.drift_db)) < 1e-3
+
+
+def test_simulated_data_is_no_baseline_for_a_measurement():
+    simulated = replace(visit("a", "", series(5)), simulated=True)
+    found = history([simulated, visit("b", "", series()), visit("c", "", series())])
+    assert np.isnan(found.drift_db[1]).all()
+    assert (found.baseline[2] == 1).all()

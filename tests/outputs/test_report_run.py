@@ -1,0 +1,123 @@
+"""The index, the history, the closing lines and the exit code, on one lab that has been run."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import unquote
+
+import numpy as np
+import pytest
+import xarray as xr
+from labs import command, edit, write_yaml
+from sites import at, setup, write_campaign
+from typer.testing import CliRunner
+
+from anechoic import cli, launch
+from anechoic.lab.folder import Lab
+from anechoic.pipeline import store
+from anechoic.pipeline.plan import make_plan
+from anechoic.pipeline.summary import summary
+from anechoic.pipeline.survey import survey
+from anechoic.pipeline.tickets import DATA, WORK
+
+OLD, NEW = "old <i>#1", "new"
+RULES = {"positions": "center", "horizontal_m": 1, "vertical_m": []}
+
+
+def visit(lab, name, date, off_db):
+    entry = setup("center", "horizontal", 1.0, off_db=off_db)
+    return write_campaign(lab, [entry], name, date=date, validation={"rules": RULES})
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    lab = tmp_path_factory.mktemp("lab")
+    visit(lab, OLD, "2025-01-01", 0.0)
+    visit(lab, NEW, "2026-01-01", at(50, 4.01))
+    plan = {"chamber": "room", "setups": [setup("center", "vertical", 1.0)]}
+    write_yaml(lab / "data/campaigns/idea/campaign.yaml", plan)
+    return lab, command("run", lab, "--require-pass", "--", "--cores", "2")
+
+
+@pytest.fixture
+def lab(finished, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(finished[0], tmp_path / "lab"))
+    return Path()
+
+
+def closing_lines():
+    """What a run would say if all of its jobs failed."""
+    make_plan(survey(Lab(DATA)), None)
+    return summary(store.load(WORK / "ticket.npz"))
+
+
+def exit_code(monkeypatch, *options):
+    monkeypatch.setattr(launch, "run", lambda *_: 0)
+    return CliRunner().invoke(cli.app, ["run", ".", *options]).exit_code
+
+
+def test_a_run_ends_with_each_verdict_and_its_report(finished):
+    _, done = finished
+    assert done.returncode == 3
+    assert "room (new): fail, worst +4.01 dB at 50 MHz\n  results/room/new/report.html" in (
+        done.stderr.replace("\\", "/")
+    )
+    assert f"room ({OLD}): pass" in done.stderr
+
+
+def test_the_index_links_to_files_that_exist(finished):
+    results = finished[0] / "results"
+    page = (results / "index.html").read_text(encoding="utf-8")
+    targets = [results / unquote(t) for t in re.findall('(?:href|src)="([^"#]+)"', page)]
+    assert all(path.is_file() for path in targets)
+    assert {results / "room" / name / "report.pdf" for name in (OLD, NEW)} <= {*targets}
+    assert "<i>" not in page
+    assert "idea" in page
+    assert "earlier inputs" not in page
+
+
+def test_the_history_flags_the_point_that_moved(finished):
+    history = xr.load_dataset(finished[0] / "results/room/history.nc")
+    assert history["campaign"].values.tolist() == [OLD, NEW]
+    assert history["verdict"].values.tolist() == ["pass", "fail"]
+    assert history["time"].values[1] == np.datetime64("2026-01-01")
+    assert history["frequency"].values[history["drift_flag"].values[1, 0] == 1].tolist() == [50]
+    assert (history.attrs["format_version"], history.attrs["Conventions"][:3]) == (1, "CF-")
+
+
+def test_the_points_are_in_a_table(finished):
+    rows = (finished[0] / "results/room/new/verdict.csv").read_text().splitlines()
+    [failed] = [row.split(",") for row in rows if ",fail," in row]
+    named = dict(zip(rows[0].split(","), failed, strict=True))
+    assert (named["frequency_mhz"], named["deviation_db"], len(rows)) == ("50", "4.010", 202)
+
+
+def test_an_old_verdict_is_not_passed_off_as_this_run_s(lab, monkeypatch):
+    visit(lab, NEW, "2026-01-01", 0.0)
+    lines = closing_lines()
+    assert "room (new): no verdict from this run" in lines
+    assert "fail" not in lines
+    assert "was: fail" in Path("results/index.html").read_text(encoding="utf-8")
+    assert exit_code(monkeypatch, "--require-pass") == 4
+
+
+def test_a_skipped_campaign_and_a_missing_report_are_told(lab):
+    edit(lab / "data/campaigns" / OLD / "campaign.yaml", chambre="room")
+    (WORK / "campaigns/new/report.receipt").unlink()
+    lines = closing_lines()
+    assert f"room ({OLD}): skipped" in lines
+    assert "No report from this run" in lines
+    page = Path("results/index.html").read_text(encoding="utf-8")
+    assert "these results stem from earlier inputs" in page
+    assert "chambre" in page
+
+
+@pytest.mark.parametrize(
+    ("latest", "code"), [("fail", 3), ("incomplete", 4), ("pass", 0), ("not-applicable", 0)]
+)
+def test_the_latest_validation_sets_the_exit_code(lab, monkeypatch, latest, code):
+    file = lab / "results/room/new/verdict.json"
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | {"verdict": latest}))
+    assert exit_code(monkeypatch, "--require-pass") == code
+    assert exit_code(monkeypatch) == 0
