@@ -1,0 +1,2 @@
+factors: dipole.csv
+uncertainty_db: 1.0

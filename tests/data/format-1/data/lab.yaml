@@ -1,0 +1,3 @@
+name: Sample lab (simulated)
+models:
+- one-bounce
