@@ -10,15 +10,14 @@ import numpy as np
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import Link, Prediction
 from anechoic.physics.units import Complexes, Floats, wavenumber
-from anechoic.physics.wave import antennas, dipoles
+from anechoic.physics.wave import antennas, dipoles, uncertainty
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M, Traces
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 
 BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
-# The error is this much of the difference between the meshes, and this much of the reflected field.
-OF_DIFFERENCE, OF_REFLECTED = 0.6, 1e-3
+DOUBTFUL = 0.06  # of the direct field, half a decibel: more near field than this is unresolved
 
 
 class Radiated(NamedTuple):
@@ -84,13 +83,14 @@ class Band(NamedTuple):
             reflected[part] = shares.sum(axis=0)
             if height_m is None:
                 sent = radiate(self.coarse, mhz, sending, memo=False)
-                change = shares - received(self.coarse, mhz, sent, receiving)
-                # Sectors are added as powers, so that their errors cannot cancel by chance.
-                error[part] = OF_DIFFERENCE * np.linalg.norm(change, axis=0)
-                error[part] += OF_REFLECTED * np.linalg.norm(shares, axis=0)
+                coarsely = received(self.coarse, mhz, sent, receiving)
+                error[part] = uncertainty.between_meshes(shares, coarsely)
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
         valid = antennas.clear(box, tx.at_m, NEAREST_M) & antennas.clear(box, rx.at_m, NEAREST_M)
+        missed = uncertainty.unresolved(box, k, tx.at_m, rx.at_m)
+        valid &= missed * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
+        error = np.hypot(error, missed)
         return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
 
 

@@ -146,8 +146,8 @@ class Block:
             inverse.append(which.ravel())
         self._starts, place = [0], {}
         for a, b in PAIRS:
-            shape = (kept[a][0].max() + 1, kept[b][0].max() + 1)
-            shape += (self._across[a].shape[1], self._across[b].shape[1])
+            across = self._across[a].shape[1], self._across[b].shape[1]
+            shape = (kept[a][0].max() + 1, kept[b][0].max() + 1, *across)
             index = kept[a][0][:, None], kept[b][0], inverse[a][:, None], inverse[b]
             place[b, a] = (self._starts[-1] + np.ravel_multi_index(index, shape)).T
             place[a, b] = place[b, a].T

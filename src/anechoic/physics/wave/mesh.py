@@ -59,7 +59,8 @@ def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tupl
     tolerance = TOLERANCE * np.sqrt(loss)
     # Besides the waves that travel, the near field of an antenna some way from the tips.
     k = np.hypot(wavenumber(np.asarray(high_mhz)), 4 / half_m.min())
-    counts = np.ceil(2 * k * half_m / np.pi + 3.5 + 2 * (loss < 0.25)).astype(int) + 2 * refine
+    fewest = np.ceil(2 * k * half_m / np.pi + 1.5).astype(int) + 2 * refine
+    counts = fewest + (4 if loss < 0.25 else 2)
 
     fine, coarse = [], []
     for axis in box_axes:
@@ -71,7 +72,7 @@ def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tupl
     tolerance = float(TOLERANCE * loss / 2**refine)
     return (
         Mesh(low_mhz, high_mhz, tuple(counts.tolist()), tuple(fine), tolerance),
-        Mesh(low_mhz, high_mhz, tuple((counts - 2).tolist()), tuple(coarse), tolerance),
+        Mesh(low_mhz, high_mhz, tuple(fewest.tolist()), tuple(coarse), tolerance),
     )
 
 
