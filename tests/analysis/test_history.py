@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 from anechoic.analysis.history import LONGEST_AXIS, Series, Visit, history
+from anechoic.outputs.dataset import open_dataset, write_netcdf
+from anechoic.outputs.figures import history as figure
+from anechoic.outputs.figures.style import png
+from anechoic.outputs.history import history_dataset
 
 MHZ = np.arange(30.0, 101.0)
 
@@ -69,3 +73,18 @@ def test_simulated_data_is_no_baseline_for_a_measurement():
     found = history([simulated, visit("b", "", series()), visit("c", "", series())])
     assert np.isnan(found.drift_db[1]).all()
     assert (found.baseline[2] == 1).all()
+
+
+@pytest.mark.parametrize(("count", "mhz", "panels"), [(1, MHZ[:1], 2), (12, MHZ, 3)])
+def test_one_point_or_many_undated_campaigns_make_a_dataset_and_a_figure(
+    tmp_path, count, mhz, panels
+):
+    visits = [visit(f"$v_{n:02}", "", series(n / 4, mhz)) for n in range(count)]
+    visits[0] = replace(visits[0], verdict="", worst_deviation_db=np.nan, tolerance_db=np.nan)
+    write_netcdf(dataset := history_dataset("room", visits), tmp_path / "history.nc")
+    read = open_dataset(tmp_path / "history.nc")
+    assert read["campaign"].values.tolist() == [each.name for each in visits]
+    assert read["points_drifted"].values.tolist() == [len(mhz) * (n > 2) for n in range(count)]
+    drawn = figure.draw(dataset)
+    assert len(drawn.axes) == panels
+    assert png(drawn).startswith(b"\x89PNG")

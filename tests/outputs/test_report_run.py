@@ -121,3 +121,14 @@ def test_the_latest_validation_sets_the_exit_code(lab, monkeypatch, latest, code
     file.write_text(json.dumps(json.loads(file.read_bytes()) | {"verdict": latest}))
     assert exit_code(monkeypatch, "--require-pass") == code
     assert exit_code(monkeypatch) == 0
+
+
+def test_a_reference_site_is_not_on_trial(lab, monkeypatch):
+    changes = {
+        OLD: {"verdict": "incomplete", "date": None},
+        NEW: {"verdict": "pass", "reference_campaign": OLD},
+    }
+    for (name, change), code in zip(changes.items(), (3, 0), strict=True):
+        file = lab / "results/room" / name / "verdict.json"
+        file.write_text(json.dumps(json.loads(file.read_bytes()) | change))
+        assert exit_code(monkeypatch, "--require-pass") == code

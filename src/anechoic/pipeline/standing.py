@@ -95,4 +95,7 @@ def verdicts() -> list[str | None]:
     except (OSError, InputError):
         return [None]
     found = [entry for chamber in lab.chambers for entry in deciding(entries(lab, chamber))]
+    # A reference site is measured in only the geometries that are needed, and is not on trial.
+    references = {entry.verdict.get("reference_campaign") for entry in found}
+    found = [entry for entry in found if entry.name not in references]
     return [entry.verdict["verdict"] if entry.judged else None for entry in found] or [None]

@@ -126,9 +126,9 @@ def _row(
         what = "Drift" if name == "drift" else "Deviation from theory"
         axes.set_title(f"{what}, {polarization}")
     panels[0].set_ylabel("Largest magnitude (dB)")
-    limits = [axes.get_ylim() for axes in panels]
+    top_db = max(1.0, *(1.05 * axes.get_ylim()[1] for axes in panels))
     for axes in panels:
-        axes.set_ylim(0, max(high for _, high in limits))
+        axes.set_ylim(0, top_db)
 
 
 def _farthest(size: np.ndarray, arrays: Sequence[np.ndarray]) -> tuple[np.ndarray, list]:

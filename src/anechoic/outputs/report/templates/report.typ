@@ -41,7 +41,7 @@
 #set figure.caption(separator: ". ")
 
 // A long run with no space may break anywhere, so that it stays inside its column.
-#let breakable(words, longest) = {
+#let breakable(words, longest) = if words.split().all(word => word.len() < longest) { words } else {
   show regex("[\\p{Latin}\\p{Cyrillic}\\p{Greek}\\d_.]{" + str(longest) + ",}"): it => it.text.clusters().join(box())
   words
 }
