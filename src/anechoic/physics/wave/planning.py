@@ -13,7 +13,8 @@ from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import MEMO_BYTES
 
-TYPICAL_NODES = 10
+LOWEST_MHZ = 3.0  # further down, a dipole's static field drowns the rest in rounding
+PLANNED_NODES = 12
 BASE_BYTES = 300e6  # the interpreter, its libraries, and a batch of antennas
 
 
@@ -55,6 +56,7 @@ def plan(
     if np.any(np.diff(room.tips_m()) <= 0):
         raise ValueError("The linings leave no air in the room.")
 
+    low_mhz = max(low_mhz, LOWEST_MHZ)
     limits = [(crossover_mhz, "")]
     limits += [(x.limit_mhz, "the tapers are too coarse to act as a layer") for x in stacks(room)]
     limits += [
@@ -65,11 +67,12 @@ def plan(
     high_mhz, reason = min(limits, key=lambda limit: limit[0])
     while high_mhz >= low_mhz:
         meshes = tuple(mesh.choose(room, *band, refine) for band in mesh.bands(low_mhz, high_mhz))
-        stored, working = bytes_needed(room, meshes)
-        if stored + working <= memory_gb * 1e9:
+        node, working = bytes_needed(room, meshes)
+        peak = BASE_BYTES + PLANNED_NODES * node + working
+        if peak <= memory_gb * 1e9:
             note = f"The wave solution stops at {high_mhz:.4g} MHz, not {crossover_mhz:.4g} MHz: "
             note = f"{note}above that {reason}." if reason else ""
-            return Plan(low_mhz, float(high_mhz), (stored + working) / 1e9, note, meshes)
+            return Plan(low_mhz, float(high_mhz), peak / 1e9, note, meshes)
         reason = f"it would need more than {memory_gb:g} GB of memory"
         lower = float(np.floor(0.93 * high_mhz))
         high_mhz = max(lower, low_mhz) if high_mhz > low_mhz else 0.0
@@ -78,7 +81,7 @@ def plan(
 
 
 def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[float, float]:
-    """What is held throughout, and what each thread needs on top."""
+    """For each frequency that is kept, and for each thread at work."""
     box_axes = axes(room)
     sectors = np.prod([len(axis.families) for axis in box_axes])
     sides = np.array([1 if axis.symmetric else 2 for axis in box_axes])
@@ -89,6 +92,7 @@ def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[flo
         surface = 2 * np.sum(sides * np.roll(air, 1) * np.roll(air, 2))
         seams = 2 * np.sum(air * (np.roll(sides, 1) * np.roll(lining, 2)))
         corner = 3 * np.max(each.depth_counts) ** 3
-        stored += 8 * TYPICAL_NODES * sectors * surface**2
+        stored += 8 * sectors * surface**2
         working = max(working, 16 * (3 * (surface + seams) ** 2 + corner**2))
-    return float(BASE_BYTES + 1.5 * stored), float(max(working, MEMO_BYTES))
+    # Half as much again is needed while the solution is stored or read.
+    return float(1.5 * stored), float(max(working, MEMO_BYTES))

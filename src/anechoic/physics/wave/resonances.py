@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
 from anechoic.physics.wave import band
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.band import Band
@@ -21,6 +21,9 @@ def find(solved: Band) -> Complexes:
     """Poles in MHz that raise a peak worth marking, in order of frequency."""
     model, low, high = solved.fine, solved.low_mhz, solved.high_mhz
     box = model.box
+    # Far under the empty room's first resonance there is only rounding to be found.
+    sides_m = np.sort([a.half_m * (2 if a.mirror is None else 1) for a in box.axes])
+    low = max(low, float(0.4 * SPEED_OF_LIGHT / 2e6 * np.hypot(*1 / sides_m[1:])))
     if high < 1.01 * low:
         return np.zeros(0, dtype=complex)
     volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.sectors)
@@ -35,10 +38,11 @@ def find(solved: Band) -> Complexes:
             poles, residues = _poles(mhz, response)
             width = np.maximum(poles.imag, 1e-6 * poles.real)
             matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
-            matters &= (residues > WEAKEST * width) & (residues > 1e-3 * WEAKEST * poles.real / 50)
+            matters &= residues > WEAKEST * np.maximum(width, NOISE * poles.real)
             matters &= (start <= poles.real) & (poles.real < stop)
             found.append((poles.real + 1j * width)[matters])
-    return np.sort_complex(np.concatenate(found))
+    poles = np.sort_complex(np.concatenate(found))
+    return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # twins count once
 
 
 def _responses(model: Model, frequency_mhz: Floats) -> list[Complexes]:

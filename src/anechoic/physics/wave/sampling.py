@@ -44,13 +44,13 @@ class Sampler:
     def rational(self) -> Rational:
         return Rational.fit(np.array(self.nodes_mhz), np.array(self._sketches))
 
-    def adapt(self, candidates_mhz: Floats) -> list[float]:
+    def adapt(self, candidates_mhz: Floats, most: int = MOST_NODES) -> list[float]:
         """Add nodes until a new one holds no surprise. Returns those that were needed."""
         turn = (1 - np.cos(np.linspace(0, np.pi, FIRST_NODES))) / 2
         first = np.geomspace(candidates_mhz[0], candidates_mhz[-1], 101)[(100 * turn).astype(int)]
         nearest = np.abs(candidates_mhz[:, None] - first).argmin(axis=0)
         self.add(np.unique(candidates_mhz[nearest]).tolist())
-        while len(self.nodes_mhz) < min(MOST_NODES, len(candidates_mhz)):
+        while len(self.nodes_mhz) < min(most, MOST_NODES, len(candidates_mhz)):
             rational = self.rational()
             node_mhz = rational.weakest_mhz(np.setdiff1d(candidates_mhz, self.nodes_mhz))
             shares = rational.shares(np.array([node_mhz]))[0].astype(np.complex64)
@@ -61,7 +61,9 @@ class Sampler:
             )
             if miss < self.mesh.tolerance:
                 return self.nodes_mhz[:-1]
-        return self.nodes_mhz
+        # A noisy table of materials never settles. With fewer nodes on one mesh than on the other,
+        # their difference shows that.
+        return self.nodes_mhz if len(self.nodes_mhz) == len(candidates_mhz) else self.nodes_mhz[:-3]
 
     def model(self) -> Model:
         """Hand the responses over."""

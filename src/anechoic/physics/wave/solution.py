@@ -11,7 +11,7 @@ from anechoic.physics.scene import Link, Prediction, Room
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 from anechoic.physics.wave import maps, resonances, storage
 from anechoic.physics.wave.band import Band
-from anechoic.physics.wave.planning import plan
+from anechoic.physics.wave.planning import LOWEST_MHZ, plan
 from anechoic.physics.wave.solver import Progress, solve_bands
 from anechoic.physics.wave.variants import Variants, same_shape
 
@@ -46,7 +46,7 @@ class Solution:
         shape = (len(links), len(frequency_mhz))
         if height_m is not None:
             height_m = np.broadcast_to(height_m, shape)
-        low = frequency_mhz <= self.crossover_mhz
+        low = self._full_wave(frequency_mhz)
         if room != self.room and (height_m is None or not same_shape(self.room, room)):
             top_mhz, gb = self.crossover_mhz, self._memory_gb
             return predict(
@@ -67,17 +67,21 @@ class Solution:
         if links and not low.all():
             heights = None if height_m is None else height_m[:, ~low]
             _fill(result, ~low, _rays(room, links, frequency_mhz[~low], heights))
+            result.valid[:, frequency_mhz < LOWEST_MHZ] &= not room.linings
         if height_m is None:
             details["crossover_gap_db"] = np.repeat(self._gap_db(links)[:, None], shape[1], axis=1)
         return replace(result, details=details)
 
+    def _full_wave(self, frequency_mhz: Floats) -> Flags:
+        return (frequency_mhz >= LOWEST_MHZ) & (frequency_mhz <= self.crossover_mhz)
+
     def _by_band(self, frequency_mhz: Floats) -> Iterator[tuple[Band, Flags]]:
         """Which frequencies each band answers for. Any below the solved range are solved now."""
-        left = frequency_mhz <= self.crossover_mhz
-        if left.any() and frequency_mhz.min() < self._bands[0].low_mhz:
+        left = self._full_wave(frequency_mhz)
+        if left.any() and frequency_mhz[left].min() < self._bands[0].low_mhz:
             top_mhz = self._bands[0].low_mhz
             lower = plan(
-                self.room, low_mhz=frequency_mhz.min(), crossover_mhz=top_mhz, memory_gb=np.inf
+                self.room, low_mhz=frequency_mhz[left].min(), crossover_mhz=top_mhz, memory_gb=np.inf
             )
             self._bands = solve_bands(self.room, lower, self._memory_gb) + self._bands
         for band in reversed(self._bands):
@@ -91,7 +95,8 @@ class Solution:
         if not (links and self._bands and self._bands[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave, rays = self._bands[-1].predict(links, mhz, None), _rays(self.room, links, mhz, None)
+        wave = self._bands[-1].predict(links, mhz, None, memo=False)
+        rays = _rays(self.room, links, mhz, None)
         return (nsa_db(wave.field, mhz) - nsa_db(rays.field, mhz))[:, 0]
 
     def resonances(self) -> tuple[Floats, Floats]:
@@ -107,7 +112,7 @@ class Solution:
         """The field of the link's transmitter in a plan view and a side view."""
         for band, _ in self._by_band(np.array([frequency_mhz], dtype=float)):
             return maps.field_map(band.fine, self.room.tips_m(), link, frequency_mhz)
-        raise ValueError(f"The wave solution stops at {self.crossover_mhz:g} MHz.")
+        raise ValueError(f"The wave solution does not reach {frequency_mhz:g} MHz.")
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Everything but the room, fit for ``numpy.savez``."""
@@ -176,7 +181,7 @@ def predict(
         return _rays(room, links, frequency_mhz, height_m)
     mhz = np.asarray(frequency_mhz, dtype=float)
     high_mhz = min(crossover_mhz, mhz.max(initial=0.0))
-    low_mhz = mhz.min(initial=high_mhz + 1)
+    low_mhz = mhz[mhz >= LOWEST_MHZ].min(initial=high_mhz + 1)
     chosen = plan(room, low_mhz=low_mhz, crossover_mhz=high_mhz, memory_gb=memory_gb)
     only_mhz = np.append(mhz, chosen.crossover_mhz)
     bands = solve_bands(room, chosen, memory_gb, threads, only_mhz=only_mhz)

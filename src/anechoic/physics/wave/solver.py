@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
 from anechoic.physics.wave.band import Band
-from anechoic.physics.wave.planning import TYPICAL_NODES, Plan, bytes_needed
-from anechoic.physics.wave.sampling import Mapper, Sampler
+from anechoic.physics.wave.planning import BASE_BYTES, PLANNED_NODES, Plan, bytes_needed
+from anechoic.physics.wave.sampling import MOST_NODES, Mapper, Sampler
 
 Progress = Callable[[int, int], None]
 
@@ -30,7 +30,7 @@ def solve_bands(
 
     With ``only_mhz`` the bands hold at those frequencies alone.
     """
-    done, total = 0, 2 * TYPICAL_NODES * len(plan.meshes)
+    done, total = 0, 2 * PLANNED_NODES * len(plan.meshes)
 
     def tick() -> None:
         nonlocal done, total
@@ -40,7 +40,11 @@ def solve_bands(
             progress(done, total)
 
     bands = []
-    with _workers(room, plan, memory_gb, threads) as mapper:
+    node, working = bytes_needed(room, plan.meshes) if plan.meshes else (1.0, 1.0)
+    free = memory_gb * 1e9 - BASE_BYTES
+    most_nodes = int(np.clip((free - working) // node, PLANNED_NODES, MOST_NODES))
+    workers = int(np.clip((free - most_nodes * node) // working, 1, max(threads, 1)))
+    with _workers(workers, threads) as mapper:
         for number, (fine_mesh, coarse_mesh) in enumerate(plan.meshes):
             low, high = fine_mesh.low_mhz, fine_mesh.high_mhz
             candidates = fine_mesh.candidates_mhz()
@@ -49,9 +53,9 @@ def solve_bands(
                 if not len(candidates):
                     continue
             sampler = Sampler(room, coarse_mesh, mapper, tick)
-            nodes_mhz = sampler.adapt(candidates)
+            nodes_mhz = sampler.adapt(candidates, most_nodes)
             coarse = sampler.model()
-            total = done + len(nodes_mhz) + 1 + 2 * TYPICAL_NODES * (len(plan.meshes) - number - 1)
+            total = done + len(nodes_mhz) + 1 + 2 * PLANNED_NODES * (len(plan.meshes) - number - 1)
             sampler = Sampler(room, fine_mesh, mapper, tick)
             sampler.add(nodes_mhz)
             bands.append(Band(low, high, sampler.model(), coarse, coarse_mesh))
@@ -61,12 +65,8 @@ def solve_bands(
 
 
 @contextmanager
-def _workers(room: Room, plan: Plan, memory_gb: float, threads: int) -> Iterator[Mapper]:
+def _workers(workers: int, threads: int) -> Iterator[Mapper]:
     """A frequency to each thread where the memory allows. Other threads go to the BLAS."""
-    workers = 1
-    if plan.meshes and threads > 1:
-        stored, working = bytes_needed(room, plan.meshes)
-        workers = int(np.clip((memory_gb * 1e9 - stored) // working, 1, threads))
     with threadpool_limits(max(1, threads // workers), "blas"):
         if workers == 1:
             yield map
