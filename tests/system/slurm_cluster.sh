@@ -8,16 +8,16 @@ set -euo pipefail
 if [ $$ != 1 ]; then
     state=$(mktemp -d)
     trap 'rm -rf "$state"' EXIT
-    SLURM_CONF="$state/slurm.conf" unshare --net --uts --pid --mount-proc --kill-child bash "$0" "$@"
+    state=$state unshare --net --uts --pid --mount-proc --kill-child bash "$0" "$@"
     exit
 fi
 
-state=$(dirname "$SLURM_CONF")
+mount --bind "$state" /etc/slurm # seen in here alone; the executor would drop a SLURM_CONF
 hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, Slurm finds no address to listen on
 
-cat >"$SLURM_CONF" <<END
+cat >"$state/slurm.conf" <<END
 ClusterName=loopback
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
@@ -37,7 +37,7 @@ SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MinJobAge=3600
 JobCompType=jobcomp/filetxt
-JobCompLoc=${SLURM_JOB_LOG:-$state/jobs.log}
+JobCompLoc=${JOB_LOG:-$state/jobs.log}
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=main Nodes=localhost Default=YES State=UP
 END

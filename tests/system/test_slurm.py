@@ -51,7 +51,7 @@ def test_a_run_on_a_cluster(tmp_path):
     cluster = Path(__file__).with_name("slurm_cluster.sh")
     done = subprocess.run(
         ["bash", cluster, sys.executable, "-m", "anechoic", "run", lab, "--", *options],
-        env=os.environ | {"SLURM_JOB_LOG": str(tmp_path / "jobs.log")},
+        env=os.environ | {"JOB_LOG": str(tmp_path / "jobs.log")},
         capture_output=True,
         text=True,
         timeout=3000,
