@@ -14,7 +14,8 @@ NOTICES_SHOWN = 60
 
 
 def notices(s: Sources) -> Iterator[c.Block]:
-    found = list(dict.fromkeys([*s.verdict["notices"], *map(str, s.measured.notices)]))
+    noted = [line for each in s.datasets.values() for line in each.attrs["notices"].splitlines()]
+    found = list(dict.fromkeys([*s.verdict["notices"], *noted]))
     if not found:
         yield c.paragraph("Reading the inputs gave rise to no notice.")
         return
