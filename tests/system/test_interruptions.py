@@ -271,27 +271,33 @@ def small_disk(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("again", [False, True], ids=["first-run", "later-run"])
-def test_a_full_disk(undisturbed, expected, small_disk, again):
-    """The disk fills earlier and later, until there is room for the whole run."""
+@pytest.mark.parametrize(
+    ("share", "again"),
+    [
+        (0, False),
+        (0.005, False),
+        (0.03, False),
+        (0.3, False),
+        (0.85, False),
+        (0, True),
+        (0.2, True),
+    ],
+)
+def test_a_full_disk(undisturbed, expected, small_disk, share, again):
+    """With room for this share of the results, in a first run or over earlier results."""
     lab, filler = small_disk / "lab", small_disk / "filler"
-    for free_kb in (0, 20, 60, 150, 300, 500, 800, 1200, 1600, 2200, 3000, 4000, 6000):
-        shutil.rmtree(lab, ignore_errors=True)
-        if again:
-            shutil.copytree(undisturbed, lab, ignore=shutil.ignore_patterns("*.receipt", "*.zip"))
-        else:
-            tiny_lab(lab)
-        earlier = settled(lab)
-        filler.write_bytes(bytes(shutil.disk_usage(small_disk).free - 1024 * free_kb))
-        with started(lab) as run:
-            output = run.stdout.read()
-            code = run.wait()
-        assert_sound(lab, earlier, expected)
-        filler.unlink()
-        if code == 0:
-            assert fingerprints(lab) == expected
-            break
-        assert "The disk is full" in output
-        assert_finishes(lab, expected)
-    assert free_kb > 100
-    assert code == 0
+    if again:
+        shutil.copytree(undisturbed, lab, ignore=shutil.ignore_patterns("*.receipt", "*.zip"))
+    else:
+        tiny_lab(lab)
+    earlier = settled(lab)
+    room = int(share * sum((undisturbed / name).stat().st_size for name in expected))
+    filler.write_bytes(bytes(shutil.disk_usage(small_disk).free - room))
+    with started(lab) as run:
+        output = run.stdout.read()
+        assert run.wait() == 1
+    assert "Traceback" not in output
+    assert "The disk is full" in output
+    assert_sound(lab, earlier, expected)
+    filler.unlink()
+    assert_finishes(lab, expected)

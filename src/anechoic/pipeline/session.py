@@ -24,6 +24,7 @@ def begin(workflow: Any) -> Plan:
     """Check all inputs, say what is wrong, and plan the campaigns that are sound."""
     if not workflow.is_main_process:  # a cluster job reads the Snakefile again
         return store.load(WORK / "plan.npz")
+    logging.raiseExceptions = False  # on a full disk each line of the log would bring a traceback
     try:
         with exit_with_message():
             stopping.watch()
