@@ -84,10 +84,14 @@ class Air:
         return times(self._single[1], surface) * -self._poles(k).astype(np.float32)[..., None]
 
     def volume(self, k: Floats, surface: Complexes) -> Complexes:
-        """The coefficients (component, i, j, k, frequency, antenna) of the field inside."""
+        """The coefficients (component, i, j, k, frequency, antenna) of the field inside.
+
+        Each mirror doubles it, for the source's image is a source too.
+        """
         box = self.box
         whole = np.zeros((np.prod(box.shape), *surface.shape[1:]), dtype=surface.dtype)
-        whole[box.surface] = surface / box.scale[:, None, None]
+        surface = surface * 2 ** len(box.mirrors)
+        whole[box.surface] = surface * (1 / box.scale[:, None, None]).astype(np.float32)
         whole[box.interior] = self._inner(k, surface)
         return whole.reshape(*box.shape, *surface.shape[1:])
 
@@ -102,22 +106,23 @@ class Air:
             total = total + direction[c] * field
         return np.asarray(total)
 
-    def mast(self, volume: Complexes, direction: Floats, foot_m: Floats, z_m: Floats) -> Complexes:
-        """One component (frequency, height) on an upright line, which may move with frequency."""
-        total = 0
+    def mast(self, k: Floats, surface: Complexes, direction: Floats, foot_m: Floats) -> Complexes:
+        """The field on an upright line that may move with frequency, as (frequency, function of z).
+
+        The direction is upright or level, so that one family of functions carries it.
+        """
+        volume = self.volume(k, surface[..., None])[..., 0]
+        total = np.zeros((len(k), volume.shape[3]), dtype=complex)
         for c in np.flatnonzero(direction):
-            x, y, z = (
-                span.slope(at) if n == c else span.nodal(at)
-                for n, (span, at) in enumerate(
-                    zip(self.box.spans, (*foot_m.T[:2], z_m), strict=True)
-                )
+            x, y = (
+                span.slope(foot_m[:, n]) if n == c else span.nodal(foot_m[:, n])
+                for n, span in enumerate(self.box.spans[:2])
             )
-            field = volume[c, : x.shape[1], : y.shape[1], : z.shape[1]]
-            total = (
-                total
-                + direction[c] * np.einsum("ijkf,fij->fk", field, x[..., None] * y[:, None]) @ z.T
-            )
-        return np.asarray(total)
+            plan = (direction[c] * x.T[:, None] * y.T).astype(np.float32)
+            total += np.sum(
+                volume[c, : len(plan), : plan.shape[1]] * plan[:, :, None], axis=(0, 1)
+            ).T
+        return total
 
 
 def times(matrix: sparse.sparray, fields: Complexes) -> Complexes:

@@ -78,7 +78,7 @@ class Band(NamedTuple):
             sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
             sent = radiate(fine, mhz, sending, memo)
             if height_m is None:
-                _scan(fine, links, mhz, sending, receiving, sent.scattered)
+                scan(fine, links, mhz, sending, receiving, sent.scattered)
             shares = received(fine, mhz, sent, receiving)
             reflected[part] = shares.sum(axis=0)
             if height_m is None:
@@ -94,7 +94,7 @@ class Band(NamedTuple):
         return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
 
 
-def _scan(
+def scan(
     model: Model,
     links: Sequence[Link],
     frequency_mhz: Floats,
@@ -104,18 +104,23 @@ def _scan(
 ) -> None:
     """Move each receiver to the strongest signal of its scan."""
     box, k = model.box, wavenumber(frequency_mhz)
-    volume = model.air.volume(k, scattered) * 2 ** len(box.mirrors)
-    inside_m = np.clip(rx.at_m, -box.half_m, box.half_m)
     for n, link in enumerate(links):
         if min(link.heights_m) == max(link.heights_m):
             continue
+        foot_m = np.clip(rx.at_m[:, n], -box.half_m, box.half_m)
+        upright = model.air.mast(k, scattered[..., n], tx.direction[n], foot_m)
 
-        def field(index: np.ndarray, heights_m: Floats, n: int = n) -> Complexes:
+        def field(
+            index: np.ndarray, heights_m: Floats, n: int = n, on: Complexes = upright
+        ) -> Complexes:
             z = heights_m - box.centre_m[2]
             at_m = np.repeat(rx.at_m[index, n, None], len(z), axis=1)
             at_m[..., 2] = z
-            p, z = tx.direction[n], np.clip(z, -box.half_m[2], box.half_m[2])
-            own = dipoles.direct(box, k[index, None], tx.at_m[index, n, None], at_m, p)
-            return own + model.air.mast(volume[..., index, n], p, inside_m[index, n], z)
+            own = dipoles.direct(
+                box, k[index, None], tx.at_m[index, n, None], at_m, tx.direction[n]
+            )
+            span, z = box.spans[2], np.clip(z, -box.half_m[2], box.half_m[2])
+            values = span.slope(z) if tx.direction[n, 2] else span.nodal(z)
+            return own + on[index, : values.shape[1]] @ values.T
 
         rx.at_m[:, n, 2] = strongest_height(field, link, frequency_mhz) - box.centre_m[2]

@@ -6,9 +6,10 @@ axis with the same lining at both ends splits the problem into an even and an od
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,8 +98,11 @@ class Box:
             for family in self.families
         ]
         groups = [np.flatnonzero(member & (mass > 0)) for member in members]
-        edges = np.cumsum([0, *map(len, groups)])
-        self.sectors = [slice(a, b) for a, b in zip(edges[:-1], edges[1:], strict=True)]  # noqa: RUF007
+        octant = np.ravel_multi_index(tuple(parity), (2, 2, 2))
+        groups = [group[np.argsort(octant[group], kind="stable")] for group in groups]
+        # Within a sector the air keeps all eight parities apart, though the lining mixes them.
+        self.octants = [_slices(np.unique(octant[g], return_counts=True)[1]) for g in groups]
+        self.sectors = _slices([len(group) for group in groups])
         self.surface: Indices = np.concatenate(groups)
         self.interior: Indices = np.flatnonzero(np.any(members, axis=0) & (mass == 0))
         self.unknowns: Indices = every[:, self.surface]
@@ -113,3 +117,7 @@ class Box:
         """Factors (image, axis) on a dipole's position and direction; the dipole comes first."""
         place = np.array(list(product(*([1, -1] if n in self.mirrors else [1] for n in range(3)))))
         return place, place * place.prod(axis=1, keepdims=True)
+
+
+def _slices(sizes: Iterable[int]) -> list[slice]:
+    return [slice(a, b) for a, b in pairwise(accumulate(sizes, initial=0))]

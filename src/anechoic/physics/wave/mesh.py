@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def bands(low_mhz: float, high_mhz: float) -> list[tuple[float, float]]:
     """Equal ratios of frequency that cover the range."""
     count = max(1, int(np.ceil(np.log(high_mhz / low_mhz) / np.log(WIDEST_BAND))))
     edges = np.geomspace(low_mhz, high_mhz, count + 1).tolist()
-    return list(zip(edges[:-1], edges[1:], strict=True))  # noqa: RUF007
+    return list(pairwise(edges))
 
 
 def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tuple[Mesh, Mesh]:

@@ -38,10 +38,8 @@ class Model:
 
     def scattered(self, frequency_mhz: Floats, source: Traces, memo: bool = True) -> Complexes:
         """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
-        k, weights = (
-            wavenumber(frequency_mhz),
-            self.rational.shares(frequency_mhz).astype(np.complex64),
-        )
+        k = wavenumber(frequency_mhz)
+        weights = self.rational.shares(frequency_mhz).astype(np.complex64)
         fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
         found = np.empty_like(fed)
         each = 8 * sum(known[0].size for known in self.responses)
@@ -57,17 +55,17 @@ class Model:
                 lining = (weights[i] @ flat).reshape(size, size)
                 factors = self._factors.get(frequency, {})
                 if number not in factors:
-                    factors[number] = self._factor(
-                        lining, self.air.matrix(number, k[i]), float(k[i])
-                    )
+                    factors[number] = self._factor(number, lining, float(k[i]))
                 right = lining @ fed[part, i] - source.electric[part, i]
                 found[part, i] = lapack.cgetrs(*factors[number], right)[0]
         return found
 
-    @staticmethod
-    def _factor(lining: Complexes, air: Floats, k: float) -> tuple[Complexes, Floats]:
-        """Factors of 1 + lining (air / jk - 1). Both are symmetric, so this is its transpose."""
-        system = (air @ lining.view(np.float32)).view(np.complex64)
+    def _factor(self, sector: int, lining: Complexes, k: float) -> tuple[Complexes, Floats]:
+        """Factors of 1 + lining (air / jk - 1). Both are symmetric, so its transpose is formed."""
+        air, system = self.air.matrix(sector, k), np.empty_like(lining)
+        for part in self.box.octants[sector]:
+            rows = system[part].view(np.float32)
+            np.matmul(air[part, part], lining[part].view(np.float32), out=rows)
         system *= -1j / k
         system -= lining
         system.ravel()[:: len(system) + 1] += 1

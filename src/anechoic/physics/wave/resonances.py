@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
@@ -10,8 +12,8 @@ from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.model import Model
 
-PROBES, SAMPLES = 12, 16  # dipoles, and frequencies in each window
-MODES = 12  # of one sector in a window
+FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
+SAMPLES = 16  # frequencies in each window
 NOISE = 2e-5
 LOWEST_Q = 5.0
 WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
@@ -28,13 +30,17 @@ def find(solved: Band) -> Complexes:
         return np.zeros(0, dtype=complex)
     volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.sectors)
     modes = volume * np.diff(wavenumber(np.array([low, high])) ** 3).item() / (3 * np.pi**2)
+    probes = int(np.clip(modes / 8, FEWEST_PROBES, MOST_PROBES))
     # Windows of equal width, as many as the crowded top of the band needs.
-    edges = np.linspace(low, high, int(np.ceil(max(1.5 * modes / MODES, (high - low) / 25))) + 1)
-    found = []
-    for start, stop in zip(edges[:-1], edges[1:], strict=True):  # noqa: RUF007
+    edges = np.linspace(low, high, int(np.ceil(max(1.5 * modes / probes, (high - low) / 25))) + 1)
+    found = [np.zeros(0, dtype=complex)]
+    for start, stop in pairwise(edges):
         margin = (stop - start) / 6
         mhz = np.linspace(max(start - margin, low), min(stop + margin, high), SAMPLES)
-        for response in _responses(model, mhz):
+        glance = np.sum(_responses(solved.coarse, mhz[2::5], probes), axis=0)
+        if np.linalg.norm(glance, axis=(1, 2)).max() < 0.7 * WEAKEST * probes:
+            continue  # too little comes back from the walls for any peak to matter
+        for response in _responses(model, mhz, probes):
             poles, residues = _poles(mhz, response)
             width = np.maximum(poles.imag, 1e-6 * poles.real)
             matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
@@ -45,12 +51,12 @@ def find(solved: Band) -> Complexes:
     return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # twins count once
 
 
-def _responses(model: Model, frequency_mhz: Floats) -> list[Complexes]:
+def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexes]:
     """For each sector, the reflected field (frequency, probe, probe)."""
     # Points and directions that are spread evenly and follow no symmetry of the room.
-    spread = np.outer(np.arange(1, PROBES + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
+    spread = np.outer(np.arange(1, count + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
     at_m = (0.05 + 0.7 * spread[:, :3]) * model.box.half_m
-    at_m *= np.where(np.arange(PROBES)[:, None] >> np.arange(3) & 1, -1, 1)
+    at_m *= np.where(np.arange(count)[:, None] >> np.arange(3) & 1, -1, 1)
     direction = spread[:, 3:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
@@ -66,16 +72,16 @@ def _responses(model: Model, frequency_mhz: Floats) -> list[Complexes]:
 
 def _poles(frequency_mhz: Floats, response: Complexes) -> tuple[Complexes, Floats]:
     """The poles of a sampled matrix function, and the r.m.s. entry of each residue."""
-    centre = frequency_mhz.mean()
+    centre, probes = frequency_mhz.mean(), response.shape[1]
     a, b = frequency_mhz[::2, None, None, None] - centre, frequency_mhz[1::2, None] - centre
     left, right = response[::2, :, None], response[1::2].swapaxes(0, 1)
-    size = len(a) * PROBES
+    size = len(a) * probes
     loewner = ((left - right) / (a - b)).reshape(size, size)
     shifted = ((a * left - b * right) / (a - b)).reshape(size, size)
     u, values, v = np.linalg.svd(loewner)
-    rank = np.count_nonzero(values > NOISE * values[PROBES // 2])
+    rank = np.count_nonzero(values > NOISE * values[probes // 2])
     u, v = u[:, :rank].conj().T / values[:rank, None], v[:rank].conj().T
     poles, vectors = np.linalg.eig(u @ shifted @ v)
-    outputs = right.reshape(PROBES, size) @ v @ vectors
-    inputs = np.linalg.solve(vectors, u @ left.reshape(size, PROBES))
-    return poles + centre, np.linalg.norm(outputs, axis=0) * np.linalg.norm(inputs, axis=1) / PROBES
+    outputs = right.reshape(probes, size) @ v @ vectors
+    inputs = np.linalg.solve(vectors, u @ left.reshape(size, probes))
+    return poles + centre, np.linalg.norm(outputs, axis=0) * np.linalg.norm(inputs, axis=1) / probes

@@ -12,7 +12,7 @@ from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 from anechoic.physics.wave import maps, resonances, storage
 from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.planning import LOWEST_MHZ, plan
-from anechoic.physics.wave.solver import Progress, solve_bands
+from anechoic.physics.wave.solver import Progress, one_thread, solve_bands
 from anechoic.physics.wave.variants import Variants, same_shape
 
 
@@ -30,6 +30,7 @@ class Solution:
         self._poles: Complexes | None = None
         self._variants = Variants()
 
+    @one_thread
     def predict(
         self,
         room: Room,
@@ -81,7 +82,10 @@ class Solution:
         if left.any() and frequency_mhz[left].min() < self._bands[0].low_mhz:
             top_mhz = self._bands[0].low_mhz
             lower = plan(
-                self.room, low_mhz=frequency_mhz[left].min(), crossover_mhz=top_mhz, memory_gb=np.inf
+                self.room,
+                low_mhz=frequency_mhz[left].min(),
+                crossover_mhz=top_mhz,
+                memory_gb=np.inf,
             )
             self._bands = solve_bands(self.room, lower, self._memory_gb) + self._bands
         for band in reversed(self._bands):
@@ -99,6 +103,7 @@ class Solution:
         rays = _rays(self.room, links, mhz, None)
         return (nsa_db(wave.field, mhz) - nsa_db(rays.field, mhz))[:, 0]
 
+    @one_thread
     def resonances(self) -> tuple[Floats, Floats]:
         """The frequency in MHz and the Q of each resonance that is sharp and strong enough to see.
 
@@ -141,6 +146,7 @@ class Solution:
         return solution
 
 
+@one_thread
 def solve(
     room: Room,
     *,
@@ -163,6 +169,7 @@ def solve(
     return Solution(room, bands, chosen.crossover_mhz, memory_gb, chosen.note)
 
 
+@one_thread
 def predict(
     room: Room,
     links: Sequence[Link],

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
@@ -16,6 +18,21 @@ from anechoic.physics.wave.planning import BASE_BYTES, PLANNED_NODES, Plan, byte
 from anechoic.physics.wave.sampling import MOST_NODES, Mapper, Sampler
 
 Progress = Callable[[int, int], None]
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+BLAS = ThreadpoolController().select(user_api="blas")
+
+
+def one_thread(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """NumPy and SciPy each bring a pool of threads, and on small matrices the two fight."""
+
+    @wraps(work)
+    def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with BLAS.limit(limits=1):
+            return work(*args, **kwargs)
+
+    return limited
 
 
 def solve_bands(
@@ -67,7 +84,7 @@ def solve_bands(
 @contextmanager
 def _workers(workers: int, threads: int) -> Iterator[Mapper]:
     """A frequency to each thread where the memory allows. Other threads go to the BLAS."""
-    with threadpool_limits(max(1, threads // workers), "blas"):
+    with BLAS.limit(limits=max(1, threads // workers)):
         if workers == 1:
             yield map
             return

@@ -1,0 +1,114 @@
+"""A whole sweep, against single frequencies solved directly on the same mesh. CPU time, one core.
+
+    python benchmarks/wave_sweep.py [ROOM ...]
+
+The sweep is 20 setups from 30 to 100 MHz in steps of 1 MHz, from nothing, with its error estimate.
+There are two direct solves, each for the same 20 setups: the assembled matrix given to SuperLU,
+and this package's own elimination, which makes use of the mesh's structure.
+"""
+
+import sys
+from dataclasses import replace
+from time import process_time
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_limits
+from wave_rooms import REFERENCE, ROOMS, campaign
+
+from anechoic.physics import wave
+from anechoic.physics.absorbers import Stack
+from anechoic.physics.materials import scaled
+from anechoic.physics.units import wavenumber
+from anechoic.physics.wave import antennas, band, depth
+from anechoic.physics.wave.blocks import AirSegment, Block
+from anechoic.physics.wave.sampling import Sampler
+from anechoic.physics.wave.shell import to_tips
+
+LINKS, SWEEP_MHZ, ONE_MHZ = campaign(), np.arange(30.0, 101), np.array([65.0])
+
+
+def timed(work):
+    start = process_time()
+    return work(), process_time() - start
+
+
+def structured(room):
+    """One frequency from nothing, with the time that the elimination took."""
+    sampler = Sampler(room, wave.plan(room).meshes[0][0], map, lambda: None)
+    _, eliminating = timed(lambda: sampler.add(ONE_MHZ))
+    model = sampler.model()
+    tx, rx = antennas.ends(model.box, LINKS, ONE_MHZ)
+    sent = band.radiate(model, ONE_MHZ, tx)
+    band.scan(model, LINKS, ONE_MHZ, tx, rx, sent.scattered)
+    band.received(model, ONE_MHZ, sent, rx)
+    return sampler.shell, model, sent, eliminating
+
+
+def general(shell, model, sent):
+    """The total field on the box's surface, and the number of unknowns."""
+    box, (mhz,) = model.box, ONE_MHZ
+    drive = (sent.own.magnetic + model.air.apply(wavenumber(ONE_MHZ), sent.own.electric))[:, 0]
+    found, unknowns = [], 0
+    for family, sector, blocks in zip(box.families, box.sectors, shell.blocks, strict=True):
+        blocks = [*blocks, Block(tuple(map(AirSegment, box.spans, family)))]
+        keys = np.setdiff1d(np.concatenate([b.local_keys.ravel() for b in blocks]), -1)
+        entries = []
+        for block in blocks:
+            values = block.elements(mhz, [segment.matrices(mhz) for segment in block.segments])
+            real, at = block.local_keys >= 0, np.searchsorted(keys, block.local_keys)
+            e, i, j = np.nonzero((values != 0) & real[:, :, None] & real[:, None])
+            entries.append((values[e, i, j], at[e, i], at[e, j]))
+        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        matrix = sparse.csc_array((values, (rows, columns)))
+        factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        tips = to_tips(box, sector, keys)
+        back = splu((tips.T @ tips).astype(complex).tocsc())
+        found.append(back.solve(tips.T @ factors.solve(tips @ back.solve(drive[sector]))))
+        unknowns += len(keys)
+    return np.concatenate(found), unknowns
+
+
+def tolerances(solution, room, height_m):
+    """What the error bands ask for: six shifts of the antennas, and two other materials."""
+    steps = 0.02 * np.eye(3)
+    moved = [replace(k, tx_m=tuple(k.tx_m + step)) for step in steps for k in LINKS]
+    moved += [replace(k, rx_m=tuple(k.rx_m + step[:2])) for step in steps for k in LINKS]
+    solution.predict(room, moved, SWEEP_MHZ, np.tile(height_m, (6, 1)))
+    for factor in (0.9, 1.1):
+
+        def varied(layer, factor=factor):
+            eps, mu = (scaled(x, factor) for x in (layer.permittivity, layer.permeability))
+            return replace(layer, permittivity=eps, permeability=mu)
+
+        linings = tuple(Stack(tuple(map(varied, stack.layers))) for stack in room.linings)
+        solution.predict(replace(room, linings=linings), LINKS, SWEEP_MHZ, height_m)
+
+
+def main(name):
+    room = ROOMS[name]
+    depth.fit.cache_clear()
+    solution, solving = timed(lambda: wave.solve(room))
+    found, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
+    _, bands = timed(lambda: tolerances(solution, room, found.height_m))
+    depth.fit.cache_clear()
+    (shell, model, sent, eliminating), own = timed(lambda: structured(room))
+    (field, unknowns), superlu = timed(lambda: general(shell, model, sent))
+    superlu += own - eliminating  # the mesh, the sources and the scans are needed either way
+    ours = (sent.own.electric + sent.scattered)[:, 0]
+    sweep, stored = solving + predicting, sum(x.nbytes for x in solution.to_arrays().values())
+    print(
+        f"{name}: {unknowns} unknowns; solve {solving:.1f} s, predict {predicting:.1f} s,"
+        f" tolerances {bands:.1f} s, {stored / 1e6:.0f} MB stored\n"
+        f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"
+        f" or {sweep / own:.0f} of our own ({own:.2f} s each);"
+        f" the two agree to {np.linalg.norm(field - ours) / np.linalg.norm(ours):.0e}"
+    )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        wave.predict(REFERENCE["ferrite"], LINKS[:1], np.array([100.0, 101]))  # imports, untimed
+        for each in sys.argv[1:] or REFERENCE:
+            main(each)
