@@ -46,6 +46,8 @@ CASES = [
     (CHAMBER, "per_m: 0.3", "per_m: -0.3", ["gain"]),
     (CHAMBER, "delta: 40", "delta: -40", ["gain"]),
     (CHAMBER, DEBYE, " [4, -2]", ["gain"]),
+    (CHAMBER, DEBYE, " 3-2j", ["[real, loss]"]),
+    (CHAMBER, "delta: 40", "delta: 40,5", ["with a decimal point"]),
     (CHAMBER, DEBYE, "", ["no material"]),
     (CHAMBER, "absorber:", "surfaces:\n front:", ["No lining is given for: rear, right"]),
     (ANTENNA, "wire_radius_m: 0.003", "wire_radius_m: 3", ["millimetres"]),

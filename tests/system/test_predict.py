@@ -69,3 +69,10 @@ def test_the_worked_example_prints_what_its_page_says(capsys):
     assert len(lines) == 3
     for name, worst in (line.split(": ") for line in lines):
         assert re.search(rf"`{name}` \|.*\| {re.escape(worst)} \|", page)
+
+
+def test_the_csv_is_utf_8_in_any_locale(tmp_path, monkeypatch):
+    setup = {"name": "Küche", "polarization": "h", "tx_m": [0, 0, 1], "rx_m": [3, 0, 1]}
+    plan = write_yaml(tmp_path / "plan.yaml", {"chamber": "open-site", "setups": [setup]})
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "Küche,30," in command("predict", plan, "--model", "open-site", "--mhz", "30").stdout

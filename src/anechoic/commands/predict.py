@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -24,6 +25,8 @@ def predict(
     result = prediction.predict(campaign, model, prediction.parse_frequencies(mhz))
     for notice in result.notices:
         print(f"note: {notice}", file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as the CSV files are
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["setup", "frequency_mhz", "nsa_db", "coupling_db"])
     frequencies = [f"{value:.12g}" for value in result.frequency_mhz]

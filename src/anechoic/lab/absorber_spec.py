@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -43,6 +44,8 @@ class MaterialSpec(FileOptions):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
+        if re.fullmatch(r"[\d.]+ *[-+] *([ij] *[\d.]+|[\d.]+ *[ij])", str(value)):
+            raise ValueError("Write a complex constant as [real, loss], such as [3, 2] for 3 - 2j")
         if not isinstance(value, list):
             return {"real" if is_number(value) else "file": value}
         if not all(map(is_number, value)):

@@ -148,6 +148,8 @@ def _problems(schema: type[Spec], document: Document, errors: list[Any]) -> Iter
         if error["type"] == "extra_forbidden":
             what = f"The key '{location[-1]}' is not known"
             remedy = suggestion(str(location[-1]), _keys_at(schema, location[:-1]))
+            if str(location[-1]).isdigit():
+                remedy = "In braces a comma starts a new key, so write numbers with a decimal point"
         else:
             what, remedy = _explain(error)
         yield Problem(str(document.path), document.place(location), what, remedy)

@@ -22,7 +22,8 @@ def metres(limit: float) -> AfterValidator:
         if abs(value) > limit:
             raise ValueError(
                 f"{value:g} looks like millimetres or centimetres: lengths are in metres, here at "
-                f"most {limit:g}. If it is millimetres, write {value / 1000:g}"
+                f"most {limit:g}. Write {value / 1000:g} for millimetres, or "
+                f"{value / 100:g} for centimetres"
             )
         return value
 
