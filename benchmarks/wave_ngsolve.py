@@ -143,8 +143,9 @@ def main(name="lexington-like", mhz="100", target_db="0.1"):
     for order, step_m in LADDER:
         field, unknowns, seconds = finite_elements(room, mhz, order, step_m)
         print(
-            f"NGSolve {ng.__version__}, order {order}, {unknowns} unknowns: {miss_db(field):.3f} dB,"
-            f" {seconds:.1f} s a frequency; its sweep takes {71 * seconds / ours:.0f} times as long"
+            f"NGSolve {ng.__version__}, order {order}, {unknowns} unknowns:"
+            f" {miss_db(field):.3f} dB, {seconds:.1f} s a frequency;"
+            f" a sweep is {71 * seconds / ours:.0f} times ours"
         )
         print("  g =", np.round(field, 5).tolist(), flush=True)
         if miss_db(field) < float(target_db):

@@ -77,25 +77,30 @@ class Depth:
 @lru_cache(maxsize=32)
 def fit(stack: Stack, low_mhz: float, high_mhz: float) -> Depth:
     """More functions than a band needs, from which a mesh takes the first few."""
-    frequencies = np.geomspace(low_mhz, high_mhz, 3)
+    # The waves of a narrow band are too much alike to describe the corners.
+    frequencies = np.geomspace(low_mhz, max(high_mhz, 2.5 * low_mhz), 3)
     fine, tip, steps = _fine_mesh(stack, frequencies)
     waves = _PlaneWaves(fine, tip, frequencies)
     exact, fields = waves.solve(np.eye(len(tip)))
 
-    basis, errors = steps, [np.inf] * max(steps.shape[1], 1)
+    # The first function must be far from zero at the tips, for it is scaled to 1 there.
+    basis = steps if steps.size else (fields[0] @ (tip @ fields[0]))[:, None]
+    basis = basis / (tip @ basis)
+    errors = [np.inf] * basis.shape[1]
     while True:
-        if basis.shape[1]:
-            errors.append(float(np.max(np.abs(waves.solve(basis)[0] - exact))))
+        errors.append(float(np.max(np.abs(waves.solve(basis)[0] - exact))))
         left, best = max(
             (_leading(basis, *pair) for pair in zip(fields, waves.norms, strict=True)),
             key=lambda found: found[0],
         )
-        if basis.shape[1] >= min(MOST_FUNCTIONS, len(tip)) or (basis.size and left < NEGLIGIBLE):
+        if basis.shape[1] >= min(MOST_FUNCTIONS, len(tip)) or left < NEGLIGIBLE:
             break
         basis = np.column_stack([basis, best])
 
-    basis[:, 0] /= tip @ basis[:, 0]
     basis[:, 1:] -= np.outer(basis[:, 0], tip @ basis[:, 1:])
+    if basis.shape[1] > 1:  # three axes multiply their condition numbers, so keep them small
+        gram = basis[:, 1:].T @ waves.norms[0] @ basis[:, 1:]
+        basis[:, 1:] = np.linalg.solve(np.linalg.cholesky(gram), basis[:, 1:].T).T
     points = fine.layer, fine.fraction, fine.part, fine.weight_m
     return Depth(stack, *points, fine.nodal @ basis, fine.slope @ basis, tuple(errors))
 

@@ -14,6 +14,7 @@ from anechoic.physics.wave.box import Axis, axes
 
 WIDEST_BAND = 3.4  # as a ratio of frequencies
 TOLERANCE = 2e-3  # on the reflection of a lining that absorbs well
+RINGING = 0.25  # linings that take less of the power than this
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,14 @@ def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tupl
     box_axes = axes(room)
     half_m = np.array([axis.half_m for axis in box_axes])
     # A room that rings magnifies every error by the number of bounces that a wave survives.
-    loss = max(absorption(box_axes, low_mhz), 0.05)
+    loss = max(min(absorption(box_axes, f) for f in np.geomspace(low_mhz, high_mhz, 3)), 0.05)
     tolerance = TOLERANCE * np.sqrt(loss)
     # Besides the waves that travel, the near field of an antenna some way from the tips.
     k = np.hypot(wavenumber(np.asarray(high_mhz)), 4 / half_m.min())
     fewest = np.ceil(2 * k * half_m / np.pi + 1.5).astype(int) + 2 * refine
-    counts = fewest + (4 if loss < 0.25 else 2)
+    if loss < RINGING:  # the fields at the edges matter, whatever the frequency
+        fewest = np.maximum(fewest, 8 + 2 * refine)
+    counts = fewest + (4 if loss < RINGING else 2)
 
     fine, coarse = [], []
     for axis in box_axes:
