@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -24,11 +24,20 @@ def read(
         str | None,
         typer.Option(metavar="NAME_OR_NUMBER", help="The sheet of a workbook, counting from 1."),
     ] = None,
+    wanted: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="Choose the column as a campaign would for: attenuation, nsa, site, direct, "
+            "factor, gain, loss or reflectivity.",
+        ),
+    ] = None,
 ) -> None:
     """Print a file as CSV, and say on standard error what it was taken to be."""
-    from anechoic.readers import read_trace
+    from anechoic.readers import Wanted, read_trace
 
-    trace = read_trace(file, column=column, frequency_unit=frequency_unit, sheet=sheet)
+    kind = cast(Wanted, wanted.lower()) if wanted else None
+    trace = read_trace(file, column=column, frequency_unit=frequency_unit, sheet=sheet, wanted=kind)
     frequency_hz, value_db = trace.frequency_hz.tolist(), trace.value_db.tolist()
     count = f"{len(frequency_hz)} point{'' if len(frequency_hz) == 1 else 's'}"
     report = [

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anechoic.errors import InputError
+from anechoic.errors import InputError, Problem
 from anechoic.files import sha256
-from anechoic.ingest import blunders, grids
-from anechoic.ingest.corrections import correction_db
+from anechoic.ingest import blunders, grids, oddities
+from anechoic.ingest.corrections import correction_db, decimal_commas
 from anechoic.ingest.factors import antennas_of, calibration_notices, factors_of, table_for
 from anechoic.ingest.findings import Findings, merged, points, span
 from anechoic.ingest.heights import scanned_link
@@ -20,7 +20,7 @@ from anechoic.lab.campaign import Campaign, Segment, Setup
 from anechoic.lab.folder import Lab
 from anechoic.physics.units import Floats
 
-__all__ = ["measure"]
+__all__ = ["measure", "plan_notices"]
 
 DIRECT_JUMP_DB = 6.0  # cables and pads are smoother than this from one point to the next
 
@@ -38,6 +38,7 @@ def measure(lab: Lab, campaign: Campaign) -> Measured:
     findings.notices += campaign.chamber.notices
     findings.notices += [notice for antenna in campaign.antennas for notice in antenna.notices]
     findings.notices += calibration_notices(campaign)
+    findings.notices += decimal_commas(campaign.files)
     shelf = Shelf(findings)
     parts = _receive(campaign, shelf)
     uses = [(p.setup.name, p.segment.keys, trace) for p in parts for trace in p.received.traces]
@@ -72,6 +73,14 @@ def measure(lab: Lab, campaign: Campaign) -> Measured:
     )
 
 
+def plan_notices(campaign: Campaign) -> list[Problem]:
+    """For a campaign with no site trace, which is not measured."""
+    if not any(s.keys.direct for setup in campaign.setups for s in setup.segments):
+        return []
+    what = "There is a 'direct' trace but no 'site' trace, so the campaign counts as a plan"
+    return [campaign.problem(("direct",), what, "Give each measured setup its 'site'")]
+
+
 def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
     """Read the traces. Where they fail, the antennas are still checked."""
     findings, receiver, parts = shelf.findings, Receiver(shelf), []
@@ -88,7 +97,7 @@ def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
                 for antenna in antennas_of(campaign, segment):
                     with findings.collecting():
                         if source := table_for(antenna, segment.link).source:
-                            shelf.read(source)
+                            shelf.read(source, "factor")
             if keys.file and keys.direct:
                 what = "'file' is used without the shared 'direct' trace and its corrections"
                 remedy = "To take the one from the other, write 'site' instead of 'file'"
@@ -140,6 +149,8 @@ def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Swee
     segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
     keys, findings, failed = segment.keys, shelf.findings, Findings()
     difference_db = -site.value_db
+    findings.notices += oddities.stray_values(site, mhz, oddities.TRACE_SPIKE_DB)
+    findings.notices += oddities.other_polarization(site, segment.link.polarization)
     with failed.collecting():
         link = scanned_link(campaign, segment, part.received.traces, findings)
     with failed.collecting():

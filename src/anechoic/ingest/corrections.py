@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
 import numpy as np
 
-from anechoic.errors import InputError
+from anechoic.errors import InputError, Problem
+from anechoic.ingest import oddities
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import interpolated
-from anechoic.ingest.shelf import Shelf
+from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab.measurement import Measurement
 from anechoic.lab.values import Curve
 from anechoic.physics.units import Floats
+from anechoic.readers import read_text
 
 # The key, what it names, and its sign in the site attenuation.
 CORRECTIONS = (
@@ -23,6 +29,9 @@ CORRECTIONS = (
 )
 RIPPLE_DB = 0.5  # a short cable's measured loss may cross zero by this much
 
+_LIST = re.compile(rf"({'|'.join(key for key, _, _ in CORRECTIONS)})\W?:\s*\[([^\]]*)")
+_SIGNED = re.compile(r"(?i)(?<![a-z\d])S[ _]?(21|12)(?!\d)")
+
 
 def correction_db(keys: Measurement, frequency_mhz: Floats, shelf: Shelf) -> Floats:
     """What to add to the direct level less the site level to get site attenuation."""
@@ -32,24 +41,66 @@ def correction_db(keys: Measurement, frequency_mhz: Floats, shelf: Shelf) -> Flo
             continue  # these belong to a direct trace that other setups use
         for curve in getattr(keys, key):
             with failed.collecting():
-                total += sign * _size_db(curve, kind, frequency_mhz, shelf)
+                total += sign * _size_db(curve, kind, keys, frequency_mhz, shelf)
     if failed.problems:
         raise InputError(*failed.problems)
     return total
 
 
-def _size_db(curve: Curve, kind: str, frequency_mhz: Floats, shelf: Shelf) -> Floats:
+def decimal_commas(files: Iterable[Path]) -> Iterator[Problem]:
+    """YAML reads ``[1,5]`` as two corrections, and only its text shows that 1.5 may be meant."""
+    for path in (path for path in files if path.suffix.lower() in (".yaml", ".yml")):
+        text = re.sub(r"(?m)(^| )#.*", "", read_text(path)) if path.stat().st_size else ""
+        for found in _LIST.finditer(text):
+            if pair := re.search(r"(?<![\w.])(\d+),(\d+)(?![\d.])", found[2]):
+                line = text.count("\n", 0, found.start()) + 1
+                what = f"'{pair[0]}' was read as two corrections, of {pair[1]} and {pair[2]} dB"
+                remedy = f"Write {pair[1]}.{pair[2]} for one, or put a space after the comma"
+                yield Problem(str(path), f"line {line}, {found[1]}", what, remedy)
+
+
+def _size_db(
+    curve: Curve, kind: str, keys: Measurement, frequency_mhz: Floats, shelf: Shelf
+) -> Floats:
     """The key says whether it is a loss or a gain, so either sign convention will do."""
     if not curve.source:
         return np.full(len(frequency_mhz), abs(curve.value or 0.0))
-    table = shelf.read(curve.source)
+    table = shelf.read(curve.source, "gain" if kind == "amplifier" else "loss")
     if table.unit not in (None, "dB"):
         what = f"The {kind}'s table is in {table.unit}, not in dB"
-        raise table.error(what, "Check the file's name, and choose the column with 'column'")
+        remedy = "Check the file's name, and choose the column with 'column'"
+        if kind == "cable" and table.unit.startswith("dB/"):
+            remedy += ". A loss for each length has to be multiplied by this cable's length"
+        raise table.error(what, remedy)
     values = interpolated(table, frequency_mhz, f"{kind}'s table")
     if values.min() < -RIPPLE_DB and values.max() > RIPPLE_DB:
         what = (
             f"The {kind}'s table has both signs, from {values.min():.1f} to {values.max():.1f} dB"
         )
         raise table.error(what, "Give losses and gains in separate tables, each with one sign")
+    shelf.findings.notices += oddities.stray_values(table, frequency_mhz, oddities.TABLE_SPIKE_DB)
+    _check_direction(table, float(values.mean()), kind, keys, shelf.findings)
     return values if values.mean() >= 0 else -values
+
+
+def _check_direction(
+    table: Reading, mean_db: float, kind: str, keys: Measurement, findings: Findings
+) -> None:
+    """The sign of S21 is no convention. Only a person may head a positive loss so."""
+    gains = mean_db > 0
+    if (
+        not _SIGNED.search(table.label)
+        or abs(mean_db) <= RIPPLE_DB
+        or gains == (kind == "amplifier")
+    ):
+        return
+    shown, taken = ("gain", "loss") if gains else ("loss", "gain")
+    problem = table.problem(
+        f"'{table.label}' shows a {shown} of {abs(mean_db):.1f} dB, but is given as a {taken}",
+        "Check the file and its ports. Amplifiers go under '..._preamp_gain_db', "
+        "and cables under '..._cable_loss_db'",
+    )
+    if "Touchstone" in table.description:
+        findings.object_to(problem, "level", keys)
+    else:
+        findings.notices.append(problem)

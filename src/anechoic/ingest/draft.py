@@ -116,9 +116,12 @@ def _data(key: str, traces: list[Found]) -> Iterator[str]:
 def _reference(trace: Found | None) -> str:
     if not trace:
         return "TODO  # the run with the cables joined"
-    if trace.column is None:
+    if trace.column is None and trace.sheet is None:
         return _quoted(trace.file)
-    return f"{{file: {_quoted(trace.file)}, column: {trace.column}}}  {_comment(trace.name)}"
+    keys = [f"file: {_quoted(trace.file)}"]
+    keys += [f"sheet: {_quoted(trace.sheet)}"] if trace.sheet else []
+    keys += [f"column: {trace.column}"] if trace.column else []
+    return f"{{{', '.join(keys)}}}  {_comment(trace.name)}"
 
 
 def _quoted(text: str) -> str:

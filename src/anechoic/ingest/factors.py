@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
+from anechoic.ingest import oddities
 from anechoic.ingest.findings import Findings, listed
 from anechoic.ingest.grids import interpolated
 from anechoic.ingest.shelf import Reading, Shelf
@@ -112,9 +113,13 @@ def _one_antenna(
     error_db = np.full(len(frequency_mhz), next(u for u in stated if u is not None))
     factor_db = np.full(len(frequency_mhz), entry.value or 0.0)
     if source := entry.source:
-        table = shelf.read(source)
+        table = shelf.read(source, "factor")
         factor_db = interpolated(table, frequency_mhz, "antenna's calibration")
         shelf.findings.notices += _doubts(table, count)
+        shelf.findings.notices += oddities.other_polarization(table, link.polarization)
+        shelf.findings.notices += oddities.stray_values(
+            table, frequency_mhz, oddities.TABLE_SPIKE_DB
+        )
         if entry.uncertainty_column:
             table = shelf.read(source.model_copy(update={"column": entry.uncertainty_column}))
             error_db = np.abs(interpolated(table, frequency_mhz, "uncertainty"))

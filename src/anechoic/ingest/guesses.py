@@ -36,7 +36,8 @@ _MEANINGS = {
 }
 _NOT_A_LENGTH = re.compile(
     r"(?<!\d)(19|20)\d\d-?\d\d-?\d\d(?!\d)"  # a date
-    r"|(?<![\d.])(\d+[mg]?(-|_|to))?\d+ ?([kmg]hz|db\w*?)(?![a-z])"
+    r"|(?<![\d.])((\d+g?|\d\d+m)(-|_|to))?\d+ ?[kmg]hz(?![a-z])"
+    r"|(?<![\d.])\d+(\.\d+)? ?db\w*?(?![a-z])"
     r"|(?<![\d.])([23]0-\d{3,4}|[23]00-1000)(?!\d)"  # a band without its unit
 )
 _LENGTH = re.compile(r"(?<![\d.])(\d+)(?:[.,p](\d+)|(m)(\d\d?)(?![\dm]))? ?(?:([cm]?m)(?![a-z]))?")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import numpy as np
 from anechoic.errors import InputError, refuse
 from anechoic.ingest.guesses import Guess, guess
 from anechoic.ingest.levels import TO_DBUV
-from anechoic.readers import read_table, read_trace
+from anechoic.ingest.shelf import LEAST_MAST_HEIGHTS
+from anechoic.readers import mast_heights, read_table, read_trace, table_sheets
 
 MAX_FILES = 2000
 HIGHEST_TRANSMITTER_M = 2.5  # a greater length in a name is the distance, or a mast height
@@ -29,6 +31,7 @@ class Found:
     is_level: bool
     span_mhz: tuple[float, float]
     band: str = ""
+    sheet: str | None = None
 
 
 @dataclass
@@ -57,23 +60,29 @@ def take_stock(folder: Path) -> tuple[list[Found], list[tuple[str, str]]]:
     found, skipped = [], []
     for path in paths:
         file = path.relative_to(folder).as_posix()
-        try:
-            if not file.isprintable():
-                raise refuse(file, "", "The name has characters that YAML cannot hold")
-            for trace in _traces_in(path, file):
+        sheets: list[str | None] = [None]
+        with suppress(InputError):  # said below
+            if len(named := table_sheets(path)) > 1:
+                sheets = [*named]
+        for sheet in sheets:
+            try:
+                if not file.isprintable():
+                    raise refuse(file, "", "The name has characters that YAML cannot hold")
+                traces = _traces_in(path, file, sheet)
+            except InputError as error:
+                skipped.append((f"{file} {sheet or ''}".strip(), error.problems[0].what))
+                continue
+            for trace in traces:
                 if trace.guess.role in ("noise", "table"):
-                    skipped.append(
-                        (trace.name, "It looks like a correction table or a noise floor")
-                    )
+                    why = "It looks like a correction table or a noise floor"
+                    skipped.append((trace.name, why))
                 else:
                     found.append(trace)
-        except InputError as error:
-            skipped.append((file, error.problems[0].what))
     return _in_bands(found), skipped
 
 
-def _traces_in(path: Path, file: str) -> list[Found]:
-    stem = file.removesuffix(path.suffix)
+def _traces_in(path: Path, file: str, sheet: str | None) -> list[Found]:
+    stem = file.removesuffix(path.suffix) + (f" {sheet}" if sheet else "")
 
     def found(column: int | None, label: str, unit: str | None, hertz: np.ndarray) -> Found:
         name = f"{stem} {label}" if column else stem
@@ -81,16 +90,19 @@ def _traces_in(path: Path, file: str) -> list[Found]:
         if unit in ("dB/m", "dBi"):
             guessed = replace(guessed, role="table")
         low, high = (float(f"{end / 1e6:.6g}") for end in hertz[[0, -1]])
-        return Found(file, column, name, guessed, unit in TO_DBUV, (low, high))
+        return Found(file, column, name, guessed, unit in TO_DBUV, (low, high), sheet=sheet)
 
+    if len(heights := mast_heights(path, sheet)) >= LEAST_MAST_HEIGHTS:
+        trace = read_trace(path, sheet=sheet, column=heights[0])
+        return [found(None, trace.label, trace.unit, trace.frequency_hz)]
     try:
-        table = read_table(path)
+        table = read_table(path, sheet=sheet)
     except InputError:
         table = None
     columns = [c for c in table.columns if guess(c.name) != Guess()] if table else []
     if len(columns) < 2:
         try:
-            trace = read_trace(path)
+            trace = read_trace(path, sheet=sheet)
         except InputError:
             if not table or len(table.columns) < 2:
                 raise

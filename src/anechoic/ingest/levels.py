@@ -19,6 +19,7 @@ _LOSS = re.compile(
     r"(?i)atten|att[ée]nu|loss|d(ä|ae|a)mpf|затух|ослаб|衰减|減衰|(?<![a-z])(sa|il|att)(?![a-z])"
 )
 _NSA = re.compile(r"(?i)(?<![a-z])nsa(?![a-z])|normali[sz]ed[ _]site")
+_SITE_LOSS = re.compile(r"(?i)site[ _]?att|(?<![a-z])sa(?![a-z])")
 _TRANSMISSION = re.compile(r"(?i)transmi(ssion|ttance)|gain")
 _PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
 
@@ -30,6 +31,9 @@ def as_received(trace: Reading, keys: Measurement, findings: Findings) -> Readin
     _check_unit(trace)
     if keys.site and keys.quantity == "nsa":
         raise trace.error("'quantity: nsa' does not go with 'site'", "Give the trace as 'file'")
+    if keys.quantity == "nsa" and _SITE_LOSS.search(trace.label) and not _NSA.search(trace.label):
+        what = f"'{trace.label}' was taken as NSA, although it is headed as site attenuation"
+        findings.notices.append(trace.problem(what, "Check 'quantity' and 'column'"))
     if keys.quantity:
         is_loss = keys.quantity != "s21"
     else:

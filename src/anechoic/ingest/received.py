@@ -8,11 +8,12 @@ from functools import cache
 import numpy as np
 
 from anechoic.errors import InputError
-from anechoic.ingest import blunders, grids, levels, tones
+from anechoic.ingest import blunders, grids, levels, oddities, tones
 from anechoic.ingest.findings import Findings, points, span
 from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
+from anechoic.readers import Wanted
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +33,13 @@ class Receiver:
 
     def __init__(self, shelf: Shelf) -> None:
         self.shelf, self.findings = shelf, shelf.findings
-        self._direct_peaks = cache(lambda spec: tones.find_peaks(shelf.read(spec)))
+        self._direct_peaks = cache(lambda spec: tones.find_peaks(shelf.read(spec, "direct")))
 
     def receive(self, keys: BandSpec) -> Received:
         failed, findings = Findings(), self.findings
         traces, scan, direct = [], [], None
         with failed.collecting():
-            traces = self.shelf.read_all(keys.traces)
+            traces = self.shelf.read_all(keys.traces, _wanted(keys))
             blunders.check_scan_differs(traces)
         for trace in traces:
             with failed.collecting():
@@ -46,10 +47,11 @@ class Receiver:
                 scan.append(levels.as_received(trace, keys, findings))
         if keys.site and keys.direct:
             with failed.collecting():
-                direct = self.shelf.read(keys.direct)
+                direct = self.shelf.read(keys.direct, "direct")
                 blunders.check_frequencies(direct, keys, findings)
         if failed.problems:
             raise InputError(*failed.problems)
+        findings.notices += oddities.level_settings(traces, direct)
         scan = _in_one_unit(scan)
         direct_peaks = None
         if direct:
@@ -79,9 +81,13 @@ class Receiver:
         self, scan: list[Reading], direct: Reading | None, peaks: tones.Peaks | None
     ) -> Floats | None:
         """A direct run is smooth unless it has tones. A site run may have resonances instead."""
+        if direct and (crowded := tones.crowded_mhz(direct)) is not None:
+            raise direct.error(*_too_crowded(crowded))
         source = direct
         if not (source and peaks):
             source = max(scan, key=lambda trace: trace.value_db.mean())
+            if (crowded := tones.crowded_mhz(source)) is not None:
+                raise source.error(*_too_crowded(crowded))
             peaks = tones.find_peaks(source)
             if not (peaks and tones.plainly_tones(peaks, source)):
                 if peaks and peaks.height_db >= 25:
@@ -149,6 +155,19 @@ class Receiver:
                 what = "The trace was interpolated to the frequencies of the scan's coarsest trace"
                 self.findings.notices.append(trace.problem(what))
         return replace(scan[0], frequency_mhz=grid, value_db=strongest)
+
+
+def _wanted(keys: BandSpec) -> Wanted:
+    return "site" if keys.site else "nsa" if keys.quantity == "nsa" else "attenuation"
+
+
+def _too_crowded(frequency_mhz: Floats) -> tuple[str, str]:
+    return (
+        f"Over {span(frequency_mhz)} this looks like a comb with fewer than two points for each "
+        "tone, so its tones cannot be told apart",
+        "State them, such as 'tones: 1' for every megahertz, or sweep with more points. "
+        "For a swept trace write 'tones: none'",
+    )
 
 
 def _in_one_unit(scan: list[Reading]) -> list[Reading]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,9 @@ from anechoic.ingest.findings import Findings
 from anechoic.lab.measurement import TraceSpec
 from anechoic.lab.values import Source
 from anechoic.physics.units import Floats
+from anechoic.readers import Wanted, mast_heights
+
+LEAST_MAST_HEIGHTS = 3  # two heights in a table may well be the transmitter's
 
 _NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|index|^n[or]?\W*$")
 
@@ -28,6 +32,8 @@ class Reading:
     value_db: Floats
     origin: tuple[object, ...]
     one_of_many: bool = False
+    description: str = ""
+    metadata: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -48,11 +54,11 @@ class Shelf:
         self.findings = findings
         self._read: dict[tuple[object, ...], Reading | InputError] = {}
 
-    def read(self, source: Source) -> Reading:
-        key = source.file, source.sheet, source.column, source.frequency_unit
+    def read(self, source: Source, wanted: Wanted | None = None) -> Reading:
+        key = source.file, source.sheet, source.column, source.frequency_unit, wanted
         if key not in self._read:
             try:
-                self._read[key] = self._reading(source)
+                self._read[key] = self._reading(source, wanted)
             except InputError as error:
                 self._read[key] = error
         if isinstance(found := self._read[key], InputError):
@@ -60,29 +66,42 @@ class Shelf:
         unit = getattr(source, "unit", None)
         return replace(found, unit=unit) if unit else found
 
-    def read_all(self, traces: tuple[TraceSpec, ...]) -> list[Reading]:
+    def read_all(self, traces: tuple[TraceSpec, ...], wanted: Wanted) -> list[Reading]:
         """Every column of every entry. The error names all that cannot be read."""
         readings, failed = [], Findings()
         for trace in traces:
             with failed.collecting():
-                for column in self._columns(trace):
+                for column in self._columns(trace, wanted):
                     with failed.collecting():
-                        readings.append(self.read(trace.model_copy(update={"column": column})))
+                        readings.append(
+                            self.read(trace.model_copy(update={"column": column}), wanted)
+                        )
         if failed.problems:
             raise InputError(*failed.problems)
         return readings
 
-    def _columns(self, trace: TraceSpec) -> list[str | None]:
+    def _columns(self, trace: TraceSpec, wanted: Wanted) -> list[str | None]:
+        if not trace.columns and not trace.column:
+            try:
+                self.read(trace, wanted)
+            except InputError:
+                if len(heights := mast_heights(trace.file, trace.sheet)) < LEAST_MAST_HEIGHTS:
+                    raise
+                what = f"The table's {len(heights)} heights were taken as the receiver's scan"
+                self.findings.note(trace.file, what, "Confirm it with 'columns: all'")
+                return [*heights]
         if [name.lower() for name in trace.columns] != ["all"]:
             return [*trace.columns] or [trace.column]
+        if heights := mast_heights(trace.file, trace.sheet):
+            return [*heights]
         columns = trace.table().columns
         if odd := [column.name for column in columns if _NOT_A_HEIGHT.search(column.name)]:
             what = f"'columns: all' would take '{odd[0]}' for one height of a scan"
             raise refuse(trace.file, "", what, "List the scan's columns, as 'columns: [3, 4, 5]'")
         return [str(column.number) for column in columns]
 
-    def _reading(self, source: Source) -> Reading:
-        trace = source.trace()
+    def _reading(self, source: Source, wanted: Wanted | None) -> Reading:
+        trace = source.trace(wanted)
         self.findings.notices += trace.notices
         frequency_mhz = (trace.frequency_hz / 1e6).round(6)
         # Instruments that keep frequencies in single precision write 30 MHz as 29.999998.
@@ -94,5 +113,13 @@ class Shelf:
         origin = source.file.resolve(), trace.description, trace.label, hash(value_db.tobytes())
         chosen = bool(source.column)
         return Reading(
-            source.file, trace.label, trace.unit, frequency_mhz, value_db, origin, chosen
+            source.file,
+            trace.label,
+            trace.unit,
+            frequency_mhz,
+            value_db,
+            origin,
+            chosen,
+            trace.description,
+            trace.metadata,
         )

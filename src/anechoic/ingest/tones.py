@@ -6,15 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, steps_mhz
 from anechoic.ingest.shelf import Reading
 from anechoic.lab.measurement import TonesSpec
-from anechoic.physics.units import Floats
+from anechoic.physics.units import Flags, Floats
 
 BLOCKS = 16  # the noise is estimated in this many parts of a trace
 LEAST_HEIGHT_DB = 15.0  # of a typical tone above the noise, for tones to be detected
 LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
+HOLE_DB = 20.0  # a point this far under its neighbours holds no tone
+CROWD_POINTS = 40  # the stretch of a trace in which tones and holes are counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +79,46 @@ def find_peaks(trace: Reading) -> Peaks | None:
     return Peaks(found[found > 0], nominal is not None, len(centres), typical)
 
 
+def crowded_mhz(trace: Reading) -> Floats | None:
+    """Where tones fill neighbouring points, with lone points of noise between, if anywhere.
+
+    Such tones merge into peaks whose spacing is a beat with the grid, and not the generator's.
+    """
+    width = min(CROWD_POINTS, len(trace.value_db) // 2 * 2)
+    if width < 12 or np.ptp(trace.value_db) < HOLE_DB:
+        return None
+    tops, holes = _tops_and_holes(trace.value_db)
+
+    def count(flags: Flags) -> Floats:
+        return np.convolve(flags, np.ones(width), "valid")
+
+    lone = holes & np.append(True, tops[:-1]) & np.append(tops[1:], True)
+    crowded = (count(tops | lone) == width) & (count(lone) >= 5) & (count(tops) > width / 2)
+    starts = np.flatnonzero(crowded)
+    return trace.frequency_mhz[[starts[0], starts[-1] + width - 1]] if len(starts) else None
+
+
+def _tops_and_holes(value_db: Floats) -> tuple[Flags, Flags]:
+    depth = sliding_window_view(np.pad(value_db, 2, mode="edge"), 5).max(axis=1) - value_db
+    return depth < LOST_DB, depth > HOLE_DB
+
+
+def _read_crowded(trace: Reading, tones_mhz: Floats, bins: Floats) -> tuple[Floats, Floats]:
+    """Each tone is in its nearest point, or on the border of two."""
+    grid, value_db = trace.frequency_mhz, trace.value_db
+    level = np.maximum(*(value_db[nearest(grid, tones_mhz + s * bins)] for s in (-0.02, 0.02)))
+    holes = _tops_and_holes(value_db)[1]
+    level[np.abs(grid[nearest(grid, tones_mhz)] - tones_mhz) > bins] = np.nan
+    return level, level - np.interp(tones_mhz, grid[holes], value_db[holes])
+
+
 def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
     """Each tone's level, and its margin over the noise; NaN where the trace does not hold it."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     index, spacing = nearest(grid, tones_mhz), np.minimum(steps_mhz(tones_mhz), tones_mhz)
     bins = np.minimum(steps_mhz(grid), grid)[index]
+    if 1 < np.min(spacing / bins) < 2 and crowded_mhz(trace) is not None:
+        return _read_crowded(trace, tones_mhz, bins)
     if np.median(spacing / bins) < 1.9:  # the file lists the tones alone
         held = on_grid(tones_mhz, grid)[1]
         return np.where(held, value_db[index], np.nan), np.where(held, np.inf, np.nan)

@@ -103,16 +103,25 @@ def _with_patterns_expanded(value: Any, info: ValidationInfo) -> Any:
         if not isinstance(name, str) or not re.search(r"[*?]", name):
             entries.append(entry)
             continue
-        pattern = name.strip().replace("\\", "/").replace("[", "[[]")
+        pattern = name.strip().replace("\\", "/")
         if Path(pattern).anchor or ".." in Path(pattern).parts:  # an archive could not repeat it
             raise ValueError("A pattern must stay inside this YAML file's folder. List the files")
+        pattern = re.sub(r"[^\W\d_]|\[", _in_either_case, pattern)
         found = glob.glob(pattern, root_dir=folder)  # noqa: PTH207 - Path.glob takes hidden files
-        found = [f for f in found if (folder / f).is_file() and not f.endswith((".yaml", ".yml"))]
+        found = [
+            f for f in found if (folder / f).is_file() and not f.lower().endswith((".yaml", ".yml"))
+        ]
         if not found:
             raise ValueError(f"No file matches '{name}'. Paths are relative to this YAML file")
-        found.sort(key=lambda f: re.sub(r"\d+", lambda digits: digits[0].zfill(12), f))
+        found.sort(key=lambda f: re.sub(r"\d+", lambda digits: digits[0].zfill(12), f.lower()))
         entries += [keys | {"file": f} for f in found]
     return entries
+
+
+def _in_either_case(letter: re.Match[str]) -> str:
+    """Instruments write ``.CSV``, and Windows makes no difference."""
+    other = letter[0].swapcase()
+    return f"[{letter[0]}{other if len(other) == 1 and other != letter[0] else ''}]"
 
 
 def _without_db(value: Any) -> Any:

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from anechoic.lab.spec import Spec
-from anechoic.readers import Table, Trace, read_table, read_trace
+from anechoic.readers import Table, Trace, Wanted, read_table, read_trace
 
 
 def metres(limit: float) -> AfterValidator:
@@ -133,9 +133,13 @@ class Source(FileOptions):
 
     file: InputFile = Field(description="The file, relative to this YAML file.")
 
-    def trace(self) -> Trace:
+    def trace(self, wanted: Wanted | None = None) -> Trace:
         return read_trace(
-            self.file, column=self.column, sheet=self.sheet, frequency_unit=self.frequency_unit
+            self.file,
+            column=self.column,
+            sheet=self.sheet,
+            frequency_unit=self.frequency_unit,
+            wanted=wanted,
         )
 
     def table(self, repeats: bool = False) -> Table:

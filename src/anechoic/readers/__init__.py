@@ -2,11 +2,22 @@
 
 ``formats`` recognises a file. Touchstone and CITI have their own readers; text and workbooks become
 rows of cells, in which ``finder`` looks for tables. All of them give ``blocks``, from which
-``choice`` picks a series and ``frequencies`` makes its axis.
+``choice`` picks a series by ``ranking``, and ``frequencies`` makes its axis.
 """
 
-from anechoic.readers.api import read_table, read_trace
+from anechoic.readers.api import mast_heights, read_table, read_trace, table_sheets
+from anechoic.readers.meaning import Wanted
 from anechoic.readers.model import Column, Table, Trace
 from anechoic.readers.text import read_text
 
-__all__ = ["Column", "Table", "Trace", "read_table", "read_text", "read_trace"]
+__all__ = [
+    "Column",
+    "Table",
+    "Trace",
+    "Wanted",
+    "mast_heights",
+    "read_table",
+    "read_text",
+    "read_trace",
+    "table_sheets",
+]

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+from typing import get_args
 
 import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.readers.blocks import Block, Document, Floats, Series, settle
-from anechoic.readers.choice import Option, choose, real_values
+from anechoic.readers.choice import choose
 from anechoic.readers.formats import read_document
 from anechoic.readers.frequencies import ascending, in_hertz
+from anechoic.readers.mast import is_mast_title
+from anechoic.readers.meaning import Wanted
 from anechoic.readers.model import Column, Table, Trace
+from anechoic.readers.ranking import Option, real_values
 from anechoic.readers.units import LINEAR, is_decibel
 
 
@@ -23,15 +27,20 @@ def read_trace(
     column: str | int | None = None,
     frequency_unit: str | None = None,
     sheet: str | int | None = None,
+    wanted: Wanted | None = None,
 ) -> Trace:
     """One column, trace or S-parameter of a file, in decibels against frequency.
 
     ``column`` is a heading or part of one, a parameter such as "S21", a block such as "Trace 2",
     or a place in the file counting from 1. ``frequency_unit`` overrules what the file says.
+    ``wanted`` says what the file is read for, which decides between columns that are not named.
     """
+    if wanted not in (None, *get_args(Wanted)):
+        what = f"{wanted!r} is not a kind of column"
+        raise refuse(path, "", what, f"Give one of {', '.join(get_args(Wanted))}")
     document = read_document(path, sheet, repeats=False)
     notices: list[Problem] = []
-    option = choose(document.blocks, column, notices)
+    option = choose(document.blocks, column, wanted, notices)
     block, series = option.block, option.series
     if fault := block.fault or series.fault:
         raise InputError(fault)
@@ -44,7 +53,12 @@ def read_trace(
     lines, present = block.lines, np.isfinite(values)
     if not present.any():
         what = f"{option.label!r} is blank: it holds no values, or only placeholders"
-        raise block.origin.error(what, f"Fill it in, or choose another with {settle('column')}")
+        remedy = f"Fill it in, or choose another with {settle('column')}"
+        if block.origin.sheet is not None:
+            remedy += (
+                ". If its cells are formulas, save it from a spreadsheet to store their values"
+            )
+        raise block.origin.error(what, remedy)
     if not present.all():
         first, count = int(present.argmin()), int((~present).sum())
         what = (
@@ -112,6 +126,18 @@ def read_table(
     return Table(
         hertz, columns, _description(document, block), tuple(dict.fromkeys(notices)), str(path)
     )
+
+
+def table_sheets(path: str | os.PathLike[str]) -> list[str]:
+    """The visible sheets that hold a table; none for a text file."""
+    sheets = (block.origin.sheet for block in read_document(path, None, repeats=False).blocks)
+    return list(dict.fromkeys(filter(None, sheets)))
+
+
+def mast_heights(path: str | os.PathLike[str], sheet: str | int | None = None) -> list[str]:
+    """What ``column`` takes for each height of a mast's log; nothing for any other file."""
+    titles = [block.title for block in read_document(path, sheet, repeats=False).blocks]
+    return titles if all(map(is_mast_title, titles)) and len(set(titles)) == len(titles) else []
 
 
 def _description(document: Document, block: Block) -> str:

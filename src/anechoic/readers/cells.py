@@ -20,6 +20,7 @@ _WITH_DECIMAL = {
     for mark, other in (".,", ",.")
 }
 _TOLERANCE = re.compile(r" ?(?:±|\+/-) ?[0-9.,]+")
+FOOTNOTE = re.compile(r"(?<=[\w)]) ?(?:[*†‡]{1,3}\)?|⁽?[¹²³⁴-⁹][⁾)])$")
 _PREFIXES = {"k": "kHz", "K": "kHz", "M": "MHz", "G": "GHz"}
 _BLANK = re.compile(
     r"[-–—_*?/.= ]*|[-+]?(?:nan|inf(?:inity)?|∞|1\.#(?:inf|ind|qnan)0*)|n[./]? ?a\.?|null|none"
@@ -92,12 +93,13 @@ def numbers_in(cells: list[str]) -> dict[int, Number]:
 
 
 def parse_number(cell: str) -> Number | None:
-    """The number in a trimmed cell, which may have thousands marks and a unit."""
+    """The number in a trimmed cell, which may have thousands marks, a unit and a footnote."""
     if len(cell) > 64:
         return None
     if _PLAIN.fullmatch(cell):
         value = float(cell)
         return Number(value, None if "." in cell else value)
+    cell = FOOTNOTE.sub("", cell)
     if not cell.isascii():
         if any(unicodedata.category(character) == "No" for character in cell):
             return None  # A footnote's superscript would turn into one more digit.

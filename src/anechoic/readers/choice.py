@@ -4,100 +4,98 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from anechoic.errors import Problem, refuse
-from anechoic.readers.blocks import Block, Floats, Origin, Series, column_letters, settle
+from anechoic.readers import meaning
+from anechoic.readers.blocks import Block, Origin, Series, column_letters, settle
+from anechoic.readers.meaning import Wanted, parameter_in
 from anechoic.readers.names import find_columns, listing, not_found, several_found
-from anechoic.readers.units import LINEAR, is_decibel
+from anechoic.readers.ranking import Option, Rank, ranked
+from anechoic.readers.units import LINEAR
 
-_PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
 _REAL = re.compile(r"(?i)(?<![a-z])(re|real)(?![a-z])")
 _IMAGINARY = re.compile(r"(?i)(?<![a-z])(im|imag|imaginary)(?![a-z])")
 _MATERIAL = re.compile(r"(?i)eps|permit|permea|mu|imped|ε|µ|ohm")
 _LINEAR = re.compile(r"(?i)\(mag\)|^mag[:(]|lin[ _.]?mag|(?<![a-z])lin(ear)?(?![a-z])")
-_ASIDE = re.compile(
-    r"(?i)(?<![a-z])(phase|unc|uncert\w*|\w*unsicher\w*|tolerance|limit|margin|bound|std\w*"
-    r"|dev(iation)?)(?![a-z])|±|\+/-|^u\b|^\W*k ?= ?2"
-)
-_NOT_A_LEVEL = re.compile(
-    r"(?i)(?<![a-z])(ang(le)?|arg|deg|delay|v?swr|height|azimuth|temp\w*|[rv]bw|imag|im|time|count"
-    r"|wavelength|marker)(?![a-z])"
-)
-_BOOKKEEPING = re.compile(r"(?i)^(no|nr|n|id|index|point|pnt|row|#)\W*$|phase|\(deg\)|^ang:")
-_GAIN = re.compile(r"(?i)gain|gewinn|(?<![a-z])db[id](?![a-z])")
+_MODULUS = re.compile(r"(?i)\|.+\||(?<![a-z])(abs|mag|magnitude|betrag)(?![a-z])")
 _SETUP = re.compile(
     r"(?i)(?<![^\W\d_])(hor\w*|ver[t.]\w*|[hv](-?pol)?|v?direct|v?site|front|back|rear|left|right"
     r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])|^[\d.,]+$"
 )
-_PLACEHOLDER_DB = 400
 
 
-@dataclass(eq=False)
-class Option:
-    """A series that could be read, and the names that it answers to."""
-
-    block: Block
-    series: Series
-    label: str
-    names: list[str]
-
-    @property
-    def parameter(self) -> str:
-        return _parameter(self.series.name)
-
-
-def real_values(series: Series) -> Floats:
-    """The values, with NaN for the numbers that instruments write where they have none."""
-    values = series.values
-    if series.unit and not is_decibel(series.unit):
-        return np.where(np.abs(values) < 9e30, values, np.nan)
-    if (values == values[0]).all() and values[0] <= -200 and len(values) > 1:
-        return np.full(len(values), np.nan)
-    return np.where(np.abs(values) < _PLACEHOLDER_DB, values, np.nan)
-
-
-def choose(blocks: list[Block], column: str | int | None, notices: list[Problem]) -> Option:
+def choose(
+    blocks: list[Block], column: str | int | None, wanted: Wanted | None, notices: list[Problem]
+) -> Option:
     """The series that is asked for, or the one that stands out; a real doubt is an error."""
-    file = blocks[0].origin.file
     options = _options(blocks)
     found = options if column is None else _named(options, column, notices)
-    if len(found) == 1 and (column is not None or len(options) == 1):
-        return _noting_reflection(found[0], column, notices)
-    ranks = [_rank(option) for option in found]
-    top = max(ranks)
-    best = [option for option, rank in zip(found, ranks, strict=True) if rank == top]
+    chosen = found[0] if len(found) == 1 else _best(found, column is not None, wanted, notices)
+    name, doubt = chosen.series.name, ""
+    if column is None and chosen.parameter and chosen.parameter[1] == chosen.parameter[2]:
+        doubt = f"{chosen.parameter} was read, which is a reflection and not a transmission"
+    elif column is None and wanted in meaning.MEASUREMENTS and meaning.is_borrowed(name, wanted):
+        doubt = f"{name!r} was read, which by its heading is not this measurement"
+    if doubt:
+        notices.append(chosen.block.origin.problem(doubt, f"Confirm it with {settle('column')}"))
+    if _may_be_linear(chosen.series):
+        what = f"{name!r} states no unit and is never negative: it was taken to be in dB"
+        notices.append(chosen.block.origin.problem(what, "If it is a ratio, head it 'linear'"))
+    return chosen
+
+
+def _best(
+    found: list[Option], named: bool, wanted: Wanted | None, notices: list[Problem]
+) -> Option:
+    file = found[0].block.origin.file
+    ranks = dict(zip(found, ranked(found, wanted), strict=True))
+    top = max(ranks.values())
+    best = [option for option in found if ranks[option] == top]
     sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
     if len(sheets) > 1:
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
         raise refuse(file, "", what, f"Name one with {settle('sheet')}")
-    labels = {option.label for option in best}
-    if len(best) > 1 and top.measured:
-        # Instruments store spare traces beside the first; people set equals side by side.
-        by_people = sheets[0] is not None or sum(bool(_SETUP.search(x)) for x in labels) > 1
-        named_alike = column is not None and len({option.series.name for option in best}) > 1
-        if by_people or named_alike:
-            raise several_found(file, _listed(best))
-    others = [
-        option
-        for option, rank in zip(found, ranks, strict=True)
-        if option is not best[0] and rank.in_use
-    ]
+    damaged = best[0].block.fault or best[0].series.fault  # which is the better message
+    if len(best) > 1 and top.usable and not damaged and _are_rivals(best, named):
+        raise several_found(file, _listed(best))
+    if stand_ins := _stand_ins(ranks, top, wanted):
+        raise several_found(file, _listed([best[0], *stand_ins]))
+    others = [option for option in found if option is not best[0] and ranks[option].in_use]
     settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
     if others and not settled:
         what = f"{listing(_listed(best[:1]))} was read; there is also {listing(_listed(others))}"
         notices.append(best[0].block.origin.problem(what, f"Choose with {settle('column')}"))
-    return _noting_reflection(best[0], column, notices)
+    return best[0]
 
 
-def _noting_reflection(option: Option, column: str | int | None, notices: list[Problem]) -> Option:
-    if column is None and option.parameter and option.parameter[1] == option.parameter[2]:
-        what = f"{option.parameter} was read, which is a reflection and not a transmission"
-        notices.append(option.block.origin.problem(what, f"Confirm it with {settle('column')}"))
-    return option
+def _are_rivals(best: list[Option], named: bool) -> bool:
+    """Instruments store spare traces beside the first; people set equals side by side."""
+    if best[0].block.origin.sheet is not None:
+        return True
+    if sum(bool(_SETUP.search(label)) for label in {option.label for option in best}) > 1:
+        return True
+    if len({option.series.name for option in best}) == 1:
+        return False
+    first = best[0].series.values
+    differ = any(not np.array_equal(first, option.series.values) for option in best[1:])
+    return named or (differ and not any(option.by_instrument for option in best))
+
+
+def _stand_ins(ranks: dict[Option, Rank], top: Rank, wanted: Wanted | None) -> list[Option]:
+    """Theory and the like, where nothing that was measured is of the wanted kind."""
+    if wanted is None or top.fit != meaning.OTHER:
+        return []
+    return [option for option, rank in ranks.items() if rank.usable and rank.fit > top.fit]
+
+
+def _may_be_linear(series: Series) -> bool:
+    if series.unit or not parameter_in(series.name) or (series.values < 0).any():
+        return False
+    small = not (series.values > 1).any()
+    return bool((series.values > 0).any() and (small or _MODULUS.search(series.name)))
 
 
 def _listed(options: list[Option]) -> list[tuple[int, str]]:
@@ -145,16 +143,11 @@ def _options(blocks: list[Block]) -> list[Option]:
                 label = title
             elif headed[block.origin, one.name] > 1:
                 label = f"{title or numbered} {label}"
-            names = [label, one.name, numbered, f"{numbered} {one.name}", _parameter(one.name)]
+            names = [label, one.name, numbered, f"{numbered} {one.name}", parameter_in(one.name)]
             if on_sheet[block.origin] > 1 or is_trace:
                 names += [block.title, f"{block.title} {one.name}"]
             options.append(Option(block, one, label, [name for name in names if name]))
     return options
-
-
-def _parameter(name: str) -> str:
-    match = _PARAMETER.search(name)
-    return f"S{match[1]}{match[2]}" if match else ""
 
 
 def _magnitudes(block: Block) -> list[Series]:
@@ -170,42 +163,9 @@ def _magnitudes(block: Block) -> list[Series]:
             unit = last.unit if last.unit in LINEAR else "ratio"
             found[-1] = Series(name, unit, magnitude, last.number, last.fault or series.fault)
             continue
-        if not series.unit and _LINEAR.search(series.name) and not (series.values < 0).any():
-            series = replace(series, unit="ratio")
+        if not series.unit and not (series.values < 0).any():
+            modulus = parameter_in(series.name) and _MODULUS.search(series.name)
+            if _LINEAR.search(series.name) or (modulus and not (series.values > 1.05).any()):
+                series = replace(series, unit="ratio")
         found.append(series)
     return found
-
-
-class _Rank(NamedTuple):
-    """How likely a series is to be the one meant. Earlier fields weigh more."""
-
-    measured: bool
-    in_use: bool
-    transmission: int
-    not_gain: bool
-    """Certificates list a gain beside the antenna factor."""
-
-
-def _rank(option: Option) -> _Rank:
-    series, name, parameter = option.series, option.series.name, option.parameter
-    values = real_values(series)
-    # An empty first column that a person headed is a mistake to report, not a spare trace.
-    first = series is option.block.series[0]
-    forgotten = first and bool(np.isnan(series.values).all()) and _is_personal(name)
-    counts = not series.unit and len(values) > 3 and bool((np.diff(series.values) == 1).all())
-    counts = counts and series.values[0] in (0, 1) and first
-    in_use = (forgotten or bool((np.abs(values) > 0).any())) and not counts
-    in_use = in_use and not _BOOKKEEPING.search(name)
-    if series.unit:
-        level = is_decibel(series.unit) or series.unit in LINEAR
-    else:
-        level = not _NOT_A_LEVEL.search(name)
-    transmission = (
-        1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
-    )
-    measured = in_use and level and not _ASIDE.search(name)
-    return _Rank(measured, in_use, transmission, not _GAIN.search(name))
-
-
-def _is_personal(name: str) -> bool:
-    return bool(name) and not re.search(r"(?i)trace|comment|note|remark|bemerk", name)

@@ -9,7 +9,7 @@ from math import nan
 import numpy as np
 
 from anechoic.readers.blocks import Floats, Integers, Origin, Series, quoted
-from anechoic.readers.cells import Number, Row, is_blank
+from anechoic.readers.cells import FOOTNOTE, Number, Row, is_blank
 from anechoic.readers.units import HERTZ, LINEAR, is_decibel, spelled
 
 
@@ -77,6 +77,11 @@ def read_column(
             values = row.bulk.columns.get(column)
             pieces += single, np.full(row.bulk.length, nan) if values is None else values * scale
             single = []
+    if marked := [r for r in rows if column in r.numbers and FOOTNOTE.search(r.cells[column])]:
+        more = f", as have {len(marked) - 1} more cells" if len(marked) > 1 else ""
+        what = f"{quoted(marked[0].cells[column])} has a footnote's mark{more}"
+        remedy = "The number was read; see what the footnote says"
+        series.notices.append(origin.problem(what, remedy, marked[0].line, column))
     series.values = np.concatenate([*pieces, single])
     series.values[np.isinf(series.values)] = nan
     return series

@@ -15,6 +15,7 @@ from anechoic.readers.assemble import Stretch, assemble
 from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
 from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.header import Facts, Headings, find_headings, find_title
+from anechoic.readers.mast import by_height
 from anechoic.readers.units import HERTZ, names_frequency, spelled
 
 MAX_BLOCKS = 2_000
@@ -28,7 +29,8 @@ def find_blocks(rows: list[Row], origin: Origin, separator: str, repeats: bool) 
         stretches = _Scan(origin, repeats, labelled=True).run(rows)
     if not stretches and origin.sheet is None:
         _explain(rows, origin)
-    return [block for stretch in stretches for block in assemble(stretch, origin, separator)]
+    blocks = [block for stretch in stretches for block in assemble(stretch, origin, separator)]
+    return blocks if repeats else by_height(blocks)
 
 
 @dataclass

@@ -26,11 +26,17 @@ _KEYS = {
     "time": r"time",
     "rbw": r"rbw|res(?:olution)? (?:bandwidth|bw)",
     "detector": r"(?:trace )?detector",
+    "level_offset": r"(?:(?:ref(?:erence)?\.?[ _]?)?(?:level|lvl|ampl(?:itude)?)|ref(?:erence)?\.?)"
+    r"[ _]?offset(?: ?[(\[]dB[)\]])?",
+    "external_gain": r"ext(?:ernal)?\.? ?(?:preamp |amp )?gain",
+    "transducer": r"(?:primary )?transducers?",
+    "second transducer": r"secondary transducer",
 }
 _PATTERN = "|".join(f"({pattern})" for pattern in _KEYS.values())
 _FACT = re.compile(rf'[\s"]*(?:{_PATTERN})("?\s*[:=;,\t][\s:=;,"]*| +)(\S.*)', re.IGNORECASE)
 _SETTING = re.compile(rf'[\s"]*(?:\w+=\s|(?:{_KEYS["x unit"]}|{_KEYS["y unit"]})\b)', re.IGNORECASE)
 _METADATA = ("instrument", "serial", "date", "time", "rbw", "detector")
+_OFF = re.compile(r"(?i)off|no|aus|0|false|disabled")
 _TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
 _STRUCTURE = re.compile(r"\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=.)\W*", re.IGNORECASE)
 
@@ -50,7 +56,7 @@ class Facts:
                 continue
             *keys, mark, rest = match.groups()
             key = next(name for name, found in zip(_KEYS, keys, strict=True) if found)
-            if key in _METADATA and not mark.strip(" ") and not row.comment:
+            if key in (*_METADATA, "transducer") and not mark.strip(" ") and not row.comment:
                 continue
             separator = ";" if ";" in mark + rest else "\t" if "\t" in mark + rest else ","
             parts = [rest] if key == "date" and separator == "," else rest.split(separator)
@@ -73,6 +79,14 @@ class Facts:
             for key in _METADATA
             if key in self.values
         }
+        for key in ("level_offset", "external_gain"):
+            if (number := parse_number(self.first(key))) and number.value:
+                stated[key] = f"{number.value:g} dB"
+        names = self.values.get("transducer", []) + self.values.get("second transducer", [])
+        if not _OFF.fullmatch(self.first("transducer")):
+            stated["transducer"] = ", ".join(
+                n for n in names if not (is_blank(n) or _OFF.fullmatch(n))
+            )
         return {k: v for k, v in stated.items() if not is_blank(v) and v.isprintable()}
 
     @property
@@ -133,6 +147,13 @@ def find_headings(above: list[Row], first: Row) -> Headings:
         groups = not upper.numbers and not upper.comment and _filled(cells[1:]) > 0
         if groups and not _is_fact(upper) and (named or not cells[0] or _filled(cells) > 2):
             chosen.insert(0, main - 1)
+    # The same headings in another language.
+    while (top := chosen[0]) and near[top - 1].line == near[top].line - 1:
+        upper, cells = near[top - 1], split[top - 1]
+        alike = _filled(cells) == _filled(split[top]) and _heads_table(upper, cells)
+        if not alike or upper.numbers or upper.comment or _is_fact(upper):
+            break
+        chosen.insert(0, top - 1)
     return Headings(_joined([split[k] for k in chosen]), [near[k] for k in chosen])
 
 

@@ -25,7 +25,8 @@ class Trace:
     notices: tuple[Problem, ...] = ()
     """Everything that was assumed, converted or left out."""
     metadata: Mapping[str, str] = field(default_factory=dict)
-    """Of ``instrument``, ``serial``, ``date``, ``time``, ``rbw`` and ``detector``, those stated."""
+    """Of ``instrument``, ``serial``, ``date``, ``time``, ``rbw`` and ``detector``, those stated;
+    and ``level_offset``, ``external_gain`` and ``transducer``, where they are in use."""
 
 
 @dataclass(frozen=True, eq=False)

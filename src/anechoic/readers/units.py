@@ -27,6 +27,7 @@ LINEAR = {
 _DECIBELS = (
     *("dB", "dBm", "dBuV", "dBmV", "dBV", "dBW", "dBpW", "dBuA", "dBi", "dBd", "dBc", "dBpT"),
     *("dB/m", "dBuV/m", "dBV/m", "dBuA/m", "dBS/m", "dBohm", "dBm/Hz"),
+    *("dB/10m", "dB/100m", "dB/km", "dB/ft", "dB/100ft"),
 )
 _OTHERS = ("deg", "rad", "S/m", "mS/m", "m", "cm", "mm", "s", "ms", "ns", "ohm", "%", "VSWR")
 _ALSO_WRITTEN = {
@@ -38,7 +39,9 @@ _ALSO_WRITTEN = {
     "dBm": "dbmw level_dbm дбм",
     "dBuV": "level_dbuv дбмкв",
     "dBuV/m": "дбмкв/м",
-    "dB/m": "db1/m dbm-1 dbm^-1 db/m-1 db/meter db/metre дб/м дб1/м",
+    "dB/m": "db1/m dbm-1 dbm^-1 db/m-1 db/meter db/metre dbperm dbpermeter dbpermetre дб/м дб1/м",
+    "dB/100m": "dbper100m dbpro100m db/100meter db/100meters db/100metres db_100m дб/100м",
+    "dB/100ft": "dbper100ft db/100feet db/100' db_100ft",
     "dBohm": "dbω",
     "1/m": "m-1 m^-1",
     "V": "volt volts",
@@ -111,6 +114,8 @@ def value_unit_in(heading: str) -> str | None:
     """The unit that the heading of a column of values states."""
     text = _fold(heading[:200])
     text = re.sub(r"(?<![a-z])db[_ ](?:per[_ ])?m$", "db/m", text).replace("_per_", "/")
+    if "db" in text and (length := re.search(r"(?:per|/) ?(100) ?(m|ft)(?![a-z])", text)):
+        return f"dB/{length[1]}{length[2]}"
     for start in re.finditer(r"(?<![a-zа-я])(db|дб)", text):
         rest = text[start.start() :]
         for end in range(min(len(rest), 14), 1, -1):
