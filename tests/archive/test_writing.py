@@ -161,9 +161,10 @@ def test_a_file_that_changes_during_the_run_is_not_archived(here, name):
     assert list(stage.ARCHIVES.iterdir()) == []
 
 
-def test_awkward_names_and_a_reference_campaign(here, tmp_path):
-    name = "été {1} 'a' \"b\" %0A\n測定 "
+def test_awkward_names_a_pattern_and_a_reference_campaign(here, tmp_path):
+    name = "A: été {1} 'a' \"b\" %0A\n測定 "
     folder = shutil.copytree(DATA / "campaigns/visit", DATA / "campaigns" / name)
+    replace_text(folder / "campaign.yaml", "file: h.csv", "file: h*.csv")
     edit(folder / "campaign.yaml", validation={"reference": "visit"})
     path = archive_here(name).rename(tmp_path / "kept.zip")
     shutil.rmtree(DATA)

@@ -100,7 +100,7 @@ def test_an_installed_wheel_in_awkward_paths(wheel, tmp_path):
 
     options = ("--", "--until", "verdict")
     call(python, "-m", "anechoic", "run", lab.name, *options, cwd=tmp_path)
-    assert {name.stem for name in results(lab)} == {"verdict"}
+    assert {name.stem for name in results(lab)} == {"verdict", "index"}
     call(python, "-m", "snakemake", cwd=lab)
     assert_complete(lab)
 

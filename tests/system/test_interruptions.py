@@ -204,6 +204,12 @@ def test_a_signal_to_the_command_stops_its_jobs(tmp_path, number, code):
     assert "Traceback" not in output
 
 
+def test_inputs_that_are_changed_back_still_get_their_verdict(undisturbed, tmp_path):
+    lab = shutil.copytree(undisturbed, tmp_path / "lab")
+    os.utime(lab / WORK / "campaigns/visit/ticket.npz")  # as a run that was cut short leaves it
+    assert "room (visit): incomplete" in command("run", lab, "--", "--until", "verdict").stderr
+
+
 def test_a_job_that_outlives_its_run_publishes_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(files.PERMIT_VARIABLE, "")

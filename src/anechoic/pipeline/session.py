@@ -13,7 +13,7 @@ from anechoic.errors import InputError, exit_with_message
 from anechoic.files import PERMIT_VARIABLE
 from anechoic.pipeline import stopping, store
 from anechoic.pipeline.plan import Plan, identifier, make_plan
-from anechoic.pipeline.tickets import DATA, WORK, tidy
+from anechoic.pipeline.tickets import DATA, WORK, tidy, void_outdated
 
 NOTICES_SHOWN = 10
 
@@ -47,13 +47,22 @@ def begin(workflow: Any) -> Plan:
                 file = WORK / "campaigns" / identifier(campaign.name) / "sources.npz"
                 store.save_if_changed(file, lab.sources(measured))
             store.save_if_changed(WORK / "plan.npz", plan)
-            tidy(WORK.rglob("*.receipt"))
+            _void_receipts(plan)
     except SystemExit as stop:  # Snakemake would print it as a traceback
         if isinstance(stop.code, str):
             _say(stop.code)
         _leave(1)
     atexit.register(_end, workflow, len(found.problems))
     return plan
+
+
+def _void_receipts(plan: Plan) -> None:
+    tidy(WORK.rglob("*.receipt"))
+    for chamber, campaigns in plan.chambers.items():
+        home, folders = WORK / "chambers" / chamber, [WORK / "campaigns" / c for c in campaigns]
+        void_outdated([home / "history.receipt"], [home, *folders])
+        for folder in folders:
+            void_outdated(list(folder.glob("*.receipt")), [folder])
 
 
 def _lab_name(lab: Any) -> str | None:

@@ -85,6 +85,18 @@ def tidy(receipts: Iterable[Path]) -> None:
             partial.unlink(missing_ok=True)
 
 
+def void_outdated(receipts: Iterable[Path], folders: Iterable[Path]) -> None:
+    """Void the receipts that are older than a ticket in one of these folders.
+
+    Snakemake keeps a job whose inputs were changed and changed back. But its receipt would then
+    look out of date for ever.
+    """
+    newest_ns = max((folder / "ticket.npz").stat().st_mtime_ns for folder in folders)
+    for receipt in filter(Path.is_file, receipts):
+        if receipt.stat().st_mtime_ns < newest_ns:
+            receipt.unlink()
+
+
 def _holds(receipt: Path) -> bool:
     """Only a file that was touched after its receipt is read again."""
     try:

@@ -56,7 +56,10 @@ class ArchivedLab(Lab):
         }
         for name, place in self.places.items():
             place.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(bag / record.inputs[name].file, place)
+            try:  # a link takes no space, however often a record names one file
+                place.hardlink_to(bag / record.inputs[name].file)
+            except OSError:
+                shutil.copyfile(bag / record.inputs[name].file, place)
         self._names = {place: name for name, place in self.places.items()}
         self._targets = {
             (self.places[name].parent, written): self.places[to]

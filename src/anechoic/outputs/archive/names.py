@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import PurePosixPath
 
 # What a zip or a manifest would not give back as it was written.
 _AWKWARD = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\\]|%(?=0[AD])|\s\Z")
@@ -16,7 +16,7 @@ def stays_inside(name: str) -> bool:
     parts = name.split("/")
     if os.name == "nt" and re.search(r"[\\:]", name):
         return False
-    return "\0" not in name and not {"", ".", ".."} & {*parts} and not PureWindowsPath(name).drive
+    return "\0" not in name and not {"", ".", ".."} & {*parts}
 
 
 def plain(name: str) -> str:
