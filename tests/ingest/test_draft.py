@@ -4,6 +4,7 @@ import re
 import shutil
 
 import numpy as np
+import openpyxl
 import pytest
 import yaml
 from labs import ROOT
@@ -11,6 +12,7 @@ from labs import ROOT
 from anechoic.commands.draft import draft
 from anechoic.errors import InputError
 from anechoic.ingest.campaign import measure
+from anechoic.ingest.draft import draft_text
 from anechoic.ingest.guesses import Guess, guess
 from anechoic.lab.folder import Lab
 
@@ -25,6 +27,9 @@ from anechoic.lab.folder import Lab
         ("front_V_1m5_200-1000", Guess("vertical", "front", lengths_m=(1.5,))),
         ("right_H_1_5m", Guess("horizontal", "right", lengths_m=(1.5,))),
         ("Direct_bicon_10dB_pad", Guess(band="biconical", role="direct")),
+        ("left_V_1m_10dB", Guess("vertical", "left", lengths_m=(1,))),
+        ("left_V_150_6dB", Guess("vertical", "left", lengths_m=(1.5,))),
+        ("left_V_2m_30MHz", Guess("vertical", "left", lengths_m=(2,))),
         ("Level (dBuV)", Guess()),
         ("Level (dBµV)", Guess()),
         ("cable 2", Guess(role="table")),
@@ -112,3 +117,18 @@ def test_scans_and_columns(bench):
     assert setups["center-h-200"] == [f"center_H_2m_rx{rx}00.csv" for rx in (1, 2, 3, 4)]
     assert setups["front-v-150"] == {"file": "front.csv", "column": 3}
     assert len(setups) == 4
+
+
+def test_a_workbook_with_a_setup_on_each_sheet(bench):
+    book = openpyxl.Workbook()
+    book.active.append(["Site validation"])
+    for name in ("center H 1m", "left V 1.5m"):
+        sheet = book.create_sheet(name)
+        for row in (["f (MHz)", "SA (dB)"], [30, 40], [200, 20]):
+            sheet.append(row)
+    book.save(bench.folder / "day.xlsx")
+    setups = yaml.safe_load(draft_text(bench.folder))["setups"]
+    assert {setup["name"]: setup["file"] for setup in setups} == {
+        "center-h-100": {"file": "day.xlsx", "sheet": "center H 1m"},
+        "left-v-150": {"file": "day.xlsx", "sheet": "left V 1.5m"},
+    }

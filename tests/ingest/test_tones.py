@@ -52,6 +52,16 @@ def test_tones_are_detected(bench, tones, options):
     assert f"only its {len(tones)} tones" in bench.notices
 
 
+@pytest.mark.parametrize("count", [201, 251, 256, 301, 321])
+def test_a_comb_with_too_few_points_needs_its_tones_stated(bench, count):
+    runs = comb_runs(bench, EVERY_MHZ, count)
+    assert "cannot be told apart. State them, such as 'tones: 1'" in bench.error(**runs)
+    sweep = bench.sweep(**runs, tones=1)
+    np.testing.assert_array_equal(sweep.frequency_mhz, EVERY_MHZ)
+    # A tone on the border of two points may be taken for its neighbour, 0.36 dB away at most.
+    np.testing.assert_allclose(sweep.sa_db, bench.sa_db(EVERY_MHZ), atol=0.36)
+
+
 def test_tones_in_logarithmic_steps(bench):
     tones = np.geomspace(31, 199, 60)
     sweep = bench.sweep(**comb_runs(bench, tones, 2001))

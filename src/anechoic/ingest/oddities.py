@@ -66,7 +66,7 @@ def _spikes(value_db: Floats, spike_db: float) -> Flags:
     usual = float(np.quantile(np.abs(steps), 0.4, method="lower"))
     before, after = steps[:-1], steps[1:]
     height = np.where(before * after < 0, np.minimum(np.abs(before), np.abs(after)), 0)
-    inner = height > max(spike_db, 3 * usual)
+    inner = height > max(spike_db, 2 * usual)
     # An end has one neighbour, and a sparse table may be steep there.
     ends = (np.abs(steps[[0, -1]]) > max(spike_db, 30, 5 * usual)) & ~inner[[0, -1]]
     return np.concatenate([ends[:1], inner, ends[1:]])

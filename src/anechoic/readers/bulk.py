@@ -29,7 +29,11 @@ class Lines:
         self._bytes = text.encode("latin-1", errors="replace")  # One byte for each character.
         codes = np.frombuffer(self._bytes, dtype=np.uint8)
         controls = codes < ord(" ")
-        if np.count_nonzero(controls) > MAX_LINES and text.count("\n") > MAX_LINES:
+        if (
+            len(codes) > MAX_LINES
+            and np.count_nonzero(controls) > MAX_LINES
+            and text.count("\n") > MAX_LINES
+        ):
             what = f"The file has too many lines: the limit is {MAX_LINES:,}"
             raise origin.error(what, "Export fewer points or traces")
         places = np.flatnonzero(controls)
@@ -41,8 +45,9 @@ class Lines:
         closing = [] if text.endswith("\n") or not text else [len(text) + 1]
         self._starts = np.concatenate([[0], ends, np.array(closing, dtype=ends.dtype)])
         self._others = np.flatnonzero(~_STARTS_DATA[codes[self._starts[:-1]]])
-        empty = np.diff(self._starts) == 1
-        self._repeated = (empty & np.roll(empty, 1))[self._others]
+        # Two empty lines are two characters long.
+        two_lines = self._starts[self._others + 1] - self._starts[self._others - 1]
+        self._repeated = (two_lines == 2) & (self._others > 0)
 
     def runs(self) -> Iterator[range]:
         """Lines that start like data in runs, and others singly. Empty lines count as one."""
@@ -116,12 +121,16 @@ def _with_pandas(
 ) -> dict[int, Floats] | None:
     import pandas as pd
 
+    # Words are kept as bytes, with room to spare, and compared four bytes at a time.
+    line = raw[:4096].split(b"\n")[0].decode("latin-1").split(separator)
+    written = {k: line[k] if len(line) == width else f'"{word}"' for k, word in words.items()}
+    room = {k: len(cell.encode()) // 4 * 4 + 4 for k, cell in written.items()}
     exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
     table = pd.read_csv(
         io.BytesIO(raw),
         sep=separator or r"\s+",
         header=None,
-        dtype={k: "category" if k in words else float for k in range(width)} if words else float,
+        dtype={k: f"S{room[k]}" if k in words else float for k in range(width)} if words else float,
         na_filter=False,
         low_memory=len(raw) > 2**23,
         decimal=mark,
@@ -131,6 +140,11 @@ def _with_pandas(
     if table.shape[1] != width:
         return None
     for k, word in words.items():
-        if {cell.strip() for cell in table[k].cat.categories} != {word}:
+        cells = np.asarray(table[k], dtype=f"S{room[k]}")
+        first, packed = cells[0], cells.view(np.uint32)
+        step = room[k] // 4
+        if len(first) == room[k] or first.decode().strip() != word:
+            return None
+        if (packed[step:] != packed[:-step]).any():
             return None
     return {k: table[k].to_numpy() for k in range(width) if k not in words}

@@ -94,11 +94,13 @@ def numbers_in(cells: list[str]) -> dict[int, Number]:
 
 def parse_number(cell: str) -> Number | None:
     """The number in a trimmed cell, which may have thousands marks, a unit and a footnote."""
-    if len(cell) > 64:
+    if len(cell) > 64 or cell[:1].isalpha():
         return None
     if _PLAIN.fullmatch(cell):
         value = float(cell)
         return Number(value, None if "." in cell else value)
+    if _PLAIN.fullmatch(pointed := cell.replace(",", ".")):
+        return Number(None, float(pointed))
     cell = FOOTNOTE.sub("", cell)
     if not cell.isascii():
         if any(unicodedata.category(character) == "No" for character in cell):

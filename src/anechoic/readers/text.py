@@ -81,23 +81,28 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
     else:
         data = _unix_lines(data.removeprefix(codecs.BOM_UTF8))
         try:
+            codecs.utf_8_decode(data[:4096], "strict", False)  # fails early, and so cheaply
             text, encoding = data.decode(), "utf-8"
         except UnicodeDecodeError:
             encoding = _code_page(data)
             # Code pages decode slowly, and as a rule only the header needs one.
             cut = data.find(b"\n", 65536)
-            cut = cut if cut > 0 and data[cut:].isascii() else len(data)
-            text = data[:cut].decode(encoding, errors="replace") + data[cut:].decode()
+            plain = cut > 0 and np.frombuffer(data, np.uint8, offset=cut).max() < 0x80
+            cut = cut if plain else len(data)
+            text = data[:cut].decode(encoding, errors="replace")
+            text += str(memoryview(data)[cut:], "ascii")
     return _tidy(text, file), encoding
 
 
 def _unix_lines(data: bytes) -> bytes:
     if b"\r" not in data:
         return data
-    codes = np.frombuffer(data, dtype=np.uint8)
-    if data.endswith(b"\r") or ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
-        return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.translate(None, b"\r")
+    stripped = data.translate(None, b"\r")
+    # Counting pairs of bytes, at even and at odd places, is much faster than ``data.count``.
+    pairs = (np.frombuffer(data, "<u2", (len(data) - k) // 2, k) for k in (0, 1))
+    if sum(np.count_nonzero(part == 0x0A0D) for part in pairs) == len(data) - len(stripped):
+        return stripped
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _tidy(text: str, file: str) -> str:
@@ -134,7 +139,8 @@ def _wide_encoding(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     """Western text has lone accented letters; other scripts have runs of high bytes."""
     start = data[:65536]
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start):
+    high = np.flatnonzero(np.frombuffer(start, dtype=np.uint8) >= 0x80)
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start[: high.max(initial=0) + 1]):
         return "cp1252"
     lines = [line for line in start.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
