@@ -17,6 +17,8 @@ MAX_LINES = 4_000_000
 _WORTH_IMPORTING_BYTES = 2**24
 _WORTH_CALLING_BYTES = 2**16
 
+_PIECE_BYTES = 2**18
+
 _STARTS_DATA = np.zeros(256, dtype=bool)
 _STARTS_DATA[list(b'0123456789+-. \t"')] = True
 
@@ -28,23 +30,21 @@ class Lines:
         self._text = text
         self._bytes = text.encode("latin-1", errors="replace")  # One byte for each character.
         codes = np.frombuffer(self._bytes, dtype=np.uint8)
-        controls = codes < ord(" ")
-        if (
-            len(codes) > MAX_LINES
-            and np.count_nonzero(controls) > MAX_LINES
-            and text.count("\n") > MAX_LINES
-        ):
+        # In pieces, which stay in the processor's cache.
+        pieces = [(k, codes[k : k + _PIECE_BYTES]) for k in range(0, len(codes) + 1, _PIECE_BYTES)]
+        line_ends = (np.count_nonzero(piece == ord("\n")) for _, piece in pieces)
+        if len(codes) > MAX_LINES and sum(line_ends) > MAX_LINES:
             what = f"The file has too many lines: the limit is {MAX_LINES:,}"
             raise origin.error(what, "Export fewer points or traces")
-        places = np.flatnonzero(controls)
-        kinds = codes[places]
+        places = np.concatenate([k + np.flatnonzero(piece < ord(" ")) for k, piece in pieces])
+        kinds = codes.take(places)
         ends = places[kinds == ord("\n")] + 1
         stray = places[(kinds < ord("\t")) | (kinds > ord("\r"))]
         self.damaged = np.unique(np.searchsorted(ends, stray, side="right")) + 1
         """The numbers of the lines that hold control characters."""
         closing = [] if text.endswith("\n") or not text else [len(text) + 1]
         self._starts = np.concatenate([[0], ends, np.array(closing, dtype=ends.dtype)])
-        self._others = np.flatnonzero(~_STARTS_DATA[codes[self._starts[:-1]]])
+        self._others = np.flatnonzero(~_STARTS_DATA.take(codes.take(self._starts[:-1])))
         # Two empty lines are two characters long.
         two_lines = self._starts[self._others + 1] - self._starts[self._others - 1]
         self._repeated = (two_lines == 2) & (self._others > 0)

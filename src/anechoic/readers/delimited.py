@@ -91,7 +91,11 @@ def _separator(text: str, sample: list[str]) -> str:
                 total += (count >= 2) * (1 + leads + count / (count + spoilt or 1))
         return total
 
-    scores = {separator: score(separator) for separator in _SEPARATORS}
+    scores = dict.fromkeys(_SEPARATORS, 0.0)
+    for separator in _SEPARATORS:
+        scores[separator] = score(separator)
+        if not scores["\t"] and scores[separator] == 3 * len(sample) > 0:
+            break  # Every line is perfect, and the separators come in order of preference.
     if not any(scores.values()):  # No table, but the right cells make a better message.
         return next((s for s in "\t;," if sample and s in sample[-1]), " ")
     # Splitting "30 000;1,5 2" at spaces can find more numbers; a firm separator still wins.

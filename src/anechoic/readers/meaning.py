@@ -92,7 +92,9 @@ def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[i
         )
         if "factor" in kinds and not measured:
             return fits(columns, "factor")
-        last = {"reflection": -1, "reflectivity": OTHER, "noise": -1, "gain": OTHER}
+        last = {"reflection": -1, "noise": -1, "gain": OTHER}
+        if {"loss", "cable"} & {*kinds}:
+            last["reflectivity"] = OTHER
         last |= dict.fromkeys(("factor", "cable", "correction") if measured else (), OTHER)
         return [SUITS if kind in _READINGS else last.get(kind, POSSIBLE) for kind in kinds]
     suits, possible = (kinds.split() for kinds in _FITS[wanted])
