@@ -11,6 +11,7 @@ from anechoic.lab.folder import Lab
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.materials import Constant, Debye
 from anechoic.physics.scene import SURFACES
+from anechoic.pipeline.survey import survey
 
 MHZ = np.array([30.0, 55.0, 200.0])
 LAW = Debye(5, 0, 1, 0.1)
@@ -223,7 +224,7 @@ def test_points_above_the_graded_layers_limit_are_flagged(lab):
 
 def test_a_gain_table_and_a_phase_centre_share_their_frequencies(lab):
     path = write_yaml(lab / "data/antennas/log.yaml", {"gain": "g.csv", "phase_center_m": "p.csv"})
-    (path.parent / "g.csv").write_text("Frequency (MHz),Gain (dBi)\n200,5\n1000,7\n")
+    (path.parent / "g.csv").write_text("MHz,AF (dB/m),Gain (dBi)\n200,11.2,5\n1000,23.2,7\n")
     (path.parent / "p.csv").write_text(
         "Frequency (MHz),Phase centre (mm)\n200,300\n600,0\n1000,-100\n"
     )
@@ -250,3 +251,11 @@ def test_a_datasheet_stands_in_for_the_material_and_the_band_covers_the_rest(lab
     (path.parent / "maker.csv").write_text(f"{heading}\n30,-30\n60,-6\n100,-30\n200,-6\n")
     with pytest.warns(UserWarning, match="No material of this size"):
         anechoic.predict(campaign_file(lab), "one-bounce", 100)
+
+
+def test_a_campaign_with_only_a_direct_trace_is_a_plan_with_a_notice(lab):
+    setup = {"polarization": "h", "tx_m": [0, 0, 1], "rx_m": [3, 0, 1]}
+    edit(campaign_file(lab), direct="fixed-h-150.csv", setups=[setup])
+    found = survey(Lab.at(lab))
+    assert len(found.plans) == 1
+    assert "'site'" in str(found.notices[0])

@@ -141,7 +141,7 @@ def _pattern(spec: AntennaSpec, document: Document, reader: TableReader) -> Patt
     curves: dict[str, tuple[np.ndarray, np.ndarray]] = {}
     angle_deg = np.array([])
     if spec.gain:
-        curves["gain_dbi"] = reader.curve(spec.gain)
+        curves["gain_dbi"] = reader.curve(spec.gain, "gain")
     if spec.pattern:
         table = reader.table(spec.pattern, repeats=True)
         frequency, angle_deg, cuts = by_angle(table, ("e_plane", "h_plane"))

@@ -21,7 +21,7 @@ from anechoic.physics.materials import (
     conduction_loss,
     mean,
 )
-from anechoic.readers import Column, Table
+from anechoic.readers import Column, Table, Wanted
 
 PERIODS_PER_DEPTH = 3  # the usual proportion of foam pyramids
 
@@ -48,8 +48,10 @@ class TableReader:
         self._note(source, table.frequency_hz, table.notices, strict=True)
         return table
 
-    def curve(self, source: Source, strict: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        trace = source.trace()
+    def curve(
+        self, source: Source, wanted: Wanted, strict: bool = True
+    ) -> tuple[np.ndarray, np.ndarray]:
+        trace = source.trace(wanted)
         self._note(source, trace.frequency_hz, trace.notices, strict)
         return trace.frequency_hz / 1e6, trace.value_db
 
@@ -195,7 +197,7 @@ def _reflection_table(source: Source, depth_m: float, reader: TableReader) -> Re
 
 
 def _datasheet(source: Source, reader: TableReader) -> Datasheet:
-    frequency_mhz, value_db = reader.curve(source, strict=False)
+    frequency_mhz, value_db = reader.curve(source, "reflectivity", strict=False)
     if len(value_db) < 3:
         raise refuse(source.file, "", "The curve has under 3 points", "Read more off the datasheet")
     if (value_db >= 0).all() and value_db.max() > 1:

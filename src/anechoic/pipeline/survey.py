@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from anechoic.analysis.verdict.basis import prepare, read_tables
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import measure
+from anechoic.ingest.campaign import measure, plan_notices
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
@@ -64,6 +64,7 @@ def survey(lab: Lab) -> Survey:
             found.notices += measured.notices
         else:
             found.plans.append(name)
+            found.notices += plan_notices(campaign)
     found.problems = list(dict.fromkeys(found.problems))
     found.notices = list(dict.fromkeys(found.notices))
     return found
