@@ -4,7 +4,7 @@
 
 First come the scans of the reference table, with the crossover at 100 and at 200 MHz. Then each
 room is compared with a mesh three steps finer, solved at each frequency on its own, for fixed
-antennas placed at random.
+antennas placed at random. The slack is how much smaller the estimate could be and cover 95 %.
 """
 
 import csv
@@ -69,7 +69,10 @@ def against_refined(name):
             20 * np.log10(1 + np.percentile(x[rows] / size[rows], 95)) for x in (error, found.error)
         )
         covered = np.mean(error[rows] <= found.error[rows])
-        return f"error {true_db:.3f} dB, estimate {own_db:.3f} dB, covered {covered:.0%}"
+        slack = 1 / np.percentile(error[rows] / found.error[rows], 95)
+        return (
+            f"{true_db:.3f} dB, estimate {own_db:.2f} dB, covers {covered:.0%}, slack {slack:.1f}"
+        )
 
     print(f"{name}, 95 %: from 1 m {summary(slice(60))}; from 0.2 m {summary(slice(60, None))}")
 

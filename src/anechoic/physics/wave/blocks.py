@@ -168,6 +168,10 @@ class Block:
         square = float(wavenumber(np.asarray(frequency_mhz))) ** 2
         sums = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1
         gradient = [s.gradient for s in self.segments]
+        # The magnetic masses of three axes multiply to 1/(x y z); this makes it 1 over the sum.
+        x, y, z = (p.permeability for p in parts)
+        x, y, z = x[:, :, None, None], y[:, None, :, None], z[:, None, None, :]
+        overlap = x * y * z / (x + y + z - 2)
 
         def curl_term(a: int, b: int, c: int) -> Term:
             """Component c of the curl, between components a and b of the field."""
@@ -177,9 +181,7 @@ class Block:
                 if n not in (a, c):
                     mass = gradient[n].mT @ mass
                 factors.append(mass @ gradient[n] if n not in (b, c) else mass)
-            # The factors hold 1/(x y z), which this turns into the inverse of the sum.
-            x, y, z = np.ix_(*(p.permeability[c] for p in parts))
-            return (1 if a == b else -1) * x * y * z / (x + y + z - 2), factors
+            return (overlap[c] if a == b else -overlap[c]), factors
 
         counts = [len(s.nodal) for s in self.segments]
         products = np.empty((counts[0], counts[1] * counts[2], self._starts[-1]), dtype=complex)

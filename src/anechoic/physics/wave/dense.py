@@ -26,8 +26,8 @@ def eliminate(matrix: Complexes, count: int) -> Complexes:
         pivot, rest = rows[..., : stop - start], rows[..., stop - start :]
         np.matmul(np.linalg.inv(pivot), rest, out=solved[..., start:stop, stop:])
     size = matrix.shape[-1]
-    edges = np.linspace(count, size, max(1, round((size - count) / STRIP)) + 1).astype(int)
-    for start, stop in pairwise(edges):
+    strips = max(1, round((size - count) / STRIP))
+    for start, stop in pairwise(count + (size - count) * n // strips for n in range(strips + 1)):
         rows = matrix[..., start:stop, start:]
         rows -= matrix[..., :count, start:stop].mT @ solved[..., start:]
         matrix[..., stop:, start:stop] = rows[..., stop - start :].mT
