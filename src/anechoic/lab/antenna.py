@@ -130,7 +130,7 @@ def build_antenna(name: str, spec: AntennaSpec, document: Document) -> Antenna:
         sizes = spec.wires.model_dump(exclude={"type"}, exclude_none=True)
         sizes["balun_ohm"] = spec.balun_ohm
         is_dipole = spec.wires.type == "dipole"
-        wires = Dipole(**{"length_m": None} | sizes) if is_dipole else Biconical(**sizes)
+        wires = Dipole(sizes.pop("length_m", None), **sizes) if is_dipole else Biconical(**sizes)
     reader = TableReader()
     pattern = _pattern(spec, document, reader)
     return Antenna(name, spec, document, wires, pattern, (*reader.coverage,), (*reader.notices,))
