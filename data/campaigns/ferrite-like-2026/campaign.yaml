@@ -5,7 +5,7 @@ date: 2026-05-11
 end_date: 2026-05-12
 simulated: true
 notes: >-
-  Simulated by anechoic with its own model 'rays', the computed coupling of the biconicals and
+  Simulated by anechoic with its own model 'wave', the computed coupling of the biconicals and
   seeded errors. It shows the outputs, and is no evidence that the models are right.
 equipment:
   - name: Receiver with tracking generator (simulated)
