@@ -259,3 +259,9 @@ def test_a_campaign_with_only_a_direct_trace_is_a_plan_with_a_notice(lab):
     found = survey(Lab.at(lab))
     assert len(found.plans) == 1
     assert "'site'" in str(found.notices[0])
+
+
+def test_setups_with_no_name_and_no_position_are_numbered(lab):
+    setups = [{"polarization": "h", "tx_m": [0, y, 1], "rx_m": [3, y, 1]} for y in (0, 1)]
+    edit(campaign_file(lab), setups=setups)
+    assert [setup.name for setup in load(lab).setups] == ["setup1-h-100", "setup2-h-100"]

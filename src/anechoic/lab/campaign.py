@@ -109,7 +109,8 @@ def build_setups(
         for key, what, remedy in geometry.faults(link, room):
             problems.append(campaign.problem((*location, key), what, remedy))
         position = spec.position or geometry.position_of(link, campaign.chamber)
-        name = spec.name or f"{position or 'setup'}-{link.polarization[0]}-{100 * link.tx_m[2]:.0f}"
+        spot = position or f"setup{index + 1}"
+        name = spec.name or f"{spot}-{link.polarization[0]}-{100 * link.tx_m[2]:.0f}"
         if name in setups:
             what = f"Two setups are named '{name}'"
             problems.append(campaign.problem((*location, "name"), what, "Give each its own 'name'"))

@@ -40,7 +40,9 @@ class BandSpec(Measurement):
 class SetupSpec(BandSpec):
     """One geometry: by coordinates, or by its position in the test volume."""
 
-    name: str | None = Field(None, min_length=1, description="Default: such as `left-h-100`.")
+    name: str | None = Field(
+        None, min_length=1, description="Default: such as `left-h-100`, or `setup3-h-100`."
+    )
     polarization: Polarization = Field(description="Of both antennas.")
     tx_m: Annotated[tuple[Coordinate, Coordinate, Coordinate], numbers("[x, y, z]", 3)] | None = (
         Field(None, description="The transmitter, [x, y, z].")
