@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from anechoic.analysis.requests import Batch, CouplingRequest, ModelRequest, SolveRequest
-from anechoic.physics import models, wires
+from anechoic.physics import models, rays, wires
 from anechoic.physics.lining_description import Ensemble
 from anechoic.physics.scene import Link, Model, Room
 from anechoic.physics.units import Floats, nsa_db
@@ -46,7 +47,7 @@ def solve(
 ) -> Solution:
     from anechoic.physics import wave
 
-    return wave.solve(
+    solution = wave.solve(
         ensemble.room,
         low_mhz=request.low_mhz,
         crossover_mhz=request.crossover_mhz,
@@ -54,6 +55,8 @@ def solve(
         threads=threads,
         progress=progress,
     )
+    solution.expect(ensemble.variants)
+    return solution
 
 
 def run_model(
@@ -64,41 +67,29 @@ def run_model(
     ``position``, ``material`` and ``model`` are 95 % bounds as fractions of the field.
     """
     plain = models.model(request.model)
-    predict: Model = solution.predict if solution else plain
+    variants = ensemble.variants if request.model != "open-site" else ()
+    if solution:
+        perturbed = solution.perturbed
+    else:
+        perturbed = rays.perturbed if request.model == "rays" else partial(_one_by_one, plain)
 
     def answer(batch: Batch) -> Arrays:
         links, mhz = batch.links, batch.frequency_mhz
-        nominal = predict(ensemble.room, links, mhz)
+        # At the scan's maximum the field is stationary in height, so no new scan is needed.
+        moves = list(_moves(links, request.position_m))
+        nominal, *fields = perturbed(ensemble.room, links, mhz, moves, variants)
         strength = np.maximum(np.abs(nominal.field), 1e-30)
-
-        def change(room: Room, moved: list[Link], height_m: Floats) -> Floats:
-            # At the scan's maximum the field is stationary in height, so no new scan is needed.
-            other = np.abs(predict(room, moved, mhz, height_m).field)
-            return np.abs(other.reshape(-1, *strength.shape) / strength - 1)
-
-        shifts = list(_shifts(links, nominal.height_m, request.position_m))
-        position = change(
-            ensemble.room,
-            [link for moved, _ in shifts for link in moved],
-            np.concatenate([height_m for _, height_m in shifts]),
-        )
-        variants = ensemble.variants if request.model != "open-site" else ()
-        material = [change(room, list(links), nominal.height_m)[0] for room in variants]
-        arrays = {
+        position, material = (np.abs(np.abs(field) / strength - 1) for field in fields)
+        return {
             "nsa_db": nsa_db(nominal.field, mhz),
             "ideal_nsa_db": nsa_db(plain(ensemble.room.ideal(), links, mhz).field, mhz),
             "height_m": nominal.height_m,
             "position": np.linalg.norm(position, axis=0),
-            "material": np.max([np.zeros(strength.shape), *material], axis=0),
+            "material": material.max(axis=0, initial=0),
             "model": np.hypot(nominal.error / strength, _unseen_pattern(request, ensemble, batch)),
             "valid": nominal.valid & (mhz <= _limit_mhz(request.model, ensemble.room)),
             **nominal.details,
         }
-        if request.model == "rays":
-            from anechoic.physics.rays import blame
-
-            arrays["blame_db"] = blame(ensemble.room, links, mhz, nominal.height_m).swapaxes(0, 1)
-        return arrays
 
     answers = tuple((batch, _in_blocks(answer, batch)) for batch in request.batches)
     return Answer(answers, {"notes": ensemble.notes, **(_facts(solution) if solution else {})})
@@ -145,8 +136,8 @@ def _unseen_pattern(request: ModelRequest, ensemble: Ensemble, batch: Batch) -> 
     dipoles = tuple(replace(link, tx_pattern=None, rx_pattern=None) for link in batch.links)
     if models.MODELS[request.model].patterns or dipoles == batch.links:
         return 0.0
-    rays, site = models.model("rays"), ensemble.room.ideal()
-    real, taken = (rays(site, links, batch.frequency_mhz).field for links in (batch.links, dipoles))
+    site, mhz = ensemble.room.ideal(), batch.frequency_mhz
+    real, taken = (rays.predict(site, links, mhz).field for links in (batch.links, dipoles))
     return np.abs(np.abs(real / taken) - 1)
 
 
@@ -156,13 +147,25 @@ def _limit_mhz(model: str, room: Room) -> float:
     return min((lining.limit_mhz for lining in linings), default=np.inf)
 
 
-def _shifts(
-    links: tuple[Link, ...], height_m: Floats, step_m: float
-) -> Iterator[tuple[list[Link], Floats]]:
+def _moves(links: tuple[Link, ...], step_m: float) -> Iterator[rays.Move]:
     """The links with each of the six coordinates moved in turn."""
     for dx, dy, dz in (np.eye(3) * step_m).tolist():
-        yield (
-            [replace(k, tx_m=(k.tx_m[0] + dx, k.tx_m[1] + dy, k.tx_m[2] + dz)) for k in links],
-            height_m,
-        )
-        yield [replace(k, rx_m=(k.rx_m[0] + dx, k.rx_m[1] + dy)) for k in links], height_m + dz
+        sent = [replace(k, tx_m=(k.tx_m[0] + dx, k.tx_m[1] + dy, k.tx_m[2] + dz)) for k in links]
+        yield rays.Move(sent, 0.0)
+        yield rays.Move([replace(k, rx_m=(k.rx_m[0] + dx, k.rx_m[1] + dy)) for k in links], dz)
+
+
+def _one_by_one(
+    predict: Model,
+    room: Room,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    moves: Sequence[rays.Move],
+    variants: Sequence[Room],
+) -> rays.Perturbed:
+    """Run a model anew for each move and each variant."""
+    nominal = predict(room, links, frequency_mhz)
+    height_m = nominal.height_m
+    moved = [predict(room, x.links, frequency_mhz, height_m + x.rise_m).field for x in moves]
+    varied = [predict(other, links, frequency_mhz, height_m).field for other in variants]
+    return rays.Perturbed(nominal, *(np.reshape(x, (-1, *height_m.shape)) for x in (moved, varied)))

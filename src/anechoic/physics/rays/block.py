@@ -25,6 +25,9 @@ SETBACK_STEP_M = 0.1  # amplitudes follow a phase centre in these steps; phases 
 LOBES = 4
 FEW_NODES = (2, 3)
 
+ROUGHER = 5  # times the tolerance, for the difference that other materials make
+ROOM_SAMPLES = 256  # rooms x frequencies in one set of mirrors, which bounds the memory
+
 
 class Block:
     """A run of the sweep's ``entries``, with the rays that any of them needs.
@@ -42,7 +45,7 @@ class Block:
     ) -> None:
         used = np.flatnonzero(selection.strength[:, entries].any(axis=1))
         samples = np.intersect1d(entries, np.concatenate([table.samples for table in tables]))
-        self.entries = entries
+        self.entries, self._room, self._tables = entries, room, tables
         self.frequency_mhz = sweep_mhz[entries]
         self.sampled_mhz = sweep_mhz[np.union1d(samples, entries[[0, -1]])]
         self.images, self.length_m = selection.images[used], selection.length_m[used]
@@ -57,6 +60,10 @@ class Block:
         filled = walls.between(values.T, self.sampled_mhz, self.frequency_mhz, axis=0)
         return filled * (self.strength > 0)[:, None]
 
+    def _least(self, tolerance: float) -> Floats:
+        """At each frequency, the smallest change in the sum that is worth any work."""
+        return WEAKEST_RAY * np.maximum(tolerance, np.minimum(self.omitted, 1) / 10)
+
     def amplitudes(
         self, links: Sequence[Link], spans_m: Floats, count: int, tolerance: float
     ) -> Complexes:
@@ -65,27 +72,65 @@ class Block:
         Most rays are weak or long. They get fewer nodes, or fewer terms, if that changes the
         sum by less than the weakest ray in it, or by a small part of what it lacks anyway.
         """
-        least = WEAKEST_RAY * np.maximum(tolerance, np.minimum(self.omitted, 1) / 10)
+        return self._amplitudes(self.mirrors, links, spans_m, count, self._least(tolerance))
+
+    def changes(
+        self,
+        others: Sequence[Sequence[walls.Wall]],
+        links: Sequence[Link],
+        spans_m: Floats,
+        count: int,
+        tolerance: float,
+    ) -> Complexes:
+        """What other walls add to the amplitudes, (link, node, ray, room, sample).
+
+        This room's own amplitudes are found again in the same rough way, so that errors cancel.
+        """
+        least, samples = self._least(tolerance), len(self.sampled_mhz)
+        shape = (len(links), count, len(self.images), len(others), samples)
+        result = np.empty(shape, dtype=np.complex64)
+        size = max(1, ROOM_SAMPLES // samples - 1)
+        for start in range(0, len(others) if len(self.images) else 0, size):
+            some = others[start : start + size]
+            mirrors = Mirrors(self._room, self._tables, self.sampled_mhz, self.images, some)
+            found = self._amplitudes(mirrors, links, spans_m, count, ROUGHER * least)[0]
+            found = found.reshape(*found.shape[:3], -1, samples).transpose(1, 2, 0, 3, 4)
+            result[..., start : start + size, :] = found[..., 1:, :] - found[..., :1, :]
+        return result
+
+    def _amplitudes(
+        self,
+        mirrors: Mirrors,
+        links: Sequence[Link],
+        spans_m: Floats,
+        count: int,
+        least: Floats,
+    ) -> Complexes:
+        images, kr = self.images, self.kr
         strength = self.strength / least[:, None]
-        first = strength * LOBES**2 / (2 * self.kr)
-        second = first * (LOBES**2 - 2) / (4 * self.kr)
+        first = strength * LOBES**2 / (2 * kr)
+        second = first * (LOBES**2 - 2) / (4 * kr)
         terms = np.where(second.max(axis=0) > 1, 2, first.max(axis=0) > 1)
         turn_rad = LOBES * np.ptp(spans_m, axis=1).max() / self.length_m
-        needed = np.full(len(self.images), count)
+        needed = np.full(len(images), count)
         for few in reversed(FEW_NODES):
             miss = strength.max(axis=0) * 2 * (turn_rad / 4) ** few / factorial(few)
             needed[miss < 1 / 2] = min(few, count)
 
-        shape = (len(links), count, len(self.sampled_mhz))
-        result = np.empty((2, len(self.images), *shape), dtype=np.complex64)
+        shape = (len(links), count, len(mirrors.k))
+        result = np.empty((2, len(images), *shape), dtype=np.complex64)
+        feet = _feet(links, self.frequency_mhz[:1])
         for nodes in np.unique(needed).tolist():
-            ends = _ends(links, spans_m, nodes, self.frequency_mhz[:1])
+            ends = Ends(*np.repeat(feet, nodes, axis=2))
+            ends.rx_m[2] = (spans_m[:, :1] + np.diff(spans_m) * mast.nodes(nodes)).ravel()
             refine = mast.weights(mast.nodes(nodes), mast.nodes(count))
             for kept in np.unique(terms[needed == nodes]).tolist():
                 rays = (needed == nodes) & (terms == kept)
-                found = amplitudes(self.mirrors, self.images[rays], ends, kept)
+                found = amplitudes(mirrors, images[rays], ends, kept)
                 found = found.reshape(2, -1, len(links), nodes, shape[-1])
-                result[:, rays] = (refine @ found.view(np.float32)).view(np.complex64)
+                if nodes < count:
+                    found = (refine @ found.view(np.float32)).view(np.complex64)
+                result[:, rays] = found
         return result
 
 
@@ -105,11 +150,9 @@ def runs(links: Sequence[Link], frequency_mhz: Floats) -> Iterator[Indices]:
         yield from np.array_split(run, -(-len(run) // BLOCK_FREQUENCIES))
 
 
-def _ends(links: Sequence[Link], spans_m: Floats, count: int, frequency_mhz: Floats) -> Ends:
-    """The antennas of every link, with the receiver at each of ``count`` nodes."""
+def _feet(links: Sequence[Link], frequency_mhz: Floats) -> Floats:
+    """The transmitters, the feet of the receivers' masts and the dipoles' axes, (3, 3, link)."""
     centres = [
         mast.phase_centres(link, *_steps(link, frequency_mhz) * SETBACK_STEP_M) for link in links
     ]
-    tx_m, rx_m = (np.repeat(np.hstack(end), count, axis=1) for end in zip(*centres, strict=True))
-    rx_m[2] = (spans_m[:, :1] + np.diff(spans_m) * mast.nodes(count)).ravel()
-    return Ends(tx_m, rx_m, np.repeat(np.array([link.axis for link in links]).T, count, axis=1))
+    return np.array([*np.concatenate(centres, axis=2), np.transpose([k.axis for k in links])])

@@ -58,24 +58,24 @@ class Mast:
         amplitude: Complexes,
     ) -> None:
         self._k = wavenumber(frequency_mhz).astype(np.float32)
-        self._nodes_m = nodes_m
+        self._nodes_m, self._signs = nodes_m, mirrored(images).astype(np.float32)
         patterns = (link.tx_pattern, link.rx_pattern)
         moving = any(pattern and pattern.phase_centre_m for pattern in patterns)
         centres_mhz = frequency_mhz if moving else frequency_mhz[:1]
         tx_m, rx_m = phase_centres(link, *(setback_m(pattern, centres_mhz) for pattern in patterns))
         path_m = rx_m[:, None] - positions(images, planes_m, tx_m)
         x, y, z = path_m.transpose(0, 2, 1).astype(np.float32, order="C")
-        self._level_m2, self._rise_m = x * x + y * y, z[0]
+        self._level_m, self._level_m2, self._rise_m = (x, y), x * x + y * y, z[0]
 
         rise_m = self._rise_m + nodes_m.astype(np.float32)[:, None]
         self._factor = inverse_m = 1 / np.sqrt(self._level_m2[:, None] + rise_m**2)
         # A phase centre hardly moves within a block, so one direction serves for the patterns.
         middle = len(x) // 2
         direction = np.array(np.broadcast_arrays(x[middle], y[middle], rise_m)) * inverse_m[middle]
-        frame = np.array([link.bearing, link.axis], dtype=np.float32)[:, :, None, None]
         # The ray leaves a mirrored transmitter. The receiver looks back along bearing and ray.
-        for pattern, signs in zip(patterns, (mirrored(images)[:, None], 1), strict=True):
+        for pattern, signs in zip(patterns, (self._signs[:, None], 1), strict=True):
             if pattern and pattern.directive:
+                frame = np.array([link.bearing, link.axis], dtype=np.float32)[:, :, None, None]
                 forward, along = (frame * direction * signs).sum(axis=1).astype(np.float32)
                 gain = pattern.over_dipole(frequency_mhz[:, None, None], forward, along)
                 self._factor = self._factor * gain
@@ -83,11 +83,32 @@ class Mast:
 
     def rays(self, height_m: Floats) -> Complexes:
         """Each ray's field (frequency, ray), with one height for each frequency."""
-        rise_m = self._rise_m + height_m.astype(np.float32)[:, None]
-        phase = self._k[:, None] * np.sqrt(self._level_m2 + rise_m**2)
+        amplitude = self._at(height_m, self._amplitude.view(np.float32)).view(np.complex64)
+        return amplitude * self._delay(self._length_m(height_m))
+
+    def per_amplitude(self, height_m: Floats) -> Complexes:
+        """The field that a unit amplitude at one node gives, (frequency, node, ray)."""
+        shares = weights(self._nodes_m, height_m)[..., None] * self._factor
+        return shares * self._delay(self._length_m(height_m))[:, None]
+
+    def moved(self, height_m: Floats, each: Complexes, tx_m: Floats, rx_m: Floats) -> Complexes:
+        """The sum of ``each`` ray (move, frequency), for small moves (3, move, frequency)."""
+        path_m = (*self._level_m, self._rise_m + height_m.astype(np.float32)[:, None])
+        tx_m, rx_m = (end.astype(np.float32)[..., None] for end in (tx_m, rx_m))
+        before_m = self._length_m(height_m)
+        after_m = np.sqrt(
+            sum((path_m[n] + rx_m[n] - self._signs[n] * tx_m[n]) ** 2 for n in range(3))
+        )
+        return np.sum(self._delay(after_m - before_m) * (before_m / after_m) * each, axis=-1)
+
+    def _length_m(self, height_m: Floats) -> Floats:
+        return np.sqrt(self._level_m2 + (self._rise_m + height_m.astype(np.float32)[:, None]) ** 2)
+
+    def _delay(self, length_m: Floats) -> Complexes:
+        phase = self._k[:, None] * length_m
         wave = np.empty(phase.shape, dtype=np.complex64)
         wave.real, wave.imag = np.cos(phase), -np.sin(phase)
-        return self._at(height_m, self._amplitude.view(np.float32)).view(np.complex64) * wave
+        return wave
 
     def sizes(self, height_m: Floats, amplitude: Floats) -> Floats:
         """The same for real amplitudes other than the rays' own, and without the phase."""

@@ -21,21 +21,35 @@ SERIES_TOLERANCE = 1e-4
 
 
 class Mirrors:
-    """The room at a few frequencies of one octave, for the given images."""
+    """The room at a few frequencies of one octave, for the given images.
+
+    ``others`` are the walls of rooms of the same shape. They take this room's mirror planes, and
+    follow it along the axis of frequency, so that all share the work on the geometry.
+    """
 
     def __init__(
-        self, room: Room, walls: Sequence[Wall], frequency_mhz: Floats, images: Indices
+        self,
+        room: Room,
+        walls: Sequence[Wall],
+        frequency_mhz: Floats,
+        images: Indices,
+        others: Sequence[Sequence[Wall]] = (),
     ) -> None:
         number = int(octave(frequency_mhz[0]))
         depths_m = [wall.mirror_depths_m[number] for wall in walls]
         self.planes_m = room.tips_m() + np.reshape(depths_m, (3, 2)) * [-1, 1]
-        self.k = wavenumber(frequency_mhz).astype(np.float32)
+        self.k = np.tile(wavenumber(frequency_mhz).astype(np.float32), 1 + len(others))
         self.typical_k = float(wavenumber(octave_mhz(number + 0.5)))
         self.lined = np.array([lining != METAL for lining in room.linings])
         self._reach = np.abs(images).max(axis=0, initial=1)
-        parts = {wall: wall.at_mirror(frequency_mhz) for wall in set(walls)}
+        surfaces = list(zip(walls, *others, strict=True))
+        found = {
+            each: np.concatenate([wall.at_mirror(frequency_mhz, depth_m) for wall in each], axis=-1)
+            for each, depth_m in dict(zip(surfaces, depths_m, strict=True)).items()
+        }
+        parts = [found[each] for each in surfaces]
         self._series = [
-            _series(_products(parts[walls[2 * axis]], parts[walls[2 * axis + 1]], reach))
+            _series(_products(parts[2 * axis], parts[2 * axis + 1], reach))
             for axis, reach in enumerate(self._reach)
         ]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -33,20 +33,39 @@ def predict(
     The rays left out add up, as powers, to about ``tolerance`` of the direct ray. Where that would
     take more than ``max_rays`` the sum stops early, ``error`` grows, and in the end ``valid`` is
     false. It is false too where an antenna stands within the lining. ``details["rays"]`` counts
-    the rays summed.
+    the rays summed. With ``height_m`` the receiver stands there, and ``error`` is left at zero.
     """
+    return summed(room, links, frequency_mhz, height_m, tolerance, max_rays)
+
+
+def summed(
+    room: Room,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    height_m: Floats | None,
+    tolerance: float = TOLERANCE,
+    max_rays: int = MAX_RAYS,
+    variants: Sequence[Room] = (),
+    visit: Callable[[Trace, Indices, Floats, Complexes], None] | None = None,
+) -> Prediction:
+    """``visit`` is shown each trace, its entries of the sweep, the heights and the rays there."""
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
     shape = (len(links), len(frequency_mhz))
     field, error, valid = np.zeros(shape, complex), np.zeros(shape), np.ones(shape, bool)
     rays = np.full(shape, 1.0 + room.ground_plane)
     heights_m = np.zeros(shape) if height_m is None else np.broadcast_to(height_m, shape) + 0.0
 
-    for found, entries in _traces(room, links, frequency_mhz, height_m, tolerance, max_rays):
+    traces = _traces(room, links, frequency_mhz, height_m, tolerance, max_rays, variants)
+    for found, entries in traces:
         at = found.number, entries
         if height_m is None:
             heights_m[at] = _strongest(room, found.link, frequency_mhz[entries], found.mast)
-            error[at] = found.error(heights_m[at])
-        field[at] = found.mast.rays(heights_m[at]).sum(axis=1)
+        each = found.mast.rays(heights_m[at])
+        if height_m is None:
+            error[at] = found.error(heights_m[at], each)
+        if visit:
+            visit(found, entries, heights_m[at], each)
+        field[at] = each.sum(axis=1)
         valid[at] = found.converged
         rays[at] += np.count_nonzero(found.block.strength, axis=1)
 
@@ -71,15 +90,19 @@ def blame(room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Fl
     heights_m = np.broadcast_to(height_m, (len(links), len(frequency_mhz))) + 0.0
     result = np.zeros((len(SURFACES), *heights_m.shape))
     for found, entries in _traces(room, links, frequency_mhz, heights_m, TOLERANCE, MAX_RAYS):
-        at_m, at_mhz = heights_m[found.number, entries], frequency_mhz[entries]
-        each = found.mast.rays(at_m)
-        field = direct_field(found.link, room.ground_plane, at_mhz, at_m[:, None])[:, 0]
-        field += each.sum(axis=1)
-        met = bounces(found.block.images) > 0
-        met[:, SURFACES.index("floor")] &= not room.ground_plane
-        without = field - (each @ met).T
-        result[:, found.number, entries] = nsa_db(field, at_mhz) - nsa_db(without, at_mhz)
+        at_m = heights_m[found.number, entries]
+        result[:, found.number, entries] = blame_of(room, found, at_m, found.mast.rays(at_m))
     return result
+
+
+def blame_of(room: Room, found: Trace, height_m: Floats, each: Complexes) -> Floats:
+    """One trace's (surface, frequency), from ``each`` of its rays at these heights."""
+    mhz = found.block.frequency_mhz
+    field = direct_field(found.link, room.ground_plane, mhz, height_m[:, None])[:, 0]
+    field += each.sum(axis=1)
+    met = bounces(found.block.images) > 0
+    met[:, SURFACES.index("floor")] &= not room.ground_plane
+    return nsa_db(field, mhz) - nsa_db(field - (each @ met).T, mhz)
 
 
 def _traces(
@@ -89,6 +112,7 @@ def _traces(
     height_m: Floats | None,
     tolerance: float,
     max_rays: int,
+    variants: Sequence[Room] = (),
 ) -> Iterator[tuple[Trace, Indices]]:
     """Each link's reflected rays, block by block, with the entries of the sweep that they cover."""
     if not (room.linings and len(links) and len(frequency_mhz)):
@@ -98,7 +122,7 @@ def _traces(
         every_m = np.hstack([spans_m, np.broadcast_to(height_m, (len(links), len(frequency_mhz)))])
         spans_m = np.stack([np.nanmin(every_m, axis=1), np.nanmax(every_m, axis=1)], axis=1)
     order = np.argsort(frequency_mhz)
-    for found in trace(room, links, frequency_mhz[order], spans_m, tolerance, max_rays):
+    for found in trace(room, links, frequency_mhz[order], spans_m, tolerance, max_rays, variants):
         yield found, order[found.block.entries]
 
 

@@ -24,20 +24,32 @@ LARGEST_OMITTED = 0.1  # of the direct ray; with more than this left out, the su
 
 @dataclass(frozen=True)
 class Trace:
-    """The reflected rays of link number ``number`` over one block."""
+    """The reflected rays of link number ``number`` over one block.
+
+    ``change`` (node, ray, variant, sample) is what other materials add to their amplitudes.
+    """
 
     number: int
     link: Link
     block: Block
     mast: mast.Mast
     last_term: Complexes
+    change: Complexes
 
     @property
     def converged(self) -> Flags:
         return self.block.omitted < LARGEST_OMITTED
 
-    def error(self, height_m: Floats) -> Floats:
-        """How far the sum may be off, in 1/m, at about 95 % coverage.
+    def changes(self, height_m: Floats) -> Complexes:
+        """What each variant adds to the field at these heights, (variant, frequency)."""
+        block, (nodes, rays, variants, samples) = self.block, self.change.shape
+        weights = self.mast.per_amplitude(height_m).reshape(len(height_m), -1)
+        sums = weights @ self.change.reshape(nodes * rays, variants * samples)
+        shares = walls.between(np.eye(samples), block.sampled_mhz, block.frequency_mhz, axis=0)
+        return np.einsum("fvs,fs->vf", sums.reshape(len(sums), variants, samples), shares)
+
+    def error(self, height_m: Floats, each: Complexes) -> Floats:
+        """How far the sum of ``each`` ray may be off, in 1/m, at about 95 % coverage.
 
         Three things are missing from it: the rays left out, the next term in 1/(kr) of each ray,
         and the wave diffracted where two linings meet. The next term is that of a multipole, of
@@ -48,7 +60,7 @@ class Trace:
         last_term = self.mast.sizes(height_m, block.spread(np.abs(self.last_term)))
         order = 2 + block.axes
         curvature = last_term * np.minimum((order * (order + 1) - 2) / (4 * block.kr), 1)
-        edges = np.abs(self.mast.rays(height_m)) ** 2 * (block.axes > 1) / (np.pi / 2 * block.kr)
+        edges = np.abs(each) ** 2 * (block.axes > 1) / (np.pi / 2 * block.kr)
         truncation = block.omitted / self.link.distance_m
         return COVERAGE * np.sqrt(truncation**2 + np.sum(curvature**2 + edges, axis=1))
 
@@ -60,15 +72,20 @@ def trace(
     spans_m: Floats,
     tolerance: float,
     max_rays: int,
+    variants: Sequence[Room] = (),
 ) -> Iterator[Trace]:
     """Cover every link and frequency of a rising sweep, for heights in ``spans_m`` (link, 2)."""
     tables = [walls.wall(lining, frequency_mhz) for lining in room.linings]
+    others = [[walls.wall(lining, frequency_mhz) for lining in x.linings] for x in variants]
     selection = select(room, tables, links, tolerance, max_rays)
     counts = np.array(list(map(mast.node_count, links, np.ptp(spans_m, axis=1))))
     for entries in runs(links, frequency_mhz):
         block = Block(room, tables, selection, frequency_mhz, entries)
-        for count, batch in _batches(counts, len(block.images) * len(block.sampled_mhz)):
-            found = block.amplitudes([links[i] for i in batch], spans_m[batch], count, tolerance)
+        terms = len(block.images) * len(block.sampled_mhz) * (1 + len(variants) // 2)
+        for count, batch in _batches(counts, terms):
+            some = [links[i] for i in batch], spans_m[batch], count, tolerance
+            found = block.amplitudes(*some)
+            change = block.changes(others, *some)
             for row, number in enumerate(batch):
                 (low, high), (amplitude, last_term) = spans_m[number], found[:, :, row]
                 along = mast.Mast(
@@ -79,7 +96,7 @@ def trace(
                     low + (high - low) * mast.nodes(count),
                     block.spread(amplitude),
                 )
-                yield Trace(number, links[number], block, along, last_term)
+                yield Trace(number, links[number], block, along, last_term, change[row])
 
 
 def _batches(counts: Indices, terms: int) -> Iterator[tuple[int, list[int]]]:

@@ -47,9 +47,8 @@ class Wall:
     bound: Floats
     mirror_depths_m: dict[int, float]
 
-    def at_mirror(self, frequency_mhz: Floats) -> Complexes:
-        """The parts at some of the sweep's frequencies in one octave, at the mirror plane."""
-        depth_m = self.mirror_depths_m[int(octave(frequency_mhz[0]))]
+    def at_mirror(self, frequency_mhz: Floats, depth_m: float) -> Complexes:
+        """The parts at some of the sweep's frequencies, at a plane this far behind the tips."""
         delay = np.exp(2j * depth_m * np.outer(COSINES, wavenumber(frequency_mhz)))
         return between(self.parts, self.sampled_mhz, frequency_mhz, -1) * delay.astype(np.complex64)
 

@@ -30,8 +30,10 @@ class Dipoles(NamedTuple):
         return Dipoles(self.at_m[:, first], self.direction[first]), which
 
 
-def ends(box: Box, links: Sequence[Link], frequency_mhz: Floats) -> tuple[Dipoles, Dipoles]:
-    """The transmitters, and the receivers at the first of their heights."""
+def ends(
+    box: Box, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None = None
+) -> tuple[Dipoles, Dipoles]:
+    """The transmitters, and the receivers at ``height_m`` or else at the first of their heights."""
 
     def back_m(patterns: list[Pattern | None]) -> Floats:
         each = [x.setback_m(frequency_mhz) if x else 0 * frequency_mhz for x in patterns]
@@ -41,6 +43,8 @@ def ends(box: Box, links: Sequence[Link], frequency_mhz: Floats) -> tuple[Dipole
     tx = np.array([link.tx_m for link in links]) - back_m([link.tx_pattern for link in links])
     rx = np.array([(*link.rx_m, link.heights_m[0]) for link in links], dtype=float)
     rx = rx + back_m([link.rx_pattern for link in links])
+    if height_m is not None:
+        rx[..., 2] = height_m.T
     direction = np.array([link.axis for link in links])
     return Dipoles(tx - box.centre_m, direction), Dipoles(rx - box.centre_m, direction)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,28 +28,48 @@ class Radiated(NamedTuple):
     scattered: Complexes
 
 
-def traces(model: Model, frequency_mhz: Floats, source: Dipoles) -> Traces:
-    reach_m = model.box.half_m - NEAREST_M / 2
-    at_m = np.clip(source.at_m, -reach_m, reach_m)
-    return model.faces.traces(wavenumber(frequency_mhz), at_m, source.direction)
+class Coarsely(NamedTuple):
+    """One batch on the coarse mesh. Pairs are the transmitters' and the receivers'."""
+
+    tx: Dipoles
+    rx: Dipoles
+    traces: tuple[Traces, Traces]
+    scattered: Sequence[Complexes]
+    reflected: Complexes
 
 
-def radiate(model: Model, frequency_mhz: Floats, source: Dipoles, memo: bool = True) -> Radiated:
+def traces(models: Sequence[Model], frequency_mhz: Floats, source: Dipoles) -> list[Traces]:
+    """On meshes of one room, the finest first."""
     source, which = source.distinct()
-    own = traces(model, frequency_mhz, source)
-    scattered = model.scattered(frequency_mhz, own, memo)
-    return Radiated(Traces(*(x.take(which, 2) for x in own)), scattered.take(which, 2))
+    reach_m = models[0].box.half_m - NEAREST_M / 2
+    at_m = np.clip(source.at_m, -reach_m, reach_m)
+    faces = [model.faces for model in models]
+    return dipoles.traces(faces, wavenumber(frequency_mhz), at_m, source.direction, which)
+
+
+def radiate(model: Model, frequency_mhz: Floats, source: Dipoles) -> Radiated:
+    (own,) = traces([model], frequency_mhz, source)
+    return Radiated(own, model.scattered(frequency_mhz, own))
 
 
 def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
     """What each sector adds to ``g`` (sector, frequency, link)."""
-    rx, which = rx.distinct()
-    own = Traces(*(x.take(which, 2) for x in traces(model, frequency_mhz, rx)))
-    return model.reaction(wavenumber(frequency_mhz), *sent, own)
+    return model.reaction(wavenumber(frequency_mhz), *sent, *traces([model], frequency_mhz, rx))
+
+
+def reflected_on(model: Model, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles) -> Complexes:
+    """What the lining adds to ``g`` between fixed antennas, (frequency, link)."""
+    reflected = np.zeros(tx.at_m.shape[:2], complex)
+    for part in batches(model, len(tx.direction), len(frequency_mhz)):
+        mhz = frequency_mhz[part]
+        sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
+        reflected[part] = received(model, mhz, radiate(model, mhz, sending), receiving).sum(axis=0)
+    return reflected
 
 
 def batches(model: Model, links: int, frequencies: int) -> Iterator[slice]:
-    step = max(1, BATCH // (model.box.size * links))
+    most = max(1, BATCH // (model.box.size * links))
+    step = -(-frequencies // -(-frequencies // most))  # of equal size
     return (slice(start, start + step) for start in range(0, frequencies, step))
 
 
@@ -66,25 +87,18 @@ class Band(NamedTuple):
         links: Sequence[Link],
         frequency_mhz: Floats,
         height_m: Floats | None,
-        memo: bool = True,
+        visit: Callable[[slice, Coarsely], None] | None = None,
     ) -> Prediction:
-        fine, box = self.fine, self.fine.box
-        tx, rx = antennas.ends(box, links, frequency_mhz)
-        if height_m is not None:
-            rx.at_m[..., 2] = height_m.T - box.centre_m[2]
+        """``visit`` is shown each batch of a scan, with the receivers solved as sources too."""
+        box = self.fine.box
+        tx, rx = antennas.ends(box, links, frequency_mhz, height_m)
         reflected, error = np.zeros(tx.at_m.shape[:2], complex), np.zeros(tx.at_m.shape[:2])
-        for part in batches(fine, len(links), len(frequency_mhz)):
-            mhz = frequency_mhz[part]
+        if height_m is not None:
+            reflected = reflected_on(self.fine, frequency_mhz, tx, rx)
+        for part in batches(self.fine, len(links), len(frequency_mhz)) if height_m is None else ():
             sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
-            sent = radiate(fine, mhz, sending, memo)
-            if height_m is None:
-                scan(fine, links, mhz, sending, receiving, sent.scattered)
-            shares = received(fine, mhz, sent, receiving)
-            reflected[part] = shares.sum(axis=0)
-            if height_m is None:
-                sent = radiate(self.coarse, mhz, sending, memo=False)
-                coarsely = received(self.coarse, mhz, sent, receiving)
-                error[part] = uncertainty.between_meshes(shares, coarsely)
+            mhz, shown = frequency_mhz[part], partial(visit, part) if visit else None
+            reflected[part], error[part] = self._scanned(links, mhz, sending, receiving, shown)
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
         valid = antennas.clear(box, tx.at_m, NEAREST_M) & antennas.clear(box, rx.at_m, NEAREST_M)
@@ -92,6 +106,30 @@ class Band(NamedTuple):
         valid &= missed * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
         error = np.hypot(error, missed)
         return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
+
+    def _scanned(
+        self,
+        links: Sequence[Link],
+        frequency_mhz: Floats,
+        tx: Dipoles,
+        rx: Dipoles,
+        visit: Callable[[Coarsely], None] | None,
+    ) -> tuple[Complexes, Floats]:
+        """Moves the receivers to their peaks, and gives the reflected field and its error."""
+        fine, coarse, k = self.fine, self.coarse, wavenumber(frequency_mhz)
+        fine_tx, coarse_tx = traces([fine, coarse], frequency_mhz, tx)
+        scattered = fine.scattered(frequency_mhz, fine_tx)
+        scan(fine, links, frequency_mhz, tx, rx, scattered)
+        fine_rx, coarse_rx = traces([fine, coarse], frequency_mhz, rx)
+        shares = fine.reaction(k, fine_tx, scattered, fine_rx)
+        sources = coarse_tx
+        if visit:
+            sources = Traces(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
+        both = np.split(coarse.scattered(frequency_mhz, sources), 2 if visit else 1, axis=2)
+        coarsely = coarse.reaction(k, coarse_tx, both[0], coarse_rx)
+        if visit:
+            visit(Coarsely(tx, rx, (coarse_tx, coarse_rx), both, coarsely.sum(axis=0)))
+        return shares.sum(axis=0), uncertainty.between_meshes(shares, coarsely)
 
 
 def scan(

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 from scipy import sparse
 
 from anechoic.physics.scene import SURFACE_FRAMES
@@ -13,6 +15,7 @@ from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box, Indices
 
 NEAREST_M = 0.15  # to the tips. Any closer, and the quadrature cannot follow the dipole's field.
+FAR_M = 1.6  # from a face. Nearer antennas need more points on it.
 BATCH = 40_000  # values an array, so that the work stays in the cache
 
 
@@ -52,7 +55,7 @@ class Faces:
             for axis, span in zip(box.axes, box.spans, strict=True)
         ]
         self.gather = [[self._gather(n, c) for c in SURFACE_FRAMES[n]] for n in range(3)]
-        self._all = sparse.hstack([m for pair in self.gather for m in pair], format="csr")
+        self.all = sparse.hstack([m for pair in self.gather for m in pair], format="csr")
         self._rules: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
 
     def functions(self, axis: int, component: int) -> Indices:
@@ -70,74 +73,146 @@ class Faces:
         shape = (box.size, 2 * len(first) * len(second))
         return sparse.csr_array((value[side, row].astype(np.float32), (row, column)), shape=shape)
 
-    def _rule(self, axis: int, count: int) -> tuple[Floats, Floats, Floats]:
+    def rule(self, axis: int, count: int) -> tuple[Floats, Floats, Floats]:
         """Gauss points, and the weighted nodal and slope functions on them."""
         if (axis, count) not in self._rules:
             span = self.box.spans[axis]
-            x, w = np.array(legendre.leggauss(count)) * span.half_m
+            x, w = _gauss(count) * span.half_m
             nodal = span.nodal(x)[:, self.functions(axis, -1)].T * w
             slope = span.slope(x)[:, self.functions(axis, axis)].T * w
             x, nodal, slope = (np.ascontiguousarray(a, np.float32) for a in (x, nodal, slope))
             self._rules[axis, count] = x, nodal, slope
         return self._rules[axis, count]
 
-    def traces(self, k: Floats, at_m: Floats, direction: Floats) -> Traces:
-        """Dipoles at ``at_m`` (frequency, antenna, 3) along ``direction`` (antenna, 3)."""
-        box, shape = self.box, at_m.shape[:2]
-        gap = np.maximum(box.half_m - np.abs(at_m).max(axis=0), NEAREST_M)
-        # Antennas near a face need more points on it. Those that need as many go together.
-        steps = np.maximum(np.ceil(2 * np.log2(1.6 / gap)), 0)
-        levels, level = np.unique(steps, axis=0, return_inverse=True)
-        found = np.empty((2, box.size, *shape), dtype=np.complex64)
-        for number, step in enumerate(levels):
-            chosen = np.flatnonzero(level.ravel() == number)
-            rows: Floats = np.empty((7, shape[0], len(chosen)), dtype=np.float32)
-            rows[0], rows[1:4] = k[:, None], at_m[:, chosen].transpose(2, 0, 1)
-            rows[4:] = direction[chosen].T[:, None]
-            rows = rows.reshape(7, -1)
-            parts = [self._pair(n, rows, 1.6 / 2 ** (step[n] / 2)) for n in range(3)]
-            both = self._all @ np.concatenate(parts).reshape(self._all.shape[1], -1)
-            both = both.reshape(box.size, 2, 2, shape[0], -1).transpose(2, 1, 0, 3, 4)
-            found.real[..., chosen], found.imag[..., chosen] = both
-        return Traces(*found)
 
-    def _pair(self, n: int, rows: Floats, gap_m: float) -> Floats:
-        """Coefficients on the faces normal to ``n``: (coefficient, E or H, real or imag, row)."""
-        u, v = SURFACE_FRAMES[n]
-        rules = []
-        for axis in (u, v):
-            span = self.box.spans[axis]
-            width = span.bandwidth + max(span.bandwidth, 4.5 / gap_m)
-            rules.append(self._rule(axis, int(width * span.half_m / 2) + 4))
-        (x, nodal_u, slope_u), (y, nodal_v, slope_v) = rules
-        outward = np.array([-1, 1], dtype=np.float32)[:, None, None, None]
-        sizes = 2 * len(slope_u) * len(nodal_v), 2 * len(nodal_u) * len(slope_v)
-        found = np.empty((sum(sizes), 2, 2, rows.shape[1]), dtype=np.float32)
-        batch = max(BATCH // (2 * len(x) * len(y)), 16)
-        for start in range(0, rows.shape[1], batch):
-            part = slice(start, start + batch)
-            k, at, p = rows[0, part], rows[1:4, part], rows[4:, part]
-            normal = outward * np.float32(self.box.half_m[n]) - at[n]
-            offsets = x[:, None, None] - at[u], y[:, None] - at[v]
-            r = np.sqrt(normal**2 + offsets[0] ** 2 + offsets[1] ** 2)
-            inverse, phase = 1 / r, k * r
-            wave = np.stack([np.cos(phase), np.sin(-phase)]) * inverse  # real, imaginary
-            small = 1 / phase
-            slow = wave[::-1] * small  # wave / (j k r)
-            slow[1] *= -1
-            near = slow - wave * (small * small)
-            along = wave + near
-            inverse *= inverse
-            projected = normal * p[n] + offsets[0] * p[u] + offsets[1] * p[v]
-            radial = (wave + 3 * near) * (projected * inverse)
-            curl = slow * (k * k) - wave * inverse
-            field = np.empty((2, *wave.shape), dtype=np.float32)
-            for t, (c, first, second) in enumerate(((u, slope_u, nodal_v), (v, nodal_u, slope_v))):
-                np.multiply(along, p[c], out=field[0])
-                field[0] -= radial * offsets[t]
-                np.multiply(curl, outward * (offsets[t] * p[n] - normal * p[c]), out=field[1])
-                half = first @ field.reshape(8, len(x), -1)
-                whole = second @ half.reshape(-1, len(y), len(k))
-                whole = whole.reshape(2, 2, -1, len(k)).transpose(2, 0, 1, 3)
-                found[t * sizes[0] : sizes[0] + t * sizes[1], ..., part] = whole
-        return found
+@cache
+def _gauss(count: int) -> Floats:
+    return np.array(legendre.leggauss(count))
+
+
+def traces(
+    meshes: Sequence[Faces], k: Floats, at_m: Floats, direction: Floats, which: Indices
+) -> list[Traces]:
+    """Dipoles at ``at_m`` (frequency, antenna, 3) along ``direction`` (antenna, 3).
+
+    The result holds the antennas ``which``, on each mesh.
+    """
+    half_m = meshes[0].box.half_m
+    gap = np.maximum(half_m - np.abs(at_m).max(axis=0), NEAREST_M)
+    # Antennas that need as many points go together.
+    steps = np.maximum(np.ceil(2 * np.log2(FAR_M / gap)), 0)
+    still = np.all(at_m == at_m[0], axis=(0, 2))
+    levels, level = np.unique(np.column_stack([steps, still]), axis=0, return_inverse=True)
+    groups = []
+    for number, (*step, fixed) in enumerate(levels):
+        chosen = np.flatnonzero(level.ravel() == number)
+        farthest_m = np.linalg.norm(half_m + np.abs(at_m[0, chosen]), axis=1).max()
+        nodes, shares = _few_wavenumbers(k, farthest_m) if fixed else (k, None)
+        rows: Floats = np.empty((7, len(nodes), len(chosen)), dtype=np.float32)
+        rows[0], rows[1:4] = nodes[:, None], at_m[: len(nodes), chosen].transpose(2, 0, 1)
+        rows[4:] = direction[chosen].T[:, None]
+        found = _project(meshes, rows.reshape(7, -1), FAR_M / 2 ** (np.array(step) / 2))
+        found = [x.reshape(-1, len(nodes), len(chosen)) for x in found]
+        groups.append(found if shares is None else [shares @ x for x in found])
+    place = np.argsort(np.argsort(level.ravel(), kind="stable"))[which]
+    result = []
+    for parts in zip(*groups, strict=True):
+        both = np.concatenate(parts, axis=2) if len(parts) > 1 else parts[0]
+        if not np.array_equal(place, np.arange(both.shape[2])):
+            both = both.take(place, axis=2)
+        result.append(Traces(both[::2], both[1::2]))
+    return result
+
+
+def _few_wavenumbers(k: Floats, farthest_m: float) -> tuple[Floats, Complexes | None]:
+    """Where to work out a fixed dipole's field, and the matrix that gives it at all ``k``.
+
+    Times k^2 the field is a cubic in k times exp(-jkr). With the mean delay taken out, Chebyshev's
+    points follow that to single precision. There is no matrix if they would save no work.
+    """
+    middle, half, delay_m = (k.max() + k.min()) / 2, np.ptp(k) / 2, farthest_m / 2
+    count = int(half * delay_m + 4 * np.cbrt(half * delay_m) + 5)
+    if 1.3 * count > len(k) or half < 1e-4 * middle:
+        return k, None
+    x = chebyshev.chebpts1(count)
+    nodes = middle + half * x
+    shares = chebyshev.chebvander((k - middle) / half, count - 1)
+    shares = shares @ np.linalg.inv(chebyshev.chebvander(x, count - 1))
+    shares = shares * (nodes / k[:, None]) ** 2 * np.exp(1j * delay_m * (nodes - k[:, None]))
+    return nodes, shares.astype(np.complex64)
+
+
+def _project(meshes: Sequence[Faces], rows: Floats, gaps_m: Floats) -> list[Complexes]:
+    """From rows of (k, position, direction) to (unknown, E or H, row) on each mesh."""
+    found = [np.empty((x.all.shape[1], 2, rows.shape[1]), dtype=np.complex64) for x in meshes]
+    targets = [
+        np.split(each, np.cumsum([m.shape[1] for pair in faces.gather for m in pair])[:-1])
+        for faces, each in zip(meshes, found, strict=True)
+    ]
+    for n, gap_m in enumerate(gaps_m):
+        pairs = [(x, each[2 * n : 2 * n + 2]) for x, each in zip(meshes, targets, strict=True)]
+        # Near a face the quadrature's own error has to show in the difference between the meshes.
+        for together in [pairs] if gap_m >= FAR_M else [[pair] for pair in pairs]:
+            _project_pair(n, together, rows, gap_m)
+    return [
+        (faces.all @ each.reshape(len(each), -1).view(np.float32)).view(np.complex64)
+        for faces, each in zip(meshes, found, strict=True)
+    ]
+
+
+def _project_pair(
+    n: int, meshes: list[tuple[Faces, list[Complexes]]], rows: Floats, gap_m: float
+) -> None:
+    """Fill in each mesh's coefficients on the faces normal to ``n``, by the first's quadrature."""
+    box, rules = meshes[0][0].box, []
+    for axis in SURFACE_FRAMES[n]:
+        span = box.spans[axis]
+        width = span.bandwidth + max(span.bandwidth, 4.5 / gap_m)
+        rules.append([faces.rule(axis, int(width * span.half_m / 2) + 4) for faces, _ in meshes])
+    x, y = (each[0][0] for each in rules)
+    batch = max(BATCH // (2 * len(x) * len(y)), 16)
+    for start in range(0, rows.shape[1], batch):
+        part = slice(start, start + batch)
+        for t, field in enumerate(_on_faces(n, box.half_m[n], x, y, rows[:, part])):
+            for along_u, along_v, (_, target) in zip(*rules, meshes, strict=True):
+                half = along_u[2 - t] @ field.reshape(8, len(x), -1)
+                whole = along_v[1 + t] @ half.reshape(-1, len(y), field.shape[-1])
+                out = target[t][..., part]
+                out.real, out.imag = whole.reshape(2, 2, len(out), -1).transpose(1, 2, 0, 3)
+
+
+def _on_faces(n: int, half_m: float, x: Floats, y: Floats, rows: Floats) -> Iterator[Floats]:
+    """Each tangential component on the faces normal to ``n``.
+
+    Each is (E or H, real or imaginary, side, x, y, row), and holds until the next is asked for.
+    """
+    (u, v), k, at, p = SURFACE_FRAMES[n], rows[0], rows[1:4], rows[4:]
+    outward = np.array([-1, 1], dtype=np.float32)[:, None, None, None]
+    normal = outward * np.float32(half_m) - at[n]
+    offsets = x[:, None, None] - at[u], y[:, None] - at[v]
+    r = np.sqrt(normal**2 + offsets[0] ** 2 + offsets[1] ** 2)
+    inverse, phase = 1 / r, r * -k
+    wave = np.empty((2, *r.shape), dtype=np.float32)
+    np.cos(phase, out=wave[0])
+    np.sin(phase, out=wave[1])
+    wave *= inverse
+    small = inverse * (1 / k)
+    slow = wave[::-1] * small  # wave / (j k r)
+    slow[1] *= -1
+    near = slow - wave * (small * small)
+    along = wave + near
+    inverse *= inverse
+    radial = near  # (wave + 3 near) times the dipole's part along the ray, over r
+    radial *= 2
+    radial += along
+    radial *= (normal * p[n] + offsets[0] * p[u] + offsets[1] * p[v]) * inverse
+    curl = slow
+    curl *= k * k
+    wave *= inverse
+    curl -= wave
+    field = np.empty((2, *wave.shape), dtype=np.float32)
+    for c, offset in zip((u, v), offsets, strict=True):
+        np.multiply(along, p[c], out=field[0])
+        field[0] -= np.multiply(radial, offset, out=wave)
+        np.multiply(curl, outward * (offset * p[n] - normal * p[c]), out=field[1])
+        yield field

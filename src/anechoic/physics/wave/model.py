@@ -13,7 +13,7 @@ from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.dipoles import Faces, Traces
 from anechoic.physics.wave.rational import Rational
 
-MEMO_BYTES = 100e6  # of factors kept from one call to the next
+LINING_BATCH = 500_000  # entries of the response that are interpolated in one product
 
 
 class Model:
@@ -21,7 +21,12 @@ class Model:
 
     def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
         self.box, self.rational, self.responses = box, rational, responses
-        self._factors: dict[float, dict[int, tuple[Complexes, Floats]]] = {}
+
+    def relined(self, rational: Rational, responses: list[Complexes]) -> Model:
+        """Another lining around the same air."""
+        other = Model(self.box, rational, responses)
+        other.air, other.faces = self.air, self.faces
+        return other
 
     @cached_property
     def air(self) -> Air:
@@ -36,28 +41,24 @@ class Model:
         """From a reaction over the surface to ``g``. Each mirror doubles the source."""
         return float(2 ** len(self.box.mirrors) / (4 * np.pi))
 
-    def scattered(self, frequency_mhz: Floats, source: Traces, memo: bool = True) -> Complexes:
+    def scattered(self, frequency_mhz: Floats, source: Traces) -> Complexes:
         """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
         k = wavenumber(frequency_mhz)
         weights = self.rational.shares(frequency_mhz).astype(np.complex64)
         fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
         found = np.empty_like(fed)
-        each = 8 * sum(known[0].size for known in self.responses)
-        if memo:  # first come, first kept: a sweep that is repeated would flush any queue
-            room = int(MEMO_BYTES // each) - len(self._factors)
-            for frequency in frequency_mhz.tolist():
-                if room > 0 and frequency not in self._factors:
-                    self._factors[frequency], room = {}, room - 1
         for number, (part, known) in enumerate(zip(self.box.sectors, self.responses, strict=True)):
             size = part.stop - part.start
-            flat = known.reshape(len(known), -1)
-            for i, frequency in enumerate(frequency_mhz.tolist()):
-                lining = (weights[i] @ flat).reshape(size, size)
-                factors = self._factors.get(frequency, {})
-                if number not in factors:
-                    factors[number] = self._factor(number, lining, float(k[i]))
-                right = lining @ fed[part, i] - source.electric[part, i]
-                found[part, i] = lapack.cgetrs(*factors[number], right)[0]
+            # As (frequency, antenna, unknown), which is the order that LAPACK works in.
+            right, own = (x[part].transpose(1, 2, 0).copy() for x in (fed, source.electric))
+            step = max(4, LINING_BATCH // size**2)
+            for start in range(0, len(k), step):
+                linings = weights[start : start + step] @ known.reshape(len(known), -1)
+                for i, lining in enumerate(linings.reshape(-1, size, size), start):
+                    factors = self._factor(number, lining, float(k[i]))
+                    drive = right[i] @ lining - own[i]
+                    right[i] = lapack.cgetrs(*factors, drive.T, overwrite_b=True)[0].T
+            found[part] = right.transpose(2, 0, 1)
         return found
 
     def _factor(self, sector: int, lining: Complexes, k: float) -> tuple[Complexes, Floats]:

@@ -11,11 +11,11 @@ from anechoic.physics.scene import Room
 from anechoic.physics.wave import mesh
 from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.model import MEMO_BYTES
 
 LOWEST_MHZ = 3.0  # further down, a dipole's static field drowns the rest in rounding
 PLANNED_NODES = 12
 BASE_BYTES = 300e6  # the interpreter, its libraries, and a batch of antennas
+LEAST_WORKING_BYTES = 100e6
 
 
 @dataclass(frozen=True)
@@ -95,4 +95,4 @@ def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[flo
         stored += 8 * sectors * surface**2
         working = max(working, 16 * (3 * (surface + seams) ** 2 + corner**2))
     # Half as much again is needed while the solution is stored or read.
-    return float(1.5 * stored), float(max(working, MEMO_BYTES))
+    return float(1.5 * stored), float(max(working, LEAST_WORKING_BYTES))

@@ -60,7 +60,7 @@ def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexe
     direction = spread[:, 3:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
-    (electric, magnetic), scattered = band.radiate(model, frequency_mhz, probes, memo=False)
+    (electric, magnetic), scattered = band.radiate(model, frequency_mhz, probes)
     left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
     curl = model.air.apply(wavenumber(frequency_mhz), scattered)
     right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)

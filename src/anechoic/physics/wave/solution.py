@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from anechoic.physics import rays
 from anechoic.physics.scene import Link, Prediction, Room
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
-from anechoic.physics.wave import maps, resonances, storage
-from anechoic.physics.wave.band import Band
+from anechoic.physics.wave import antennas, maps, resonances, storage, tolerances
+from anechoic.physics.wave.band import Band, reflected_on
+from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.planning import LOWEST_MHZ, plan
 from anechoic.physics.wave.solver import Progress, one_thread, solve_bands
 from anechoic.physics.wave.variants import Variants, same_shape
@@ -28,7 +31,8 @@ class Solution:
         self.room, self.crossover_mhz, self.note = room, crossover_mhz, note
         self._bands, self._memory_gb = bands, memory_gb
         self._poles: Complexes | None = None
-        self._variants = Variants()
+        self._variants: dict[Mesh, Variants] = {}
+        self._expected: tuple[Room, ...] = ()
 
     @one_thread
     def predict(
@@ -47,31 +51,72 @@ class Solution:
         shape = (len(links), len(frequency_mhz))
         if height_m is not None:
             height_m = np.broadcast_to(height_m, shape)
-        low = self._full_wave(frequency_mhz)
         if room != self.room and (height_m is None or not same_shape(self.room, room)):
             top_mhz, gb = self.crossover_mhz, self._memory_gb
             return predict(
                 room, links, frequency_mhz, height_m, crossover_mhz=top_mhz, memory_gb=gb
             )
 
-        result = Prediction(
-            np.zeros(shape, complex), np.zeros(shape), np.zeros(shape), np.ones(shape, bool)
-        )
-        details = {"full_wave": np.broadcast_to(low, shape).astype(float)}
+        result, high = _blank(shape), ~self._full_wave(frequency_mhz)
         for band, here in self._by_band(frequency_mhz) if links else ():
-            heights = None if height_m is None else height_m[:, here]
-            if heights is None or room == self.room:
-                found = band.predict(links, frequency_mhz[here], heights)
-            else:
-                found = self._variants.predict(band, room, links, frequency_mhz[here], heights)
-            _fill(result, here, found)
-        if links and not low.all():
-            heights = None if height_m is None else height_m[:, ~low]
-            _fill(result, ~low, _rays(room, links, frequency_mhz[~low], heights))
-            result.valid[:, frequency_mhz < LOWEST_MHZ] &= not room.linings
-        if height_m is None:
+            mhz, heights = frequency_mhz[here], None if height_m is None else height_m[:, here]
+            _fill(result, here, band.predict(links, mhz, heights))
+            if room != self.room:
+                ends = antennas.ends(band.coarse.box, links, mhz, heights)
+                other = reflected_on(self._variants_of(band).model(room), mhz, *ends)
+                result.field[:, here] += (other - reflected_on(band.coarse, mhz, *ends)).T
+        if links and high.any():
+            heights = None if height_m is None else height_m[:, high]
+            _fill(result, high, rays.predict(room, links, frequency_mhz[high], heights))
+        return self._marked(result, links, frequency_mhz, scanned=height_m is None)
+
+    @one_thread
+    def perturbed(
+        self,
+        room: Room,
+        links: Sequence[Link],
+        frequency_mhz: Floats,
+        moves: Sequence[rays.Move],
+        variants: Sequence[Room],
+    ) -> rays.Perturbed:
+        """``predict`` for the solved room, with the fields after each move and in each variant."""
+        if room != self.room:
+            raise ValueError("The wave solution belongs to another room. Solve the room again.")
+        frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+        shape = (len(links), len(frequency_mhz))
+        result, high = _blank(shape), ~self._full_wave(frequency_mhz)
+        alike = np.array([same_shape(room, other) for other in variants], dtype=bool)
+        rooms = list(compress(variants, alike))
+        moved, changed = (np.zeros((len(each), *shape), complex) for each in (moves, rooms))
+
+        def fill(here: Flags, found: rays.Perturbed) -> None:
+            _fill(result, here, found.nominal)
+            moved[..., here], changed[..., here] = found.moved, found.varied
+
+        for band, here in self._by_band(frequency_mhz) if links else ():
+            kept = self._variants_of(band)
+            fill(here, tolerances.perturbed(kept, links, frequency_mhz[here], moves, rooms))
+        if links and high.any():
+            fill(high, rays.perturbed(room, links, frequency_mhz[high], moves, rooms))
+        varied = np.zeros((len(variants), *shape), complex)
+        varied[alike] = changed
+        for n in np.flatnonzero(~alike):
+            varied[n] = self.predict(variants[n], links, frequency_mhz, result.height_m).field
+        return rays.Perturbed(self._marked(result, links, frequency_mhz, True), moved, varied)
+
+    def _marked(
+        self, result: Prediction, links: Sequence[Link], frequency_mhz: Floats, scanned: bool
+    ) -> Prediction:
+        """Say which points are full-wave, and how well the two methods meet."""
+        shape = result.field.shape
+        result.valid[:, frequency_mhz < LOWEST_MHZ] &= not self.room.linings
+        details = {"full_wave": np.broadcast_to(self._full_wave(frequency_mhz), shape) + 0.0}
+        if scanned:
             details["crossover_gap_db"] = np.repeat(self._gap_db(links)[:, None], shape[1], axis=1)
         return replace(result, details=details)
+
+    def _variants_of(self, band: Band) -> Variants:
+        return self._variants.setdefault(band.coarse_mesh, Variants(band))
 
     def _full_wave(self, frequency_mhz: Floats) -> Flags:
         return (frequency_mhz >= LOWEST_MHZ) & (frequency_mhz <= self.crossover_mhz)
@@ -99,9 +144,9 @@ class Solution:
         if not (links and self._bands and self._bands[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave = self._bands[-1].predict(links, mhz, None, memo=False)
-        rays = _rays(self.room, links, mhz, None)
-        return (nsa_db(wave.field, mhz) - nsa_db(rays.field, mhz))[:, 0]
+        wave = self._bands[-1].predict(links, mhz, None)
+        traced = rays.predict(self.room, links, mhz)
+        return (nsa_db(wave.field, mhz) - nsa_db(traced.field, mhz))[:, 0]
 
     @one_thread
     def resonances(self) -> tuple[Floats, Floats]:
@@ -119,10 +164,18 @@ class Solution:
             return maps.field_map(band.fine, self.room.tips_m(), link, frequency_mhz)
         raise ValueError(f"The wave solution does not reach {frequency_mhz:g} MHz.")
 
+    def expect(self, variants: Sequence[Room]) -> None:
+        """Have ``to_arrays`` solve and store these variants too, so that no campaign has to."""
+        self._expected = tuple(other for other in variants if same_shape(self.room, other))
+
+    @one_thread
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Everything but the room, fit for ``numpy.savez``."""
         frequency_mhz, q = self.resonances()
-        return {
+        arrays: dict[str, np.ndarray] = {}
+        for number, band in enumerate(self._bands):
+            arrays |= self._variants_of(band).pack(f"variants_{number}", self._expected)
+        return arrays | {
             "format": np.array(storage.FORMAT),
             "room": storage.fingerprint(self.room),
             "crossover_mhz": np.array(self.crossover_mhz),
@@ -143,6 +196,8 @@ class Solution:
         facts = float(arrays["crossover_mhz"]), float(arrays["memory_gb"]), str(arrays["note"])
         solution = cls(room, storage.unpack(room, arrays), *facts)
         solution._poles = arrays["poles_mhz"]
+        for number, band in enumerate(solution._bands):
+            solution._variants_of(band).unpack(f"variants_{number}", arrays)
         return solution
 
 
@@ -185,7 +240,7 @@ def predict(
     ``crossover_gap_db`` is NaN unless the frequencies lie on both sides of the crossover.
     """
     if not room.linings:
-        return _rays(room, links, frequency_mhz, height_m)
+        return rays.predict(room, links, frequency_mhz, height_m)
     mhz = np.asarray(frequency_mhz, dtype=float)
     high_mhz = min(crossover_mhz, mhz.max(initial=0.0))
     low_mhz = mhz[mhz >= LOWEST_MHZ].min(initial=high_mhz + 1)
@@ -198,12 +253,9 @@ def predict(
     return solution.predict(room, links, mhz, height_m)
 
 
-def _rays(
-    room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None
-) -> Prediction:
-    from anechoic.physics import rays
-
-    return rays.predict(room, links, frequency_mhz, height_m)
+def _blank(shape: tuple[int, int]) -> Prediction:
+    field, valid = np.zeros(shape, complex), np.ones(shape, bool)
+    return Prediction(field, np.zeros(shape), np.zeros(shape), valid)
 
 
 def _fill(whole: Prediction, columns: Flags, part: Prediction) -> None:

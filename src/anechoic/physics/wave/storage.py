@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from anechoic.physics.scene import Room
+from anechoic.physics.units import Complexes
 from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.mesh import Mesh
@@ -30,25 +31,33 @@ def pack(bands: list[Band]) -> dict[str, np.ndarray]:
         arrays[f"coarse_{number}_tolerance"] = np.array(band.coarse_mesh.tolerance)
         for name, model in ((f"fine_{number}", band.fine), (f"coarse_{number}", band.coarse)):
             arrays[f"{name}_counts"] = np.array(model.box.counts)
-            arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"] = model.rational
-            for sector, responses in enumerate(model.responses):  # each is symmetric
-                arrays[f"{name}_sector_{sector}"] = responses[
-                    :, np.tri(responses.shape[1], dtype=bool)
-                ]
+            arrays |= pack_lining(name, model)
     return arrays
+
+
+def pack_lining(name: str, model: Model) -> dict[str, np.ndarray]:
+    arrays = dict(zip((f"{name}_nodes_mhz", f"{name}_weights"), model.rational, strict=True))
+    for sector, responses in enumerate(model.responses):  # each is symmetric
+        arrays[f"{name}_sector_{sector}"] = responses[:, np.tri(responses.shape[1], dtype=bool)]
+    return arrays
+
+
+def unpack_lining(
+    name: str, box: Box, arrays: Mapping[str, np.ndarray]
+) -> tuple[Rational, list[Complexes]]:
+    responses = []
+    for sector, part in enumerate(box.sectors):
+        half, size = arrays[f"{name}_sector_{sector}"], part.stop - part.start
+        place = np.zeros((size, size), dtype=np.int32)
+        place[np.tri(size, dtype=bool)] = np.arange(half.shape[1])
+        responses.append(half.take(np.maximum(place, place.T), axis=1))
+    return Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
 
 
 def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[Band]:
     def model(name: str) -> Model:
-        box, responses = Box(room, tuple(arrays[f"{name}_counts"].tolist())), []
-        for sector, part in enumerate(box.sectors):
-            half, size = arrays[f"{name}_sector_{sector}"], part.stop - part.start
-            place = np.zeros((size, size), dtype=np.int32)
-            place[np.tri(size, dtype=bool)] = np.arange(half.shape[1])
-            responses.append(half.take(np.maximum(place, place.T), axis=1))
-        return Model(
-            box, Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
-        )
+        box = Box(room, tuple(arrays[f"{name}_counts"].tolist()))
+        return Model(box, *unpack_lining(name, box, arrays))
 
     bands = []
     for number, (low, high) in enumerate(arrays["bands_mhz"].tolist()):

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from anechoic.physics.scene import Link, Prediction, Room
-from anechoic.physics.units import Complexes, Floats
-from anechoic.physics.wave import depth
+from anechoic.physics.scene import Room
+from anechoic.physics.units import Complexes
+from anechoic.physics.wave import depth, storage
 from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.sampling import Sampler
 
-MEMO_BYTES = 100e6  # of other rooms' responses kept from one call to the next
+KEPT_BYTES = 100e6  # of a band's responses, its own and those of other rooms
 LOOSER = 5  # than the solution's own tolerance over frequency
 REFLECTION_ERROR = 2e-2
 
@@ -29,41 +29,64 @@ def same_shape(room: Room, other: Room) -> bool:
 
 
 class Variants:
-    """Keeps what successive calls have in common."""
+    """The variants of one band that are kept: those with its symmetry, as far as memory allows.
 
-    def __init__(self) -> None:
-        self._models: dict[tuple[Room, Mesh], Model] = {}
-        self._last: dict[Mesh, tuple[object, Prediction, Complexes]] = {}
+    They share its coarse box, and so its antennas' traces.
+    """
 
-    def predict(
-        self, band: Band, room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats
-    ) -> Prediction:
-        def coarsely(model: Model) -> Complexes:
-            return band._replace(fine=model).predict(links, frequency_mhz, height_m, False).field
+    def __init__(self, band: Band) -> None:
+        self.band = band
+        self._kept: list[tuple[Complexes, Model]] = []
 
-        mesh, key = band.coarse_mesh, (tuple(links), frequency_mhz.tobytes(), height_m.tobytes())
-        if mesh not in self._last or self._last[mesh][0] != key:
-            nominal = band.predict(links, frequency_mhz, height_m)
-            self._last[mesh] = key, nominal, nominal.field - coarsely(band.coarse)
-        _, nominal, correction = self._last[mesh]
-        return replace(nominal, field=coarsely(self._model(room, mesh)) + correction)
+    def kept(self, room: Room) -> Model | None:
+        """Solves the room if it is new and can be kept."""
+        band, mark = self.band, _fingerprint(room, self.band.coarse_mesh)
+        if [x.families for x in axes(room)] != [x.families for x in band.coarse.box.axes]:
+            return None
+        for known, model in self._kept:
+            if np.allclose(known, mark, rtol=1e-9, atol=1e-9):
+                return model
+        models = band.fine, band.coarse, band.coarse, *(model for _, model in self._kept)
+        if sum(x.nbytes for model in models for x in model.responses) > KEPT_BYTES:
+            return None
+        found = _solve(room, band.coarse_mesh)
+        self._kept.append((mark, band.coarse.relined(found.rational, found.responses)))
+        return self._kept[-1][1]
 
-    def _model(self, room: Room, mesh: Mesh) -> Model:
-        if (room, mesh) in self._models:
-            return self._models[room, mesh]
-        # As many functions as before if they will do, for then the two errors cancel.
-        counts = tuple(
-            tuple(
-                max(count, depth.fit(stack, mesh.low_mhz, mesh.high_mhz).needed(REFLECTION_ERROR))
-                for stack, count in zip(axis.linings, pair, strict=True)
-            )
-            for axis, pair in zip(axes(room), mesh.depth_counts, strict=True)
+    def model(self, room: Room) -> Model:
+        return self.kept(room) or _solve(room, self.band.coarse_mesh)
+
+    def pack(self, name: str, expected: Sequence[Room]) -> dict[str, np.ndarray]:
+        for room in expected:
+            self.kept(room)
+        arrays = {name: np.array([mark for mark, _ in self._kept])}
+        for number, (_, model) in enumerate(self._kept):
+            arrays |= storage.pack_lining(f"{name}_{number}", model)
+        return arrays
+
+    def unpack(self, name: str, arrays: Mapping[str, np.ndarray]) -> None:
+        coarse = self.band.coarse
+        for number, mark in enumerate(arrays.get(name, ())):
+            lining = storage.unpack_lining(f"{name}_{number}", coarse.box, arrays)
+            self._kept.append((mark, coarse.relined(*lining)))
+
+
+def _fingerprint(room: Room, mesh: Mesh) -> Complexes:
+    at = np.geomspace(mesh.low_mhz, mesh.high_mhz, 16), np.asarray(0.8)
+    found = {stack: stack.reflection(*at)[:2] for stack in set(stacks(room))}
+    return np.ravel([found[stack] for stack in stacks(room)])
+
+
+def _solve(room: Room, mesh: Mesh) -> Model:
+    # As many functions as before if they will do, for then the two errors cancel.
+    counts = tuple(
+        tuple(
+            max(count, depth.fit(stack, mesh.low_mhz, mesh.high_mhz).needed(REFLECTION_ERROR))
+            for stack, count in zip(axis.linings, pair, strict=True)
         )
-        looser = replace(mesh, depth_counts=counts, tolerance=LOOSER * mesh.tolerance)
-        sampler = Sampler(room, looser, map, lambda: None)
-        sampler.adapt(mesh.candidates_mhz())
-        model = sampler.model()
-        held = sum(x.nbytes for each in (model, *self._models.values()) for x in each.responses)
-        if held <= MEMO_BYTES:
-            self._models[room, mesh] = model
-        return model
+        for axis, pair in zip(axes(room), mesh.depth_counts, strict=True)
+    )
+    looser = replace(mesh, depth_counts=counts, tolerance=LOOSER * mesh.tolerance)
+    sampler = Sampler(room, looser, map, lambda: None)
+    sampler.adapt(mesh.candidates_mhz())
+    return sampler.model()

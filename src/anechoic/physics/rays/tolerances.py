@@ -1,0 +1,94 @@
+"""A prediction, and what small moves of the antennas and other materials do to it, in one pass."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from anechoic.physics.absorbers import METAL
+from anechoic.physics.rays.direct import direct_field, setback_m
+from anechoic.physics.rays.model import blame_of, predict, summed
+from anechoic.physics.rays.sweep import Trace
+from anechoic.physics.rays.walls import Indices
+from anechoic.physics.scene import SURFACES, Link, Prediction, Room
+from anechoic.physics.units import Complexes, Floats
+
+
+class Move(NamedTuple):
+    """Every link moved a little, with its receiver raised by ``rise_m`` from its scan's peak."""
+
+    links: Sequence[Link]
+    rise_m: float
+
+
+class Perturbed(NamedTuple):
+    """The fields (move, link, frequency) and (variant, link, frequency), at the nominal heights."""
+
+    nominal: Prediction
+    moved: Complexes
+    varied: Complexes
+
+
+def perturbed(
+    room: Room,
+    links: Sequence[Link],
+    frequency_mhz: Floats,
+    moves: Sequence[Move],
+    variants: Sequence[Room],
+) -> Perturbed:
+    """``predict``, with ``blame`` as ``details["blame_db"]`` (link, surface, frequency).
+
+    The changes are good to about a tenth. A move changes each reflected ray's length and keeps its
+    amplitude. A variant changes the amplitudes of the rays, along the same paths.
+    """
+    frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+    shape = (len(links), len(frequency_mhz))
+    moved, varied = (np.zeros((len(each), *shape), complex) for each in (moves, variants))
+    blame_db = np.zeros((shape[0], len(SURFACES), shape[1]))
+    alike = np.array([_same_paths(room, other) for other in variants], dtype=bool)
+    rows = np.flatnonzero(alike)[:, None]
+    offsets_m = [
+        _offsets_m([link, *(move.links[n] for move in moves)], moves)
+        for n, link in enumerate(links)
+    ]
+
+    def visit(found: Trace, entries: Indices, height_m: Floats, each: Complexes) -> None:
+        link, n, mhz = found.link, found.number, frequency_mhz[entries]
+        named_m, turn = offsets_m[n]
+        back_m = np.array([-setback_m(link.tx_pattern, mhz), setback_m(link.rx_pattern, mhz)])
+        tx_m, rx_m = named_m[..., None] + turn[..., None] * back_m[:, None, None]
+        moved[:, n, entries] = found.mast.moved(height_m, each, tx_m, rx_m)
+        varied[rows, n, entries] = found.changes(height_m)
+        blame_db[n][:, entries] = blame_of(room, found, height_m, each)
+
+    others = [other for other, same in zip(variants, alike, strict=True) if same]
+    nominal = summed(room, links, frequency_mhz, None, variants=others, visit=visit)
+    varied += nominal.field
+    for row in np.flatnonzero(~alike):
+        varied[row] = predict(variants[row], links, frequency_mhz, nominal.height_m).field
+    for move, fields in zip(moves, moved, strict=True):
+        for link, field, height_m in zip(move.links, fields, nominal.height_m, strict=True):
+            at_m = height_m[:, None] + move.rise_m
+            field += direct_field(link, room.ground_plane, frequency_mhz, at_m)[:, 0]
+    details = {**nominal.details, "blame_db": blame_db}
+    return Perturbed(replace(nominal, details=details), moved, varied)
+
+
+def _offsets_m(links: list[Link], moves: Sequence[Move]) -> tuple[Floats, Floats]:
+    """From the first link to the others: both antennas (2, 3, move), and the bearing (3, move)."""
+    rises_m = [0.0, *(move.rise_m for move in moves)]
+    ends_m = np.array([(k.tx_m, (*k.rx_m, z)) for k, z in zip(links, rises_m, strict=True)])
+    level_m = (ends_m[:, 1] - ends_m[:, 0]) * [1, 1, 0]
+    bearing = level_m / np.linalg.norm(level_m, axis=1, keepdims=True)
+    return (ends_m[1:] - ends_m[0]).transpose(1, 2, 0), (bearing[1:] - bearing[0]).T
+
+
+def _same_paths(room: Room, other: Room) -> bool:
+    def outline(each: Room) -> object:
+        linings = [(x.depth_m, x.isotropic, x == METAL) for x in each.linings]
+        return each.size_m, each.ground_plane, linings
+
+    return outline(room) == outline(other)
