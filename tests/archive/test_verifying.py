@@ -287,3 +287,11 @@ def test_a_flipped_bit_is_found_or_harmless(archive, tmp_path):
         caught += bool(problems)
         shutil.rmtree(tmp_path / "opened", ignore_errors=True)
     assert caught > 25
+
+
+def test_what_macos_adds_to_a_zip_is_passed_over(archive, tmp_path):
+    copy = tmp_path / archive.name
+    copy.write_bytes(archive.read_bytes())
+    with zipfile.ZipFile(copy, "a") as file:
+        file.writestr("__MACOSX/._bagit.txt", "attributes")
+    assert anechoic.verify(copy).ok

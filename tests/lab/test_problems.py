@@ -1,5 +1,7 @@
 """Bad input gets one message that names the file, the place and the remedy."""
 
+import os
+
 import pytest
 from labs import BOULDER, campaign_file, edit, example_lab, replace_text
 
@@ -109,3 +111,11 @@ def test_init_overwrites_nothing(lab):
     with pytest.raises(anechoic.InputError, match="exists already"):
         anechoic.init(lab)
     assert campaign_file(lab).read_bytes() == before
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
+@pytest.mark.parametrize("name", ["a\\b", "a\nb"])
+def test_a_name_that_no_result_can_have(lab, name):
+    campaign_file(lab).parent.rename(lab / "data" / "campaigns" / name)
+    (problem,) = anechoic.check(lab)
+    assert problem.remedy == "Rename it"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -81,6 +82,7 @@ class Lab:
         return self._once(path, lambda: self._read(LabSpec, path)[0]) if path else LabSpec()
 
     def chamber(self, path: Path) -> Chamber:
+        _check_name(path, path.stem)
         if path.stem.lower() in RESERVED_CHAMBER_NAMES:
             raise refuse(path, "", f"The name '{path.stem}' is reserved", "Rename the file")
         return self._once(path, lambda: build_chamber(path.stem, *self._read(ChamberSpec, path)))
@@ -126,6 +128,7 @@ class Lab:
                 raise
             problems += error.problems
         name = Path(os.path.abspath(path)).parent.name  # noqa: PTH100 - links keep their names
+        _check_name(path.parent, name)
         campaign = Campaign(name, spec, settings, document, chamber, (), ())
         setups, faults = build_setups(campaign, lambda n, at: self.antenna(find("antennas", n, at)))
         campaign = replace(campaign, setups=setups)
@@ -160,6 +163,13 @@ class Lab:
         if path not in self._loaded:
             self._loaded[path] = load()
         return self._loaded[path]
+
+
+def _check_name(path: Path, name: str) -> None:
+    """A chamber's or a campaign's name becomes a folder under ``results``."""
+    if "\\" in name or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        what = "The name holds a backslash, a control character or bytes that are not UTF-8"
+        raise refuse(path, "", what, "Rename it")
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -59,7 +59,7 @@ def _members(archive: Path, members: list[zipfile.ZipInfo]) -> dict[str, zipfile
     files: dict[str, zipfile.ZipInfo] = {}
     for member in members:
         name = _name(member)
-        if name in ("./", ""):
+        if name in ("./", "") or name.startswith("__MACOSX/"):  # macOS adds that folder to a zip
             continue
         path = name.removeprefix("./").removesuffix("/")
         if not stays_inside(path) or "\\" in path or path.count("/") > MAX_DEPTH:
