@@ -17,6 +17,7 @@ from sites import (
 )
 
 from anechoic.analysis.verdict.coverage import gaps
+from anechoic.analysis.verdict.wording import RULE_NAMES
 from anechoic.lab.validation import Rules
 
 ONE = {"positions": ["center"], "horizontal_m": [1], "vertical_m": []}
@@ -109,7 +110,11 @@ def test_a_failure_outranks_what_is_missing(judged):
 
 @pytest.mark.parametrize(
     ("keys", "why"),
-    [({"scan_m": [1, 2]}, "scanned from 1 to 2 m"), ({"distance_m": 5}, "measured at 5 m")],
+    [
+        ({"scan_m": [1, 2]}, "scanned from 1 to 2 m"),
+        ({"distance_m": 5}, "measured at 5 m"),
+        ({"scan_step_m": 3}, "in steps of 3 m"),
+    ],
 )
 def test_a_setup_with_another_geometry_fills_no_place(judged, keys, why):
     verdict = judged([*one(**keys), *cross()[1:]])
@@ -154,6 +159,51 @@ def test_points_outside_the_range_are_not_judged_but_told(judged):
     verdict = judged(one(mhz=np.r_[25, GRID_MHZ], off_db=at(25, 9)), rules=ONE)
     assert (verdict["verdict"], verdict["rules_changed"]) == ("pass", list(ONE))
     assert "of which 1 would be outside" in verdict["notices"][0]
+
+
+def test_a_pass_on_the_lab_s_own_terms_says_so(judged):
+    plain = judged(cross())
+    assert (plain["qualified"], plain["departures"], plain["notices"]) == (False, [], [])
+    eased = {"tolerance_db": 6, "rules": {"range_mhz": [30, 200]}, "corrections": 1}
+    verdict = judged(cross(off_db=at(600, 9)), **eased)
+    assert (verdict["verdict"], verdict["qualified"]) == ("pass", True)
+    for words in (
+        "points from 30 to 200 MHz",
+        "from ±4 to ±6 dB",
+        "corrections",
+        "+8.00 dB at 600",
+    ):
+        assert words in verdict["summary"]
+    assert "_" not in verdict["summary"]
+    assert RULE_NAMES.keys() == Rules.model_fields.keys()
+
+
+@pytest.mark.parametrize("token", [{"position": "center"}, {"range_mhz": [32, 1000]}])
+def test_waivers_cannot_make_a_validation_of_a_token(judged, token):
+    waivers = [{"reason": "None"} | each for each in (token, {"polarization": "vertical"})]
+    rules = ONE | {"vertical_m": [1]}
+    verdict = judged(one(mhz=[30, 31, 32]), rules=rules, waivers=waivers)
+    assert (verdict["verdict"], verdict["missing"]) == ("incomplete", [])
+    assert verdict["summary"].startswith("1 of the 2 required setups was measured")
+
+
+def test_the_summary_names_what_is_missing(judged):
+    summary = judged(cross()[1:-4])["summary"]
+    assert "Missing: the right position and center horizontal at 1 m (not measured)" in summary
+
+
+@pytest.mark.parametrize(("step_m", "rules"), [(0.5, {}), (1, {"scan_step_m": 1})])
+def test_a_coarse_scan_within_the_rule_counts_with_a_notice(judged, step_m, rules):
+    verdict = judged(one(scan_step_m=step_m), rules=ONE | rules)
+    assert verdict["verdict"] == "pass"
+    assert f"wavelength above {150 / step_m:.0f} MHz" in verdict["notices"][0]
+
+
+def test_free_space_heights_that_lie_close_are_told(judged):
+    setups = [fixed(setup("center", p, z)) for z in (1, 1.11, 1.22) for p in dict(HEIGHTS)]
+    verdict = judged(setups, {"type": "fully-anechoic"}, rules={"positions": "center"})
+    assert "only 0.22 m high" in verdict["notices"][0]
+    assert verdict["notices"][0] in verdict["summary"]
 
 
 def test_fixed_heights_are_for_information(judged):

@@ -57,6 +57,24 @@ def test_references_may_be_mutual_or_the_lab_s_default(tmp_path):
     assert verdict_of(campaign(tmp_path, pair(), "first"))["method"] == "nsa"
 
 
+@pytest.mark.parametrize(("site", "expected"), [("room", "not-applicable"), ("open-site", "pass")])
+def test_a_chamber_against_itself_shows_only_repeatability(tmp_path, site, expected):
+    write_campaign(tmp_path, pair(off_db=9), "before", site)
+    validation = {"rules": PAIR, "reference": "before"}
+    verdict = verdict_of(
+        write_campaign(tmp_path, pair(off_db=9.5), "now", site, validation=validation)
+    )
+    assert verdict["verdict"] == expected
+    assert ("repeatability" in verdict["summary"]) == (site == "room")
+
+
+@pytest.mark.parametrize(("name", "keys"), [("0.csv", {"quantity": "nsa"}), ("copy.csv", {})])
+def test_a_campaign_s_own_trace_is_no_reference(tmp_path, name, keys):
+    folder = campaign(tmp_path, pair(**keys)[:1], reference={"files": name})
+    (folder / "copy.csv").write_bytes((folder / "0.csv").read_bytes())
+    assert "own trace" in anechoic.check(tmp_path)[0].what
+
+
 def test_reference_files_may_be_attenuation_or_s21(tmp_path):
     files = [{"file": f"{p}.csv", "polarization": p} for p in "hv"]
     folder = campaign(tmp_path, pair(), reference={"files": files})

@@ -15,11 +15,13 @@ from anechoic.analysis.verdict.decision import assess
 from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
 from anechoic.outputs.dataset import write_netcdf
-from anechoic.outputs.report import causes, content, models
+from anechoic.outputs.figures import room as room_figure
+from anechoic.outputs.figures.results import Results
+from anechoic.outputs.report import causes, content, method, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import report_pdf
-from anechoic.outputs.report.sources import Compared, Sources
+from anechoic.outputs.report.sources import NEEDED, Sources
 from anechoic.physics.lining_description import resolve
 from anechoic.pipeline.in_process import compute
 
@@ -47,7 +49,7 @@ def sources_of(folder, wanted=()):
     measured, datasets = measure(lab, campaign), {}
     for polarization, dataset in compute(measured, campaign.lab, wanted).items():
         write_netcdf(dataset, file := lab.root / f"{polarization}.nc")
-        datasets[polarization] = Compared.read(file)
+        datasets[polarization] = Results.read(file, NEEDED)
     room = resolve(measured.room).room
     return Sources(lab, campaign, measured, *assess(lab, campaign, measured), datasets, room, {})
 
@@ -146,6 +148,39 @@ def test_a_long_word_stays_on_the_page(failing):
     assert max(runs) < 90
 
 
+def test_defaults_in_the_budget_are_marked_as_assumed(failing, tmp_path):
+    def assumed(given):
+        table = [block for block in method.method(given) if block.kind == "table"][-1]
+        return [row[0].text for row in table.rows if row[1].text.startswith("Assumed")]
+
+    assert assumed(failing[0]) == ["Antenna factors", "Instrument", "Antenna position"]
+    folder = write_campaign(tmp_path, cross()[:1], uncertainty={"instrument_db": 0.5})
+    write_yaml(tmp_path / "data/antennas/probe.yaml", {"factors": "af.csv", "uncertainty_db": 1})
+    assert assumed(sources_of(folder)) == ["Antenna position"]
+
+
+def test_eased_rules_and_a_simulated_reference_show_on_the_first_page(tmp_path):
+    write_campaign(tmp_path, cross(off_db=1)[:1], "field", "open-site", simulated=True)
+    rules = {"positions": "center", "horizontal_m": 1, "vertical_m": [], "range_mhz": [30, 200]}
+    validation = {"reference": "field", "tolerance_db": 6, "rules": rules}
+    report = build_report(sources_of(write_campaign(tmp_path, cross()[:1], validation=validation)))
+    pages = pdf_pages(report_pdf(report)[0])
+    for phrase in ("QUALIFIED PASS", "30 to 200 MHz", "widened", "its reference is simulated"):
+        assert phrase in pages[0]
+    for phrase in ("any real site", "no deviation", "range_mhz", "not a record", "states it"):
+        assert phrase not in " ".join(pages)
+    assert all(phrase in pages[-1] for phrase in ("qualified pass", "Authorised by"))
+
+
+def test_the_drawing_has_the_test_volume(failing):
+    given = failing[0]
+    links = {sweep.setup: sweep.link for sweep in given.measured.sweeps}
+    figure = room_figure.draw(given.room, links, "", False, (-1, 0, 1.2))
+    plan, side = (a for a in figure.artists if (a.get_gid() or "").endswith("/test volume"))
+    assert np.hypot(plan.get_xdata() + 1, plan.get_ydata()) == pytest.approx(0.6)
+    assert {*side.get_ydata()} == {0, 2}
+
+
 def test_one_fixed_setup_on_the_open_site(tmp_path):
     entry = fixed(setup("center", "vertical", 1.0, mhz=[100, 200]))
     report = build_report(sources_of(write_campaign(tmp_path, [entry], chamber="open-site")))
@@ -183,7 +218,7 @@ def test_the_reflecting_wall_has_the_largest_share(lined):
 
 def changed(given, attrs=None, **arrays):
     dataset = given.datasets["vertical"]
-    new = Compared(dataset.arrays | arrays, dataset.attrs | (attrs or {}))
+    new = Results(dataset.arrays | arrays, dataset.attrs | (attrs or {}))
     return replace(given, datasets={"vertical": new})
 
 

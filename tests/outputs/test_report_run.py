@@ -15,8 +15,11 @@ from typer.testing import CliRunner
 
 from anechoic import cli, launch
 from anechoic.lab.folder import Lab
+from anechoic.outputs.figures.history import draw
+from anechoic.outputs.history import history_dataset, read_visit
 from anechoic.pipeline import store
 from anechoic.pipeline.plan import make_plan
+from anechoic.pipeline.standing import read_verdict
 from anechoic.pipeline.summary import summary
 from anechoic.pipeline.survey import survey
 from anechoic.pipeline.tickets import DATA, WORK
@@ -60,9 +63,12 @@ def exit_code(monkeypatch, *options):
 def test_a_run_ends_with_each_verdict_and_its_report(finished):
     _, done = finished
     assert done.returncode == 3
-    assert "room (new): fail, worst +4.01 dB at 50 MHz\n  results/room/new/report.html" in (
-        done.stderr.replace("\\", "/")
-    )
+    assert "room (new): fail, worst +4.01 dB at 50 MHz\n" in done.stderr
+    assert "\n  results/room/new/report.html" in done.stderr.replace("\\", "/")
+    told = " ".join(done.stderr.split())
+    assert "from 30 to 1000 MHz" in told
+    assert "Drift beyond the uncertainty at 1 of 201 points; the most is +4.01 dB at 50 MHz" in told
+    assert "pass (qualified), worst 0.00 dB" in told
     assert f"room ({OLD}): pass" in done.stderr
 
 
@@ -74,6 +80,7 @@ def test_the_index_links_to_files_that_exist(finished):
     assert {results / "room" / name / "report.pdf" for name in (OLD, NEW)} <= {*targets}
     assert "<i>" not in page
     assert "idea" in page
+    assert "qualified pass" in page
     assert "earlier inputs" not in page
 
 
@@ -121,6 +128,42 @@ def test_the_latest_validation_sets_the_exit_code(lab, monkeypatch, latest, code
     file.write_text(json.dumps(json.loads(file.read_bytes()) | {"verdict": latest}))
     assert exit_code(monkeypatch, "--require-pass") == code
     assert exit_code(monkeypatch) == 0
+
+
+def amend(lab, name, **keys):
+    file = lab / "results/room" / name / "verdict.json"
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | keys))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        ({}, {}, 0),
+        ({}, {"distance_m": 3.1}, 0),
+        ({}, {"distance_m": 10.0}, 3),
+        ({"setups": [{"result": "fail", "distance_m": 10.0}]}, {}, 3),
+        ({}, {"simulated": True}, 3),
+        ({}, {"simulated": True, "only_reference_simulated": True}, 3),
+        ({"simulated": True}, {"simulated": True}, 0),
+        ({"simulated": True, "date": None}, {}, 0),
+        ({"verdict": "not-applicable"}, {"simulated": True}, 4),
+    ],
+)
+def test_only_a_like_validation_replaces_a_failure(lab, monkeypatch, old, new, code):
+    amend(lab, OLD, **{"verdict": "fail"} | old)
+    amend(lab, NEW, verdict="pass", **new)
+    assert exit_code(monkeypatch, "--require-pass") == code
+
+
+def test_a_guard_band_s_limit_is_told_and_drawn(lab):
+    point = {"frequency_mhz": 50, "deviation_db": 3.01, "limit_db": 3}
+    amend(lab, NEW, guard_band_db=1, worst=point, tightest=point, corrected=True)
+    assert "+3.01 dB at 50 MHz against a limit of 3 dB" in closing_lines()
+    folder = lab / "results/room" / NEW
+    last = read_visit(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
+    axes = draw(history_dataset("room", [last])).axes[0]
+    assert [3, 3] in [list(line.get_ydata()) for line in axes.lines]
+    assert "corrected" in axes.get_xticklabels()[0].get_text()
 
 
 def test_a_reference_site_is_not_on_trial(lab, monkeypatch):

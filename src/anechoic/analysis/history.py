@@ -35,7 +35,11 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """A campaign. One that is not ``current`` could not be read, and has its earlier results."""
+    """A campaign. One that is not ``current`` could not be read, and has its earlier results.
+
+    ``limit_db`` is the tolerance less any guard band, at the point that decides. ``adjustment``
+    says how the verdict's deviation differs from that of the series, which is against theory.
+    """
 
     name: str
     date: str
@@ -45,6 +49,8 @@ class Visit:
     worst_deviation_db: float
     tolerance_db: float
     series: tuple[Series, ...]
+    limit_db: float = np.nan
+    adjustment: str = ""
 
 
 @dataclass(frozen=True, eq=False)

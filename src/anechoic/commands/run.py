@@ -24,8 +24,8 @@ def run(
         bool,
         typer.Option(
             "--require-pass",
-            help=f"Exit with {FAILED} if a chamber's latest verdict is fail, and with {UNDECIDED} "
-            "if it is anything else but pass.",
+            help=f"Exit with {FAILED} if a chamber's latest verdict at any distance is fail, and "
+            f"with {UNDECIDED} if it is anything else but pass.",
         ),
     ] = False,
 ) -> None:

@@ -58,6 +58,9 @@ class Rules(Section):
     horizontal_m: Heights = Field((1.0, 2.0), description="Its heights, horizontal.")
     vertical_m: Heights = Field((1.0, 1.5), description="Its heights, vertical.")
     scan_m: HeightRange = Field((1.0, 4.0), description="The receiver's height scan.")
+    scan_step_m: Annotated[float, Field(ge=0.001), metres(4)] = Field(
+        0.5, description="The largest step of a stepped scan."
+    )
     free_space_levels: int = Field(
         3, ge=1, le=10, description="Fully anechoic room: how many heights, in both polarizations."
     )
@@ -106,7 +109,7 @@ class Reference(Spec):
 
     shorthand_key = "campaign"
 
-    campaign: str | None = Field(None, min_length=1, description="A campaign in this lab folder.")
+    campaign: str | None = Field(None, min_length=1, description="A campaign of another site.")
     files: Annotated[tuple[ReferenceFile, ...], BeforeValidator(one_or_more)] = Field(
         (), description="Instead of `campaign`: a file for each geometry."
     )

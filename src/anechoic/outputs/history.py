@@ -24,6 +24,11 @@ def read_visit(
 ) -> Visit:
     datasets = [open_dataset(path) for path in files]
     attributes, worst = datasets[0].attrs, verdict.get("worst_deviation_db")
+    deciding = verdict.get("tightest" if verdict.get("verdict") == "fail" else "worst") or {}
+    adjustments = {
+        "corrected": verdict.get("corrected"),
+        "reference site": verdict.get("method") == "reference-site",
+    }
     return Visit(
         name=name,
         date=attributes["date"],
@@ -33,6 +38,8 @@ def read_visit(
         worst_deviation_db=np.nan if worst is None else worst,
         tolerance_db=verdict.get("tolerance_db", np.nan),
         series=tuple(series for dataset in datasets for series in _series(dataset)),
+        limit_db=deciding.get("limit_db", np.nan),
+        adjustment=", ".join(word for word, applies in adjustments.items() if applies),
     )
 
 
@@ -56,6 +63,21 @@ def _series(dataset: xr.Dataset) -> Iterator[Series]:
             dataset["frequency"].values[known],
             *arrays[:, row, known],
         )
+
+
+def drifts_in_words(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
+    """Each campaign that has drifted, and by how much."""
+    for number in np.flatnonzero(dataset["points_drifted"].values):
+        drift_db, flagged = (dataset[name].values[number] for name in ("drift", "drift_flag"))
+        row, at = np.unravel_index(np.where(flagged == 1, abs(drift_db), 0).argmax(), flagged.shape)
+        names = dataset["campaign"].values
+        since = names[int(dataset["baseline"].values[number, row, at])]
+        text = (
+            f"Drift beyond the uncertainty at {(flagged == 1).sum()} of "
+            f"{np.isfinite(drift_db).sum()} points; the most is {drift_db[row, at]:+.2f} dB at "
+            f"{dataset['frequency'].values[at]:g} MHz, since {since}."
+        )
+        yield str(names[number]), text
 
 
 def history_dataset(chamber: str, visits: Sequence[Visit]) -> xr.Dataset:
@@ -110,6 +132,15 @@ def history_dataset(chamber: str, visits: Sequence[Visit]) -> xr.Dataset:
         ),
         "tolerance": numbers(
             "campaign", [v.tolerance_db for v in visits], "dB", "the verdict's tolerance"
+        ),
+        "limit": numbers(
+            "campaign",
+            [v.limit_db for v in visits],
+            "dB",
+            "the tolerance less any guard band, at the point that decides",
+        ),
+        "adjustment": labels(
+            "campaign", [v.adjustment for v in visits], "what the verdict's deviation allows for"
         ),
         "simulated": flags(
             "campaign", [v.simulated for v in visits], "kind of data", "measured simulated"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from anechoic.pipeline.plan import identifier
 from anechoic.pipeline.tickets import RESULTS, WORK, ChamberTicket, LabTicket, receipt_files
 
 INDEX = RESULTS / "index.html"
+DRIFTS = "drifts.npz"  # beside a history's receipt
 FILES = (
     *("report.html", "report.pdf", "verdict.json", "verdict.csv"),
     *(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")),
@@ -67,21 +69,58 @@ def _entry(chamber: ChamberTicket, name: str, skipped: bool) -> Entry:
 
 
 def deciding(found: Sequence[Entry]) -> list[Entry]:
-    """The campaigns that speak for a chamber: those of its last validation, and any undated."""
-    validations = [e for e in found if not e.judged or e.verdict["verdict"] != "not-applicable"]
-    dates = [entry.verdict.get("date") for entry in validations]
-    last = max(filter(None, dates), default=None)
-    latest = [e for e, date in zip(validations, dates, strict=True) if date in (None, last)]
-    return latest or list(found[:1])
+    """The campaigns that speak for a chamber: at each distance the latest, and any undated.
+
+    Simulated ones speak only if there is no measured one.
+    """
+    least = min((_unreality(entry) for entry in found if entry.verdict), default=0)
+    heard = [entry for entry in found if not entry.judged or _unreality(entry) == least]
+    validations = [e for e in heard if not e.judged or e.verdict["verdict"] != "not-applicable"]
+    return [entry for entry in validations if not _replaced(entry, validations)] or heard[:1]
+
+
+def _unreality(entry: Entry) -> int:
+    """0 if all is measured, 1 if the reference is simulated, and 2 if the campaign is."""
+    verdict = entry.verdict
+    return 2 * bool(verdict.get("simulated")) - bool(verdict.get("only_reference_simulated"))
+
+
+def _replaced(entry: Entry, others: Sequence[Entry]) -> bool:
+    """Whether there is a later validation at its distance, and at any other at which it fails."""
+    from anechoic.analysis.verdict.layout import same_distance  # too heavy for the index's job
+
+    if not (date := entry.verdict.get("date")):
+        return False
+    later_m = [
+        other.verdict.get("distance_m") or 0.0
+        for other in others
+        if (other.verdict.get("date") or "") > date and _unreality(other) <= _unreality(entry)
+    ]
+    own_m = [s["distance_m"] for s in entry.verdict.get("setups", ()) if s["result"] == "fail"]
+    own_m += filter(None, [entry.verdict.get("distance_m")])
+    return bool(later_m) and all(any(same_distance(a, b) for b in later_m) for a in own_m)
+
+
+def _history_receipt(chamber: ChamberTicket) -> Path:
+    return WORK / "chambers" / identifier(chamber.name) / "history.receipt"
+
+
+def _has_current_history(chamber: ChamberTicket) -> bool:
+    return is_current(_history_receipt(chamber), *map(_work, chamber.campaigns))
+
+
+def drifts(chamber: ChamberTicket) -> dict[str, str]:
+    """In words, for each campaign that has drifted. Empty if the history is not current."""
+    with suppress(OSError, InputError):
+        if _has_current_history(chamber):
+            return dict(store.load(_history_receipt(chamber).with_name(DRIFTS)))
+    return {}
 
 
 def index_page(lab: LabTicket) -> str:
     chambers = {chamber.name: entries(lab, chamber) for chamber in lab.chambers}
     histories = {
-        chamber.name: is_current(
-            WORK / "chambers" / identifier(chamber.name) / "history.receipt",
-            *map(_work, chamber.campaigns),
-        )
+        chamber.name: _has_current_history(chamber)
         for chamber in lab.chambers
         if (chamber.folder / "history.png").is_file()
     }

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from anechoic.errors import InputError
 from anechoic.files import write_text
+from anechoic.outputs.report.content import signed
 from anechoic.outputs.report.index import Entry
-from anechoic.pipeline.standing import INDEX, deciding, entries, index_page
+from anechoic.pipeline.standing import INDEX, deciding, drifts, entries, index_page
 from anechoic.pipeline.tickets import LabTicket
 
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
+WIDTH = 100
 
 
 def summary(lab: LabTicket) -> str:
     """Also brings the index up to date, for its own job does not run after another has failed."""
     lines = [""]
     for chamber in lab.chambers:
-        found = entries(lab, chamber)
+        found, drifted = entries(lab, chamber), drifts(chamber)
         speaking = {entry.name for entry in deciding(found)}
         shown = [
             entry
@@ -27,7 +30,9 @@ def summary(lab: LabTicket) -> str:
             if place < CAMPAIGNS_SHOWN or entry.name in speaking or not entry.reported
         ]
         for entry in shown:
-            lines += _lines(chamber.name, chamber.folder / entry.name, entry)
+            lines += _lines(
+                chamber.name, chamber.folder / entry.name, entry, drifted.get(entry.name)
+            )
         if more := len(found) - len(shown):
             lines.append(f"{chamber.name}: {more} more in the index")
     listed = {name for chamber in lab.chambers for name in chamber.campaigns}
@@ -45,7 +50,11 @@ def summary(lab: LabTicket) -> str:
     return "\n".join(lines)
 
 
-def _lines(chamber: str, folder: Path, entry: Entry) -> Iterator[str]:
+def _point(point: dict) -> str:
+    return f"{signed(point['deviation_db']).replace('−', '-')} dB at {point['frequency_mhz']:g} MHz"
+
+
+def _lines(chamber: str, folder: Path, entry: Entry, drift: str | None) -> Iterator[str]:
     start, verdict = f"{chamber} ({entry.name}):", entry.verdict
     if not entry.judged:
         why = "skipped, for problems in its inputs" if entry.skipped else "no verdict from this run"
@@ -53,12 +62,18 @@ def _lines(chamber: str, folder: Path, entry: Entry) -> Iterator[str]:
             entry.files
         )
         return
-    worst = ""
-    if point := verdict["worst"]:
-        worst = f", worst {point['deviation_db']:+.2f} dB at {point['frequency_mhz']:g} MHz"
-    yield f"{start} {verdict['verdict']}{worst}" + " (simulated data)" * verdict["simulated"]
-    if verdict["verdict"] in ("incomplete", "not-applicable") or verdict["waived"]:
-        yield f"  {verdict['summary']}"
+    line = f"{start} {verdict['verdict']}" + " (qualified)" * verdict["qualified"]
+    if worst := verdict["worst"]:
+        line += f", worst {_point(worst)}"
+        if verdict["guard_band_db"]:
+            tightest = verdict["tightest"]
+            line += f", least margin at {_point(tightest)}" * (tightest != worst)
+            line += f" against a limit of {tightest['limit_db']:g} dB"
+    kind = "reference" if verdict["only_reference_simulated"] else "data"
+    yield line + f" (simulated {kind})" * verdict["simulated"]
+    for text in filter(None, (verdict["summary"], drift)):
+        plain = text.replace("±", "+/-")
+        yield from textwrap.wrap(plain, WIDTH, initial_indent="  ", subsequent_indent="  ")
     if entry.reported:
         yield f"  {folder / 'report.html'}"
     else:

@@ -19,12 +19,14 @@ from anechoic.ingest.measured import Measured, Sweep
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
+from anechoic.lab.spec import files_in
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.lab.values import Source
 from anechoic.physics.units import Floats
 
 DECIBEL_UNITS = (None, "dB", "dB/m")
 REFERENCE = ("validation", "reference")
+SAME_TRACE_DB = 1e-5  # no two measurements agree so well at every frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +43,17 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """For each sweep its correction, and the reference's attenuation where there is one."""
+    """For each sweep its correction, and the reference's attenuation where there is one.
+
+    A reference in the ``same_chamber`` shares its faults, so nothing is judged against it.
+    """
 
     places: dict[str, Place]
     correction_db: list[Floats]
     reference_db: list[Floats]
     by_reference: bool
     reference: Measured | None
+    same_chamber: bool
     notices: tuple[Problem, ...]
 
 
@@ -97,7 +103,13 @@ def prepare(lab: Lab, campaign: Campaign, measured: Measured) -> Basis:
     by_reference = bool(reference or (how.reference and how.reference.files))
     problems = list(_same_spot(campaign, places))
     notices = [notice for table in tables.values() for notice in table.notices]
-    corrections, references = [], []
+    same_chamber = bool(
+        other and other.chamber.spec and other.chamber.name == campaign.chamber.name
+    )
+    if same_chamber:
+        what = "The reference is this same chamber, which shows only repeatability: no verdict"
+        notices.append(campaign.problem(REFERENCE, what, "Name a campaign of another site"))
+    corrections, references, copied = [], [], False
     for sweep in measured.sweeps:
         place = places[sweep.setup]
         judged = in_range(sweep.frequency_mhz, how.rules.range_mhz) & place.counted
@@ -108,6 +120,7 @@ def prepare(lab: Lab, campaign: Campaign, measured: Measured) -> Basis:
             offered = list(_from_files(campaign, tables, place))
         values, between = _first_known(sweep.frequency_mhz, offered)
         references.append(values)
+        copied |= not reference and _is_copy(values[judged], sweep.sa_db[judged])
         if by_reference and (lacking := sweep.frequency_mhz[judged & np.isnan(values)]).size:
             what = f"The reference has nothing for '{sweep.setup}' {_span(lacking)}"
             same = ", scan and antennas" if reference else ""
@@ -119,15 +132,31 @@ def prepare(lab: Lab, campaign: Campaign, measured: Measured) -> Basis:
             what = "The reference is on other frequencies, and is interpolated"
             notices.append(campaign.problem(REFERENCE, what))
     problems += _shared_files(campaign, places)
+    if copied or _names_own_trace(campaign):
+        what = "The reference is this campaign's own trace, and a site cannot be its own reference"
+        remedy = "Give the traces of the same antennas on the reference site"
+        problems.append(campaign.problem((*REFERENCE, "files"), what, remedy))
     if problems:
         raise InputError(*problems)
     for index, entry in enumerate(how.corrections):
         if not any(place.selected_by(entry, how.rules.slack_m) for place in places.values()):
             what = f"Correction {index + 1} applies to no setup"
             notices.append(campaign.problem(("validation", "corrections", index), what))
-    return Basis(
-        places, corrections, references, by_reference, reference, (*dict.fromkeys(notices),)
-    )
+    distinct = tuple(dict.fromkeys(notices))
+    return Basis(places, corrections, references, by_reference, reference, same_chamber, distinct)
+
+
+def _is_copy(reference_db: Floats, measured_db: Floats) -> bool:
+    return len(measured_db) > 2 and bool((np.abs(reference_db - measured_db) < SAME_TRACE_DB).all())
+
+
+def _names_own_trace(campaign: Campaign) -> bool:
+    """Another column or sheet of a trace's file may well hold the reference."""
+    if not (reference := campaign.spec.validation.reference):
+        return False
+    named = {x.file for x in reference.files if x.column is None and x.sheet is None}
+    keys = (segment.keys for setup in campaign.setups for segment in setup.segments)
+    return any(named.intersection(files_in(each)) for each in keys)
 
 
 def _span(frequency_mhz: Floats) -> str:

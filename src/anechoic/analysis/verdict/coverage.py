@@ -14,6 +14,7 @@ from anechoic.physics.units import Floats
 
 FREQUENCY_SLACK = 1e-4  # relative: exports round their frequencies
 GAPS_NAMED = 6
+MOST_WAIVED = 0.5  # of the range's octaves, in a setup that counts as complete
 
 Gap = tuple[float, float]
 
@@ -41,10 +42,17 @@ class Lack:
 
 @dataclass(frozen=True)
 class Coverage:
+    """Of the ``required`` setups, those ``measured`` have the right geometry, and those that are
+    ``complete`` their frequencies too. ``levels_m`` are the heights taken in free space.
+    """
+
     distance_m: float
     required: int
     missing: tuple[Lack, ...]
     waived: tuple[Lack, ...]
+    measured: int = 0
+    complete: int = 0
+    levels_m: tuple[float, ...] = ()
 
 
 def in_range(frequency_mhz: Floats, range_mhz: Sequence[float] | None) -> np.ndarray:
@@ -91,6 +99,7 @@ def coverage(
     distance_m = max(distances, key=fit)
     slots = list(_slots(places, how.rules, free_space))
     lacks: list[Lack] = []
+    measured = complete = 0
     for slot in slots:
         there = [
             place
@@ -108,12 +117,25 @@ def coverage(
         whole = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
         if sound := tuple(name for name, fault in faults.items() if not fault):
             points = np.concatenate([frequencies[name] for name in sound])
-            lacks += _thin(replace(slot, setups=sound, reason=whole), points, waivers, how.rules)
+            thin = list(_thin(replace(slot, setups=sound), points, waivers, how.rules))
+            lacks += [replace(lack, reason=lack.reason or whole) for lack in thin]
+            measured += 1
+            complete += _is_complete(thin, how.rules)
         else:
             why = next(iter(faults.values()), slot.why)
             lacks.append(replace(slot, setups=tuple(faults), why=why, reason=whole))
     missing = tuple(lack for lack in lacks if not lack.reason)
-    return Coverage(distance_m, len(slots), missing, tuple(x for x in lacks if x.reason))
+    waived = tuple(lack for lack in lacks if lack.reason)
+    inferred = _levels(places, how.rules) if free_space and not how.rules.names_heights else []
+    levels_m = tuple(z for z in inferred if z is not None)
+    return Coverage(distance_m, len(slots), missing, waived, measured, complete, levels_m)
+
+
+def _is_complete(thin: Sequence[Lack], rules: Rules) -> bool:
+    """Whether each gap has a waiver of its own range, and most of the sweep is left."""
+    low, high = rules.range_mhz
+    waived = sum(np.log(b / a) for lack in thin for a, b in lack.gaps_mhz)
+    return all(lack.reason for lack in thin) and bool(waived <= MOST_WAIVED * np.log(high / low))
 
 
 def _slots(places: Sequence[Place], rules: Rules, free_space: bool) -> Iterator[Lack]:
@@ -139,9 +161,15 @@ def _fault(place: Place, distance_m: float, rules: Rules, free_space: bool) -> s
     if not same_distance(place.link.distance_m, distance_m):
         return f"measured at {place.link.distance_m:.3g} m, not at {distance_m:g} m"
     (low, high), heights = rules.scan_m, place.link.heights_m
-    if free_space or max(heights[0] - low, high - heights[-1]) <= rules.slack_m + 1e-9:
+    if free_space:
         return ""
-    return f"scanned from {heights[0]:g} to {heights[-1]:g} m, not from {low:g} to {high:g} m"
+    if max(heights[0] - low, high - heights[-1]) > rules.slack_m + 1e-9:
+        return f"scanned from {heights[0]:g} to {heights[-1]:g} m, not from {low:g} to {high:g} m"
+    if place.scan_step_m > rules.scan_step_m + rules.slack_m + 1e-9:
+        return (
+            f"scanned in steps of {place.scan_step_m:g} m, not of {rules.scan_step_m:g} m or less"
+        )
+    return ""
 
 
 def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -> Iterator[Lack]:
@@ -160,7 +188,7 @@ def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -
                 yield lack(closed, waiver.reason)
                 points = np.concatenate([points, np.arange(low, high, finest_mhz), [high]])
     if rest := gaps(points, rules):
-        yield lack(rest, slot.reason)
+        yield lack(rest, None)
 
 
 def _describe(found: Sequence[Gap], ends: Gap) -> str:

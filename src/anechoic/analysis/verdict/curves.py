@@ -68,7 +68,7 @@ def curves_of(measured: Measured, basis: Basis, how: Validation) -> list[Curve]:
         )
         given = how.guard_band_db
         guard = np.linalg.norm(terms, axis=0) if given == "uncertainty" else given
-        counted = basis.places[sweep.setup].counted
+        counted = basis.places[sweep.setup].counted and not basis.same_chamber
         parts.setdefault(sweep.setup, []).append(
             (
                 sweep.frequency_mhz,

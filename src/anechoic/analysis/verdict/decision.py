@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from anechoic.analysis.verdict import wording
 from anechoic.analysis.verdict.basis import Basis, prepare
 from anechoic.analysis.verdict.coverage import Coverage, coverage
 from anechoic.analysis.verdict.curves import TERMS, Curve, curves_of
@@ -17,7 +18,7 @@ from anechoic.analysis.verdict.layout import Place
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
-from anechoic.lab.validation import Rules, Validation
+from anechoic.lab.validation import Validation
 
 FORMAT_VERSION = 1
 
@@ -42,19 +43,28 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
     if judged:
         covered = coverage([basis.places[n] for n in frequencies], frequencies, how, free_space)
     points, out = (sum(setup[key] for setup in counted) for key in ("points", "points_out"))
-    verdict = "fail" if out else "incomplete" if covered.missing else "pass"
+    verdict = "fail" if out else "incomplete" if covered.missing or not covered.complete else "pass"
     worst = max((s["worst"] for s in counted), key=lambda p: abs(p["deviation_db"]), default=None)
     tightest = min((_point(c, c.judged, tightest=True) for c in judged), key=_margin, default=None)
-    result = {
+    ends_mhz = [mhz for setup in counted for mhz in setup["range_mhz"]]
+    beyond = wording.beyond_range(basis, curves, how.rules)
+    changed, corrected = wording.changed_rules(how.rules), wording.largest_correction_db(curves) > 0
+    eased = how.tolerance_db > Validation().tolerance_db or changed or corrected or covered.waived
+    close_levels = list(wording.close_levels(covered))
+    simulated_reference = bool(basis.reference and basis.reference.simulated)
+    result: Json = {
         "format_version": FORMAT_VERSION,
         "verdict": verdict if judged else "not-applicable",
+        "qualified": verdict == "pass" and bool(eased or close_levels),
         "worst_deviation_db": worst and worst["deviation_db"],
         "worst_margin_db": tightest and tightest["margin_db"],
-        "simulated": measured.simulated or bool(basis.reference and basis.reference.simulated),
+        "simulated": measured.simulated or simulated_reference,
+        "only_reference_simulated": simulated_reference and not measured.simulated,
         "chamber": measured.chamber,
         "campaign": measured.campaign,
         "date": measured.date,
-        "summary": _summary(points, out, covered, basis, how.rules),
+        "summary": "" if judged else wording.nothing_judged(basis, curves, how.rules),
+        "departures": list(wording.departures(how, covered, curves)),
         "method": "reference-site"
         if basis.by_reference
         else "free-space-nsa"
@@ -62,9 +72,11 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
         else "nsa",
         "reference_campaign": basis.reference and basis.reference.campaign,
         "distance_m": covered.distance_m or None,
+        "range_mhz": [min(ends_mhz), max(ends_mhz)] if judged else None,
+        "corrected": corrected,
         "tolerance_db": how.tolerance_db,
         "guard_band_db": how.guard_band_db,
-        "decision_rule": _decision_rule(how),
+        "decision_rule": wording.decision_rule(how),
         "points": points,
         "points_out": out,
         "points_within_uncertainty_of_tolerance": sum(_close_calls(c, how) for c in judged),
@@ -72,15 +84,25 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
         "tightest": tightest,
         "uncertainty_db": _budget(judged, worst),
         "setups_required": covered.required,
+        "setups_measured": covered.measured,
+        "setups_complete": covered.complete,
+        "free_space_levels_m": covered.levels_m,
         "missing": [{"text": lack.text, **asdict(lack)} for lack in covered.missing],
         "waived": [{"text": lack.text, **asdict(lack)} for lack in covered.waived],
         "setups": setups,
         "rules": how.rules.model_dump(),
         "rules_source": "recalled, not read from the standards",
-        "rules_changed": [key for key, usual in Rules() if getattr(how.rules, key) != usual],
-        "notices": _notices(lab, basis, curves, how),
+        "rules_changed": changed,
+        "notices": [
+            *_notices(lab, basis, beyond, how),
+            *wording.coarse_scans(basis, curves),
+            *close_levels,
+        ],
         "input_sha256": measured.inputs,
     }
+    if judged:
+        outcome, cautions = wording.outcome(result, covered, how), wording.cautions(beyond, covered)
+        result["summary"] = " ".join([*outcome, *result["departures"], *cautions])
     return json.loads(json.dumps(result, allow_nan=False)), curves
 
 
@@ -136,43 +158,12 @@ def _budget(judged: Sequence[Curve], worst: Json | None) -> Json | None:
     return {term: {"at_worst": _number(a), "largest": _number(b)} for term, a, b in rows}
 
 
-def _summary(points: int, out: int, covered: Coverage, basis: Basis, rules: Rules) -> str:
-    if not points:
-        if any(place.counted for place in basis.places.values()):
-            return "No frequency lies between {:g} and {:g} MHz.".format(*rules.range_mhz)
-        return "No setup has a height scan. Setups at a fixed height are for information."
-    text = f"All {points} points are within the limit."
-    if out:
-        text = f"{out} of {points} points {'is' if out == 1 else 'are'} outside the limit."
-    thin = sum(bool(lack.gaps_mhz) for lack in covered.missing)
-    lacks = []
-    if absent := len(covered.missing) - thin:
-        lacks.append(f"{absent} {'is' if absent == 1 else 'are'} missing")
-    if thin:
-        lacks.append(f"{thin} {'lacks' if thin == 1 else 'lack'} frequencies")
-    if lacks:
-        text += f" Of the {covered.required} setups required, {' and '.join(lacks)}."
-    if waived := len({(x.position, x.polarization, x.height_m) for x in covered.waived}):
-        text += f" The lab has waived all or part of {waived} setup{'s' * (waived > 1)}."
-    return text
-
-
-def _decision_rule(how: Validation) -> str:
-    start = (
-        f"A point passes if its deviation, rounded to 0.01 dB, is within ±{how.tolerance_db:g} dB"
-    )
-    if how.guard_band_db == "uncertainty":
-        return f"Guarded acceptance. {start} less its own expanded uncertainty."
-    if how.guard_band_db:
-        return f"Guarded acceptance. {start} less a guard band of {how.guard_band_db:g} dB."
-    return f"Simple acceptance. {start}. The uncertainty is stated and does not move the limit."
-
-
-def _notices(lab: Lab, basis: Basis, curves: Sequence[Curve], how: Validation) -> list[str]:
+def _notices(
+    lab: Lab, basis: Basis, beyond: Sequence[tuple[float, ...]], how: Validation
+) -> list[str]:
     notices = [str(replace(n, file=lab.name_of(Path(n.file)))) for n in basis.notices]
-    beyond = [c.margin_db[~c.judged] for c in curves if basis.places[c.setup].counted]
-    if count := sum(map(len, beyond)):
-        out = sum(int((margins < 0).sum()) for margins in beyond)
+    if count := len(beyond):
+        out = sum(margin_db < 0 for margin_db, *_ in beyond)
         low, high = how.rules.range_mhz
         notices.append(
             f"Points outside {low:g} to {high:g} MHz are not judged: {count}, of which {out} "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 
 from anechoic.ingest.measured import Measured
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
@@ -34,6 +34,12 @@ class Place:
     @property
     def spot(self) -> complex:
         return complex(*self.link.tx_m[:2])
+
+    @property
+    def scan_step_m(self) -> float:
+        """The largest; 0 for a continuous scan or a fixed height."""
+        steps = () if self.link.continuous else pairwise(self.link.heights_m)
+        return round(max((high - low for low, high in steps), default=0.0), 6)
 
     def selected_by(self, entry: Selection, slack_m: float) -> bool:
         distance_m = getattr(entry, "distance_m", None)

@@ -27,6 +27,7 @@ DASHES = ("-", "-", "-", (0, (4, 1)), (0, (2, 1)), (0, (4, 1, 1, 1)))
 LIMIT: dict[str, Any] = {"color": "#b3261e", "lw": 0.9}
 GUARD: dict[str, Any] = {"color": "#b3261e", "lw": 0.7, "ls": (0, (3, 2))}
 ENVELOPE_POINTS = 1500
+SIMULATED_REFERENCE = "SIMULATED REFERENCE"
 
 
 @style.styled
@@ -35,7 +36,7 @@ def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
     judged = [curve for curve in curves if curve.judged.any()]
     shown = judged or curves
     subtitle = "The range over the setups that are judged" if judged else "For information only"
-    figure = style.new_figure(4.0, _title(verdict), subtitle, simulated=verdict["simulated"])
+    figure = style.new_figure(4.0, _title(verdict), subtitle, **_mark(verdict))
     axes = style.add_axes(figure, LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.85)
     polarizations = {setup["name"]: setup["polarization"] for setup in verdict["setups"]}
     entries: dict[str, Any] = {}
@@ -66,9 +67,7 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
         subtitle = f"Red lines: the tolerance of ±{verdict['tolerance_db']:g} dB"
         subtitle += "; dashed: less the guard band" * bool(verdict["guard_band_db"])
         height_in = 0.68 + pitch_in * len(page)
-        figure = style.new_figure(
-            height_in, _title(verdict), subtitle, simulated=verdict["simulated"]
-        )
+        figure = style.new_figure(height_in, _title(verdict), subtitle, **_mark(verdict))
         for row, (title, own) in enumerate(page):
             top_in = 0.75 + row * pitch_in
             axes = style.add_axes(figure, LEFT_IN, top_in, 5.35, PANEL_IN)
@@ -88,9 +87,16 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
     return pages
 
 
+def _mark(verdict: Verdict) -> dict[str, Any]:
+    if verdict["only_reference_simulated"]:
+        return {"mark": SIMULATED_REFERENCE}
+    return {"simulated": verdict["simulated"]}
+
+
 def _title(verdict: Verdict) -> str:
     against = {"nsa": "the ideal site", "free-space-nsa": "free space"}
-    return f"Deviation from {against.get(verdict['method'], 'the reference site')}"
+    site = against.get(verdict["method"], "the reference site")
+    return f"Deviation from {site}" + ", corrected" * verdict["corrected"]
 
 
 def _panels(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, list[Curve]]]:

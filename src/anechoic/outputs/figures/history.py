@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from anechoic.outputs.figures import style
-from anechoic.outputs.figures.deviation import LIMIT
+from anechoic.outputs.figures.deviation import GUARD, LIMIT
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -65,7 +65,7 @@ def draw(history: xr.Dataset) -> Figure:
 
 def _worst(figure: Figure, history: xr.Dataset) -> None:
     axes = style.add_axes(figure, LEFT_IN, 0.8, FULL_IN, 1.35)
-    axes.set_title("Worst deviation")
+    axes.set_title("Worst deviation, as judged")
     count, verdicts = history.sizes["campaign"], history["verdict"].values
     places, size = np.arange(count), np.abs(history["worst_deviation"].values)
     tolerance = history["tolerance"].values
@@ -79,6 +79,10 @@ def _worst(figure: Figure, history: xr.Dataset) -> None:
         (entries["drift"],) = axes.plot(places[drifted], np.nan_to_num(size)[drifted], **ring)
     axes.stairs(tolerance, np.arange(count + 1) - 0.5, baseline=None, **LIMIT)
     entries["tolerance"] = Line2D([], [], **LIMIT)
+    if (guarded := history["limit"].values < tolerance - 0.005).any():
+        limit = history["limit"].values[guarded].clip(0)
+        axes.plot(places[guarded] + np.array([[-0.5], [0.5]]), [limit, limit], **GUARD)
+        entries["less the guard band"] = Line2D([], [], **GUARD)
     ticks = np.unique(np.linspace(0, count - 1, min(count, MOST_LABELS)).round().astype(int))
     axes.set_xticks(ticks, [_label(history, int(n)) for n in ticks])
     axes.set_xlim(-0.5, count - 0.5)
@@ -92,6 +96,7 @@ def _label(history: xr.Dataset, number: int) -> str:
     compared = int(np.isfinite(history["drift"].values[number]).sum())
     notes = [
         f"{drifted}/{compared} drifted" * bool(compared),
+        history["adjustment"].values[number],
         "earlier inputs" * (not history["current"].values[number]),
         "not applicable" * (history["verdict"].values[number] == "not-applicable"),
         "simulated" * bool(history["simulated"].values[number] > history["simulated"].min()),
@@ -124,7 +129,7 @@ def _row(
                 )
         style.frequency_axis(axes, frequency_mhz[0], frequency_mhz[-1], label=True)
         what = "Drift" if name == "drift" else "Deviation from theory"
-        axes.set_title(f"{what}, {polarization}")
+        axes.set_title(f"{what}, uncorrected, {polarization}")
     panels[0].set_ylabel("Largest magnitude (dB)")
     top_db = max(1.0, *(1.05 * axes.get_ylim()[1] for axes in panels))
     for axes in panels:

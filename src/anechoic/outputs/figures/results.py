@@ -1,8 +1,9 @@
-"""What the figures need of a dataset, read without xarray, whose import costs more than this."""
+"""What figures and reports need of a dataset, read without xarray, whose import costs more."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,12 +25,12 @@ class Results:
     attrs: dict[str, Any]
 
     @classmethod
-    def read(cls, path: Path) -> Results:
+    def read(cls, path: Path, names: Sequence[str] = NEEDED) -> Results:
         import netCDF4
 
         with netCDF4.Dataset(path) as file:
             file.set_auto_mask(False)
-            arrays = {name: file[name][:] for name in NEEDED if name in file.variables}
+            arrays = {name: file[name][:] for name in names if name in file.variables}
             attrs = {name: file.getncattr(name) for name in file.ncattrs()}
         return cls(arrays, attrs)
 
@@ -39,6 +40,9 @@ class Results:
     def get(self, name: str) -> np.ndarray:
         """An optional variable; empty if it is absent."""
         return self.arrays.get(name, np.empty(0))
+
+    def index(self, dimension: str, label: str) -> int:
+        return self[dimension].tolist().index(label)
 
     @property
     def setups(self) -> list[str]:

@@ -21,6 +21,8 @@ from anechoic.physics.units import Floats
 
 __all__ = ["draw", "rays"]
 
+Volume = tuple[float, float, float]
+
 TOP_IN, NOTE_IN = 1.2, 0.135
 RAYS: dict[str, style.Look] = {
     "direct ray": {"color": style.INK, "lw": 0.9, "zorder": 2.4},
@@ -34,6 +36,7 @@ RAYS: dict[str, style.Look] = {
     },
 }
 SCAN: style.Look = {"color": style.GREEN, "lw": 1.6, "solid_capstyle": "butt", "zorder": 4}
+VOLUME: style.Look = {"color": style.RED, "lw": 0.7, "ls": (0, (3, 1.5)), "zorder": 2.5}
 OTHER: style.Look = {"ms": 3.2, "mew": 0.6, "mfc": "white", "zorder": 5}
 CHOSEN: style.Look = {"ms": 5.5, "mew": 0.5, "zorder": 6}
 DIMENSION: style.Look = {"color": style.MUTED, "lw": 0.5, "mew": 0.6, "ms": 5, "zorder": 3}
@@ -41,8 +44,14 @@ BACKED = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
 
 
 @style.styled
-def draw(room: Room, links: Mapping[str, Link], subtitle: str, simulated: bool) -> Figure:
-    """``links`` are the setups by name."""
+def draw(
+    room: Room,
+    links: Mapping[str, Link],
+    subtitle: str,
+    simulated: bool,
+    volume: Volume | None = None,
+) -> Figure:
+    """``links`` are the setups by name. ``volume`` is the test volume's x, y and diameter."""
     name = min(links, key=lambda name: _off_centre(links[name], links))
     link = links[name]
     side: View = (0 if abs(link.bearing[0]) >= abs(link.bearing[1]) else 1, 2)
@@ -50,6 +59,10 @@ def draw(room: Room, links: Mapping[str, Link], subtitle: str, simulated: bool) 
     scale = shell.scale_in_per_m(extent_m, side)
     drawing_in = scale * np.ptp(extent_m[1:], axis=1).max()
     notes = _notes(room, name, link, len(links))
+    if volume:
+        notes.insert(
+            1, f"Test volume: {volume[2]:g} m across, drawn up to the highest transmitter."
+        )
     height_in = TOP_IN + drawing_in + 0.42 + NOTE_IN * len(notes)
     title = "The room and the antennas" if room.size_m else "The site and the antennas"
     figure = style.new_figure(height_in, title, subtitle, simulated=simulated)
@@ -59,13 +72,15 @@ def draw(room: Room, links: Mapping[str, Link], subtitle: str, simulated: bool) 
         shell.draw_shell(panel, room, view)
         for kind, corners in paths:
             panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
+        if volume:
+            panel.line("test volume", *_outline(volume, view, room, links), **VOLUME)
         _antennas(panel, view, links, link)
         _dimensions(panel, view, room, links, link)
     for row, note in enumerate(notes):
         top_in = TOP_IN + drawing_in + 0.46 + row * NOTE_IN
         note = style.shorten(note, style.WIDTH_IN - 2 * style.MARGIN_IN, 6.5)
         style.write(figure, style.MARGIN_IN, top_in, note, size=6.5, color=style.MUTED)
-    _legends(figure, room, links, {kind for kind, _ in paths})
+    _legends(figure, room, links, {kind for kind, _ in paths}, bool(volume))
     return figure
 
 
@@ -115,6 +130,17 @@ def _extent_m(room: Room, links: Mapping[str, Link]) -> Floats:
     spans = np.ptp(extent_m, axis=1)
     pad = 0.25 * spans.max() + [0, max(0, spans[2] - spans[1]) / 2, 0]
     return extent_m + pad[:, None] * np.array([[-1.4, 1.4], [-0.7, 0.7], [-0.7, 0.7]])
+
+
+def _outline(volume: Volume, view: View, room: Room, links: Mapping[str, Link]) -> Floats:
+    radius_m = volume[2] / 2
+    if view == PLAN:
+        rim = complex(*volume[:2]) + radius_m * np.exp(2j * np.pi * np.linspace(0, 1, 73))
+        return np.array([rim.real, rim.imag])
+    heights_m = [link.tx_m[2] for link in links.values()]
+    low, high = 0 if room.ground_plane else min(heights_m), max(heights_m)
+    across = volume[view[0]] + radius_m * np.array([-1, -1, 1, 1, -1])
+    return np.array([across, [low, high, high, low, low]])
 
 
 def _antennas(panel: Panel, view: View, links: Mapping[str, Link], chosen: Link) -> None:
@@ -186,7 +212,9 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
     return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
 
 
-def _legends(figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[str]) -> None:
+def _legends(
+    figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[str], has_volume: bool
+) -> None:
     things: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | CHOSEN),
         "receiver": Line2D([], [], **RECEIVER | CHOSEN),
@@ -195,6 +223,8 @@ def _legends(figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[s
         things["other setups"] = Line2D([], [], **OTHER, marker="o", ls="", mec=style.MUTED)
     if any(k.heights_m[1:] for k in links.values()):
         things["height scan"] = Line2D([], [], **SCAN)
+    if has_volume:
+        things["test volume"] = Line2D([], [], **VOLUME)
     if any(lining.depth_m for lining in room.linings):
         things["lining"] = Patch(**shell.ABSORBER)
     drawn: dict[str, Artist] = {

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from anechoic.outputs.figures import deviation
-from anechoic.outputs.figures.style import png
+from anechoic.outputs.figures.style import SIMULATED, png
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import method, models, records, site
 from anechoic.outputs.report.sources import Sources
@@ -42,6 +42,8 @@ def build_report(given: Sources) -> c.Report:
         "Inputs and software": records.inputs(s),
         "Authorisation": records.authorisation(s),
     }
+    label = c.verdict_label(verdict)
+    mark = deviation.SIMULATED_REFERENCE if verdict["only_reference_simulated"] else SIMULATED
     return c.Report(
         identifier=identifier(s.measured.inputs),
         title="Site validation report",
@@ -49,10 +51,8 @@ def build_report(given: Sources) -> c.Report:
         lab=lab.name or "Laboratory not stated",
         address=lab.address or "Address not stated",
         date=s.measured.date,
-        simulated=verdict["simulated"],
-        verdict=c.Cell(
-            verdict["verdict"].upper().replace("-", " "), c.VERDICT_TONES[verdict["verdict"]]
-        ),
+        mark=mark if verdict["simulated"] else "",
+        verdict=replace(label, text=label.text.upper().replace("-", " ")),
         summary=verdict["summary"],
         front=tuple(_front(s)),
         sections=tuple(c.Section(title, tuple(blocks)) for title, blocks in parts.items()),
@@ -90,7 +90,9 @@ def _front(s: Sources) -> Iterator[c.Block]:
         ("Calibration expired", c.Cell(", ".join(expired), "bad") if expired else None),
     )
     yield c.paragraph(
-        "The data are simulated, and say nothing about any real site." * verdict["simulated"],
+        "The data are simulated, and say nothing about any real site." * spec.simulated,
+        "The site was measured, but its reference is simulated, so it has not been compared with "
+        "a real reference site." * verdict["only_reference_simulated"],
         "The verdict rests on the site attenuation and on the ideal or reference site alone; no "
         "chamber model enters it. The rules applied are recalled, not read from the standards. "
         "This report claims no accreditation.",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 Tone = Literal["", "good", "bad", "doubt", "muted"]
 
@@ -44,7 +44,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
-    """``front`` fills the first page, under the verdict. ``images`` are PNGs by name."""
+    """``front`` fills the first page, under the verdict. ``images`` are PNGs by name.
+
+    ``mark`` says on every page what is simulated, and is empty if nothing is.
+    """
 
     identifier: str
     title: str
@@ -52,7 +55,7 @@ class Report:
     lab: str
     address: str
     date: str | None
-    simulated: bool
+    mark: str
     verdict: Cell
     summary: str
     front: tuple[Block, ...]
@@ -99,6 +102,13 @@ def signatures(*roles: tuple[str, str]) -> Block:
     """A row to fill in for each role, with the name where it is known."""
     head = ("", "Name and function", "Date", "Signature")
     return Block("signatures", head=head, rows=_cells((*role, "", "") for role in roles))
+
+
+def verdict_label(verdict: Mapping[str, Any]) -> Cell:
+    """A pass on the lab's own terms must not look like a plain one."""
+    if verdict.get("qualified"):
+        return Cell("qualified pass", "doubt")
+    return Cell(verdict["verdict"], VERDICT_TONES[verdict["verdict"]])
 
 
 def signed(value_db: float, decimals: int = 2) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from anechoic.outputs.report.content import VERDICT_TONES, signed
+from anechoic.outputs.report.content import signed, verdict_label
 from anechoic.outputs.report.html import render
 from anechoic.version import __version__
 
@@ -45,7 +45,7 @@ def index_html(
         skipped=skipped,
         simulated=any(e.verdict.get("simulated") for each in chambers.values() for e in each),
         version=__version__,
-        tones=VERDICT_TONES,
+        label=verdict_label,
         signed=signed,
         link=lambda *parts: "./" + quote(Path(*parts).as_posix(), errors="surrogateescape"),
     )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from anechoic.ingest.factors import table_for
+from anechoic.lab.spec import Spec
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
@@ -15,17 +17,19 @@ NAMES = {
     "reference-site": "Site attenuation against a reference site, with the same antennas",
 }
 TERMS = {
-    "antenna_factors": ("Antenna factors", "The antennas' files; their sum for the pair"),
-    "instrument": ("Instrument", "Linearity, mismatch, cables and repeatability"),
-    "position": ("Antenna position", "Each coordinate moved by {:g} m on the ideal site"),
-    "reference": ("Reference site", "As the lab states it"),
-    "combined": ("Combined", "Root of the sum of squares"),
+    "antenna_factors": "Antenna factors",
+    "instrument": "Instrument",
+    "position": "Antenna position",
+    "reference": "Reference site",
+    "combined": "Combined",
 }
+STATED, ASSUMED = "As the lab states it", "Assumed: the software's default"
 
 
 def name(verdict: dict[str, Any]) -> str:
     distance = f", at {verdict['distance_m']:g} m" if verdict["distance_m"] else ""
-    return NAMES[verdict["method"]] + distance
+    span = verdict["range_mhz"] and c.span(list(dict.fromkeys(verdict["range_mhz"])), "MHz")
+    return NAMES[verdict["method"]] + distance + f", {span}" * bool(span)
 
 
 def method(s: Sources) -> Iterator[c.Block]:
@@ -34,8 +38,7 @@ def method(s: Sources) -> Iterator[c.Block]:
     yield c.paragraph(
         f"{name(verdict)}, in the manner of ANSI C63.4 and CISPR 16-1-4. The rules below are "
         "recalled, not read from the standards: check them against the edition that applies.",
-        f"The lab has changed these of them: {c.listed(verdict['rules_changed'])}."
-        * bool(verdict["rules_changed"]),
+        "The lab has changed some of them, as section 2 says." * bool(verdict["rules_changed"]),
     )
     heights = (
         f"{c.listed(map(c.number, rules.horizontal_m))} m horizontal; "
@@ -54,7 +57,8 @@ def method(s: Sources) -> Iterator[c.Block]:
             "Receiver",
             "At a fixed height"
             if free_space
-            else f"The strongest signal of a scan from {c.span(rules.scan_m, 'm')}",
+            else f"The strongest signal of a scan from {c.span(rules.scan_m, 'm')}, continuous or "
+            f"in steps of at most {rules.scan_step_m:g} m",
         ),
         ("Frequencies", f"{c.span(rules.range_mhz, 'MHz')}, in steps of at most {c.listed(sizes)}"),
         ("Reference campaign", verdict["reference_campaign"]),
@@ -87,48 +91,83 @@ def _scope(entry: Correction | ReferenceFile) -> str:
     return ", ".join(str(part) for part in parts if part) or "all setups"
 
 
+def _factor_source(s: Sources) -> str:
+    stated, assumed = set[str](), set[str]()
+    for segment in (segment for setup in s.campaign.setups for segment in setup.segments):
+        for antenna in filter(None, (segment.tx, segment.rx)):
+            entry = table_for(antenna, segment.link)
+            given = (entry.uncertainty_column, entry.uncertainty_db, antenna.spec.uncertainty_db)
+            (assumed if given == (None,) * 3 else stated).add(antenna.name)
+    if not assumed:
+        return "As the antennas' files state it, combined for the pair"
+    others = "; the others as their files state it" * bool(stated)
+    return f"{ASSUMED} for {c.listed(sorted(assumed))}{others}. Combined for the pair"
+
+
+def _sources(s: Sources) -> dict[str, str]:
+    """Where each term that applies comes from."""
+    uncertainty, reference = s.campaign.spec.uncertainty, s.campaign.spec.validation.reference
+
+    def origin(spec: Spec | None, key: str) -> str:
+        return STATED if spec and key in spec.model_fields_set else ASSUMED
+
+    sources = {
+        "antenna_factors": _factor_source(s),
+        "instrument": f"{origin(uncertainty, 'instrument_db')}, for linearity, mismatch, cables "
+        "and repeatability",
+        "position": f"{origin(uncertainty, 'position_m')}, {uncertainty.position_m:g} m in each "
+        "coordinate, carried through the ideal site",
+    }
+    if s.verdict["method"] == "reference-site":
+        sources["antenna_factors"] = "They cancel, for the antennas are the same"
+        sources["reference"] = origin(reference, "uncertainty_db")
+    return sources | {"combined": "Root of the sum of squares"}
+
+
 def _budget(s: Sources) -> Iterator[c.Block]:
-    verdict = s.verdict
-    by_reference = verdict["method"] == "reference-site"
-    rows = []
-    for term, values in verdict["uncertainty_db"].items():
-        label, source = TERMS[term]
-        if by_reference and term == "antenna_factors":
-            source = "They cancel, for the antennas are the same"
-        if by_reference or term != "reference":
-            sizes = (f"{values[key]:.2f}" for key in ("at_worst", "largest"))
-            rows.append([label, source.format(s.measured.position_m), *sizes])
+    verdict, sources, rows = s.verdict, _sources(s), []
+    for term, source in sources.items():
+        values = verdict["uncertainty_db"][term]
+        rows.append([TERMS[term], source, f"{values['at_worst']:.2f}", f"{values['largest']:.2f}"])
+    close = verdict["points_within_uncertainty_of_tolerance"]
     yield c.heading("Uncertainty budget")
     yield c.table(["Term", "Source", "At the worst point (dB)", "Largest (dB)"], "stnn", rows)
     yield c.paragraph(
         "Each term is an expanded uncertainty, at about 95 % coverage (k = 2).",
-        f"{verdict['points_within_uncertainty_of_tolerance']} of the {verdict['points']} points "
-        f"lie closer to the tolerance of ±{verdict['tolerance_db']:g} dB than their uncertainty.",
+        "An assumed term is not the lab's own estimate, and may not hold for its equipment."
+        * any(source.startswith(ASSUMED) for source in sources.values()),
+        f"Of the {verdict['points']} points, {close or 'none'} {'lie' if close > 1 else 'lies'} "
+        f"within {'their' if close > 1 else 'its'} uncertainty of the tolerance, "
+        f"±{verdict['tolerance_db']:g} dB.",
     )
 
 
 def completeness(s: Sources) -> Iterator[c.Block]:
     verdict, spec = s.verdict, s.campaign.spec
+    lacking, levels_m = verdict["missing"] or verdict["waived"], verdict["free_space_levels_m"]
     if verdict["verdict"] == "not-applicable":
-        yield c.paragraph(verdict["summary"], "So this campaign does not validate the site.")
-    elif verdict["missing"]:
-        yield c.paragraph(
-            f"A complete validation has {verdict['setups_required']} setups. These are missing, "
-            "in whole or in part:"
-        )
-        yield from _lacks(verdict["missing"], waived=False)
+        yield c.paragraph(verdict["summary"], "So this campaign is no validation.")
     else:
-        but = ", but for what is waived below" * bool(verdict["waived"])
-        count = verdict["setups_required"]
-        yield c.paragraph(f"All {count} required setups and their frequencies are present{but}.")
+        yield c.paragraph(
+            f"Setups required: {verdict['setups_required']}. Measured with the geometry that the "
+            f"rules ask for: {verdict['setups_measured']}.",
+            f"Complete, but for waived frequencies: {verdict['setups_complete']}."
+            if any(lack["gaps_mhz"] for lack in verdict["waived"]) and verdict["setups_complete"]
+            else f"Complete: {verdict['setups_complete']}.",
+            f"The test volume's heights are taken to be {c.listed(map(c.number, levels_m))} m."
+            * bool(levels_m),
+            "These are missing, in whole or in part:" * bool(verdict["missing"]),
+        )
+    if verdict["missing"]:
+        yield from _lacks(verdict["missing"], waived=False)
     if verdict["waived"]:
         yield c.heading("Waived by the lab")
         yield from _lacks(verdict["waived"], waived=True)
-    if spec.deviations:
+    if deviations := [*verdict["departures"], *spec.deviations]:
         yield c.heading("Deviations from the method")
-        yield c.bullets(spec.deviations)
+        yield c.bullets(deviations)
     else:
-        other = " other" * bool(verdict["missing"] or verdict["waived"])
+        other = " other" * bool(lacking)
         yield c.paragraph(f"The lab has stated no{other} deviation from the method.")
     if spec.notes:
         yield c.heading("The lab's notes")

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from anechoic.analysis.bands import Status
+from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report import causes
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report.sources import Compared, Sources
+from anechoic.outputs.report.sources import Sources
 from anechoic.physics.models import MODELS
 
 MEANINGS = {
@@ -48,12 +49,14 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     )
     counts = {name: _counts(s, name) for name in names}
     inside, coupled, invalid, unexplained = counts[best]
+    shares = [f"accounts for {inside + coupled or 'none'}"]
+    shares += [f"is not valid at {invalid}"] * bool(invalid)
+    shares += [f"leaves {unexplained} unexplained"] * bool(unexplained)
     no_lining = s.campaign.chamber.spec and not s.measured.room.linings
     yield c.paragraph(
         "No absorber is described, so the walls cannot be modelled." * bool(no_lining),
         f"The best model that ran is “{best}”: {MODELS[best].summary}. Of {sum(counts[best])} "
-        f"points it accounts for {inside + coupled}, is not valid at {invalid}, and leaves "
-        f"{unexplained} unexplained.",
+        f"points it {c.listed(shares)}.",
     )
     yield c.table(
         ["Model", "What it is", *(label for label, _ in MEANINGS.values()), "RMS residual (dB)"],
@@ -89,7 +92,7 @@ def _rms(s: Sources, model: str) -> str:
     return f"{np.sqrt(np.mean(_values(s, 'residual', model=model) ** 2)):.2f}"
 
 
-def _wave(s: Sources, dataset: Compared) -> Iterator[c.Block]:
+def _wave(s: Sources, dataset: Results) -> Iterator[c.Block]:
     crossover_mhz = float(dataset.attrs["wave_crossover_mhz"])
     gaps = np.concatenate(
         [np.fmax.reduce(np.abs(d.arrays["crossover_gap"]), axis=-1) for d in s.datasets.values()]

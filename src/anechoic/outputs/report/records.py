@@ -69,6 +69,14 @@ def authorisation(s: Sources) -> Iterator[c.Block]:
         "The results relate only to the site, the setups and the dates named in this report. It "
         "is issued on the date on which it is authorised below, and may be reproduced only in "
         "full. Neither this report nor the software that wrote it claims any accreditation.",
-        "The data are simulated: this is not a record of a measurement." * s.verdict["simulated"],
+        "The data are simulated: this is not a record of a measurement." * s.measured.simulated,
+        "The reference site's data are simulated." * s.verdict["only_reference_simulated"],
+    )
+    # On whichever page the signatures fall, they stand under what they are for.
+    label = c.verdict_label(s.verdict)
+    yield c.facts(
+        ("Site and campaign", f"{s.measured.chamber} · {s.measured.campaign}"),
+        ("Verdict", c.Cell(label.text.replace("-", " "), label.tone)),
+        ("Grounds", s.verdict["summary"]),
     )
     yield c.signatures(("Prepared by", s.campaign.spec.operator or ""), ("Authorised by", ""))

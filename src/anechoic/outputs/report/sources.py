@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import netCDF4
-import numpy as np
 
 from anechoic.outputs.report.content import Block, figure
 
@@ -17,6 +13,7 @@ if TYPE_CHECKING:
     from anechoic.ingest.measured import Measured
     from anechoic.lab.campaign import Campaign
     from anechoic.lab.folder import Lab
+    from anechoic.outputs.figures.results import Results
     from anechoic.physics.scene import Room
 
 NEEDED = (
@@ -24,24 +21,6 @@ NEEDED = (
     *("antenna_factor_tx_calculated", "antenna_factor_rx_calculated", "crossover_gap"),
     *("resonance_frequency", "resonance_q"),
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Compared:
-    """What the report needs of a dataset. Importing xarray would add a fifth to the job."""
-
-    arrays: dict[str, np.ndarray]
-    attrs: dict[str, Any]
-
-    @classmethod
-    def read(cls, path: Path) -> Compared:
-        with netCDF4.Dataset(path) as file:
-            file.set_auto_mask(False)
-            arrays = {name: file[name][:] for name in NEEDED if name in file.variables}
-            return cls(arrays, {name: file.getncattr(name) for name in file.ncattrs()})
-
-    def index(self, dimension: str, label: str) -> int:
-        return self.arrays[dimension].tolist().index(label)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +32,7 @@ class Sources:
     measured: Measured
     verdict: dict[str, Any]
     curves: Sequence[Curve]
-    datasets: dict[str, Compared]
+    datasets: dict[str, Results]
     room: Room
     images: dict[str, bytes]
 

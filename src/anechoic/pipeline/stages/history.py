@@ -8,11 +8,11 @@ from pathlib import Path
 from anechoic.errors import InputError
 from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.figures import history, style
-from anechoic.outputs.history import history_dataset, read_visit
+from anechoic.outputs.history import drifts_in_words, history_dataset, read_visit
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import store
 from anechoic.pipeline.plan import identifier
-from anechoic.pipeline.standing import read_verdict
+from anechoic.pipeline.standing import DRIFTS, read_verdict
 from anechoic.pipeline.tickets import ChamberTicket, write_receipt
 
 
@@ -30,8 +30,11 @@ def run(receipt: Path, ticket_file: Path, *receipts: Path) -> None:
                 raise
             print(f"note: left out of the history: {error}", file=sys.stderr)
     published = [ticket.folder / "history.nc", ticket.folder / "history.png"] if visits else []
+    drifts: tuple[tuple[str, str], ...] = ()
     if visits:
         dataset = history_dataset(ticket.name, visits)
         write_netcdf(dataset, published[0])
         style.save(history.draw(dataset), published[1])
+        drifts = tuple(drifts_in_words(dataset))
+    store.save(receipt.with_name(DRIFTS), drifts)
     write_receipt(receipt, published)

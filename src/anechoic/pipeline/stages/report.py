@@ -9,10 +9,11 @@ from pathlib import Path
 from anechoic.errors import Problem
 from anechoic.files import write_bytes, write_text
 from anechoic.lab.folder import Lab
+from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report.build import build_report
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import report_pdf
-from anechoic.outputs.report.sources import Compared, Sources
+from anechoic.outputs.report.sources import NEEDED, Sources
 from anechoic.pipeline import store
 from anechoic.pipeline.tickets import DATA, CampaignTicket, receipt_files, write_receipt
 
@@ -30,7 +31,7 @@ def run(
         store.load(measured),
         json.loads(verdict),
         curves,
-        {path.stem: Compared.read(path) for path in files if path.suffix == ".nc"},
+        {path.stem: Results.read(path, NEEDED) for path in files if path.suffix == ".nc"},
         store.load(room).room,
         {path.stem: path.read_bytes() for path in files if path.suffix == ".png"},
     )

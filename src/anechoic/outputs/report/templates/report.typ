@@ -20,8 +20,8 @@
     set text(size: 7pt, fill: muted)
     report.title
     h(1fr)
-    if report.simulated {
-      box(stroke: 0.7pt + tones.bad, outset: 3pt, text(fill: tones.bad, weight: "bold", "SIMULATED DATA"))
+    if report.mark != "" {
+      box(stroke: 0.7pt + tones.bad, outset: 3pt, text(fill: tones.bad, weight: "bold", report.mark))
       h(3pt)
     }
   },
@@ -94,7 +94,7 @@
   } else if it.kind == "bullets" {
     list(..it.rows.map(row => cell(row.first())))
   } else if it.kind == "facts" {
-    block(breakable: it.rows.any(row => row.last().text.len() > 400), table(
+    block(sticky: next == "signatures", breakable: next != "signatures" and it.rows.any(row => row.last().text.len() > 400), table(
       columns: (34mm, 1fr),
       inset: (left: 0pt, right: 6pt, y: 3.8pt),
       stroke: (x, y) => if y > 0 { (top: 0.4pt + rule) },
@@ -135,7 +135,7 @@
   columns: (auto, 1fr),
   column-gutter: 14pt,
   align: horizon,
-  text(size: 17pt, weight: "bold", fill: tone, report.verdict.text),
+  text(size: 17pt, weight: "bold", fill: tone, report.verdict.text.replace(" ", "\n")),
   text(size: 9pt, report.summary),
 ))
 

@@ -1,0 +1,192 @@
+"""The verdict in words: what it covers, and how it departs from the usual method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from anechoic.analysis.verdict.basis import Basis
+from anechoic.analysis.verdict.coverage import Coverage, Lack, in_range
+from anechoic.analysis.verdict.curves import Curve
+from anechoic.lab.validation import Rules, Validation
+
+LACKS_NAMED = 3
+LEAST_SPAN_M = 0.5  # from the bottom to the top of a free-space test volume
+HALF_WAVE_M_MHZ = 149.896
+
+RULE_NAMES = {
+    "positions": "the positions",
+    "horizontal_m": "the horizontal heights",
+    "vertical_m": "the vertical heights",
+    "scan_m": "the height scan",
+    "scan_step_m": "the largest scan step",
+    "free_space_levels": "the number of heights",
+    "range_mhz": "the frequency range",
+    "steps": "the frequency steps",
+    "slack_m": "the slack in height",
+}
+_UNITS = {"m": " m", "mhz": " MHz"}
+
+
+def changed_rules(rules: Rules) -> list[str]:
+    return [key for key, usual in Rules() if getattr(rules, key) != usual]
+
+
+def departures(how: Validation, covered: Coverage, curves: Sequence[Curve]) -> Iterator[str]:
+    """A sentence for each way in which the lab has left the usual method."""
+    if how.tolerance_db != (usual_db := Validation().tolerance_db):
+        verb = "widened" if how.tolerance_db > usual_db else "narrowed"
+        yield f"The lab has {verb} the tolerance from ±{usual_db:g} to ±{how.tolerance_db:g} dB."
+    if changes := [
+        f"{RULE_NAMES[key]} ({_rule(how.rules, key)} instead of {_rule(Rules(), key)})"
+        for key in changed_rules(how.rules)
+    ]:
+        yield f"The lab has changed the rules for {_listed(changes)}."
+    if size_db := largest_correction_db(curves):
+        yield f"The lab's corrections, of up to {size_db:.2f} dB, were applied."
+    if waived := len({(x.position, x.polarization, x.height_m) for x in covered.waived}):
+        yield f"The lab has waived all or part of {waived} setup{'s' * (waived > 1)}."
+
+
+def largest_correction_db(curves: Sequence[Curve]) -> float:
+    return max(float(np.abs(c.correction_db[c.judged]).max(initial=0)) for c in curves)
+
+
+def _rule(rules: Rules, key: str) -> str:
+    if key == "steps":
+        return _listed([f"{s.step_mhz:g} MHz to {s.up_to_mhz:g} MHz" for s in rules.steps])
+    value = getattr(rules, key)
+    values = value if isinstance(value, tuple) else (value,)
+    words = [each if isinstance(each, str) else f"{each:g}" for each in values]
+    text = " to ".join(words) if key in ("scan_m", "range_mhz") else _listed(words)
+    return text + _UNITS.get(key.rpartition("_")[2], "") if words else "none"
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def beyond_range(basis: Basis, curves: Sequence[Curve], rules: Rules) -> list[tuple[float, ...]]:
+    """The margin, deviation and frequency of each point that only its frequency leaves unjudged."""
+    found: list[tuple[float, ...]] = []
+    for curve in curves:
+        if basis.places[curve.setup].counted:
+            table = np.array([curve.margin_db, curve.deviation_db, curve.frequency_mhz])
+            found += map(tuple, table.T[~in_range(curve.frequency_mhz, rules.range_mhz)].tolist())
+    return found
+
+
+def cautions(beyond: Sequence[tuple[float, ...]], covered: Coverage) -> Iterator[str]:
+    """What the verdict leaves out, and a reader would want to know."""
+    if out := [point for point in beyond if point[0] < 0]:
+        _, deviation_db, frequency_mhz = min(out)
+        count = "1 point exceeds" if len(out) == 1 else f"{len(out)} points exceed"
+        yield (
+            f"Outside the judged range, {count} the limit; the worst is {deviation_db:+.2f} dB "
+            f"at {frequency_mhz:g} MHz."
+        )
+    yield from close_levels(covered)
+
+
+def close_levels(covered: Coverage) -> Iterator[str]:
+    levels = covered.levels_m
+    if len(levels) > 1 and (span_m := round(levels[-1] - levels[0], 3)) < LEAST_SPAN_M:
+        yield (
+            f"The heights {_listed([f'{z:g}' for z in levels])} m are taken to reach from the "
+            f"bottom to the top of the test volume, which is then only {span_m:g} m high."
+        )
+
+
+def coarse_scans(basis: Basis, curves: Sequence[Curve]) -> Iterator[str]:
+    steps_m = [
+        step_m
+        for curve in curves
+        if (step_m := basis.places[curve.setup].scan_step_m)
+        * curve.frequency_mhz[curve.judged].max(initial=0)
+        > HALF_WAVE_M_MHZ * 1.001
+    ]
+    if steps_m:
+        yield (
+            f"The scan's step is coarse in {len(steps_m)} setup{'s' * (len(steps_m) > 1)}: "
+            f"{max(steps_m):g} m is over half a wavelength above "
+            f"{HALF_WAVE_M_MHZ / max(steps_m):.0f} MHz, so the strongest signal may lie between "
+            "two heights. The theory is taken at the same heights."
+        )
+
+
+def outcome(verdict: dict[str, Any], covered: Coverage, how: Validation) -> Iterator[str]:
+    """How much was measured, how it came out, and what is missing."""
+    measured, required = covered.measured, covered.required
+    count = f"{measured} of the {required} required setups {'was' if measured == 1 else 'were'}"
+    if measured == required:
+        count = f"All {required} required setups were" if required > 1 else "The required setup was"
+    yield f"{count} measured " + (f"at {covered.distance_m:g} m." if measured else "by the rules.")
+    points, out, (low, high) = verdict["points"], verdict["points_out"], verdict["range_mhz"]
+    span = f"at {low:g} MHz" if low == high else f"from {low:g} to {high:g} MHz"
+    limit = f"±{how.tolerance_db:g} dB"
+    if how.guard_band_db == "uncertainty":
+        limit += " less the uncertainty"
+    elif how.guard_band_db:
+        limit += f" less a guard band of {how.guard_band_db:g} dB"
+    if points == 1:
+        yield f"The one point, {span}, is {'outside' if out else 'within'} {limit}."
+    elif out:
+        yield f"{out} of {points} points {span} {'is' if out == 1 else 'are'} outside {limit}."
+    else:
+        yield f"All {points} points {span} are within {limit}."
+    if covered.missing:
+        yield f"Missing: {_missing(covered, how.rules)}."
+    elif not covered.complete:
+        yield "No required setup is complete, and waivers cannot make up for that."
+
+
+def _missing(covered: Coverage, rules: Rules) -> str:
+    """Setups that lack the same are named together."""
+    groups: dict[str, list[Lack]] = {}
+    for lack in covered.missing:
+        groups.setdefault(lack.why, []).append(lack)
+    parts = [f"{_which(lacks, covered, rules)} ({why})" for why, lacks in groups.items()]
+    more = len(parts) > LACKS_NAMED
+    return "; ".join(parts[:LACKS_NAMED]) + "; and more" * more
+
+
+def _which(lacks: Sequence[Lack], covered: Coverage, rules: Rules) -> str:
+    if len(lacks) == covered.required > 1:
+        return "every setup"
+    each = covered.required // len(rules.positions)
+    whole = [p for p in rules.positions if sum(x.position == p for x in lacks) == each]
+    heights: dict[str, dict[str, None]] = {}
+    for lack in lacks:
+        if lack.position not in whole:
+            height = "a further height" if lack.height_m is None else f"{lack.height_m:g} m"
+            heights.setdefault(f"{lack.polarization} at {height}", {})[lack.position] = None
+    names = [f"the {_listed(whole)} position{'s' * (len(whole) > 1)}"] * bool(whole)
+    for height, positions in heights.items():
+        everywhere = len(positions) == len(rules.positions)
+        names.append(height if everywhere else f"{'/'.join(positions)} {height}")
+    return _listed(names[: LACKS_NAMED + 1] + ["others"] * (len(names) > LACKS_NAMED + 1))
+
+
+def nothing_judged(basis: Basis, curves: Sequence[Curve], rules: Rules) -> str:
+    if basis.reference and basis.same_chamber:
+        changes = np.concatenate([c.deviation_db[c.by_reference] for c in curves])
+        return (
+            f"The reference '{basis.reference.campaign}' is a campaign of this same chamber, so "
+            "the comparison shows only repeatability, and cannot validate the site."
+        ) + f" The largest change is {np.abs(changes).max(initial=0):.2f} dB." * bool(changes.size)
+    if any(place.counted for place in basis.places.values()):
+        return "No frequency lies between {:g} and {:g} MHz.".format(*rules.range_mhz)
+    return "No setup has a height scan. Setups at a fixed height are for information."
+
+
+def decision_rule(how: Validation) -> str:
+    start = (
+        f"A point passes if its deviation, rounded to 0.01 dB, is within ±{how.tolerance_db:g} dB"
+    )
+    if how.guard_band_db == "uncertainty":
+        return f"Guarded acceptance. {start} less its own expanded uncertainty."
+    if how.guard_band_db:
+        return f"Guarded acceptance. {start} less a guard band of {how.guard_band_db:g} dB."
+    return f"Simple acceptance. {start}. The uncertainty is stated and does not move the limit."
