@@ -53,6 +53,12 @@ def row(key: str, field: FieldInfo) -> str:
     if not default and not field.default_factory and field.default not in (None, (), {}):
         default = f"`{shown(field.default)}`"
     notes = [field.description or ""]
+    limits = {
+        k: getattr(rule, k) for rule in field.metadata for k in ("ge", "le") if hasattr(rule, k)
+    }
+    if limits.get("ge") and limits.get("le", 0) < 1e6:
+        top = f" to {limits['le']:g}" if "le" in limits else " up"
+        notes.append(f"From {limits['ge']:g}{top}.")
     if options := list(dict.fromkeys(choices(field.annotation))):
         notes.append(f"Choices: {', '.join(options)}.")
     notes += [f"See {link(part)}." for part in dict.fromkeys(schemas_in(field.annotation))]

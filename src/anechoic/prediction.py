@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from anechoic.analysis import validity
+from anechoic.analysis.bands import MEANINGLESS
 from anechoic.analysis.modelling import BLOCK, solve
 from anechoic.analysis.requests import SolveRequest, possible_models
 from anechoic.errors import InputError, Problem, refuse
@@ -17,12 +20,18 @@ from anechoic.lab.folder import Lab
 from anechoic.lab.spec import suggestion
 from anechoic.physics import models, wires
 from anechoic.physics.lining_description import Ensemble, resolve
-from anechoic.physics.scene import Model
-from anechoic.physics.units import Floats, nsa_db
+from anechoic.physics.scene import Link, Model, Prediction, Room
+from anechoic.physics.units import Flags, Floats, nsa_db
 from anechoic.progress import progress_lines
 
 MAX_POINTS = 100_001
 LOWEST_MHZ, HIGHEST_MHZ = 1.0, 18_000.0
+LARGEST_GAP_DB = 0.5
+
+NO_COUPLING = (
+    "the coupling is left empty: an antenna is over two wavelengths long, is too thick, or touches "
+    "the floor or the other one"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,26 +95,65 @@ def predict(path: Path, model: str, frequency_mhz: Floats) -> Predicted:
     ensemble, solver = _solver(campaign, model, unique_mhz, notices)
     room, plain = ensemble.room, models.model(model)
     nsa, coupling = np.full((2, len(campaign.setups), len(unique_mhz)), np.nan)
-    doubtful = np.zeros(len(unique_mhz), dtype=bool)
+    doubts: dict[str, Flags] = defaultdict(lambda: np.zeros(nsa.shape, dtype=bool))
     for (tx, rx, columns), members in groups.items():
         cells, mhz = np.ix_([row for row, _ in members], columns), unique_mhz[list(columns)]
         links = [segment.link for _, segment in members]
         prediction = solver(room, links, mhz)
         nsa[cells] = nsa_db(prediction.field, mhz)
-        doubtful[list(columns)] |= ~prediction.valid.all(axis=0)
+        for doubt, where in _doubts(model, room, links, (tx, rx), mhz, prediction):
+            doubts[doubt][cells] = where
         if tx and rx:
             pair_db = wires.pair_nsa_db(tx, rx, links, mhz, ground_plane=room.ground_plane)
             coupling[cells] = pair_db - nsa_db(plain(room.ideal(), links, mhz).field, mhz)
-    if doubtful.any():
-        low, high = unique_mhz[doubtful][[0, -1]]
-        what = f"'{model}' does not hold at {doubtful.sum()} frequencies, {low:g} to {high:g} MHz"
-        notices.append(campaign.problem((), what, "Do not rely on it there"))
+            doubts[NO_COUPLING][cells] = np.isnan(pair_db)
+    names = [setup.name for setup in campaign.setups]
+    for doubt, where in doubts.items():
+        if where.any():
+            notices.append(campaign.problem((), f"{_extent(where, names, unique_mhz)}, {doubt}"))
     if model != "open-site":
         notices += campaign.chamber.coarse_lining(unique_mhz[-1])
-    names = [setup.name for setup in campaign.setups]
     return Predicted(
         names, frequency_mhz, nsa[:, order], coupling[:, order], [*dict.fromkeys(notices)]
     )
+
+
+def _doubts(
+    model: str,
+    room: Room,
+    links: list[Link],
+    pair: tuple[wires.Wires | None, wires.Wires | None],
+    frequency_mhz: Floats,
+    prediction: Prediction,
+) -> Iterator[tuple[str, Flags]]:
+    """Each reason for which a dataset would flag a point, and where it applies."""
+    if not room.linings:
+        return
+    better = "Do not rely on it there" if model == "wave" else "Try 'wave'"
+    unsure = ~prediction.valid | (prediction.error >= MEANINGLESS * np.abs(prediction.field))
+    yield f"'{model}' does not hold, or may be off by half the field or more. {better}", unsure
+    places = zip(links, prediction.height_m, strict=True)
+    touching = [validity.touching(room, link, pair, frequency_mhz, z) for link, z in places]
+    yield "an antenna is right by the lining or reaches into it. Move it", np.array(touching)
+    sa_db = nsa_db(prediction.field, frequency_mhz) + validity.USUAL_FACTORS_DB
+    ringing = validity.overloaded(sa_db) & (prediction.details.get("full_wave", 0) > 0)
+    yield "the room rings so sharply that real antennas would damp it", ringing
+    if "full_wave" in prediction.details:
+        apart = np.abs(prediction.details["crossover_gap_db"]) > LARGEST_GAP_DB
+        what = (
+            f"the wave solution is over {LARGEST_GAP_DB:g} dB from the rays at the crossover. It "
+            "takes directive antennas as dipoles: for them lower 'crossover_mhz', else raise it"
+        )
+        yield what, apart & (prediction.details["full_wave"] > 0)
+
+
+def _extent(where: Flags, names: list[str], frequency_mhz: Floats) -> str:
+    """Such as 'At 30 MHz in a, b, c and 4 more'."""
+    low, high = frequency_mhz[where.any(axis=0)][[0, -1]]
+    span = f"At {low:g} MHz" if low == high else f"At points from {low:g} to {high:g} MHz"
+    setups = [name for name, row in zip(names, where, strict=True) if row.any()]
+    more = f" and {len(setups) - 3} more" * (len(setups) > 3)
+    return f"{span} in {', '.join(setups[:3])}{more}"
 
 
 def check_model_name(model: str) -> None:

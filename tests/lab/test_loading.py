@@ -194,6 +194,7 @@ def test_samples_widen_the_material_term(lab):
     assert term([[2, 0.8], [2, 1.2]]) > 3 * term([[2, 0.95], [2, 1.05]]) > 0
 
 
+@pytest.mark.filterwarnings("ignore:.*does not hold")
 def test_a_reflection_table_predicts_as_its_lining_does(lab):
     lining = load(lab).chamber.description.linings[0].lining
     expected = anechoic.predict(campaign_file(lab), "one-bounce", MHZ).nsa_db
@@ -233,6 +234,7 @@ def test_a_gain_table_and_a_phase_centre_share_their_frequencies(lab):
     assert pattern.phase_centre_m == pytest.approx((0.3, 0, -0.1))
 
 
+@pytest.mark.filterwarnings("ignore:.*does not hold")
 def test_a_datasheet_stands_in_for_the_material_and_the_band_covers_the_rest(lab):
     lining = load(lab).chamber.description.linings[0].lining
     true = anechoic.compare(campaign_file(lab))["vertical"].sel(model="one-bounce")

@@ -35,6 +35,7 @@ def lined(lining):
     return Room((10.0, 7.0, 6.0), (lining,) * 4 + (METAL, lining))
 
 
+@pytest.mark.filterwarnings("ignore:.*does not hold")
 @pytest.mark.parametrize("chamber", ["boulder-like", "lexington-like", "ferrite"])
 @pytest.mark.parametrize(("model", "tolerance_db"), [("open-site", 0.02), ("one-bounce", 0.1)])
 def test_the_reference_chambers(chamber, model, tolerance_db):

@@ -1,13 +1,26 @@
 import io
 import re
 import runpy
+from dataclasses import replace
 
 import pandas as pd
 import pytest
-from labs import REFERENCE, ROOT, campaign_file, command, edit, example_lab, write_yaml
+from labs import (
+    REFERENCE,
+    ROOT,
+    campaign_file,
+    command,
+    edit,
+    example_lab,
+    replace_text,
+    write_yaml,
+)
 
 import anechoic
-from anechoic.prediction import parse_frequencies
+from anechoic.analysis.requests import requests_for
+from anechoic.ingest.campaign import measure
+from anechoic.lab.folder import Lab
+from anechoic.prediction import parse_frequencies, predict
 
 PLANS = REFERENCE / "data" / "campaigns"
 
@@ -76,3 +89,43 @@ def test_the_csv_is_utf_8_in_any_locale(tmp_path, monkeypatch):
     plan = write_yaml(tmp_path / "plan.yaml", {"chamber": "open-site", "setups": [setup]})
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     assert "Küche,30," in command("predict", plan, "--model", "open-site", "--mhz", "30").stdout
+
+
+def notices(lab, model, mhz):
+    return "\n".join(map(str, predict(campaign_file(lab), model, parse_frequencies(mhz)).notices))
+
+
+def test_it_says_where_a_model_does_not_hold(tmp_path):
+    lab = example_lab(tmp_path)
+    assert notices(lab, "one-bounce", "150") == ""
+    text = notices(lab, "one-bounce", "40,150")
+    assert "At 40 MHz in fixed-h-150, fixed-v-100, center-h-100 and 3 more" in text
+    assert "Try 'wave'" in text
+    assert "the coupling is left empty" in notices(lab, "open-site", "1000")
+
+
+def test_wires_that_reach_into_the_lining(tmp_path):
+    lab = example_lab(tmp_path)
+    edit(lab / "data/antennas/biconical.yaml", wires={"type": "dipole", "wire_radius_m": 0.002})
+    replace_text(campaign_file(lab), "[-1.9, 0.0, 1.5]", "[-1.9, 2.6, 1.5]")
+    assert "At 100 MHz in fixed-h-150, an antenna is right by" in notices(lab, "rays", "100,200")
+    status = anechoic.compare(campaign_file(lab))["horizontal"].status.sel(model="one-bounce")
+    assert (status.sel(frequency=100) == 2).values.tolist() == [True, False, False]
+
+
+def test_a_resonance_that_real_antennas_would_damp(tmp_path):
+    lab = example_lab(tmp_path)
+    edit(lab / "data/chambers/boulder-like.yaml", absorber="metal")
+    lowest_mhz = 299.792458 / 2 * (1 / 11**2 + 1 / 8**2) ** 0.5
+    assert "rings so sharply" in notices(lab, "wave", f"{lowest_mhz + 0.01}")
+
+
+def test_a_sweep_from_20_mhz_shares_the_chambers_solution(tmp_path):
+    folder = example_lab(tmp_path)
+    lab = Lab.at(folder)
+    usual = measure(lab, lab.campaign(campaign_file(folder)))
+    lower = replace(
+        usual, sweeps=[replace(s, frequency_mhz=s.frequency_mhz - 10) for s in usual.sweeps]
+    )
+    first, second = (requests_for(each, ["wave"], 100, 4).solve for each in (usual, lower))
+    assert first == second is not None

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from anechoic.analysis import bands
+from anechoic.analysis import bands, validity
 from anechoic.analysis.modelling import Answer, Arrays, pair_key
 from anechoic.ingest.measured import Measured, Sweep
 from anechoic.physics.models import MODELS
@@ -74,8 +74,13 @@ def _against(
         bands.allowance_db(sweep.link, sweep.frequency_mhz, MODELS[model].near_field),
     )
     residual = sweep.nsa_db - estimate["nsa_db"]
+    sa_db = estimate["nsa_db"] + sweep.factor_tx_db + sweep.factor_rx_db
+    room, mhz = measured.room.outline(), sweep.frequency_mhz
+    doubtful = validity.touching(room, sweep.link, sweep.wires, mhz, estimate["height_m"])
+    if room.linings:
+        doubtful |= validity.overloaded(sa_db)
     return {
-        "sa_model": estimate["nsa_db"] + sweep.factor_tx_db + sweep.factor_rx_db,
+        "sa_model": sa_db,
         "residual": residual,
         "band_lower": band.lower,
         "band_upper": band.upper,
@@ -83,6 +88,6 @@ def _against(
         "coupled_band_upper": band.coupled_upper,
         "band_term": band.terms,
         "coupling": coupling_db,
-        "status": band.status(residual, estimate["valid"]),
+        "status": band.status(residual, estimate["valid"] & ~doubtful),
         "rx_height_model": estimate["height_m"],
     }

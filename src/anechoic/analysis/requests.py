@@ -85,9 +85,9 @@ def requests_for(
     models = [ModelRequest(name, room, batches(sweeps), measured.position_m) for name in computed]
     solve = None
     if "wave" in shown:
-        # In round steps, so that most campaigns in a chamber share one solution.
-        low_mhz = min(STANDARD_LOW_MHZ, lowest // 10 * 10 or lowest)
-        solve = SolveRequest(room, low_mhz, crossover_mhz, memory_gb)
+        # Always from the same frequency, so that all campaigns in a chamber share one solution.
+        # It extends itself to any lower ones.
+        solve = SolveRequest(room, STANDARD_LOW_MHZ, crossover_mhz, memory_gb)
         below = batches(sweeps, up_to_mhz=crossover_mhz)
         models.append(ModelRequest("wave", room, below, measured.position_m, solve))
     pairs = tuple(
