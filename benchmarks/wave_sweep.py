@@ -20,6 +20,7 @@ from wave_rooms import REFERENCE, ROOMS, campaign
 from anechoic.physics import wave
 from anechoic.physics.absorbers import Stack
 from anechoic.physics.materials import scaled
+from anechoic.physics.rays import Move
 from anechoic.physics.units import wavenumber
 from anechoic.physics.wave import antennas, band, depth
 from anechoic.physics.wave.blocks import AirSegment, Block
@@ -70,12 +71,12 @@ def general(shell, model, sent):
     return np.concatenate(found), unknowns
 
 
-def tolerances(solution, room, height_m):
-    """What the error bands ask for: six shifts of the antennas, and two other materials."""
+def with_tolerances(solution, room):
+    """The sweep with what the error bands ask for: six moves, and two other materials."""
     steps = 0.02 * np.eye(3)
-    moved = [replace(k, tx_m=tuple(k.tx_m + step)) for step in steps for k in LINKS]
-    moved += [replace(k, rx_m=tuple(k.rx_m + step[:2])) for step in steps for k in LINKS]
-    solution.predict(room, moved, SWEEP_MHZ, np.tile(height_m, (6, 1)))
+    moves = [Move([replace(k, tx_m=tuple(k.tx_m + x)) for k in LINKS], 0.0) for x in steps]
+    moves += [Move([replace(k, rx_m=tuple(k.rx_m + x[:2])) for k in LINKS], x[2]) for x in steps]
+    variants = []
     for factor in (0.9, 1.1):
 
         def varied(layer, factor=factor):
@@ -83,24 +84,29 @@ def tolerances(solution, room, height_m):
             return replace(layer, permittivity=eps, permeability=mu)
 
         linings = tuple(Stack(tuple(map(varied, stack.layers))) for stack in room.linings)
-        solution.predict(replace(room, linings=linings), LINKS, SWEEP_MHZ, height_m)
+        variants.append(replace(room, linings=linings))
+    solution.expect(variants)
+    arrays, storing = timed(solution.to_arrays)
+    _, predicting = timed(lambda: solution.perturbed(room, LINKS, SWEEP_MHZ, moves, variants))
+    return sum(x.nbytes for x in arrays.values()), storing, predicting
 
 
 def main(name):
     room = ROOMS[name]
     depth.fit.cache_clear()
     solution, solving = timed(lambda: wave.solve(room))
-    found, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
-    _, bands = timed(lambda: tolerances(solution, room, found.height_m))
+    _, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
+    stored, storing, bands = with_tolerances(solution, room)
     depth.fit.cache_clear()
     (shell, model, sent, eliminating), own = timed(lambda: structured(room))
     (field, unknowns), superlu = timed(lambda: general(shell, model, sent))
     superlu += own - eliminating  # the mesh, the sources and the scans are needed either way
     ours = (sent.own.electric + sent.scattered)[:, 0]
-    sweep, stored = solving + predicting, sum(x.nbytes for x in solution.to_arrays().values())
+    sweep = solving + predicting
     print(
         f"{name}: {unknowns} unknowns; solve {solving:.1f} s, predict {predicting:.1f} s,"
-        f" tolerances {bands:.1f} s, {stored / 1e6:.0f} MB stored\n"
+        f" or {bands:.1f} s with the bands' terms; {storing:.1f} s for resonances and variants,"
+        f" {stored / 1e6:.0f} MB stored\n"
         f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"
         f" or {sweep / own:.0f} of our own ({own:.2f} s each);"
         f" the two agree to {np.linalg.norm(field - ours) / np.linalg.norm(ours):.0e}"

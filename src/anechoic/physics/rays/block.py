@@ -32,7 +32,8 @@ ROOM_SAMPLES = 256  # rooms x frequencies in one set of mirrors, which bounds th
 class Block:
     """A run of the sweep's ``entries``, with the rays that any of them needs.
 
-    Amplitudes are worked out only at ``sampled_mhz``, where the linings were.
+    Amplitudes are worked out only at ``sampled_mhz``, where the linings were. What the walls of
+    ``others`` rooms would change is worked out at ``rough_mhz``, which are fewer if that will do.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Block:
         selection: Selection,
         sweep_mhz: Floats,
         entries: Indices,
+        others: Sequence[Sequence[walls.Wall]] = (),
     ) -> None:
         used = np.flatnonzero(selection.strength[:, entries].any(axis=1))
         samples = np.intersect1d(entries, np.concatenate([table.samples for table in tables]))
@@ -54,6 +56,9 @@ class Block:
         self.kr = np.outer(wavenumber(self.frequency_mhz), self.length_m)
         self.mirrors = Mirrors(room, tables, self.sampled_mhz, self.images)
         self.axes = lined_axes(self.mirrors, self.images).sum(axis=1)
+        self._others, self.rough_mhz = others, self.sampled_mhz
+        if others:
+            self.rough_mhz = walls.thinned(tables, others, self.sampled_mhz)
 
     def spread(self, values: Complexes) -> Complexes:
         """From (ray, node, sample) to (frequency, node, ray), zero where a ray is left out."""
@@ -76,7 +81,6 @@ class Block:
 
     def changes(
         self,
-        others: Sequence[Sequence[walls.Wall]],
         links: Sequence[Link],
         spans_m: Floats,
         count: int,
@@ -86,13 +90,14 @@ class Block:
 
         This room's own amplitudes are found again in the same rough way, so that errors cancel.
         """
-        least, samples = self._least(tolerance), len(self.sampled_mhz)
+        least, samples = self._least(tolerance), len(self.rough_mhz)
+        others = self._others
         shape = (len(links), count, len(self.images), len(others), samples)
         result = np.empty(shape, dtype=np.complex64)
         size = max(1, ROOM_SAMPLES // samples - 1)
         for start in range(0, len(others) if len(self.images) else 0, size):
             some = others[start : start + size]
-            mirrors = Mirrors(self._room, self._tables, self.sampled_mhz, self.images, some)
+            mirrors = Mirrors(self._room, self._tables, self.rough_mhz, self.images, some)
             found = self._amplitudes(mirrors, links, spans_m, count, ROUGHER * least)[0]
             found = found.reshape(*found.shape[:3], -1, samples).transpose(1, 2, 0, 3, 4)
             result[..., start : start + size, :] = found[..., 1:, :] - found[..., :1, :]

@@ -45,7 +45,7 @@ class Trace:
         block, (nodes, rays, variants, samples) = self.block, self.change.shape
         weights = self.mast.per_amplitude(height_m).reshape(len(height_m), -1)
         sums = weights @ self.change.reshape(nodes * rays, variants * samples)
-        shares = walls.between(np.eye(samples), block.sampled_mhz, block.frequency_mhz, axis=0)
+        shares = walls.between(np.eye(samples), block.rough_mhz, block.frequency_mhz, axis=0)
         return np.einsum("fvs,fs->vf", sums.reshape(len(sums), variants, samples), shares)
 
     def error(self, height_m: Floats, each: Complexes) -> Floats:
@@ -80,12 +80,12 @@ def trace(
     selection = select(room, tables, links, tolerance, max_rays)
     counts = np.array(list(map(mast.node_count, links, np.ptp(spans_m, axis=1))))
     for entries in runs(links, frequency_mhz):
-        block = Block(room, tables, selection, frequency_mhz, entries)
-        terms = len(block.images) * len(block.sampled_mhz) * (1 + len(variants) // 2)
+        block = Block(room, tables, selection, frequency_mhz, entries, others)
+        terms = len(block.images) * (len(block.sampled_mhz) + len(block.rough_mhz) * len(others))
         for count, batch in _batches(counts, terms):
             some = [links[i] for i in batch], spans_m[batch], count, tolerance
             found = block.amplitudes(*some)
-            change = block.changes(others, *some)
+            change = block.changes(*some)
             for row, number in enumerate(batch):
                 (low, high), (amplitude, last_term) = spans_m[number], found[:, :, row]
                 along = mast.Mast(

@@ -67,7 +67,7 @@ def perturbed(
     others = [other for other, same in zip(variants, alike, strict=True) if same]
     nominal = summed(room, links, frequency_mhz, None, variants=others, visit=visit)
     varied += nominal.field
-    for row in np.flatnonzero(~alike):
+    for row in np.flatnonzero(~alike).tolist():
         varied[row] = predict(variants[row], links, frequency_mhz, nominal.height_m).field
     for move, fields in zip(moves, moved, strict=True):
         for link, field, height_m in zip(move.links, fields, nominal.height_m, strict=True):

@@ -7,8 +7,9 @@ ray, held as its parts ``(mean, split, cross)``. Over (TM, TE) the matrix is
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,7 @@ BOUND_STEPS = 32
 LARGEST_STEP = 0.08  # of the frequency
 LARGEST_TURN_RAD = 1.5  # of an echo from the metal
 LARGEST_MISS = 1e-3
+ROUGH_MISS = 2e-3  # of the difference between two linings
 
 LOWEST_OCTAVE_MHZ = 22.5
 
@@ -38,14 +40,19 @@ class Wall:
     ``parts`` is (part, azimuth, cosine, sample) at the tips, for the sweep's entries ``samples``,
     which lie at ``sampled_mhz``. ``bound`` is (cosine, frequency) for the whole sweep: the most
     that a bounce can multiply a field by, at even steps of the cosine from 0 to 1.
-    ``mirror_depths_m`` says how far behind the tips the mirror plane lies in each octave.
     """
 
     samples: Indices
     sampled_mhz: Floats
     parts: Complexes
     bound: Floats
-    mirror_depths_m: dict[int, float]
+    lining: Lining
+    octaves: Indices
+
+    @cached_property
+    def mirror_depths_m(self) -> dict[int, float]:
+        """How far behind the tips the mirror plane lies in each octave."""
+        return _mirror_depths_m(self.lining, self.octaves)
 
     def at_mirror(self, frequency_mhz: Floats, depth_m: float) -> Complexes:
         """The parts at some of the sweep's frequencies, at a plane this far behind the tips."""
@@ -79,8 +86,8 @@ def _wall(lining: Lining, sweep: bytes) -> Wall:
     largest = np.maximum(np.abs(parts[0] + radius), np.abs(parts[0] - radius)).max(axis=0)
     bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
     bound = between(np.minimum(bound, 1), frequency_mhz[samples], frequency_mhz, axis=-1)
-    depths_m = _mirror_depths_m(lining, np.unique(octave(frequency_mhz)))
-    return Wall(samples, frequency_mhz[samples], parts, bound, depths_m)
+    octaves = np.unique(octave(frequency_mhz))
+    return Wall(samples, frequency_mhz[samples], parts, bound, lining, octaves)
 
 
 def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
@@ -103,6 +110,22 @@ def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
         rough = middle[np.abs(exact - guess).max(axis=(0, 1, 2)) > LARGEST_MISS]
         samples, order = np.unique(np.append(samples, middle), return_index=True)
         parts = np.concatenate([parts, exact], axis=-1)[..., order]
+
+
+def thinned(walls: Sequence[Wall], others: Sequence[Sequence[Wall]], samples_mhz: Floats) -> Floats:
+    """As few of one octave's samples as describe how other rooms' walls differ from these."""
+    number, differences = int(octave(samples_mhz[0])), []
+    for own, other in {pair for each in others for pair in zip(walls, each, strict=True)}:
+        at = samples_mhz, own.mirror_depths_m[number]
+        difference = other.at_mirror(*at) - own.at_mirror(*at)
+        differences.append(difference.reshape(-1, len(samples_mhz)))
+    exact = np.concatenate(differences)
+    for stride in (8, 4, 3, 2):
+        kept = np.union1d(np.arange(0, len(samples_mhz), stride), len(samples_mhz) - 1)
+        guess = between(exact[:, kept], samples_mhz[kept], samples_mhz, axis=-1)
+        if np.abs(guess - exact).max() < ROUGH_MISS:
+            return samples_mhz[kept]
+    return samples_mhz
 
 
 def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats) -> Complexes:

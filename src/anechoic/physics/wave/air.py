@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -43,17 +45,19 @@ class Air:
         gap = self.squares[:, None] - k**2
         return 1 / np.copysign(np.maximum(np.abs(gap), CLEARANCE * k**2), gap)
 
-    def matrix(self, sector: int, k: float) -> Floats:
-        """One sector's admittance, dense and in single precision."""
+    def matrices(self, sector: int, k: Floats) -> Iterator[Floats]:
+        """One sector's admittance at each ``k``, dense and in single precision, in one buffer."""
         part = self.box.sectors[sector]
         size = part.stop - part.start
         if sector not in self._tables:
             self._tables[sector] = self._table(part)
         place, fixed, terms = self._tables[sector]
+        entries = fixed[:, None] - terms @ self._poles(k)
+        entries[place % (size + 1) == 0] -= (k / self.box.scale[part, None]) ** 2
         dense = np.zeros(size * size, dtype=np.float32)
-        dense[place] = fixed - terms @ self._poles(np.array([k]))[:, 0]
-        dense[:: size + 1] -= (k / self.box.scale[part]) ** 2
-        return dense.reshape(size, size)
+        for values in entries.T.astype(np.float32, order="C"):
+            dense[place] = values
+            yield dense.reshape(size, size)
 
     def _table(self, part: slice) -> tuple[Indices, Complexes, sparse.csr_array]:
         """Where the matrix has entries, their fixed parts, and each standing wave's share."""
@@ -65,11 +69,12 @@ class Air:
         fixed = self._stiffness[part, part].tocoo()
         flat = [rows.indices[i] * np.int64(size) + rows.indices[j]]
         flat.append(fixed.row * np.int64(size) + fixed.col)
+        flat.append(np.arange(size) * np.int64(size + 1))
         place, at = np.unique(np.concatenate(flat), return_inverse=True)
         terms = (rows.data[i] * rows.data[j], (at[: len(wave)], wave))
         return (
             place,
-            np.bincount(at[len(wave) :], fixed.data, len(place)),
+            np.bincount(at[len(wave) : -size], fixed.data, len(place)),
             sparse.csr_array(terms, shape=(len(place), len(count))),
         )
 
@@ -106,23 +111,25 @@ class Air:
             total = total + direction[c] * field
         return np.asarray(total)
 
-    def mast(self, k: Floats, surface: Complexes, direction: Floats, foot_m: Floats) -> Complexes:
-        """The field on an upright line that may move with frequency, as (frequency, function of z).
+    def masts(self, k: Floats, surface: Complexes, direction: Floats, foot_m: Floats) -> Complexes:
+        """Each antenna's field on an upright line, as (antenna, frequency, function of z).
 
-        The direction is upright or level, so that one family of functions carries it.
+        The lines stand at ``foot_m`` (frequency, antenna, 3). Each direction is upright or level,
+        so that one family of functions carries it.
         """
-        volume = self.volume(k, surface[..., None])[..., 0]
-        total = np.zeros((len(k), volume.shape[3]), dtype=complex)
-        for c in np.flatnonzero(direction):
+        volume = self.volume(k, surface).view(np.float32)
+        total = np.zeros(volume.shape[3:], dtype=np.float32)
+        if np.all(foot_m[..., :2] == foot_m[0, :, :2]):
+            foot_m = foot_m[:1]
+        for c in np.flatnonzero(direction.any(axis=0)):
             x, y = (
-                span.slope(foot_m[:, n]) if n == c else span.nodal(foot_m[:, n])
+                span.slope(foot_m[..., n]) if n == c else span.nodal(foot_m[..., n])
                 for n, span in enumerate(self.box.spans[:2])
             )
-            plan = (direction[c] * x.T[:, None] * y.T).astype(np.float32)
-            total += np.sum(
-                volume[c, : len(plan), : plan.shape[1]] * plan[:, :, None], axis=(0, 1)
-            ).T
-        return total
+            plan = np.einsum("fli,flj,l->ijfl", x, y, direction[:, c]).astype(np.float32)
+            field = volume[c, : len(plan), : plan.shape[1]]
+            total += np.einsum("ijkfl,ijfl->kfl", field, plan.repeat(2, axis=3))
+        return total.view(np.complex64).T
 
 
 def times(matrix: sparse.sparray, fields: Complexes) -> Complexes:

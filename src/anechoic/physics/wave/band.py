@@ -142,11 +142,13 @@ def scan(
 ) -> None:
     """Move each receiver to the strongest signal of its scan."""
     box, k = model.box, wavenumber(frequency_mhz)
-    for n, link in enumerate(links):
-        if min(link.heights_m) == max(link.heights_m):
-            continue
-        foot_m = np.clip(rx.at_m[:, n], -box.half_m, box.half_m)
-        upright = model.air.mast(k, scattered[..., n], tx.direction[n], foot_m)
+    scans = [n for n, link in enumerate(links) if min(link.heights_m) != max(link.heights_m)]
+    if not scans:
+        return
+    foot_m = np.clip(rx.at_m[:, scans], -box.half_m, box.half_m)
+    masts = model.air.masts(k, scattered.take(scans, axis=2), tx.direction[scans], foot_m)
+    tables: dict[tuple[bool, bytes], Floats] = {}
+    for n, upright in zip(scans, masts, strict=True):
 
         def field(
             index: np.ndarray, heights_m: Floats, n: int = n, on: Complexes = upright
@@ -158,7 +160,10 @@ def scan(
                 box, k[index, None], tx.at_m[index, n, None], at_m, tx.direction[n]
             )
             span, z = box.spans[2], np.clip(z, -box.half_m[2], box.half_m[2])
-            values = span.slope(z) if tx.direction[n, 2] else span.nodal(z)
+            key = bool(tx.direction[n, 2]), z.tobytes()
+            if key not in tables:
+                tables[key] = span.slope(z) if key[0] else span.nodal(z)
+            values = tables[key]
             return own + on[index, : values.shape[1]] @ values.T
 
-        rx.at_m[:, n, 2] = strongest_height(field, link, frequency_mhz) - box.centre_m[2]
+        rx.at_m[:, n, 2] = strongest_height(field, links[n], frequency_mhz) - box.centre_m[2]

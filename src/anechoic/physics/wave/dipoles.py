@@ -31,13 +31,17 @@ def direct(box: Box, k: Floats, tx_m: Floats, rx_m: Floats, direction: Floats) -
     total = 0j
     for place, turn in zip(*box.images, strict=True):
         offset = rx_m - tx_m * place
-        r = np.maximum(np.linalg.norm(offset, axis=-1), 1e-9)
+        r = np.maximum(np.sqrt(_dot(offset, offset)), 1e-9)
         parallel = np.sum(direction**2 * turn, axis=-1)
-        radial = np.sum(offset * direction, -1) * np.sum(offset * direction * turn, -1) / r**2
-        x = 1 / (1j * k * r)
-        near = (parallel - 3 * radial) * (x + x * x)
-        total = total + (parallel - radial + near) * np.exp(-1j * k * r) / r
+        radial = _dot(offset, direction) * _dot(offset, direction * turn) / r**2
+        kr = k * r
+        near = (parallel - 3 * radial) / kr
+        total = total + (parallel - radial - near / kr - 1j * near) * (np.exp(-1j * kr) / r)
     return np.asarray(total)
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
 
 
 class Faces:

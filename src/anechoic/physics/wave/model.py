@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.air import Air
-from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.box import Box, Indices
 from anechoic.physics.wave.dipoles import Faces, Traces
 from anechoic.physics.wave.rational import Rational
 
 LINING_BATCH = 500_000  # entries of the response that are interpolated in one product
 
 
+@lru_cache(maxsize=16)
+def _whole(size: int) -> Indices:
+    """Where each entry of a symmetric matrix lies in its lower triangle."""
+    place = np.zeros((size, size), dtype=np.int64)
+    place[np.tri(size, dtype=bool)] = np.arange(size * (size + 1) // 2)
+    return np.maximum(place, place.T)
+
+
 class Model:
-    """``responses`` holds, for each sector, the lining's response (node, unknown, unknown)."""
+    """``responses`` holds, for each sector, the lining's response (node, entry).
+
+    It is symmetric, and the entries are its lower triangle, row by row.
+    """
 
     def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
         self.box, self.rational, self.responses = box, rational, responses
@@ -51,19 +62,23 @@ class Model:
             size = part.stop - part.start
             # As (frequency, antenna, unknown), which is the order that LAPACK works in.
             right, own = (x[part].transpose(1, 2, 0).copy() for x in (fed, source.electric))
-            step = max(4, LINING_BATCH // size**2)
+            step = max(2, LINING_BATCH // size**2)
             for start in range(0, len(k), step):
-                linings = weights[start : start + step] @ known.reshape(len(known), -1)
-                for i, lining in enumerate(linings.reshape(-1, size, size), start):
-                    factors = self._factor(number, lining, float(k[i]))
+                some = slice(start, start + step)
+                linings = (half.take(_whole(size)) for half in weights[some] @ known)
+                airs = self.air.matrices(number, k[some])
+                for i, (lining, air) in enumerate(zip(linings, airs, strict=True), start):
+                    factors = self._factor(number, lining, air, float(k[i]))
                     drive = right[i] @ lining - own[i]
                     right[i] = lapack.cgetrs(*factors, drive.T, overwrite_b=True)[0].T
             found[part] = right.transpose(2, 0, 1)
         return found
 
-    def _factor(self, sector: int, lining: Complexes, k: float) -> tuple[Complexes, Floats]:
+    def _factor(
+        self, sector: int, lining: Complexes, air: Floats, k: float
+    ) -> tuple[Complexes, Floats]:
         """Factors of 1 + lining (air / jk - 1). Both are symmetric, so its transpose is formed."""
-        air, system = self.air.matrix(sector, k), np.empty_like(lining)
+        system = np.empty_like(lining)
         for part in self.box.octants[sector]:
             rows = system[part].view(np.float32)
             np.matmul(air[part, part], lining[part].view(np.float32), out=rows)

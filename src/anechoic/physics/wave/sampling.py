@@ -69,7 +69,9 @@ class Sampler:
         """Hand the responses over."""
         responses = []
         while self._responses:
-            responses.append(np.array(self._responses.pop(0)))
+            nodes = self._responses.pop(0)
+            lower = np.tri(len(nodes[0]), dtype=bool)
+            responses.append(np.array([matrix[lower] for matrix in nodes]))
         return Model(self.box, self.rational(), responses)
 
 

@@ -100,7 +100,7 @@ class Solution:
             fill(high, rays.perturbed(room, links, frequency_mhz[high], moves, rooms))
         varied = np.zeros((len(variants), *shape), complex)
         varied[alike] = changed
-        for n in np.flatnonzero(~alike):
+        for n in np.flatnonzero(~alike).tolist():
             varied[n] = self.predict(variants[n], links, frequency_mhz, result.height_m).field
         return rays.Perturbed(self._marked(result, links, frequency_mhz, True), moved, varied)
 
@@ -112,7 +112,8 @@ class Solution:
         result.valid[:, frequency_mhz < LOWEST_MHZ] &= not self.room.linings
         details = {"full_wave": np.broadcast_to(self._full_wave(frequency_mhz), shape) + 0.0}
         if scanned:
-            details["crossover_gap_db"] = np.repeat(self._gap_db(links)[:, None], shape[1], axis=1)
+            gap_db = self._gap_db(links, result.field[:, frequency_mhz == self.crossover_mhz])
+            details["crossover_gap_db"] = np.repeat(gap_db[:, None], shape[1], axis=1)
         return replace(result, details=details)
 
     def _variants_of(self, band: Band) -> Variants:
@@ -139,14 +140,14 @@ class Solution:
             if here.any():
                 yield band, here
 
-    def _gap_db(self, links: Sequence[Link]) -> Floats:
-        """The wave solution's NSA less that of the rays, at the crossover."""
+    def _gap_db(self, links: Sequence[Link], known: Complexes) -> Floats:
+        """The wave solution's NSA less that of the rays at the crossover, where it may be known."""
         if not (links and self._bands and self._bands[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave = self._bands[-1].predict(links, mhz, None)
+        wave = known[:, :1] if known.size else self._bands[-1].predict(links, mhz, None).field
         traced = rays.predict(self.room, links, mhz)
-        return (nsa_db(wave.field, mhz) - nsa_db(traced.field, mhz))[:, 0]
+        return (nsa_db(wave, mhz) - nsa_db(traced.field, mhz))[:, 0]
 
     @one_thread
     def resonances(self) -> tuple[Floats, Floats]:

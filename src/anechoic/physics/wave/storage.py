@@ -37,20 +37,13 @@ def pack(bands: list[Band]) -> dict[str, np.ndarray]:
 
 def pack_lining(name: str, model: Model) -> dict[str, np.ndarray]:
     arrays = dict(zip((f"{name}_nodes_mhz", f"{name}_weights"), model.rational, strict=True))
-    for sector, responses in enumerate(model.responses):  # each is symmetric
-        arrays[f"{name}_sector_{sector}"] = responses[:, np.tri(responses.shape[1], dtype=bool)]
-    return arrays
+    return arrays | {f"{name}_sector_{n}": each for n, each in enumerate(model.responses)}
 
 
 def unpack_lining(
     name: str, box: Box, arrays: Mapping[str, np.ndarray]
 ) -> tuple[Rational, list[Complexes]]:
-    responses = []
-    for sector, part in enumerate(box.sectors):
-        half, size = arrays[f"{name}_sector_{sector}"], part.stop - part.start
-        place = np.zeros((size, size), dtype=np.int32)
-        place[np.tri(size, dtype=bool)] = np.arange(half.shape[1])
-        responses.append(half.take(np.maximum(place, place.T), axis=1))
+    responses = [arrays[f"{name}_sector_{n}"] for n in range(len(box.sectors))]
     return Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
 
 
