@@ -67,7 +67,7 @@ def test_a_run_ends_with_each_verdict_and_its_report(finished):
     assert "\n  results/room/new/report.html" in done.stderr.replace("\\", "/")
     told = " ".join(done.stderr.split())
     assert "from 30 to 1000 MHz" in told
-    assert "Drift beyond the uncertainty at 1 of 201 points; the most is +4.01 dB at 50 MHz" in told
+    assert "is beyond the uncertainty at 1 of 201 points; the most is +4.01 dB at 50 MHz" in told
     assert "pass (qualified), worst 0.00 dB" in told
     assert f"room ({OLD}): pass" in done.stderr
 

@@ -51,6 +51,7 @@ class Visit:
     series: tuple[Series, ...]
     limit_db: float = np.nan
     adjustment: str = ""
+    qualified: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,7 @@ def read_visit(
         worst_deviation_db=np.nan if worst is None else worst,
         tolerance_db=verdict.get("tolerance_db", np.nan),
         series=tuple(series for dataset in datasets for series in _series(dataset)),
+        qualified=verdict.get("qualified", False),
         limit_db=deciding.get("limit_db", np.nan),
         adjustment=", ".join(word for word, applies in adjustments.items() if applies),
     )
@@ -73,7 +74,7 @@ def drifts_in_words(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
         names = dataset["campaign"].values
         since = names[int(dataset["baseline"].values[number, row, at])]
         text = (
-            f"Drift beyond the uncertainty at {(flagged == 1).sum()} of "
+            f"Drift, uncorrected, is beyond the uncertainty at {(flagged == 1).sum()} of "
             f"{np.isfinite(drift_db).sum()} points; the most is {drift_db[row, at]:+.2f} dB at "
             f"{dataset['frequency'].values[at]:g} MHz, since {since}."
         )
@@ -141,6 +142,9 @@ def history_dataset(chamber: str, visits: Sequence[Visit]) -> xr.Dataset:
         ),
         "adjustment": labels(
             "campaign", [v.adjustment for v in visits], "what the verdict's deviation allows for"
+        ),
+        "qualified": flags(
+            "campaign", [v.qualified for v in visits], "kind of pass", "not_qualified qualified"
         ),
         "simulated": flags(
             "campaign", [v.simulated for v in visits], "kind of data", "measured simulated"

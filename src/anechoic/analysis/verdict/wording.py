@@ -122,7 +122,9 @@ def outcome(verdict: dict[str, Any], covered: Coverage, how: Validation) -> Iter
     count = f"{measured} of the {required} required setups {'was' if measured == 1 else 'were'}"
     if measured == required:
         count = f"All {required} required setups were" if required > 1 else "The required setup was"
-    yield f"{count} measured " + (f"at {covered.distance_m:g} m." if measured else "by the rules.")
+    simulated = verdict["simulated"] and not verdict["only_reference_simulated"]
+    count += " simulated " if simulated else " measured "
+    yield count + (f"at {covered.distance_m:g} m." if measured else "by the rules.")
     points, out, (low, high) = verdict["points"], verdict["points_out"], verdict["range_mhz"]
     span = f"at {low:g} MHz" if low == high else f"from {low:g} to {high:g} MHz"
     limit = f"±{how.tolerance_db:g} dB"

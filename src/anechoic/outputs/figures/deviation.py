@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from anechoic.outputs.figures import style
+from anechoic.outputs.figures.panel import Panel
 
 if TYPE_CHECKING:
     from anechoic.analysis.verdict.curves import Curve
@@ -26,6 +26,7 @@ LINES = (style.INK, style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.S
 DASHES = ("-", "-", "-", (0, (4, 1)), (0, (2, 1)), (0, (4, 1, 1, 1)))
 LIMIT: dict[str, Any] = {"color": "#b3261e", "lw": 0.9}
 GUARD: dict[str, Any] = {"color": "#b3261e", "lw": 0.7, "ls": (0, (3, 2))}
+UNJUDGED: dict[str, Any] = {"color": style.GREY, "lw": 0.7}
 ENVELOPE_POINTS = 1500
 SIMULATED_REFERENCE = "SIMULATED REFERENCE"
 
@@ -37,22 +38,31 @@ def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
     shown = judged or curves
     subtitle = "The range over the setups that are judged" if judged else "For information only"
     figure = style.new_figure(4.0, _title(verdict), subtitle, **_mark(verdict))
-    axes = style.add_axes(figure, LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.85)
+    box_in = LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.85
+    panel = _panel(figure, "overview", box_in, verdict, shown)
     polarizations = {setup["name"]: setup["polarization"] for setup in verdict["setups"]}
     entries: dict[str, Any] = {}
     for polarization, colour in COLOURS.items():
         if own := [curve for curve in shown if polarizations[curve.setup] == polarization]:
             frequency_mhz, low, high = _envelope(own)
-            axes.fill_between(frequency_mhz, low, high, color=colour, alpha=0.25, lw=0)
+            panel.band(polarization, frequency_mhz, low, high, fc=(colour, 0.25))
             marker = "." if len(frequency_mhz) < 3 else ""
-            axes.plot(frequency_mhz, np.array([low, high]).T, color=colour, lw=0.8, marker=marker)
+            for edge in (low, high):
+                panel.line(polarization, frequency_mhz, edge, color=colour, lw=0.8, marker=marker)
             entries[polarization] = Patch(fc=(colour, 0.25), ec=colour, lw=0.8)
-    entries |= _frame(axes, verdict, shown, shown)
+    if beyond := [curve for curve in judged if not curve.judged.all()]:
+        frequency_mhz, *ends = _envelope(beyond, whole=True)
+        low_mhz, high_mhz = verdict["range_mhz"]
+        inside = (frequency_mhz > low_mhz) & (frequency_mhz < high_mhz)
+        for edge in np.where(inside, np.nan, ends):
+            panel.line("not judged", frequency_mhz, edge, **UNJUDGED)
+        entries["not judged"] = Line2D([], [], **UNJUDGED)
+    entries |= _limits(panel, verdict, shown)
     if worst := verdict["worst"]:
         ring: dict[str, Any] = {"marker": "o", "ms": 7, "mfc": "none", "mec": style.INK, "ls": ""}
-        axes.plot(worst["frequency_mhz"], worst["deviation_db"], **ring)
+        panel.line("worst", [worst["frequency_mhz"]], [worst["deviation_db"]], **ring)
         entries["worst point"] = Line2D([], [], **ring)
-    axes.set_xlabel("Frequency (MHz)")
+    panel.label_x("Frequency (MHz)")
     style.legend(figure, entries, LEFT_IN, 0.56)
     return figure
 
@@ -70,8 +80,8 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
         figure = style.new_figure(height_in, _title(verdict), subtitle, **_mark(verdict))
         for row, (title, own) in enumerate(page):
             top_in = 0.75 + row * pitch_in
-            axes = style.add_axes(figure, LEFT_IN, top_in, 5.35, PANEL_IN)
-            axes.set_title(title)
+            panel = _panel(figure, title, (LEFT_IN, top_in, 5.35, PANEL_IN), verdict, curves)
+            panel.title(title, size=style.FONT_PT + 1)
             entries = {}
             for curve, colour, dashes in zip(own, LINES, DASHES, strict=False):
                 label = style.shorten(curve.setup, 1.0)
@@ -79,10 +89,11 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
                     label += " "
                 marker = "." if len(curve.frequency_mhz) < 3 else ""
                 look: dict[str, Any] = {"color": colour, "ls": dashes, "lw": 0.8, "marker": marker}
-                (entries[label],) = axes.plot(curve.frequency_mhz, curve.deviation_db, **look)
-            _frame(axes, verdict, own, curves)
+                panel.line(curve.setup, curve.frequency_mhz, curve.deviation_db, **look)
+                entries[label] = Line2D([], [], **look)
+            _limits(panel, verdict, own)
             style.legend(figure, entries, LEFT_IN + 5.43, top_in, ncols=1)
-        axes.set_xlabel("Frequency (MHz)")
+        panel.label_x("Frequency (MHz)")
         pages.append(figure)
     return pages
 
@@ -117,12 +128,14 @@ def _panels(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, li
             yield "For information" if information else title, own[start : start + CURVES_A_PANEL]
 
 
-def _envelope(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _envelope(
+    curves: Sequence[Curve], whole: bool = False
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The lowest and the highest deviation. Between its own points a setup is interpolated."""
     points = [
         (c.frequency_mhz[kept], c.deviation_db[kept])
         for c in curves
-        for kept in [c.judged if c.judged.any() else slice(None)]
+        for kept in [c.judged if c.judged.any() and not whole else slice(None)]
     ]
     grid = np.unique(np.concatenate([frequency_mhz for frequency_mhz, _ in points]))
     low, high = np.full(len(grid), np.nan), np.full(len(grid), np.nan)
@@ -133,25 +146,35 @@ def _envelope(curves: Sequence[Curve]) -> tuple[np.ndarray, np.ndarray, np.ndarr
     return grid[starts], np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
 
 
-def _frame(
-    axes: Axes, verdict: Verdict, own: Sequence[Curve], every: Sequence[Curve]
-) -> dict[str, Line2D]:
-    """Limits and scales. ``every`` sets the scales, so that panels can be compared."""
+def _panel(
+    figure: Figure,
+    name: str,
+    box_in: tuple[float, float, float, float],
+    verdict: Verdict,
+    every: Sequence[Curve],
+) -> Panel:
+    """``every`` sets the scales, so that panels can be compared."""
+    low = min(-verdict["tolerance_db"], *(curve.deviation_db.min() for curve in every))
+    high = max(verdict["tolerance_db"], *(curve.deviation_db.max() for curve in every))
+    low, high = low - 0.08 * (high - low), high + 0.08 * (high - low)
+    ends = [f for curve in every for f in curve.frequency_mhz[[0, -1]].tolist()]
+    span = style.frequency_limits(min(ends), max(ends))
+    panel = Panel(figure, name, box_in, span, (low, high), log_x=True)
+    ticks = MaxNLocator(7, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
+    panel.frame(y_ticks=[tick for tick in ticks if low <= tick <= high])
+    panel.label_y("Deviation (dB)")
+    return panel
+
+
+def _limits(panel: Panel, verdict: Verdict, own: Sequence[Curve]) -> dict[str, Line2D]:
     tolerance_db = verdict["tolerance_db"]
     entries = {f"tolerance, ±{tolerance_db:g} dB": Line2D([], [], **LIMIT)}
     for sign in (-1, 1):
-        axes.axhline(sign * tolerance_db, **LIMIT)
+        panel.line("tolerance", panel.x_limits, [sign * tolerance_db] * 2, **LIMIT)
     guarded = [curve for curve in own if curve.judged.any()]
     if verdict["guard_band_db"] and guarded:
         tightest = min(guarded, key=lambda curve: curve.limit_db.mean())
-        limit_db = tightest.limit_db.clip(0)
-        axes.plot(tightest.frequency_mhz, np.array([limit_db, -limit_db]).T, **GUARD)
+        for sign in (-1, 1):
+            panel.line("guard", tightest.frequency_mhz, sign * tightest.limit_db.clip(0), **GUARD)
         entries["less the guard band"] = Line2D([], [], **GUARD)
-    low = min(-tolerance_db, *(curve.deviation_db.min() for curve in every))
-    high = max(tolerance_db, *(curve.deviation_db.max() for curve in every))
-    axes.set_ylim(low - 0.08 * (high - low), high + 0.08 * (high - low))
-    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 4, 5, 10]))
-    axes.set_ylabel("Deviation (dB)")
-    ends = [f for curve in every for f in curve.frequency_mhz[[0, -1]].tolist()]
-    style.frequency_axis(axes, min(ends), max(ends), label=False)
     return entries

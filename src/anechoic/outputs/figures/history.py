@@ -96,7 +96,7 @@ def _label(history: xr.Dataset, number: int) -> str:
     compared = int(np.isfinite(history["drift"].values[number]).sum())
     notes = [
         f"{drifted}/{compared} drifted" * bool(compared),
-        history["adjustment"].values[number],
+        history["adjustment"].values[number] or "qualified" * int(history["qualified"][number]),
         "earlier inputs" * (not history["current"].values[number]),
         "not applicable" * (history["verdict"].values[number] == "not-applicable"),
         "simulated" * bool(history["simulated"].values[number] > history["simulated"].min()),

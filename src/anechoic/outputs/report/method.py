@@ -149,7 +149,7 @@ def completeness(s: Sources) -> Iterator[c.Block]:
         yield c.paragraph(verdict["summary"], "So this campaign is no validation.")
     else:
         yield c.paragraph(
-            f"Setups required: {verdict['setups_required']}. Measured with the geometry that the "
+            f"Setups required: {verdict['setups_required']}. Present with the geometry that the "
             f"rules ask for: {verdict['setups_measured']}.",
             f"Complete, but for waived frequencies: {verdict['setups_complete']}."
             if any(lack["gaps_mhz"] for lack in verdict["waived"]) and verdict["setups_complete"]
