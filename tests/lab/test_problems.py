@@ -114,7 +114,7 @@ def test_init_overwrites_nothing(lab):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
-@pytest.mark.parametrize("name", ["a\\b", "a\nb"])
+@pytest.mark.parametrize("name", ["a\\b", "a\udcffb"])
 def test_a_name_that_no_result_can_have(lab, name):
     campaign_file(lab).parent.rename(lab / "data" / "campaigns" / name)
     (problem,) = anechoic.check(lab)

@@ -18,7 +18,7 @@ from system.runs import fingerprints
 
 import anechoic
 from anechoic import files
-from anechoic.pipeline import session
+from anechoic.pipeline import lifecycle
 from anechoic.pipeline.standing import INDEX
 from anechoic.pipeline.tickets import WORK, tidy
 
@@ -214,9 +214,9 @@ def test_a_job_that_outlives_its_run_publishes_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(files.PERMIT_VARIABLE, "")
     WORK.mkdir(parents=True)
-    session._issue_permit()
+    lifecycle._issue_permit()
     earlier = os.environ[files.PERMIT_VARIABLE]
-    session._issue_permit()
+    lifecycle._issue_permit()
     files.write_text(WORK / "result", "new")
     monkeypatch.setenv(files.PERMIT_VARIABLE, earlier)
     with pytest.raises(anechoic.InputError, match="a later run has taken over"):

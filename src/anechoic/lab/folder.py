@@ -167,8 +167,8 @@ class Lab:
 
 def _check_name(path: Path, name: str) -> None:
     """A chamber's or a campaign's name becomes a folder under ``results``."""
-    if "\\" in name or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
-        what = "The name holds a backslash, a control character or bytes that are not UTF-8"
+    if "\\" in name or any(unicodedata.category(letter) == "Cs" for letter in name):
+        what = "The name holds a backslash, or bytes that are not UTF-8"
         raise refuse(path, "", what, "Rename it")
 
 
