@@ -5,6 +5,7 @@
 The sweep is 20 setups from 30 to 100 MHz in steps of 1 MHz, from nothing, with its error estimate.
 There are two direct solves, each for the same 20 setups: the assembled matrix given to SuperLU,
 and this package's own elimination, which makes use of the mesh's structure.
+Each time is the shortest of three rounds.
 """
 
 import sys
@@ -20,13 +21,14 @@ from wave_rooms import REFERENCE, ROOMS, campaign
 from anechoic.physics import wave
 from anechoic.physics.absorbers import Stack
 from anechoic.physics.materials import scaled
-from anechoic.physics.rays import Move
+from anechoic.physics.rays import Move, walls
 from anechoic.physics.units import wavenumber
 from anechoic.physics.wave import antennas, band, depth
 from anechoic.physics.wave.blocks import AirSegment, Block
 from anechoic.physics.wave.sampling import Sampler
 from anechoic.physics.wave.shell import to_tips
 
+ROUNDS = 3
 LINKS, SWEEP_MHZ, ONE_MHZ = campaign(), np.arange(30.0, 101), np.array([65.0])
 
 
@@ -91,9 +93,10 @@ def with_tolerances(solution, room):
     return sum(x.nbytes for x in arrays.values()), storing, predicting
 
 
-def main(name):
-    room = ROOMS[name]
+def once(room):
+    """The times of one round, the unknowns, the bytes stored, and how the direct solves agree."""
     depth.fit.cache_clear()
+    walls._wall.cache_clear()
     solution, solving = timed(lambda: wave.solve(room))
     _, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
     stored, storing, bands = with_tolerances(solution, room)
@@ -102,14 +105,21 @@ def main(name):
     (field, unknowns), superlu = timed(lambda: general(shell, model, sent))
     superlu += own - eliminating  # the mesh, the sources and the scans are needed either way
     ours = (sent.own.electric + sent.scattered)[:, 0]
+    apart = np.linalg.norm(field - ours) / np.linalg.norm(ours)
+    return solving, predicting, storing, bands, own, superlu, unknowns, stored, apart
+
+
+def main(name):
+    best = np.min([once(ROOMS[name]) for _ in range(ROUNDS)], axis=0)
+    solving, predicting, storing, bands, own, superlu, unknowns, stored, apart = best
     sweep = solving + predicting
     print(
-        f"{name}: {unknowns} unknowns; solve {solving:.1f} s, predict {predicting:.1f} s,"
+        f"{name}: {unknowns:.0f} unknowns; solve {solving:.2f} s, predict {predicting:.2f} s,"
         f" or {bands:.1f} s with the bands' terms; {storing:.1f} s for resonances and variants,"
         f" {stored / 1e6:.0f} MB stored\n"
         f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"
-        f" or {sweep / own:.0f} of our own ({own:.2f} s each);"
-        f" the two agree to {np.linalg.norm(field - ours) / np.linalg.norm(ours):.0e}"
+        f" or {sweep / own:.1f} of our own ({own:.2f} s each);"
+        f" the two agree to {apart:.0e}"
     )
 
 

@@ -82,11 +82,16 @@ class Air:
         """The admittance times fields (unknown, frequency, antenna)."""
         stiffness, coupling = self._single
         mass = np.square(k / self.box.scale[:, None], dtype=np.float32)[..., None]
-        inner = self._inner(k, surface)
-        return times(stiffness, surface) + times(coupling.T, inner) - mass * surface
+        total = times(stiffness, surface)
+        total += times(coupling.T, self._inner(k, surface))
+        total -= mass * surface
+        return total
 
     def _inner(self, k: Floats, surface: Complexes) -> Complexes:
-        return times(self._single[1], surface) * -self._poles(k).astype(np.float32)[..., None]
+        inner = times(self._single[1], surface)
+        parts = inner.view(np.float32)
+        parts *= -self._poles(k).astype(np.float32)[..., None]
+        return inner
 
     def volume(self, k: Floats, surface: Complexes) -> Complexes:
         """The coefficients (component, i, j, k, frequency, antenna) of the field inside.
@@ -117,19 +122,28 @@ class Air:
         The lines stand at ``foot_m`` (frequency, antenna, 3). Each direction is upright or level,
         so that one family of functions carries it.
         """
-        volume = self.volume(k, surface).view(np.float32)
-        total = np.zeros(volume.shape[3:], dtype=np.float32)
+        box = self.box
         if np.all(foot_m[..., :2] == foot_m[0, :, :2]):
             foot_m = foot_m[:1]
+        plan = np.zeros((*box.shape[:3], *foot_m.shape[:2]), dtype=np.float32)
         for c in np.flatnonzero(direction.any(axis=0)):
             x, y = (
                 span.slope(foot_m[..., n]) if n == c else span.nodal(foot_m[..., n])
-                for n, span in enumerate(self.box.spans[:2])
+                for n, span in enumerate(box.spans[:2])
             )
-            plan = np.einsum("fli,flj,l->ijfl", x, y, direction[:, c]).astype(np.float32)
-            field = volume[c, : len(plan), : plan.shape[1]]
-            total += np.einsum("ijkfl,ijfl->kfl", field, plan.repeat(2, axis=3))
-        return total.view(np.complex64).T
+            weights = np.einsum("fli,flj,l->ijfl", x, y, direction[:, c])
+            plan[c, : len(weights), : weights.shape[1]] = weights * 2 ** len(box.mirrors)
+        plan = plan.reshape(-1, *plan.shape[3:])
+
+        def summed(index: Indices, values: Complexes, scale: Floats) -> Complexes:
+            column, level = np.divmod(index, box.shape[3])
+            entries = scale.astype(np.float32), (level, np.arange(len(index)))
+            by_level = sparse.csr_array(entries, shape=(box.shape[3], len(index)))
+            values *= plan[column]
+            return times(by_level, values)
+
+        inner = summed(box.interior, self._inner(k, surface), np.ones(len(box.interior)))
+        return (inner + summed(box.surface, surface.copy(), 1 / box.scale)).T
 
 
 def times(matrix: sparse.sparray, fields: Complexes) -> Complexes:

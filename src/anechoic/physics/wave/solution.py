@@ -46,6 +46,9 @@ class Solution:
 
         Where ``room`` differs from the solved one in its materials alone and ``height_m`` is given,
         the difference is solved on the coarse mesh. Any other room is solved anew.
+
+        ``details["full_wave"]`` is 1 where the answer is not rays, and after a scan
+        ``details["crossover_gap_db"]`` is the wave NSA less the rays' at the crossover.
         """
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
         shape = (len(links), len(frequency_mhz))
@@ -216,7 +219,7 @@ def solve(
     """Solve a room for all antennas and all frequencies from ``low_mhz`` to the crossover.
 
     ``progress(done, total)`` is called after each step; the total is revised on the way. Each
-    step of ``refine`` makes the mesh finer.
+    step of ``refine`` adds two functions across the air on each axis, and one through each lining.
     """
     chosen = plan(
         room, low_mhz=low_mhz, crossover_mhz=crossover_mhz, memory_gb=memory_gb, refine=refine
