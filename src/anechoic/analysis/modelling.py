@@ -12,6 +12,7 @@ import numpy as np
 from anechoic.analysis.requests import Batch, CouplingRequest, ModelRequest, SolveRequest
 from anechoic.physics import models, rays, wires
 from anechoic.physics.lining_description import Ensemble
+from anechoic.physics.patterns import Pattern
 from anechoic.physics.scene import Link, Model, Room
 from anechoic.physics.units import Floats, nsa_db
 
@@ -133,7 +134,16 @@ def _in_blocks(answer: Callable[[Batch], Arrays], batch: Batch) -> Arrays:
 
 def _unseen_pattern(request: ModelRequest, ensemble: Ensemble, batch: Batch) -> Floats | float:
     """What directive antennas change on the ideal site, for a model that takes them as dipoles."""
-    dipoles = tuple(replace(link, tx_pattern=None, rx_pattern=None) for link in batch.links)
+
+    def as_taken(pattern: Pattern | None) -> Pattern | None:
+        if pattern and request.solve:  # the wave solution does follow a phase centre
+            return Pattern(pattern.frequency_mhz, phase_centre_m=pattern.phase_centre_m)
+        return None
+
+    dipoles = tuple(
+        replace(k, tx_pattern=as_taken(k.tx_pattern), rx_pattern=as_taken(k.rx_pattern))
+        for k in batch.links
+    )
     if models.MODELS[request.model].patterns or dipoles == batch.links:
         return 0.0
     site, mhz = ensemble.room.ideal(), batch.frequency_mhz

@@ -20,9 +20,7 @@ class ModelInfo:
 MODELS = {
     "open-site": ModelInfo("open_site", "the ideal site, with no walls"),
     "one-bounce": ModelInfo("one_bounce", "far-field rays with one bounce off absorber"),
-    "rays": ModelInfo(
-        "rays", "near-field rays with any number of bounces", near_field=True, patterns=True
-    ),
+    "rays": ModelInfo("rays", "near-field rays with any number of bounces", near_field=True),
     "wave": ModelInfo(
         "wave",
         "a full-wave solution at low frequencies, rays above",
