@@ -13,19 +13,18 @@ class ModelInfo:
     module: str
     summary: str
     near_field: bool = False
-    patterns: bool = False
+    patterns: bool = False  # whether its own solution follows an antenna's pattern
 
 
 # From the simplest to the best.
 MODELS = {
     "open-site": ModelInfo("open_site", "the ideal site, with no walls"),
     "one-bounce": ModelInfo("one_bounce", "far-field rays with one bounce off absorber"),
-    "rays": ModelInfo("rays", "near-field rays with any number of bounces", near_field=True),
+    "rays": ModelInfo(
+        "rays", "near-field rays with any number of bounces", near_field=True, patterns=True
+    ),
     "wave": ModelInfo(
-        "wave",
-        "a full-wave solution at low frequencies, rays above",
-        near_field=True,
-        patterns=True,
+        "wave", "a full-wave solution at low frequencies, rays above", near_field=True
     ),
 }
 
