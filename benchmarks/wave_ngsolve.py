@@ -82,8 +82,8 @@ def current(space, at_m, direction):
     return form.Assemble().vec.FV().NumPy().copy()
 
 
-def finite_elements(room, mhz, order, step_m):
-    """``g`` for each of ``LINKS``, the unknowns, and the seconds taken."""
+def finite_elements(room, mhz, order, step_m, links=LINKS):
+    """``g`` for each of the fixed links, the unknowns, and the seconds taken."""
     lines = [grid(room, axis, step_m) for axis in range(3)]
     nx, ny, nz = (len(line) - 1 for line in lines)
 
@@ -94,7 +94,7 @@ def finite_elements(room, mhz, order, step_m):
     space = ng.HCurl(mesh, order=order, complex=True)
     mirrors = [np.array(m) for m in product(*([1, -1][: 1 + halved(room, n)] for n in range(3)))]
     tx, rx = (
-        np.array([[current(space, m * at(k), m * k.axis) for k in LINKS] for m in mirrors])
+        np.array([[current(space, m * at(k), m * k.axis) for k in links] for m in mirrors])
         for at in (lambda k: k.tx_m, lambda k: (*k.rx_m, k.heights_m[0]))
     )
 
@@ -107,14 +107,14 @@ def finite_elements(room, mhz, order, step_m):
     form = ng.BilinearForm(energy * ng.dx(bonus_intorder=2), symmetric=True, condense=True)
     form.Assemble()
     start = process_time()
-    field = np.zeros(len(LINKS), complex)
+    field = np.zeros(len(links), complex)
     right, left = form.mat.CreateColVector(), form.mat.CreateColVector()
     for parity in mirrors:  # -1 is a metal plane of symmetry, and 1 a magnetic one
         metal = [f for n in range(3) for f in FACES[n][halved(room, n) and int(parity[n]) > 0 :]]
         free = space.FreeDofs(True) & ~space.GetDofs(mesh.Boundaries("|".join(metal)))
         inverse = form.mat.Inverse(free, inverse="sparsecholesky")
         signs = np.array([np.prod(np.where(m < 0, parity, 1)) for m in mirrors])
-        for n in range(len(LINKS)):
+        for n in range(len(links)):
             right.FV().NumPy()[:] = signs @ tx[:, n]
             right.data += form.harmonic_extension_trans * right
             left.data = inverse * right

@@ -183,7 +183,9 @@ def test_from_100_mhz_up_it_is_within_half_a_db_of_the_full_wave(misses, chamber
     assert answer.valid[:, mhz >= 100].all()
 
 
-@pytest.mark.xfail(strict=True, reason="0.62 dB, where the wave model sides with the rays")
+@pytest.mark.xfail(
+    strict=True, reason="0.62 dB, where the wave model and NGSolve side with the rays"
+)
 def test_lexington_like_at_110_mhz_is_within_half_a_db(misses):
     mhz, miss_db, _, _ = misses["lexington-like"]
     assert miss_db[:, mhz == 110].max() < 0.5
