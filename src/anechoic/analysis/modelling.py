@@ -134,6 +134,8 @@ def _in_blocks(answer: Callable[[Batch], Arrays], batch: Batch) -> Arrays:
 
 def _unseen_pattern(request: ModelRequest, ensemble: Ensemble, batch: Batch) -> Floats | float:
     """What directive antennas change on the ideal site, for a model that takes them as dipoles."""
+    if models.MODELS[request.model].patterns:
+        return 0.0
 
     def as_taken(pattern: Pattern | None) -> Pattern | None:
         if pattern and request.solve:  # the wave solution does follow a phase centre
@@ -144,7 +146,7 @@ def _unseen_pattern(request: ModelRequest, ensemble: Ensemble, batch: Batch) -> 
         replace(k, tx_pattern=as_taken(k.tx_pattern), rx_pattern=as_taken(k.rx_pattern))
         for k in batch.links
     )
-    if models.MODELS[request.model].patterns or dipoles == batch.links:
+    if dipoles == batch.links:
         return 0.0
     site, mhz = ensemble.room.ideal(), batch.frequency_mhz
     real, taken = (rays.predict(site, links, mhz).field for links in (batch.links, dipoles))

@@ -79,9 +79,10 @@ def requests_for(
     room, sweeps = measured.room, measured.sweeps
     lowest = min(float(sweep.frequency_mhz[0]) for sweep in sweeps)
     shown = [name for name in possible_models(room) if name in ("open-site", *wanted)]
-    if "wave" in shown and lowest > crossover_mhz:
-        shown = list(dict.fromkeys("rays" if name == "wave" else name for name in shown))
-    computed = dict.fromkeys("rays" if name == "wave" else name for name in shown)
+    # ``wave`` goes on as ``rays`` above the crossover, and is nothing else in a sweep up there.
+    computed = list(dict.fromkeys("rays" if name == "wave" else name for name in shown))
+    if lowest > crossover_mhz:
+        shown = computed
     models = [ModelRequest(name, room, batches(sweeps), measured.position_m) for name in computed]
     solve = None
     if "wave" in shown:

@@ -35,8 +35,7 @@ class _Part:
 def measure(lab: Lab, campaign: Campaign) -> Measured:
     """Setups with no data are left out. Raises ``InputError`` with all that is wrong."""
     findings = Findings()
-    findings.notices += campaign.chamber.notices
-    findings.notices += [notice for antenna in campaign.antennas for notice in antenna.notices]
+    findings.notices += campaign.notices
     findings.notices += calibration_notices(campaign)
     findings.notices += decimal_commas(campaign.files)
     shelf = Shelf(findings)
