@@ -32,12 +32,25 @@ def read(
             "factor, gain, loss or reflectivity.",
         ),
     ] = None,
+    repeated: Annotated[
+        str | None,
+        typer.Option(
+            metavar="first|last", help="Which value stands where a frequency is repeated."
+        ),
+    ] = None,
 ) -> None:
     """Print a file as CSV, and say on standard error what it was taken to be."""
-    from anechoic.readers import Wanted, read_trace
+    from anechoic.readers import Repeated, Wanted, read_trace
 
     kind = cast(Wanted, wanted.lower()) if wanted else None
-    trace = read_trace(file, column=column, frequency_unit=frequency_unit, sheet=sheet, wanted=kind)
+    trace = read_trace(
+        file,
+        column=column,
+        frequency_unit=frequency_unit,
+        sheet=sheet,
+        wanted=kind,
+        repeated=cast(Repeated, repeated.lower()) if repeated else None,
+    )
     frequency_hz, value_db = trace.frequency_hz.tolist(), trace.value_db.tolist()
     count = f"{len(frequency_hz)} point{'' if len(frequency_hz) == 1 else 's'}"
     report = [

@@ -124,6 +124,9 @@ class FileOptions(Spec):
     column: str | None = Field(None, description="Column or trace, by heading or counting from 1.")
     sheet: str | None = Field(None, description="A workbook's sheet, by name or counting from 1.")
     frequency_unit: FrequencyUnit | None = Field(None, description="Overrides the file's own unit.")
+    repeated: Annotated[Literal["first", "last"], word()] | None = Field(
+        None, description="Which value stands at a repeated frequency. Default: each is judged."
+    )
 
 
 class Source(FileOptions):
@@ -140,11 +143,16 @@ class Source(FileOptions):
             sheet=self.sheet,
             frequency_unit=self.frequency_unit,
             wanted=wanted,
+            repeated=self.repeated,
         )
 
     def table(self, repeats: bool = False) -> Table:
         return read_table(
-            self.file, sheet=self.sheet, frequency_unit=self.frequency_unit, repeats=repeats
+            self.file,
+            sheet=self.sheet,
+            frequency_unit=self.frequency_unit,
+            repeats=repeats,
+            repeated=self.repeated,
         )
 
 

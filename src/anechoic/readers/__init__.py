@@ -8,10 +8,12 @@ rows of cells, in which ``finder`` looks for tables. All of them give ``blocks``
 from anechoic.readers.api import mast_heights, read_table, read_trace, table_sheets
 from anechoic.readers.meaning import Wanted
 from anechoic.readers.model import Column, Table, Trace
+from anechoic.readers.ordering import Repeated
 from anechoic.readers.text import read_text
 
 __all__ = [
     "Column",
+    "Repeated",
     "Table",
     "Trace",
     "Wanted",

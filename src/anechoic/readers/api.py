@@ -7,14 +7,17 @@ from typing import get_args
 
 import numpy as np
 
-from anechoic.errors import InputError, Problem, refuse
+from anechoic.errors import InputError, refuse
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import Block, Document, Floats, Series, settle
 from anechoic.readers.choice import choose
 from anechoic.readers.formats import read_document
-from anechoic.readers.frequencies import ascending, in_hertz
+from anechoic.readers.frequencies import in_hertz
 from anechoic.readers.mast import is_mast_title
 from anechoic.readers.meaning import Wanted
 from anechoic.readers.model import Column, Table, Trace
+from anechoic.readers.ordering import Repeated, ascending
 from anechoic.readers.ranking import Option, real_values
 from anechoic.readers.units import LINEAR, is_decibel
 
@@ -28,25 +31,32 @@ def read_trace(
     frequency_unit: str | None = None,
     sheet: str | int | None = None,
     wanted: Wanted | None = None,
+    repeated: Repeated | None = None,
 ) -> Trace:
     """One column, trace or S-parameter of a file, in decibels against frequency.
 
     ``column`` is a heading or part of one, a parameter such as "S21", a block such as "Trace 2",
     or a place in the file counting from 1. ``frequency_unit`` overrules what the file says.
     ``wanted`` says what the file is read for, which decides between columns that are not named.
+    ``repeated`` says which value stands at a repeated frequency, "first" or "last". Without it the
+    first is returned, and the others are in the trace's ``further_hz`` and ``further_db``.
     """
     if wanted not in (None, *get_args(Wanted)):
         what = f"{wanted!r} is not a kind of column"
         raise refuse(path, "", what, f"Give one of {', '.join(get_args(Wanted))}")
+    if repeated not in (None, *get_args(Repeated)):
+        raise refuse(path, "", f"{repeated!r} names no value of a repeat", "Give first or last")
     document = read_document(path, sheet, repeats=False)
-    notices: list[Problem] = []
+    notices: list[Notice] = []
     option = choose(document.blocks, column, wanted, notices)
     block, series = option.block, option.series
     if fault := block.fault or series.fault:
         raise InputError(fault)
     notices += block.notices + series.notices
     notices += [
-        other.fault for other in document.blocks if other.fault and other.origin == block.origin
+        kinds.DAMAGE_ELSEWHERE.of(other.fault)
+        for other in document.blocks
+        if other.fault and other.origin == block.origin
     ]
     hertz = in_hertz(block, frequency_unit, notices)
     values, unit = _in_decibels(option, notices)
@@ -65,12 +75,23 @@ def read_trace(
             f"{option.label!r} is blank or holds a placeholder at {hertz[first] / 1e6:.9g} MHz"
             + (f" and {count - 1} more frequencies, which were" if count > 1 else ", which was")
         )
-        notices.append(block.origin.problem(f"{what} left out", "", int(lines[first])))
+        problem = block.origin.problem(f"{what} left out", "", int(lines[first]))
+        blank_mhz = hertz[~present] / 1e6
+        span_mhz = float(blank_mhz.min()), float(blank_mhz.max())
+        notices.append(kinds.VALUES_BLANK.of(problem, span_mhz))
         hertz, values, lines = hertz[present], values[present], lines[present]
-    hertz, values = ascending(block, hertz, values, lines, notices)
-    description = _description(document, block)
-    unique = tuple(dict.fromkeys(notices))
-    return Trace(hertz, values, unit, option.label, description, unique, dict(block.metadata))
+    rows = ascending(block, hertz, values, lines, repeated, notices)
+    return Trace(
+        rows.hertz,
+        rows.values,
+        unit,
+        option.label,
+        _description(document, block),
+        tuple(dict.fromkeys(notices)),
+        dict(block.metadata),
+        rows.further_hertz,
+        rows.further_values,
+    )
 
 
 @np.errstate(all="ignore")
@@ -80,6 +101,7 @@ def read_table(
     frequency_unit: str | None = None,
     sheet: str | int | None = None,
     repeats: bool = False,
+    repeated: Repeated | None = None,
 ) -> Table:
     """Every numeric column of a file's table, unconverted.
 
@@ -112,7 +134,7 @@ def read_table(
         if is_decibel(one.unit):
             values[:, k] = real_values(one)
     if not repeats:
-        hertz, values = ascending(block, hertz, values, block.lines, notices)
+        hertz, values, *_ = ascending(block, hertz, values, block.lines, repeated, notices)
     names = [
         " ".join(filter(None, (other.title if len(document.blocks) > 1 else "", one.name)))
         or f"column {one.number}"
@@ -145,7 +167,7 @@ def _description(document: Document, block: Block) -> str:
     return document.description + ("" if sheet is None else f", sheet {sheet!r}")
 
 
-def _in_decibels(option: Option, notices: list[Problem]) -> tuple[Floats, str | None]:
+def _in_decibels(option: Option, notices: list[Notice]) -> tuple[Floats, str | None]:
     origin, unit, values = option.block.origin, option.series.unit, real_values(option.series)
     if unit in LINEAR:
         if (values < 0).any():
@@ -154,9 +176,9 @@ def _in_decibels(option: Option, notices: list[Problem]) -> tuple[Floats, str | 
             raise origin.error(what, "Correct the unit in the file", line)
         decibels, per_decade, offset_db = LINEAR[unit]
         what = f"{option.label!r} is linear ({unit}) and was converted to {decibels}"
-        notices.append(origin.problem(what))
+        notices.append(kinds.CONVERTED_TO_DB.of(origin.problem(what)))
         return per_decade * np.log10(values) + offset_db, decibels
     if unit and not is_decibel(unit):
         what = f"{option.label!r} is in {unit}, not in decibels, and is given as it stands"
-        notices.append(origin.problem(what, f"Check {settle('column')}"))
+        notices.append(kinds.NOT_DECIBELS.of(origin.problem(what, f"Check {settle('column')}")))
     return values, unit

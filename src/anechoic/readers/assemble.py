@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from anechoic.errors import Problem
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import Block, Floats, Origin, quoted
 from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.columns import decimal_marks, line_numbers, read_column
@@ -30,7 +32,7 @@ class Stretch:
     facts: Facts
     title: str
     fault: Problem | None = None
-    notices: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def length(self) -> int:
@@ -210,7 +212,9 @@ def _check_guess(block: Block, key: int) -> None:
     if counts and len(block.series) > 1 and not following.unit:
         block.frequency = block.series.pop(0).values
         what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
-        block.notices.append(block.origin.problem(what, _HEAD_IT, line))
+        block.notices.append(
+            kinds.FREQUENCY_COLUMN_GUESSED.of(block.origin.problem(what, _HEAD_IT, line))
+        )
     elif not _in_order(block.frequency):
         what = f"The frequencies could be in column {key + 1} or in column {following.number}"
         block.fault = block.origin.problem(what, _HEAD_IT, line)

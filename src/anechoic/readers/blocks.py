@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anechoic.errors import InputError, Problem
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -65,7 +67,7 @@ class Series:
     values: Floats
     number: int
     fault: Problem | None = None
-    notices: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -86,7 +88,7 @@ class Block:
     unit_in_cells: bool = False
     declared: int | None = None
     fault: Problem | None = None
-    notices: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def check_count(self, declared: int, line: int) -> None:
         """Compares the number of points with the one that the file declares on ``line``."""
@@ -96,7 +98,9 @@ class Block:
             remedy = f"{COPY_AGAIN}; if points were removed on purpose, correct the count"
             self.fault = self.origin.problem(f"{what}: it is cut short", remedy, line)
         elif count > declared:
-            self.notices.append(self.origin.problem(what, "All were read", line))
+            self.notices.append(
+                kinds.MORE_THAN_DECLARED.of(self.origin.problem(what, "All were read", line))
+            )
 
 
 @dataclass(eq=False)

@@ -8,8 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from anechoic.errors import Problem, refuse
+from anechoic.errors import refuse
+from anechoic.notices import Notice
 from anechoic.readers import meaning
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import Block, Origin, Series, column_letters, settle
 from anechoic.readers.meaning import Wanted, parameter_in
 from anechoic.readers.names import find_columns, listing, not_found, several_found
@@ -28,7 +30,7 @@ _SETUP = re.compile(
 
 
 def choose(
-    blocks: list[Block], column: str | int | None, wanted: Wanted | None, notices: list[Problem]
+    blocks: list[Block], column: str | int | None, wanted: Wanted | None, notices: list[Notice]
 ) -> Option:
     """The series that is asked for, or the one that stands out; a real doubt is an error."""
     options = _options(blocks)
@@ -40,16 +42,22 @@ def choose(
     elif column is None and wanted in meaning.MEASUREMENTS and meaning.is_borrowed(name, wanted):
         doubt = f"{name!r} was read, which by its heading is not this measurement"
     if doubt:
-        notices.append(chosen.block.origin.problem(doubt, f"Confirm it with {settle('column')}"))
+        notices.append(
+            kinds.COLUMN_HEADING.of(
+                chosen.block.origin.problem(doubt, f"Confirm it with {settle('column')}")
+            )
+        )
     if _may_be_linear(chosen.series):
         what = f"{name!r} states no unit and is never negative: it was taken to be in dB"
-        notices.append(chosen.block.origin.problem(what, "If it is a ratio, head it 'linear'"))
+        notices.append(
+            kinds.DB_ASSUMED.of(
+                chosen.block.origin.problem(what, "If it is a ratio, head it 'linear'")
+            )
+        )
     return chosen
 
 
-def _best(
-    found: list[Option], named: bool, wanted: Wanted | None, notices: list[Problem]
-) -> Option:
+def _best(found: list[Option], named: bool, wanted: Wanted | None, notices: list[Notice]) -> Option:
     file = found[0].block.origin.file
     ranks = dict(zip(found, ranked(found, wanted), strict=True))
     top = max(ranks.values())
@@ -67,7 +75,11 @@ def _best(
     settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
     if others and not settled:
         what = f"{listing(_listed(best[:1]))} was read; there is also {listing(_listed(others))}"
-        notices.append(best[0].block.origin.problem(what, f"Choose with {settle('column')}"))
+        notices.append(
+            kinds.COLUMN_CHOSEN.of(
+                best[0].block.origin.problem(what, f"Choose with {settle('column')}")
+            )
+        )
     return best[0]
 
 
@@ -102,7 +114,7 @@ def _listed(options: list[Option]) -> list[tuple[int, str]]:
     return [(option.series.number, option.label) for option in options]
 
 
-def _named(options: list[Option], column: str | int, notices: list[Problem]) -> list[Option]:
+def _named(options: list[Option], column: str | int, notices: list[Notice]) -> list[Option]:
     offered = [(option.series.number, option.names) for option in options]
     found = [options[k] for k in find_columns(column, offered)]
     text = str(column).strip()
@@ -117,7 +129,11 @@ def _named(options: list[Option], column: str | int, notices: list[Problem]) -> 
     for option in options:
         if option.series.name == text and option not in found:
             what = f"{text} was taken as a place; column {option.series.number} has that heading"
-            notices.append(option.block.origin.problem(what, f"Check {settle('column')}"))
+            notices.append(
+                kinds.COLUMN_NUMBER.of(
+                    option.block.origin.problem(what, f"Check {settle('column')}")
+                )
+            )
     return found
 
 

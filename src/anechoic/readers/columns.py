@@ -8,6 +8,7 @@ from math import nan
 
 import numpy as np
 
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import Floats, Integers, Origin, Series, quoted
 from anechoic.readers.cells import FOOTNOTE, Number, Row, is_blank
 from anechoic.readers.units import HERTZ, LINEAR, is_decibel, spelled
@@ -81,7 +82,9 @@ def read_column(
         more = f", as have {len(marked) - 1} more cells" if len(marked) > 1 else ""
         what = f"{quoted(marked[0].cells[column])} has a footnote's mark{more}"
         remedy = "The number was read; see what the footnote says"
-        series.notices.append(origin.problem(what, remedy, marked[0].line, column))
+        series.notices.append(
+            kinds.FOOTNOTE_MARK.of(origin.problem(what, remedy, marked[0].line, column))
+        )
     series.values = np.concatenate([*pieces, single])
     series.values[np.isinf(series.values)] = nan
     return series
@@ -143,6 +146,8 @@ def _decimal_mark(
         mark = lone
     what = f"{doubt}, and was read as {_value(number, mark):g}"
     series.notices.append(
-        origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, column)
+        kinds.DECIMAL_MARK_GUESSED.of(
+            origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, column)
+        )
     )
     return mark

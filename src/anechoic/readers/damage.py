@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import COPY_AGAIN, Block, Integers, quoted
 
 
@@ -16,7 +17,9 @@ def check_bytes(block: Block, damaged: Integers) -> None:
     if len(within):
         block.fault = block.fault or block.origin.problem(what, COPY_AGAIN, int(within[0]))
     else:
-        block.notices.append(block.origin.problem(what, "", int(damaged[0])))
+        block.notices.append(
+            kinds.DAMAGE_ELSEWHERE.of(block.origin.problem(what, "", int(damaged[0])))
+        )
 
 
 def check_last_line(block: Block, text: str) -> None:
@@ -26,7 +29,10 @@ def check_last_line(block: Block, text: str) -> None:
         block.fault = block.fault or block.origin.problem(*cut, line)
     elif text[-1] in "0123456789.," and (block.declared or _ends_with_few_decimals(text)):
         what = "The file has no final line end, so its last value may be cut short"
-        block.notices.append(block.origin.problem(what, "If it is complete, add one", line))
+        kind = kinds.CUT_SHORT if _ends_with_few_decimals(text) else kinds.NO_FINAL_LINE_END
+        block.notices.append(
+            kind.of(block.origin.problem(what, "If it is complete, add one", line))
+        )
 
 
 def _ends_with_few_decimals(text: str) -> bool:

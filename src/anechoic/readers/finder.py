@@ -11,6 +11,8 @@ import re
 from dataclasses import dataclass, field
 
 from anechoic.errors import Problem
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.assemble import Stretch, assemble
 from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
 from anechoic.readers.cells import Row, is_blank, is_spoilt_number
@@ -200,9 +202,10 @@ class _Scan:
         )
         return self.origin.problem(what, "Correct the row or delete it", row.line, key)
 
-    def _passed_over(self, row: Row) -> Problem:
+    def _passed_over(self, row: Row) -> Notice:
         what = f"{quoted(row.text.strip())} is not a row of data and was passed over"
-        return self.origin.problem(what, "Correct it if it should be one", row.line)
+        problem = self.origin.problem(what, "Correct it if it should be one", row.line)
+        return kinds.ROW_PASSED_OVER.of(problem)
 
     def _without_strays(self) -> list[Stretch]:
         """Drops the odd line of numbers in a header, such as a date or a marker."""

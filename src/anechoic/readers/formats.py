@@ -6,6 +6,7 @@ import os
 import re
 
 from anechoic.errors import refuse
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import COPY_AGAIN, Document, Origin
 from anechoic.readers.citi import is_citi, read_citi
 from anechoic.readers.delimited import read_delimited
@@ -30,7 +31,11 @@ def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats
         if sheet is not None:
             what = f"This is not a workbook, so the sheet {sheet!r} does not apply"
             for block in document.blocks:
-                block.notices.append(block.origin.problem(what, "Leave out `sheet:` or --sheet"))
+                block.notices.append(
+                    kinds.SHEET_UNUSED.of(
+                        block.origin.problem(what, "Leave out `sheet:` or --sheet")
+                    )
+                )
     if not document.blocks:
         raise refuse(
             file,

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from anechoic.errors import Problem
+import numpy as np
+
+from anechoic.notices import Notice
 from anechoic.readers.blocks import Floats
 from anechoic.readers.names import find_columns, not_found, several_found
 
@@ -22,11 +24,14 @@ class Trace:
     """The column's heading, or a parameter such as ``S21``."""
     description: str
     """What the file was taken to be."""
-    notices: tuple[Problem, ...] = ()
+    notices: tuple[Notice, ...] = ()
     """Everything that was assumed, converted or left out."""
     metadata: Mapping[str, str] = field(default_factory=dict)
     """Of ``instrument``, ``serial``, ``date``, ``time``, ``rbw`` and ``detector``, those stated;
     and ``level_offset``, ``external_gain`` and ``transducer``, where they are in use."""
+    further_hz: Floats = field(default_factory=lambda: np.empty(0))
+    further_db: Floats = field(default_factory=lambda: np.empty(0))
+    """The second and later values at repeated frequencies: by frequency, then as in the file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ class Table:
     frequency_hz: Floats
     columns: tuple[Column, ...]
     description: str
-    notices: tuple[Problem, ...] = ()
+    notices: tuple[Notice, ...] = ()
     file: str = ""
 
     def column(self, name_or_number: str | int) -> Column:

@@ -15,6 +15,7 @@ from math import isqrt
 
 import numpy as np
 
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Row
@@ -98,14 +99,18 @@ def read_touchstone(text: str, origin: Origin) -> Document:
         block.check_count(facts.count, facts.lines["count"])
     if parts.options is None:
         what = "There is no option line, so GHz, magnitude and angle were assumed"
-        block.notices.append(origin.problem(what, "Add one, such as '# Hz S DB R 50'"))
+        block.notices.append(
+            kinds.TOUCHSTONE_DEFAULTS.of(origin.problem(what, "Add one, such as '# Hz S DB R 50'"))
+        )
     if kind == "s" and form == "ma" and (first < 0).any():
         what = "A linear magnitude is negative, so the option line does not describe the data"
         line = int(lines[(first < 0).any(axis=1)][0])
         block.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
     if "mixed-mode order" in parts.keywords:
         what = "The parameters are mixed-mode, and are numbered by their place in the matrix"
-        block.notices.append(origin.problem(what, "", parts.keywords["mixed-mode order"][1]))
+        block.notices.append(
+            kinds.MIXED_MODE.of(origin.problem(what, "", parts.keywords["mixed-mode order"][1]))
+        )
     version = "2" if "version" in parts.keywords else "1"
     content = f"{max(pairs)[0]}-port {kind.upper()}-parameters as {form.upper()}"
     return Document(f"Touchstone {version}, {content}", [block])
