@@ -44,12 +44,18 @@ REPEAT_DIFFERS = NoticeKind(
 CONVERTED_TO_DB = NoticeKind("converted-to-db", "none", "linear values were converted to decibels")
 DB_ASSUMED = NoticeKind("db-assumed", "qualifies", "values that may be linear were taken as dB")
 NOT_DECIBELS = NoticeKind("not-decibels", "qualifies", "values in another unit were taken as dB")
+LEVEL_UNIT_UNKNOWN = NoticeKind(
+    "level-unit-unknown", "qualifies", "a file states a unit for its values that is not known"
+)
+LEVEL_UNIT_GUESSED = NoticeKind(
+    "level-unit-guessed", "qualifies", "the unit of the values was taken from the reference level"
+)
 DECIMAL_MARK_GUESSED = NoticeKind(
     "decimal-mark-guessed", "qualifies", "a comma or point could mark decimals or thousands"
 )
 FOOTNOTE_MARK = NoticeKind("footnote-mark", "none", "a number carries a footnote's mark")
 TOUCHSTONE_DEFAULTS = NoticeKind(
-    "touchstone-defaults", "qualifies", "a Touchstone file has no option line"
+    "touchstone-defaults", "qualifies", "a Touchstone file lacks its options or data order"
 )
 MIXED_MODE = NoticeKind(
     "mixed-mode", "qualifies", "mixed-mode parameters were taken by their place in the matrix"
@@ -59,6 +65,9 @@ MIXED_MODE = NoticeKind(
 VALUES_BLANK = NoticeKind("values-blank", "qualifies", "blank or placeholder values were left out")
 ROW_PASSED_OVER = NoticeKind(
     "row-passed-over", "qualifies", "a line that may be a row of data was left out"
+)
+SHEET_PASSED_OVER = NoticeKind(
+    "sheet-passed-over", "qualifies", "a sheet of like frequencies with no headings was left out"
 )
 DAMAGE_ELSEWHERE = NoticeKind(
     "damage-elsewhere", "qualifies", "a file is damaged outside the table that was read"
