@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from anechoic.errors import Problem, refuse
 from anechoic.lab.lining import Coverage, TableReader, by_angle, filled, rows
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import (
+    Calibration,
     Curve,
+    Date,
     Equipment,
     FileOptions,
     Height,
@@ -51,6 +53,27 @@ class FactorsSpec(Curve):
         return self
 
 
+FactorTables = Annotated[tuple[FactorsSpec, ...], BeforeValidator(one_or_more)]
+
+
+class DatedCalibrationSpec(FileOptions, Calibration):
+    """One of an antenna's calibrations. `pair`, `uncertainty_db` and the file options default to
+    the antenna's."""
+
+    date: Date = Field(description="When it was calibrated. It is used from this day on.")
+    factors: FactorTables = Field(
+        min_length=1, description="Its factors: one table, or a list for several geometries."
+    )
+    pair: bool | None = Field(None, description="The factors are the sum for two antennas.")
+    uncertainty_db: UncertaintyDb | None = Field(None, description="Of the factors, at 95 %.")
+
+    @model_validator(mode="after")
+    def _due_after_date(self) -> Self:
+        if self.due and self.due < self.date:
+            raise ValueError(f"'due' is {self.due}, before its 'date' of {self.date}. Check both")
+        return self
+
+
 class WiresSpec(Spec):
     """The antenna's wires, from which mutual impedance is computed."""
 
@@ -85,8 +108,14 @@ class AntennaSpec(FileOptions, Equipment, FileSpec):
     """An antenna, or a pair that was calibrated together. File options apply to its factors."""
 
     description: str | None = Field(None, description="Shown in the report.")
-    factors: Annotated[tuple[FactorsSpec, ...], BeforeValidator(one_or_more)] = Field(
+    factors: FactorTables = Field(
         (), description="Its factors: one table, or a list for several geometries."
+    )
+    calibrations: Annotated[tuple[DatedCalibrationSpec, ...], BeforeValidator(one_or_more)] = Field(
+        (),
+        min_length=1,
+        description="Instead of `factors` and `calibration`: one entry for each certificate. "
+        "A campaign uses the latest on or before its `date`.",
     )
     pair: bool = Field(False, description="The factors are the sum for two antennas.")
     uncertainty_db: UncertaintyDb | None = Field(
@@ -100,6 +129,28 @@ class AntennaSpec(FileOptions, Equipment, FileSpec):
         None, description="How far it radiates behind the point that a setup names."
     )
 
+    @field_validator("calibrations")
+    @classmethod
+    def _one_calibration_a_day(
+        cls, entries: tuple[DatedCalibrationSpec, ...], info: ValidationInfo
+    ) -> tuple[DatedCalibrationSpec, ...]:
+        """Whatever a campaign's date, there must be no doubt about which factors it uses."""
+        undated = {"factors": (), "calibration": Calibration()}
+        if mixed := [key for key, empty in undated.items() if info.data.get(key, empty) != empty]:
+            keys = " and ".join(f"'{key}'" for key in mixed)
+            raise ValueError(
+                f"The file has {keys} outside 'calibrations' too. Keep 'calibrations' alone, with "
+                "one entry for each certificate, such as {date: 2024-06-03, factors: FILE}"
+            )
+        dates = [entry.date for entry in entries]
+        for number, date in enumerate(dates, 1):
+            if (first := dates.index(date) + 1) != number:
+                raise ValueError(
+                    f"Entries {first} and {number} are both dated {date}. Correct a date, or "
+                    "list one calibration's tables together under its 'factors'"
+                )
+        return entries
+
     @model_validator(mode="after")
     def _one_description(self) -> Self:
         if sum(map(bool, (self.wires, self.gain, self.pattern))) > 1:
@@ -109,7 +160,11 @@ class AntennaSpec(FileOptions, Equipment, FileSpec):
 
 @dataclass(frozen=True)
 class Antenna:
-    """An antenna with its pattern read. Its factors are read along with the traces."""
+    """An antenna with its pattern read. Its factors are read along with the traces.
+
+    In a measured campaign, ``spec`` has the ``factors`` and ``calibration`` that held on its date.
+    ``files`` has every certificate, used or not, since the YAML file does not load without them.
+    """
 
     name: str
     spec: AntennaSpec

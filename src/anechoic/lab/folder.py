@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.lab.antenna import Antenna, AntennaSpec, build_antenna
+from anechoic.lab.calibrations import with_calibrations
 from anechoic.lab.campaign import Campaign, build_setups
 from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
 from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
@@ -90,14 +91,19 @@ class Lab:
     def antenna(self, path: Path) -> Antenna:
         return self._once(path, lambda: build_antenna(path.stem, *self._read(AntennaSpec, path)))
 
-    def campaign(self, path: Path) -> Campaign:
-        """Load a campaign from its folder or its YAML file. No trace is read yet."""
-        campaign, problems = self.sound_part(path)
+    def campaign(self, path: Path, needs_factors: bool = True) -> Campaign:
+        """Load a campaign from its folder or its YAML file. No trace is read yet.
+
+        Without ``needs_factors``, as for a prediction, no calibration is chosen for its antennas.
+        """
+        campaign, problems = self.sound_part(path, needs_factors=needs_factors)
         if problems:
             raise InputError(*problems)
         return campaign
 
-    def sound_part(self, path: Path, alone: bool = False) -> tuple[Campaign, list[Problem]]:
+    def sound_part(
+        self, path: Path, alone: bool = False, needs_factors: bool = True
+    ) -> tuple[Campaign, list[Problem]]:
         """The campaign as far as it loads, so that its traces are checked too, and its faults."""
         if path.is_dir():
             if (found := _yaml_named("campaign", path)) is None:
@@ -132,16 +138,19 @@ class Lab:
         campaign = Campaign(name, spec, settings, document, chamber, (), ())
         setups, faults = build_setups(campaign, lambda n, at: self.antenna(find("antennas", n, at)))
         campaign = replace(campaign, setups=setups)
+        if needs_factors:
+            campaign, uncalibrated = with_calibrations(campaign)
+            faults += uncalibrated
         files = [path, *files_in(own), *chamber.files, *files_in((self.settings_file, settings))]
         files += [file for antenna in campaign.antennas for file in antenna.files]
         try:
-            if not alone and (reference := self.reference_of(campaign)):
+            if not alone and (reference := self.reference_of(campaign, needs_factors)):
                 files += reference.files
         except InputError as error:
             faults += error.problems
         return replace(campaign, files=tuple(dict.fromkeys(files))), problems + faults
 
-    def reference_of(self, campaign: Campaign) -> Campaign | None:
+    def reference_of(self, campaign: Campaign, needs_factors: bool = True) -> Campaign | None:
         """The other campaign that this one is judged against, loaded without its own reference."""
         name, known = campaign.spec.validation.reference_campaign, self.campaign_folders()
         if name is None or name == campaign.name:
@@ -150,7 +159,7 @@ class Lab:
             what = f"There is no reference campaign '{name}'"
             place = ("validation", "reference")
             raise InputError(campaign.problem(place, what, suggestion(name, known)))
-        reference, problems = self.sound_part(known[name], alone=True)
+        reference, problems = self.sound_part(known[name], alone=True, needs_factors=needs_factors)
         if problems:
             raise InputError(*problems)
         return reference

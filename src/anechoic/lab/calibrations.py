@@ -1,0 +1,101 @@
+"""Choose, from each antenna's ``calibrations``, the one that held when a campaign was measured."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from anechoic.errors import InputError, Problem
+from anechoic.lab.antenna import Antenna, DatedCalibrationSpec
+from anechoic.lab.campaign import Campaign, Segment
+from anechoic.lab.values import Calibration
+from anechoic.lab.yaml_file import Document
+
+
+def with_calibrations(campaign: Campaign) -> tuple[Campaign, list[Problem]]:
+    """The campaign with each antenna as it was calibrated then, and the problems in choosing.
+
+    A plan needs no calibration. A setup whose antenna has none for the date is left out, like any
+    other setup that does not load.
+    """
+    if campaign.is_plan:
+        return campaign, []
+    calibrated: dict[str, Antenna] = {}
+    problems: list[Problem] = []
+    for antenna in campaign.antennas:
+        try:
+            calibrated[antenna.name] = _as_calibrated(antenna, campaign)
+        except InputError as error:
+            problems += error.problems
+
+    def with_chosen(segment: Segment) -> Segment:
+        tx, rx = (each and calibrated[each.name] for each in (segment.tx, segment.rx))
+        return replace(segment, tx=tx, rx=rx)
+
+    setups = tuple(
+        replace(setup, segments=tuple(map(with_chosen, setup.segments)))
+        for setup in campaign.setups
+        if all(each.name in calibrated for s in setup.segments for each in (s.tx, s.rx) if each)
+    )
+    return replace(campaign, setups=setups), problems
+
+
+def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
+    """The antenna as if its file gave only the calibration that the campaign uses."""
+    if not antenna.spec.calibrations:
+        return antenna
+    entry = _entry_for(antenna, campaign)
+    certificate = Calibration().under(entry)
+    spec = antenna.spec.under(entry).model_copy(update={"calibration": certificate})
+    document = _pointing_at_entry(antenna.document, antenna.spec.calibrations.index(entry))
+    notices = (*antenna.notices, *_recalibrations_during(campaign, antenna, entry))
+    return replace(antenna, spec=spec, document=document, notices=notices)
+
+
+def _entry_for(antenna: Antenna, campaign: Campaign) -> DatedCalibrationSpec:
+    """The latest entry on or before the campaign's first day."""
+    entries = sorted(antenna.spec.calibrations, key=lambda entry: entry.date)
+    date = campaign.spec.date
+    if date is None:
+        if len(entries) == 1:
+            return entries[0]
+        dates = ", ".join(str(entry.date) for entry in entries)
+        what = (
+            f"The campaign has no 'date', which is needed to choose among the calibrations of "
+            f"'{antenna.name}' ({dates})"
+        )
+        raise InputError(campaign.problem((), what, "Add 'date:' with the day of the measurement"))
+    if date < entries[0].date:
+        what = (
+            f"The campaign was measured on {date}, before the first calibration of "
+            f"'{antenna.name}' on {entries[0].date}"
+        )
+        remedy = (
+            f"Check the date, or add the certificate that held then to 'calibrations' in "
+            f"{antenna.document.path}"
+        )
+        raise InputError(campaign.problem(("date",), what, remedy))
+    return [entry for entry in entries if entry.date <= date][-1]
+
+
+def _pointing_at_entry(document: Document, index: int) -> Document:
+    """Make messages about ``factors``, ``pair`` or ``calibration`` give the entry's line."""
+    entry = ("calibrations", index)
+    lines = {at[2:]: line for at, line in document.lines.items() if at[:2] == entry and at[2:]}
+    if entry in document.lines:
+        lines["calibration",] = document.lines[entry]
+    return replace(document, lines=document.lines | lines)
+
+
+def _recalibrations_during(
+    campaign: Campaign, antenna: Antenna, used: DatedCalibrationSpec
+) -> Iterator[Problem]:
+    last_day = campaign.spec.end_date
+    for entry in antenna.spec.calibrations:
+        if last_day and used.date < entry.date <= last_day:
+            what = (
+                f"'{antenna.name}' was calibrated again on {entry.date}, during the campaign. "
+                f"The calibration of {used.date} was used for all its traces"
+            )
+            remedy = "If the antenna was repaired or changed, make two campaigns"
+            yield campaign.problem(("end_date",), what, remedy)
