@@ -1,4 +1,4 @@
-"""The last lines of a run: each chamber's verdict, and where its report is."""
+"""The last lines of a run: each chamber's verdict and report, and the verdicts that changed."""
 
 from __future__ import annotations
 
@@ -11,15 +11,19 @@ from anechoic.errors import InputError
 from anechoic.files import write_text
 from anechoic.outputs.report.content import signed
 from anechoic.outputs.report.index import Entry
+from anechoic.pipeline import verdict_changes
 from anechoic.pipeline.standing import INDEX, deciding, drifts, entries, index_page
-from anechoic.pipeline.tickets import LabTicket
+from anechoic.pipeline.tickets import RESULTS, LabTicket
 
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
 WIDTH = 100
 
 
 def summary(lab: LabTicket) -> str:
-    """Also brings the index up to date, for its own job does not run after another has failed."""
+    """The text to print. A changed verdict is in it only once, so the caller must print it.
+
+    Also brings the index up to date, for its own job does not run after another has failed.
+    """
     lines = [""]
     for chamber in lab.chambers:
         found, drifted = entries(lab, chamber), drifts(chamber)
@@ -42,11 +46,13 @@ def summary(lab: LabTicket) -> str:
     lines += [f"{name}: a plan, with no data yet" for name in lab.plans]
     if len(lines) == 1:
         lines.append("There is no campaign in data/campaigns.")
+    lines += verdict_changes.describe_changes(RESULTS)
     with suppress(OSError, InputError):
         page = index_page(lab)
         if not INDEX.is_file() or INDEX.read_bytes() != page.encode():
             write_text(INDEX, page)
         lines.append(f"All results: {INDEX.absolute()}")
+    verdict_changes.forget_changes(RESULTS)
     return "\n".join(lines)
 
 
