@@ -158,3 +158,92 @@ def test_a_real_stepped_pair(bench, tones):
         np.testing.assert_array_equal(sweep.frequency_mhz, np.arange(30, 200))
         loss = strongest_in_each_megahertz(direct) + 10 - strongest_in_each_megahertz(name)
         np.testing.assert_allclose(sweep.sa_db, loss, atol=1e-9)
+
+
+def analyser(grid, tones, level_db, seed, late_bins=0.0, scale=0.0, rbw_bins=0.02):
+    """Each point is the largest level in its bin, through a Gaussian resolution filter."""
+    bin_mhz = grid[1] - grid[0]
+    shown = tones * (1 + scale) + late_bins * bin_mhz
+    outside = np.maximum(np.abs(grid[:, None] - shown) / bin_mhz - 0.5, 0)
+    signal = (level_db - 12 * (outside / rbw_bins) ** 2).max(axis=1)
+    return np.maximum(signal, spectrum(grid, [], [], seed))
+
+
+def analyser_runs(bench, tones, grids, late_bins, **errors):
+    levels = {"direct": np.full(len(tones), 100), "site": 100 - bench.sa_db(tones)}
+    return {
+        run: bench.trace(f"{run}.csv", analyser(grid, tones, db, seed, late, **errors), mhz=grid)
+        for seed, ((run, db), grid, late) in enumerate(
+            zip(levels.items(), grids, late_bins, strict=True)
+        )
+    }
+
+
+@pytest.mark.parametrize("late_bins", [-0.45, -0.25, 0.25, 0.45])
+def test_a_comb_seen_early_or_late_keeps_its_frequencies(bench, late_bins):
+    tones, grid = np.arange(200, 1001, 5.0), np.linspace(200, 1000, 631)
+    sweep = bench.reads_true(**analyser_runs(bench, tones, [grid] * 2, [late_bins] * 2))
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_analyser_gives_the_nominal_tones(bench, seed):
+    random = np.random.default_rng(seed)
+    step = random.choice([0.5, 1, 2, 2.5, 5, 10, 20])
+    first = step * (np.ceil(random.uniform(30, 200) / step) + random.choice([0, 0, 0.5]))
+    tones = first + step * np.arange(random.integers(20, min(170, 790 / step)))
+    low, high = tones[0] - step, tones[-1] + step
+    points_a_tone = np.exp(random.uniform(np.log(4), np.log(30), 2))
+    grids = [np.linspace(low, high, int(n * (len(tones) + 1))) for n in points_a_tone]
+    late_bins = random.uniform(-1, 1, 2)
+    bin_mhz, unit = grids[0][1] - low, 1 if step > 2 else 0.25
+    scale = random.uniform(-1, 1) * min(3e-4, 0.1 * step / high)
+    seen = first * (1 + scale) + late_bins[0] * bin_mhz
+    elsewhere = unit * round(seen / unit)
+    if elsewhere != first and (first % step or abs(seen - elsewhere) < 0.25 * bin_mhz):
+        late_bins[0] *= 0.2  # or the traces would as well be those of another round comb
+    rbw_bins = random.uniform(0.02, points_a_tone.min() / 10)
+    runs = analyser_runs(bench, tones, grids, late_bins, scale=scale, rbw_bins=rbw_bins)
+    np.testing.assert_array_equal(bench.reads_true(**runs).frequency_mhz, tones)
+
+
+@pytest.mark.parametrize(
+    ("first", "step", "count", "late_bins"),
+    [
+        (30.5, 1, 341, 0),
+        (30.5, 1, 401, 0.25),
+        (30.5, 1, 631, -0.25),
+        (30.5, 1, 631, 0.7),
+        (30.25, 1, 631, 0),
+        (30.3, 1, 2001, 0),
+        (31, 5, 171, 0),
+        (32, 5, 201, 0.2),
+        (30, 4, 201, 0.3),
+        (30, 4.85, 201, 0),
+    ],
+)
+def test_a_comb_off_the_multiples_of_its_step_is_not_moved(bench, first, step, count, late_bins):
+    tones, grid = np.arange(first, 199.9, step).round(6), np.linspace(30, 200, count)
+    sweep = bench.reads_true(**analyser_runs(bench, tones, [grid] * 2, [late_bins] * 2))
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones)
+
+
+@pytest.mark.parametrize("late_bins", [-0.9, 0.4])
+def test_a_late_generator_whose_step_changes(bench, late_bins):
+    tones = np.append(np.arange(30, 100.0), np.arange(100, 201, 5))
+    runs = analyser_runs(bench, tones, [np.linspace(28, 202, 801)] * 2, [late_bins] * 2)
+    np.testing.assert_array_equal(bench.reads_true(**runs).frequency_mhz, tones)
+
+
+def test_stated_tones_are_read_where_the_analyser_shows_them(bench):
+    tones, grid = np.arange(200, 1001, 5.0), np.linspace(190, 1010, 631)
+    runs = analyser_runs(bench, tones, [grid] * 2, [1, -1], scale=3e-4)
+    sweep = bench.reads_true(**runs, tones=5, range_mhz=[200, 1000])
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones)
+
+
+def test_the_flank_of_a_tone_beyond_the_sweep_is_not_its_level(bench):
+    tones, grid = np.arange(200, 1001, 5.0), np.linspace(200, 1000, 1001)
+    sweep = bench.reads_true(**analyser_runs(bench, tones, [grid] * 2, [0, 1], rbw_bins=0.5))
+    np.testing.assert_array_equal(sweep.frequency_mhz, tones[:-1])
+    assert "at 1000 MHz: left out" in bench.notices

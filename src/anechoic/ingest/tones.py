@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from anechoic.ingest import nominal_tones
 from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, steps_mhz
 from anechoic.ingest.shelf import Reading
 from anechoic.lab.measurement import TonesSpec
@@ -17,6 +18,7 @@ BLOCKS = 16  # the noise is estimated in this many parts of a trace
 LEAST_HEIGHT_DB = 15.0  # of a typical tone above the noise, for tones to be detected
 LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
 HOLE_DB = 20.0  # a point this far under its neighbours holds no tone
+FLANK_DB = 3.0  # an end tone this far under the next one may have been cut off by the sweep
 CROWD_POINTS = 40  # the stretch of a trace in which tones and holes are counted
 
 
@@ -59,6 +61,21 @@ def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
 
 def find_peaks(trace: Reading) -> Peaks | None:
     """Three or more narrow peaks that stand well clear of what lies between them, if there are."""
+    if (seen := _seen_peaks(trace)) is None:
+        return None
+    grid, (centres, width_mhz, height_db) = trace.frequency_mhz, seen
+    bins = np.gradient(grid)[nearest(grid, centres)]
+    scatter = np.maximum(0.75 * bins, width_mhz / 2)
+    resolution = max(float(np.median(bins)), width_mhz / 3)
+    nominal = nominal_tones.at_equal_steps(centres, scatter, resolution, grid[0])
+    if nominal is None:
+        nominal = nominal_tones.at_round_frequencies(centres, scatter, resolution)
+    found = np.unique((centres if nominal is None else nominal).round(6))
+    return Peaks(found[found > 0], nominal is not None, len(centres), height_db)
+
+
+def _seen_peaks(trace: Reading) -> tuple[Floats, float, float] | None:
+    """The peaks' centres and usual width in MHz, and their height over the noise in dB."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     if len(grid) < 7 or np.ptp(value_db) < LEAST_HEIGHT_DB:
         return None
@@ -70,13 +87,19 @@ def find_peaks(trace: Reading) -> Peaks | None:
     if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.8:
         return None
     centres, widths = np.array([_top(grid[a:b], value_db[a:b]) for a, b in edges]).T
-    bins = np.gradient(grid)[nearest(grid, centres)]
-    tolerance = np.maximum(0.75 * bins, np.median(widths) / 2)
-    nominal = _equal_steps(centres, tolerance)
-    if nominal is None:
-        nominal = _round_frequencies(centres, tolerance)
-    found = np.unique((centres if nominal is None else nominal).round(6))
-    return Peaks(found[found > 0], nominal is not None, len(centres), typical)
+    return centres, float(np.median(widths)), typical
+
+
+def _shift_mhz(trace: Reading, tones_mhz: Floats, bins: Floats, spacing: Floats) -> Floats:
+    """How far above each tone's frequency this trace shows it: a straight line through them all."""
+    if seen := _seen_peaks(trace):
+        apart = seen[0][nearest(seen[0], tones_mhz)] - tones_mhz
+        largest = (nominal_tones.LARGEST_SHIFT_BINS + 0.5) * bins
+        largest += nominal_tones.LARGEST_SCALE_ERROR * tones_mhz
+        if (own := np.abs(apart) <= np.minimum(largest, 0.45 * spacing)).sum() >= 3:
+            line = np.polynomial.Polynomial.fit(tones_mhz[own], apart[own], 1)
+            return np.clip(line(tones_mhz), apart[own].min(), apart[own].max())
+    return np.zeros(len(tones_mhz))
 
 
 def crowded_mhz(trace: Reading) -> Floats | None:
@@ -123,12 +146,18 @@ def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
         held = on_grid(tones_mhz, grid)[1]
         return np.where(held, value_db[index], np.nan), np.where(held, np.inf, np.nan)
     reach = np.minimum(0.45 * spacing, np.maximum(1.5 * bins, 0.1 * spacing))
+    shown = tones_mhz + _shift_mhz(trace, tones_mhz, bins, spacing)
+    centres = np.clip(shown, np.minimum(tones_mhz, grid[0]), np.maximum(tones_mhz, grid[-1]))
 
     def around(half_width_mhz: Floats, pick: Callable[[Floats], float]) -> Floats:
-        ends = np.searchsorted(grid, [tones_mhz - half_width_mhz, tones_mhz + half_width_mhz]).T
+        ends = np.searchsorted(grid, [centres - half_width_mhz, centres + half_width_mhz]).T
         return np.array([pick(value_db[a:b]) if b > a else np.nan for a, b in ends])
 
     level, (floor, scatter) = around(reach, np.max), _noise(trace)
+    # Of a tone that is shifted off the end of the sweep, the trace may hold only the flank.
+    beyond = np.abs(shown - centres) > bins / 2
+    neighbour = sliding_window_view(np.pad(level, 1, mode="edge"), 3).max(axis=1)
+    level[beyond & (level < neighbour - FLANK_DB)] = np.nan
     # The valley beside a tone keeps the slope of a smooth trace from passing for a margin.
     return level, level - np.maximum(floor[index] + scatter, around(spacing, np.min))
 
@@ -158,37 +187,3 @@ def _noise(trace: Reading) -> tuple[Floats, float]:
     floor = np.min([padded[:-2], quartile, padded[2:]], axis=0)
     middles = [part.mean() for part in _blocks(trace.frequency_mhz)]
     return np.interp(trace.frequency_mhz, middles, floor), float(np.quantile(quartile - low, 0.25))
-
-
-def _equal_steps(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
-    """The roundest start and step that give nearly all the peaks, with any missed tone put back."""
-    gaps = np.diff(peaks_mhz)
-    usual = np.quantile(gaps, 0.5, method="lower")
-    step = gaps[np.abs(gaps / usual - 1) <= 0.51].mean()
-    # Counted from peak to peak, so that neither a stray peak nor the step's error adds up.
-    clean = np.abs(gaps / step - np.maximum(np.round(gaps / step), 1)) * step
-    clean = clean <= 2 * tolerance_mhz[1:]
-    sound = peaks_mhz[np.append(clean, False) | np.append(False, clean)]
-    count = np.append(0, np.cumsum(np.round(np.diff(sound) / step)))
-    if len(sound) < 3 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
-        return None
-    step = np.polyfit(count, sound, 1)[0]
-    for rounded in (round(step, digits) for digits in range(7)):
-        offset = np.median(sound - rounded * count)
-        for start in (round(offset, digits) for digits in range(7)) if rounded > 0 else ():
-            index = np.round((peaks_mhz - start) / rounded)
-            apart = peaks_mhz - start - rounded * index
-            fits = np.abs(apart) <= tolerance_mhz
-            if fits.mean() >= 0.95 and abs(np.mean(apart / tolerance_mhz)) <= 0.4:
-                return start + rounded * np.arange(index[fits][0], index[fits][-1] + 1)
-    return None
-
-
-def _round_frequencies(peaks_mhz: Floats, tolerance_mhz: Floats) -> Floats | None:
-    """For a generator whose step changes along the sweep."""
-    for unit in (10, 5, 1, 0.5, 0.1):
-        nominal = unit * np.round(peaks_mhz / unit)
-        fits = np.abs(nominal - peaks_mhz) <= tolerance_mhz
-        if unit >= 2.6 * np.median(tolerance_mhz) and fits.all():
-            return nominal
-    return None
