@@ -6,18 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import POLARIZATIONS, Link
 from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats, wavenumber
 from anechoic.physics.wires.antennas import Wires
 from anechoic.physics.wires.extent import half_height_m, half_length_m, half_width_m, usable
 from anechoic.physics.wires.pair import Mast, transmission
 from anechoic.physics.wires.radiator import bands, octaves
-from anechoic.physics.wires.smooth import resample
+from anechoic.physics.wires.smooth import resample, spread
 
 CLEARANCE = 0.04  # the least gap to the floor or the partner, in half lengths
 HEIGHTS_PER_WAVELENGTH = 16  # echoes between an antenna and the floor ripple the scan
 LARGEST_STEP_M = 0.15
 PEAK_REFINEMENT = 6
+STEPPED_OVERSAMPLING = 2  # a fine stepped scan is interpolated from this many times the heights
 FINEST_STEP = 0.004  # a denser sweep is interpolated from frequencies this far apart, relatively
 
 
@@ -67,8 +69,8 @@ def _strongest(
     tx: Wires, rx: Wires, links: Sequence[Link], frequency_mhz: Floats, ground_plane: bool
 ) -> Floats:
     """The largest 1 / NSA (link, frequency) over an octave, for links of one polarization."""
-    keys = [(_mast(link, frequency_mhz[-1]), link.continuous) for link in links]
-    masts = list(dict.fromkeys(mast for mast, _ in keys))
+    keys = [(_mast(link, frequency_mhz[-1]), link.heights_m, link.continuous) for link in links]
+    masts = list(dict.fromkeys(mast for mast, _, _ in keys))
     low, high = frequency_mhz[0], frequency_mhz[-1]
     # The floor's echo must also turn by well under a radian from one frequency to the next.
     echo_m = 2 * max(mast.distance_m + max(mast.tx_height_m, *mast.rx_heights_m) for mast in masts)
@@ -80,24 +82,43 @@ def _strongest(
         for band in bands(grid_mhz, tx, rx)
     ]
     peaks = {}
-    for mast, continuous in dict.fromkeys(keys):
+    for key, link in dict(zip(keys, links, strict=True)).items():
+        mast = key[0]
         signal = np.concatenate([part[masts.index(mast)] for part in parts])
         rises_m = np.subtract(mast.rx_heights_m, mast.tx_height_m)
         signal *= np.exp(1j * np.outer(wavenumber(grid_mhz), np.hypot(mast.distance_m, rises_m)))
         if dense:
             signal = resample(grid_mhz, signal, frequency_mhz)
-        peaks[mast, continuous] = _peak(signal, continuous)
+        if link.continuous or len(mast.rx_heights_m) == len(set(link.heights_m)):
+            peaks[key] = _peak(signal, link.continuous)
+        else:
+            peaks[key] = _peak_of_steps(signal, mast, link, frequency_mhz)
     return np.array([peaks[key] for key in keys])
 
 
 def _mast(link: Link, highest_mhz: float) -> Mast:
+    """The heights to solve for: the link's own, or an even grid for a continuous or fine scan."""
     heights_m = np.unique(link.heights_m)
-    if link.continuous and len(heights_m) > 1:
-        wavelength_m = SPEED_OF_LIGHT / (1e6 * highest_mhz)
-        step_m = min(LARGEST_STEP_M, wavelength_m / HEIGHTS_PER_WAVELENGTH, link.distance_m / 8)
-        count = max(5, int(np.ceil(np.ptp(heights_m) / step_m)) + 1)
+    wavelength_m = SPEED_OF_LIGHT / (1e6 * highest_mhz)
+    step_m = min(LARGEST_STEP_M, wavelength_m / HEIGHTS_PER_WAVELENGTH, link.distance_m / 8)
+    count = max(5, int(np.ceil(np.ptp(heights_m) / step_m)) + 1)
+    if not link.continuous:
+        count *= STEPPED_OVERSAMPLING
+    if len(heights_m) > (1 if link.continuous else count):
         heights_m = np.linspace(heights_m[0], heights_m[-1], count)
     return Mast(round(link.distance_m, 9), round(link.tx_m[2], 9), tuple(heights_m.round(9)))
+
+
+def _peak_of_steps(signal: Complexes, mast: Mast, link: Link, frequency_mhz: Floats) -> Floats:
+    """The largest magnitude of each row at the link's heights, which lie between the mast's."""
+    heights_m = np.unique(link.heights_m)
+    weights = resample(np.array(mast.rx_heights_m), np.eye(signal.shape[1]), heights_m)
+
+    def field(rows: np.ndarray, at_m: Floats) -> Complexes:
+        return spread(weights[np.searchsorted(heights_m, at_m)], signal[rows].T).T
+
+    best = np.searchsorted(heights_m, strongest_height(field, link, frequency_mhz))
+    return np.abs(np.einsum("fh,fh->f", signal, weights[best]))
 
 
 def _peak(signal: Complexes, continuous: bool) -> Floats:
