@@ -15,6 +15,8 @@ from anechoic.ingest.campaign import measure
 from anechoic.ingest.draft import draft_text
 from anechoic.ingest.guesses import Guess, guess
 from anechoic.lab.folder import Lab
+from anechoic.lab.todos import WANTED
+from anechoic.pipeline.survey import survey
 
 
 @pytest.mark.parametrize(
@@ -132,3 +134,56 @@ def test_a_workbook_with_a_setup_on_each_sheet(bench):
         "center-h-100": {"file": "day.xlsx", "sheet": "center H 1m"},
         "left-v-150": {"file": "day.xlsx", "sheet": "left V 1.5m"},
     }
+
+
+ANSWERS = {
+    "chamber": "open-site",
+    "date": "2026-03-02",
+    "tx_antenna": "bicon",
+    "rx_antenna": "bicon",
+    "direct": "thru.csv",
+    "polarization": "horizontal",
+    "position": "center",
+    "height_m": "1",
+    "distance_m": "3",
+}
+
+
+@pytest.mark.parametrize("is_marked", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_every_todo_is_listed_once_until_it_is_filled_in(bench, seed, is_marked):
+    for number, mhz in enumerate((bench.mhz, np.arange(200, 1001, 50))):
+        for name in ("TRACE", "left_V_1m_10m", "left_H_1m_3m"):
+            bench.trace(f"{name}_{'ab'[number]}.csv", 80, mhz=mhz)
+    lines = draft_text(bench.folder).splitlines()
+    lines = [line for line in lines if is_marked or line != "draft: true"]
+    left = {n: m[1] for n, line in enumerate(lines, 1) if (m := re.search(r"(\w+): TODO", line))}
+    assert set(left.values()) == set(ANSWERS)
+    bench.trace("thru.csv", 100)
+    for number in np.random.default_rng(seed).permutation(list(left)):
+        (bench.folder / "campaign.yaml").write_text("\n".join(lines), encoding="utf-8")
+        problems = survey(Lab(bench.data)).problems
+        assert len(problems) == len(left) + is_marked
+        for problem, (line, key) in zip(problems, left.items(), strict=False):
+            assert re.fullmatch(rf"line {line}, (.*\.)?{key}", problem.place)
+            assert problem.what == "This is still TODO"
+            assert ("bicon" if "antenna" in key else WANTED[key]) in problem.remedy
+        assert ("delete the line 'draft: true'" in str(problems[-1])) == is_marked
+        lines[number - 1] = lines[number - 1].replace("TODO", ANSWERS[left.pop(number)])
+
+
+def test_other_mistakes_are_listed_with_the_todos(bench):
+    errors = bench.errors(file=bench.attenuation(), date="TODO", chamber="TODO", operater="Kim")
+    assert len(errors) == 3
+    assert "Did you mean 'operator'?" in errors[-1]
+
+
+def test_todo_is_plain_text_in_a_finished_campaign(bench):
+    setup = bench.setup("TODO", file=bench.attenuation(), tx_antenna=bench.antenna("TODO"))
+    bench.reads_true(setup, notes="TODO", conditions="TODO: ask for the humidity")
+    errors = bench.errors(setup, notes="TODO: the door", operator="TODO", draft=True)
+    assert [error.split(": ")[0].split(", ")[-1] for error in errors] == [
+        "operator",
+        "setups[1].name",
+        "draft",
+    ]

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from anechoic.errors import InputError, Problem, refuse
+from anechoic.lab import todos
 from anechoic.lab.antenna import Antenna, AntennaSpec, build_antenna
 from anechoic.lab.calibrations import with_calibrations
 from anechoic.lab.campaign import Campaign, build_setups
@@ -111,7 +112,9 @@ class Lab:
                 raise refuse(path, "", "The folder has no campaign.yaml", remedy)
             path = found
         settings = self.settings
-        own, document = self._read(CampaignSpec, path)
+        document = read_yaml(path)
+        with todos.reported(document, self.names):
+            own = validate(CampaignSpec, document, partial(self.locate, path.parent))
         spec = CampaignSpec.model_construct(chamber=own.chamber, setups=own.setups)
         spec = spec.under(settings.defaults, own)
 

@@ -183,8 +183,8 @@ class Measurement(FileOptions):
     def _finished(cls, draft: bool) -> bool:
         if draft:
             raise ValueError(
-                "This is an unfinished draft. Replace each TODO, check what was guessed, and then "
-                "delete the line 'draft: true'"
+                "This is an unfinished draft. Complete it, check what was guessed, and then delete "
+                "the line 'draft: true'"
             )
         return draft
 
