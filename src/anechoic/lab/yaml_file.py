@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from anechoic.errors import InputError, refuse
-from anechoic.readers import read_text
+from anechoic.readers.yaml_text import read_yaml_text
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 32
@@ -49,7 +49,7 @@ def read_yaml(path: Path) -> Document:
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         what = f"The file is larger than {MAX_BYTES // 10**6} MB, the limit for YAML"
         raise refuse(path, "", what, "Keep tables in files of their own")
-    text = read_text(path) if not path.is_file() or path.stat().st_size else ""
+    text = read_yaml_text(path) if not path.is_file() or path.stat().st_size else ""
     builder = _Builder(path, yaml.parse(text.replace("\xa0", " "), Loader=_LOADER))
     try:
         return Document(path, builder.document(), builder.lines)

@@ -31,6 +31,7 @@ _NOT_TEXT = {
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+_DATA_ROW = re.compile(r"\W*\d")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -62,8 +63,11 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     )
 
 
-def decode(data: bytes, file: str) -> tuple[str, str]:
-    """The text, and the name of the encoding that it was read in."""
+def decode(data: bytes, file: str, *, guess: bool = True) -> tuple[str, str]:
+    """The text, and the name of the encoding that it was read in.
+
+    Unless ``guess`` allows a code page, bytes that are not UTF-8 are kept as surrogate escapes.
+    """
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise refuse(file, "", f"This is {kind}, not text", "Give the data as a text file")
@@ -84,6 +88,8 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
             codecs.utf_8_decode(data[:4096], "strict", False)  # fails early, and so cheaply
             text, encoding = data.decode(), "utf-8"
         except UnicodeDecodeError:
+            if not guess:
+                return _tidy(data.decode(errors="surrogateescape"), file), "utf-8"
             encoding = _code_page(data)
             # Code pages decode slowly, and as a rule only the header needs one.
             cut = data.find(b"\n", 65536)
@@ -108,12 +114,7 @@ def _unix_lines(data: bytes) -> bytes:
 def _tidy(text: str, file: str) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
-        # Instruments end or pad the strings of a header with NUL. In a row of data it is damage.
-        head = [
-            line if re.match(r"\W*\d", line) else line.rstrip("\x00")
-            for line in text[:4096].split("\n")[:-1]
-        ]
-        text = "\n".join([*head, text[text.rfind("\n", 0, 4096) + 1 :]])
+        text = _without_terminators(text)
     start = text[:4096]
     if len(_CONTROL.findall(start)) > max(2, len(start) // 16):
         raise refuse(
@@ -123,6 +124,32 @@ def _tidy(text: str, file: str) -> str:
             "Export the data as CSV, ASCII or Touchstone",
         )
     return text
+
+
+def _without_terminators(text: str) -> str:
+    """Removes the NULs with which instruments end or pad their fields.
+
+    In rows of data that holds only if nearly every row has them. Other NULs there are damage.
+    """
+    head, line_end, rest = text[:65536].rpartition("\n")
+    lines = head.split("\n")
+    rows = [line for line in lines if _DATA_ROW.match(line)]
+    runs = sorted(max(map(len, re.findall("\x00+", row)), default=0) for row in rows)
+    lines = [line if _DATA_ROW.match(line) else _at_field_ends(line, len(line)) for line in lines]
+    text = "\n".join(lines) + line_end + rest + text[65536:]
+    if len(runs) < 2 or not runs[len(runs) // 4]:
+        return text
+    usual = runs[len(runs) // 2]
+    # Padding varies with the length of a number. A longer run has overwritten something.
+    return _at_field_ends(text, 1 if usual == 1 else usual + 8)
+
+
+def _at_field_ends(text: str, longest: int) -> str:
+    """The text without runs of up to ``longest`` NULs that end a field or start a line."""
+    if "\x00" not in text:
+        return text
+    run = rf"\x00(?<!\x00\x00)\x00{{0,{longest - 1}}}"
+    return re.sub(rf'(?m){run}(?=[,;|"\s]|$)|^{run}(?!\x00)', "", text)
 
 
 def _wide_encoding(data: bytes) -> str | None:

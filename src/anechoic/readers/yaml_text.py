@@ -1,0 +1,65 @@
+"""The text of a YAML file. Its names reach results and reports, so no code page is guessed."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import yaml
+
+from anechoic.errors import refuse
+from anechoic.readers.text import decode, read_bytes
+from anechoic.readers.western import is_western
+
+_STRAY = re.compile("[\udc80-\udcff]")  # A byte that is not UTF-8, as a surrogate escape.
+_LATIN_WORD = re.compile("[A-Za-z][À-ț]|[À-ț][a-z]")
+_CERTAINLY_UTF8 = 4  # So many characters in another code page are hardly ever valid UTF-8 too.
+
+
+def read_yaml_text(path: Path) -> str:
+    """Unicode text, whose comments may hold any bytes, or else Western text in cp1252."""
+    text, _ = decode(read_bytes(path), str(path), guess=False)
+    if not _STRAY.search(text):
+        return text
+    values = _values(text)
+    comments = [(k, line.partition("#")[2]) for k, line in enumerate(text.split("\n"), 1)]
+    foreign = [
+        k for k, note in comments if _STRAY.search(note) and not is_western(_as_cp1252(note))
+    ]
+    if any(_STRAY.search(value) for _, value in values):
+        # Other scripts in the comments show that the values are not in cp1252 either.
+        doubtful = [k for k, value in values if not is_western(_as_cp1252(value))] or foreign
+        if not doubtful:
+            return _as_cp1252(text)
+    else:
+        # Beside comments in another script, a short name may be valid UTF-8 only by chance.
+        unusual = [k for k, value in values if not (is_western(value) or _LATIN_WORD.search(value))]
+        doubtful = unusual if foreign else []
+        beyond_ascii = "".join(re.findall(r"[^\x00-\x7f]", "".join(v for _, v in values)))
+        if not doubtful or len(beyond_ascii) >= _CERTAINLY_UTF8 or max(beyond_ascii) > "\u07ff":
+            return _STRAY.sub("?", text)
+    what = "The line is not in UTF-8, and its encoding cannot be told for certain"
+    remedy = "Save the file as UTF-8 (in Notepad: File, Save as, Encoding), and check this line"
+    raise refuse(path, f"line {doubtful[0]}", what, remedy)
+
+
+def _as_cp1252(text: str) -> str:
+    return text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def _values(text: str) -> list[tuple[int, str]]:
+    """The keys and values that are not plain ASCII, as written, each with its line."""
+    masked = re.sub(r"[^\x00-\x7f]", "x", text.replace("\xa0", " ").replace("\udca0", " "))
+    try:
+        spans = [
+            (token.start_mark.index, token.end_mark.index)
+            for token in yaml.scan(masked, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        ]
+    except yaml.YAMLError:  # Perhaps from a two-byte character that ends in a backslash.
+        spans = [line.span() for line in re.finditer(r"(?m)^[^#\n]+", text)]
+    spans += [space.span(1) for space in re.finditer("(?m)^[^#\n]*?(\udca0)", text)]
+    return sorted(
+        (text.count("\n", 0, start + found.start()) + 1, text[start:end])
+        for start, end in spans
+        if (found := re.search(r"[^\x00-\x7f]", text[start:end]))
+    )
