@@ -26,6 +26,13 @@ FORMS = {
     "unordered": "# MHz S DB R 50\n" + "".join(reversed(DB.splitlines(True))),
     "continued lines": "# MHz S DB R 50\n" + DB.replace(" 10 ", " 10\n   "),
     "noise data": "# MHz S DB R 50\n" + DB + "30 .7 .6 69 19\n40 2.7 .4 -33 20\n",
+    **{
+        f"noise data after lines broken at {mark!r}": "# MHz S DB R 50\n"
+        + DB.replace(mark, f"\n{mark}")
+        + "30 .7 .6 69 19\n40 2.7 .4 -33 20\n"
+        for mark in (" 10 ", " -2 ", " -")
+    },
+    "one line of noise data": "# MHz S DB R 50\n" + DB.replace(" 10 ", " 10\n") + "9 1 1 1 1\n",
     "decimal commas": "# MHz S DB R 50\n" + DB.replace("0 ", "0,0 "),
     "defaults": "#\n.03 1 0 .1 9 1 0 1 0\n.04 1 0 .01 9 1 0 1 0\n",
     "RI with zeros": "# Hz S RI R 50\n3e7 1 0 .06 .08 0 0 0 0\n4e7 1 0 0 -.01 0 0 0 0\n",
@@ -63,6 +70,17 @@ def test_a_one_port_is_called_a_reflection(write):
     trace = read_trace(write("# MHz S DB R 50\n30 -9 0\n40 -8 0\n50 -7 0\n", "a.s1p"))
     assert trace.value_db.tolist() == [-9, -8, -7]
     assert "reflection" in str(trace.notices)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (f"{V2}[Network Data]\n{DB}", "touchstone-defaults"),
+        (FORMS["2.0"] + DB, "row-passed-over"),
+    ],
+)
+def test_what_is_assumed_or_left_out_is_noticed(write, text, kind):
+    assert [notice.kind.name for notice in read_trace(write(text)).notices] == [kind]
 
 
 def test_impedances_are_converted(write):
@@ -104,6 +122,8 @@ def test_a_second_citi_variable_makes_blocks(write):
         (FORMS["2.0"].replace("cies] 2", "cies] 3"), "line 4.*declares 3 points"),
         (FORMS["2.0"].replace("Ports] 2", "Ports] 99999999"), "limit"),
         ("# MHz S DB R 50\n", "no data"),
+        (FORMS["continued lines"] + "50 -1 0 -20 10\n", "line 6.*cut short"),
+        (FORMS["DB"] + FORMS["DB"].replace("MHz", "GHz"), "line 4.*second option line"),
         (FORMS["CITI segment"][:-4], "no END"),
         (FORMS["CITI segment"].replace("0.06,-0.08\n", ""), "declares 2 points and holds 1"),
         (FORMS["CITI segment"].replace("0000 2\n", "0000 2e12\n"), "does not hold"),

@@ -14,10 +14,19 @@ from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import Block, Floats, Origin, quoted
 from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.columns import decimal_marks, line_numbers, read_column
-from anechoic.readers.header import Facts, Headings, units_in_prose
-from anechoic.readers.units import HERTZ, frequency_unit_in, spelled, value_unit_in
+from anechoic.readers.facts import Facts
+from anechoic.readers.header import Headings, units_in_prose
+from anechoic.readers.stated import listed_names, listed_units, name_parameters, settle_unit
+from anechoic.readers.sweeps import check_stated_sweep, names_other_axis, runs_along
+from anechoic.readers.units import (
+    HERTZ,
+    SECONDS,
+    frequency_unit_in,
+    names_frequency,
+    spelled,
+    value_unit_in,
+)
 
-_NOT_FREQUENCY = re.compile(r"(?i)\W*(time|zeit|angle|azimuth|theta|phi|height|distance|second)")
 _HEAD_IT = "Head the column of frequencies, for example 'Frequency (MHz)'"
 
 
@@ -107,11 +116,13 @@ def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
         ]
         if own:
             blocks.append(_block(stretch, key, own, marks, origin))
+    name_parameters(blocks, stretch.facts)
     blocks = _unfolded([block for block in blocks if len(block.frequency)])
     count, line = stretch.facts.count, stretch.facts.lines.get("count", 0)
     for block in blocks:
         if count is not None and not block.fault:
             block.check_count(count, line)
+        check_stated_sweep(block, stretch.above, stretch.facts)
     if len(blocks) == 1 and len(blocks[0].frequency) == stretch.length:
         return _by_label(blocks[0], rows, [k for k in worded if k not in numeric])
     return blocks
@@ -130,10 +141,9 @@ def _block(
     stretch: Stretch, key: int, columns: list[int], marks: set[str], origin: Origin
 ) -> Block:
     rows, facts = stretch.rows, stretch.facts
-    names = _names(stretch, key, columns)
+    names = stretch.headings.names or listed_names(facts, key, columns)
     listed = facts.values.get("y unit", [])
-    per_column = len(listed) > len(columns) and spelled(listed[0]) in HERTZ
-    units = dict(zip([key, *columns], listed, strict=False)) if per_column else {}
+    units = listed_units(facts, key, columns)
     prose = units_in_prose(stretch.above)
     if len(columns) > 1 or names.get(columns[0]):
         prose = prose[0], None
@@ -148,10 +158,7 @@ def _block(
     for k in columns:
         one = read_column(rows, k, origin, marks)
         one.name = names.get(k, "")
-        shared = spelled(units.get(k) or facts.first("y unit"))
-        one.unit = (
-            one.unit or value_unit_in(one.name) or (None if shared in HERTZ else shared) or prose[1]
-        )
+        settle_unit(one, units.get(k), prose[1], facts, origin)
         series.append(one)
     block = Block(
         origin,
@@ -167,11 +174,8 @@ def _block(
         fault=stretch.fault or axis.fault,
         notices=stretch.notices + axis.notices,
     )
-    if (stated and stated not in HERTZ) or (
-        not stated and _NOT_FREQUENCY.match(names.get(key, ""))
-    ):
-        what = f"The table runs along {quoted(stated or names[key])}, not along frequency"
-        block.fault = origin.problem(what, _HEAD_IT, rows[0].line, key)
+    if other := _other_axis(block, stated, names.get(key, ""), rows[0]):
+        block.fault = runs_along(other, origin, rows[0].line, key)
     elif key not in stretch.headings.frequency_columns and not axis.unit:
         block.headed = bool(stated)
         _check_guess(block, key)
@@ -179,16 +183,23 @@ def _block(
     return block
 
 
-def _names(stretch: Stretch, key: int, columns: list[int]) -> dict[int, str]:
-    """Headings, or else names that the header lists, as in "Trace Name,Trace1,Trace2"."""
-    listed = stretch.facts.values.get("names", [])
-    if stretch.headings.names:
-        return stretch.headings.names
-    if len(listed) == len(columns) + 1:
-        return dict(zip([key, *columns], listed, strict=True))
-    if len(listed) == len(columns) and listed[0].lower().startswith("trace"):
-        return dict(zip(columns, listed, strict=True))
-    return {}
+def _other_axis(block: Block, stated: str | None, heading: str, first: Row) -> str:
+    """The heading or unit which shows that a table does not run along frequency, if one does."""
+    if stated:
+        return "" if stated in HERTZ else stated
+    if names_other_axis(heading):
+        return heading
+    if block.frequency_unit in HERTZ or names_frequency(heading):
+        return ""
+    units = [number.unit or spelled(first.cell(k + 1)) for k, number in first.numbers.items()]
+    if timed := [unit for unit in units if unit in SECONDS]:
+        return timed[0]
+    following = block.series[0].name
+    return following if _counts_rows(block.frequency) and names_other_axis(following) else ""
+
+
+def _counts_rows(values: Floats) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def _in_order(values: Floats) -> bool:
@@ -208,8 +219,7 @@ def _check_guess(block: Block, key: int) -> None:
     rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
     if not rising or following.values[0] <= 0:
         return
-    counts = block.frequency[0] in (0, 1) and (np.diff(block.frequency) == 1).all()
-    if counts and len(block.series) > 1 and not following.unit:
+    if _counts_rows(block.frequency) and len(block.series) > 1 and not following.unit:
         block.frequency = block.series.pop(0).values
         what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
         block.notices.append(
@@ -285,9 +295,11 @@ def _unfolded(blocks: list[Block]) -> list[Block]:
             last.frequency = np.concatenate([last.frequency, block.frequency])
             last.lines = np.concatenate([last.lines, block.lines])
             last.fault = last.fault or block.fault
+            last.notices += block.notices
             for left, right in zip(last.series, block.series, strict=True):
                 left.values = np.concatenate([left.values, right.values])
                 left.fault = left.fault or right.fault
+                left.notices += right.notices
         else:
             joined.append(block)
     return joined

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from anechoic.readers import anritsu
 from anechoic.readers.blocks import Document, Origin
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Bulk, Row, numbers_in
@@ -40,8 +41,8 @@ _MAKERS = (
 
 def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
     """The tables in text of any separator, among whatever else it holds."""
-    if "P_0=" in text[:65536]:
-        text = re.sub(r"(?m)^P_\d+=", "", text)  # Anritsu's handhelds number each point.
+    if numbered := anritsu.has_numbered_points(text):
+        text = anritsu.without_point_numbers(text)
     sample = _sample(text)
     if sample and all(re.fullmatch(r'"[^"]+"', line) for line in sample):
         text = text.replace('"', "")  # A spreadsheet held each whole line in one cell.
@@ -50,6 +51,8 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
     lines = Lines(text, origin)
     rows = list(_rows(lines, separator, origin))
     blocks = find_blocks(rows, origin, separator, repeats)
+    if numbered:
+        anritsu.apply_setups(blocks, text)
     for block in blocks:
         check_bytes(block, lines.damaged)
         if block.lines[-1] == rows[-1].line and not text.endswith("\n"):

@@ -16,9 +16,11 @@ from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.assemble import Stretch, assemble
 from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
 from anechoic.readers.cells import Row, is_blank, is_spoilt_number
-from anechoic.readers.header import Facts, Headings, find_headings, find_title
+from anechoic.readers.facts import Facts
+from anechoic.readers.header import Headings, find_headings, find_title
+from anechoic.readers.layouts import one_frequency_a_row
 from anechoic.readers.mast import by_height
-from anechoic.readers.units import HERTZ, names_frequency, spelled
+from anechoic.readers.units import HERTZ, spelled
 
 MAX_BLOCKS = 2_000
 
@@ -26,7 +28,10 @@ MAX_BLOCKS = 2_000
 def find_blocks(rows: list[Row], origin: Origin, separator: str, repeats: bool) -> list[Block]:
     """Every table. With ``repeats``, frequencies that start again do not start a new one."""
     _check_ends(rows, origin)
-    stretches = _Scan(origin, repeats).run(_turned(rows) or rows)
+    rearranged = one_frequency_a_row(rows, origin)
+    stretches = _Scan(origin, repeats).run(rearranged.rows)
+    for stretch in stretches:
+        stretch.notices += rearranged.notices
     if not stretches:
         stretches = _Scan(origin, repeats, labelled=True).run(rows)
     if not stretches and origin.sheet is None:
@@ -85,6 +90,8 @@ class _Scan:
         while self.gap and _lacks_values(self.gap[-1], rows[0], keys[0], headings):
             rows.insert(0, self.gap.pop())
         facts = self.facts.updated([r for r in self.gap if r not in headings.rows])
+        if not headings.names:
+            keys = [k for k in facts.frequency_columns if k in row.numbers][:1] or keys
         stretch = Stretch(rows, keys, headings, self.gap, facts, find_title(self.gap, headings))
         if last and self._goes_on(last, stretch):
             self._check_between(last, stretch)
@@ -216,10 +223,19 @@ class _Scan:
                 kept.append(stretch)
                 continue
             main = next(s for s in self.stretches if s.length == longest)
-            if len(stretch.rows[0].cells) == len(main.rows[0].cells):
+            first, model = stretch.rows[0], main.rows[0]
+            appended = first.line > model.line and _is_within(first, main)
+            if appended or len(first.cells) == len(model.cells):
                 main.fault = main.fault or stretch.fault
                 main.notices += map(self._passed_over, stretch.rows)
         return kept
+
+
+def _is_within(row: Row, stretch: Stretch) -> bool:
+    """Whether ``row`` has a frequency in the table's range, as a retake has."""
+    key = stretch.keys[0]
+    ends = [r.numbers[key].value for r in (stretch.rows[0], stretch.rows[-1]) if key in r.numbers]
+    return bool(ends) and key in row.numbers and min(ends) <= row.numbers[key].value <= max(ends)
 
 
 def _numbers_columns(row: Row) -> bool:
@@ -259,24 +275,3 @@ def _check_ends(rows: list[Row], origin: Origin) -> None:
             return
         if re.fullmatch(r'"?BEGIN( \w+)?\W*', row.text):
             raise origin.error("This BEGIN has no END: the file is cut short", COPY_AGAIN, row.line)
-
-
-def _turned(rows: list[Row]) -> list[Row] | None:
-    """The columns as rows, if the frequencies run along a row with named rows of values below."""
-    for k, row in enumerate(rows[:50]):
-        if len(row.numbers) < 2 or not names_frequency(row.cell(min(row.numbers) - 1)):
-            continue
-        lead = min(row.numbers) - 1
-        below = [r for r in rows[k + 1 :] if r.numbers]
-        if below and all(r.cell(lead) and lead not in r.numbers for r in below):
-            table = [row, *below]
-            return [
-                Row(
-                    row.line,
-                    "",
-                    [r.cell(column) for r in table],
-                    {j: r.numbers[column] for j, r in enumerate(table) if column in r.numbers},
-                )
-                for column in range(lead, len(row.cells))
-            ]
-    return None

@@ -11,6 +11,7 @@ from anechoic.readers.blocks import COPY_AGAIN, Document, Origin
 from anechoic.readers.citi import is_citi, read_citi
 from anechoic.readers.delimited import read_delimited
 from anechoic.readers.mpylab import is_mpylab, read_mpylab
+from anechoic.readers.sweeps import check_frequency_varies
 from anechoic.readers.text import decode, read_bytes
 from anechoic.readers.touchstone import is_touchstone, read_touchstone
 
@@ -43,6 +44,9 @@ def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats
             "No table was found: no row holds both a frequency and a value",
             "Check that the export is complete, with one frequency and its values on each line",
         )
+    if not repeats:
+        for block in document.blocks:
+            check_frequency_varies(block)
     return document
 
 

@@ -1,4 +1,4 @@
-"""The lines above a table: its headings, and the facts that an instrument lists."""
+"""The lines above a table: its headings and its title."""
 
 from __future__ import annotations
 
@@ -7,100 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from anechoic.readers.cells import Row, is_blank, parse_number
+from anechoic.readers.facts import FACT, SETTING
 from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, spelled, value_unit_in
 
 _REACH = 8  # How many lines above the data the headings may stand.
-_KEYS = {
-    "count": r"values|(?:(?:number|num|no)\.? ?(?:of )?|sweep |trace |data )?points|rows"
-    r"|number of (?:values|frequencies)",
-    "x unit": r"(?:x(?:[ -]?axis)?|f|freq(?:uency)?\.?)[ _-]?units?",
-    "y unit": r"(?:y(?:[ -]?axis)?|data|amplitude|ampl?|level|trace)?[ _-]?units?",
-    "names": r"trace name|data|name|columns",
-    "start": r"x?start(?:[ _]freq(?:uency)?)?",
-    "stop": r"x?stop(?:[ _]freq(?:uency)?)?",
-    "centre": r"cent(?:er|re)(?:[ _]freq(?:uency)?)?",
-    "span": r"span",
-    "instrument": r"instrument(?![ _]mode)|model|type|device|machine model",
-    "serial": r"serial(?:[ _](?:number|no\.?))?|s/?n",
-    "date": r"date(?: ?time| of cal(?:\.|ibration))?|(?:cal\.?|calibration) date|timestamp",
-    "time": r"time",
-    "rbw": r"rbw|res(?:olution)? (?:bandwidth|bw)",
-    "detector": r"(?:trace )?detector",
-    "level_offset": r"(?:(?:ref(?:erence)?\.?[ _]?)?(?:level|lvl|ampl(?:itude)?)|ref(?:erence)?\.?)"
-    r"[ _]?offset(?: ?[(\[]dB[)\]])?",
-    "external_gain": r"ext(?:ernal)?\.? ?(?:preamp |amp )?gain",
-    "transducer": r"(?:primary )?transducers?",
-    "second transducer": r"secondary transducer",
-}
-_PATTERN = "|".join(f"({pattern})" for pattern in _KEYS.values())
-_FACT = re.compile(rf'[\s"]*(?:{_PATTERN})("?\s*[:=;,\t][\s:=;,"]*| +)(\S.*)', re.IGNORECASE)
-_SETTING = re.compile(rf'[\s"]*(?:\w+=\s|(?:{_KEYS["x unit"]}|{_KEYS["y unit"]})\b)', re.IGNORECASE)
-_METADATA = ("instrument", "serial", "date", "time", "rbw", "detector")
-_OFF = re.compile(r"(?i)off|no|aus|0|false|disabled")
 _TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
-_STRUCTURE = re.compile(r"\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=.)\W*", re.IGNORECASE)
-
-
-@dataclass
-class Facts:
-    """What a header states, by the keys of ``_KEYS``. Later lines overrule earlier ones."""
-
-    values: dict[str, list[str]] = field(default_factory=dict)
-    lines: dict[str, int] = field(default_factory=dict)
-
-    def updated(self, rows: list[Row]) -> Facts:
-        facts = Facts(dict(self.values), dict(self.lines))
-        for row in rows:
-            match = _FACT.fullmatch(row.text[:1000].rstrip())
-            if not match:
-                continue
-            *keys, mark, rest = match.groups()
-            key = next(name for name, found in zip(_KEYS, keys, strict=True) if found)
-            if key in (*_METADATA, "transducer") and not mark.strip(" ") and not row.comment:
-                continue
-            separator = ";" if ";" in mark + rest else "\t" if "\t" in mark + rest else ","
-            parts = [rest] if key == "date" and separator == "," else rest.split(separator)
-            if values := [part.strip(' \t",') for part in parts if part.strip(' \t",')]:
-                facts.values[key], facts.lines[key] = values, row.line
-        return facts
-
-    def first(self, key: str) -> str:
-        return self.values.get(key, [""])[0]
-
-    @property
-    def count(self) -> int | None:
-        match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2}|\.0{4,})?", self.first("count"))
-        return int(match[1]) if match else None
-
-    @property
-    def metadata(self) -> dict[str, str]:
-        stated = {
-            key: " ".join(self.values[key][: 2 if key == "rbw" else 1])
-            for key in _METADATA
-            if key in self.values
-        }
-        for key in ("level_offset", "external_gain"):
-            if (number := parse_number(self.first(key))) and number.value:
-                stated[key] = f"{number.value:g} dB"
-        names = self.values.get("transducer", []) + self.values.get("second transducer", [])
-        if not _OFF.fullmatch(self.first("transducer")):
-            stated["transducer"] = ", ".join(
-                n for n in names if not (is_blank(n) or _OFF.fullmatch(n))
-            )
-        return {k: v for k, v in stated.items() if not is_blank(v) and v.isprintable()}
-
-    @property
-    def span_hz(self) -> tuple[float, float] | None:
-        start, stop, centre, span = map(self._hertz, ("start", "stop", "centre", "span"))
-        if start is not None and stop is not None:
-            return start, stop
-        return (centre - span / 2, centre + span / 2) if centre and span else None
-
-    def _hertz(self, key: str) -> float | None:
-        number = parse_number(" ".join(self.values.get(key, [])[:2]))
-        if number and number.unit in HERTZ:
-            return number.value * HERTZ[number.unit]
-        return number.value if number and not number.unit and number.value >= 1e5 else None
+_REMARKS = re.compile(r"(?i)comments?|remarks?|notes?|kommentar|bemerkung(en)?")
+_STRUCTURE = re.compile(
+    r"(?i)\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=.|marker information\b.*|mk\d+\W.*)\W*"
+)
 
 
 @dataclass
@@ -170,8 +85,8 @@ def _filled(cells: list[str]) -> int:
 
 
 def _is_fact(row: Row) -> bool:
-    fact = _FACT.fullmatch(row.text[:1000].rstrip())
-    if fact and re.match(r"(?i)\W*(time|date)\D*$", row.text):
+    fact = FACT.fullmatch(row.text[:1000].rstrip())
+    if fact and re.match(r"(?i)\W*(time|date|meas|param|format)\D*$", row.text):
         return False  # Headings, as in "Time (s),Level".
     return bool(_STRUCTURE.fullmatch(row.text[:200]) or (fact and _filled(row.cells) <= 3))
 
@@ -181,7 +96,7 @@ def _heads_table(row: Row, cells: list[str]) -> bool:
     named = [k for k, cell in enumerate(cells) if names_frequency(cell)]
     if not named or (_filled(cells) < 2 and len(cells) < 2):
         return False
-    if _SETTING.match(row.text):
+    if SETTING.match(row.text):
         return False
     if spelled(cells[named[0]]):  # A bare unit, as in "MHz,dB" but not in "Span,0,Hz".
         before = [cell for cell in cells[: named[0]] if cell and not spelled(cell)]
@@ -237,6 +152,8 @@ def _heading_cells(row: Row, first: Row) -> list[str]:
         return row.cells
     for cells in _splits(text):
         cells = [cell.strip().strip('"') for cell in cells]
+        if len(cells) == len(first.cells) + 1 and _REMARKS.fullmatch(cells[-1]):
+            cells.pop()  # Nothing marks an empty last cell where spaces separate.
         if len(cells) == len(first.cells):
             return cells
         if len(cells) == len(first.numbers) > 1:
@@ -261,7 +178,7 @@ def find_title(above: list[Row], headings: Headings) -> str:
     rows = [row for row in above if not row.empty and row not in headings.rows]
     texts = [row.text.strip(' \t",;:') for row in rows]
     for text in reversed(texts):
-        if match := _TRACE_TITLE.fullmatch(text):
+        if match := _TRACE_TITLE.fullmatch(text.partition(",,")[0]):
             return match[1].replace(";", " ")
     for row, text in zip(reversed(rows[-3:]), reversed(texts), strict=False):
         if channel := re.fullmatch(r"BEGIN (\w+?)(_DATA)?", text):

@@ -1,30 +1,37 @@
 """Touchstone 1 and 2.
 
 The numbers are read here so that a fault has a line number, and so that unordered frequencies
-are not mistaken for the start of noise data. scikit-rf converts Y, Z, G and H parameters.
+are not mistaken for the start of noise data.
 """
 
 from __future__ import annotations
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import isqrt
 
 import numpy as np
 
+from anechoic.errors import InputError
+from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Row
 from anechoic.readers.damage import cut_last_line
-from anechoic.readers.header import Facts
+from anechoic.readers.facts import Facts
+from anechoic.readers.network_parameters import normalized, scattering
+from anechoic.readers.sweeps import check_stated_sweep, runs_along
 from anechoic.readers.units import HERTZ, spelled
 
 _OPTION = r"[kmg]?hz|[syzgh]|db|ma|ri|r(?:[ \t]*[-+(\d.][-+\d.,ej)]*)+"
 _OPTION_LINE = re.compile(rf"(?im)^[ \t]*#((?:[ \t]*(?>{_OPTION})(?![a-z]))*+)[ \t]*(?:!.*)?$")
+# Network analysers write the unit of a time or power sweep where that of frequency belongs.
+_OTHER_STIMULUS = re.compile(
+    r"(?im)^[ \t]*#[ \t]*(?![kmg]?hz\b)([^\s!]+)[ \t]+[syzgh][ \t]+(?:db|ma|ri)(?:[ \t]+r|[ \t]*$)"
+)
+_ONE_PARAMETER = re.compile(r"(?i)(?:measurements?|param(?:eter)?s?)\W+(S\d\d)(?![\s,;]*S\d|\d)")
 _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
 _PORTS_IN_NAME = re.compile(r"(?i)\.[syzgh](\d{1,2})p$")
 
@@ -33,6 +40,8 @@ def is_touchstone(text: str, file: str) -> bool:
     """An option line before any data. A bare "#" could be a comment, so it needs more signs."""
     start = re.sub(r"(?m)^[ \t]*!.*\n", "", text[:65536]).lstrip()
     if re.match(r"(?i)\[version\]\s*2", start):
+        return True
+    if _OTHER_STIMULUS.search(start[:4096]):
         return True
     named = _PORTS_IN_NAME.search(file)
     option = _OPTION_LINE.match(start) or (named and _OPTION_LINE.search(start))
@@ -54,6 +63,8 @@ class _Parts:
     comments: list[Row] = field(default_factory=list)
     data: list[tuple[int, Floats]] = field(default_factory=list)
     """Lines that hold equally many numbers, with the number of the first."""
+    after_end: int | None = None
+    """The first line of numbers after [End]."""
 
     def keyword(self, name: str) -> str:
         return self.keywords.get(name, ("", 0))[0].lower()
@@ -81,7 +92,7 @@ def read_touchstone(text: str, origin: Origin) -> Document:
     pairs, records, lines = _records(parts, origin)
     first, second = records[:, 1::2], records[:, 2::2]
     if kind != "s":
-        value_db = _converted(parts, records, pairs, origin)
+        value_db = _converted(parts, kind, _complex(first, second, form), pairs, origin)
     elif form == "db":
         value_db = first
     else:
@@ -91,29 +102,66 @@ def read_touchstone(text: str, origin: Origin) -> Document:
         for k, pair in enumerate(pairs)
         for i, j in {pair, pair[::-1] if len(pairs) != max(pairs)[0] ** 2 else pair}
     ]
+    if len(series) == 1 and kind == "s":
+        _name_as_measured(series[0], parts.comments)
     facts = Facts().updated(parts.comments)
     block = Block(origin, records[:, 0], unit, lines, series, metadata=facts.metadata)
     if declared := parts.whole("number of frequencies", origin):
         block.check_count(declared, parts.keywords["number of frequencies"][1])
     elif facts.count:
         block.check_count(facts.count, facts.lines["count"])
-    if parts.options is None:
-        what = "There is no option line, so GHz, magnitude and angle were assumed"
-        block.notices.append(
-            kinds.TOUCHSTONE_DEFAULTS.of(origin.problem(what, "Add one, such as '# Hz S DB R 50'"))
-        )
+    block.notices += _assumptions(parts, block)
     if kind == "s" and form == "ma" and (first < 0).any():
         what = "A linear magnitude is negative, so the option line does not describe the data"
         line = int(lines[(first < 0).any(axis=1)][0])
         block.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
-    if "mixed-mode order" in parts.keywords:
-        what = "The parameters are mixed-mode, and are numbered by their place in the matrix"
-        block.notices.append(
-            kinds.MIXED_MODE.of(origin.problem(what, "", parts.keywords["mixed-mode order"][1]))
-        )
+    check_stated_sweep(block, parts.comments, facts)
     version = "2" if "version" in parts.keywords else "1"
     content = f"{max(pairs)[0]}-port {kind.upper()}-parameters as {form.upper()}"
     return Document(f"Touchstone {version}, {content}", [block])
+
+
+def _name_as_measured(series: Series, comments: list[Row]) -> None:
+    """An analyser saves any single trace as a one-port, and names the parameter in a comment."""
+    stated = {found.upper() for row in comments for found in _ONE_PARAMETER.findall(row.text)}
+    if len(stated) == 1 and stated != {series.name}:
+        series.name = f"{stated.pop()} (saved as {series.name})"
+
+
+def _assumptions(parts: _Parts, block: Block) -> Iterator[Notice]:
+    problem = block.origin.problem
+    if parts.options is None:
+        what = "There is no option line, so GHz, magnitude and angle were assumed"
+        yield kinds.TOUCHSTONE_DEFAULTS.of(problem(what, "Add one, such as '# Hz S DB R 50'"))
+    ordered = parts.keyword("two-port data order") in ("12_21", "21_12")
+    if parts.keyword("version").startswith("2") and len(block.series) == 4 and not ordered:
+        forward, backward = (one.values for one in block.series[1:3])
+        if not np.allclose(forward, backward):
+            what = "The order of the parameters is not stated, so S21 was taken to precede S12"
+            remedy = "Add '[Two-Port Data Order] 21_12' or '[Two-Port Data Order] 12_21'"
+            yield kinds.TOUCHSTONE_DEFAULTS.of(problem(what, remedy))
+    if "mixed-mode order" in parts.keywords:
+        what = "The parameters are mixed-mode, and are numbered by their place in the matrix"
+        yield kinds.MIXED_MODE.of(problem(what, "", parts.keywords["mixed-mode order"][1]))
+    if parts.after_end:
+        what = "The numbers after [End] were passed over"
+        yield kinds.ROW_PASSED_OVER.of(problem(what, "Move or delete them", parts.after_end))
+
+
+def _take_options(parts: _Parts, line: str, number: int, origin: Origin) -> None:
+    """Reads a line that starts with "#", which is the option line or else a comment."""
+    if other := _OTHER_STIMULUS.match(line):
+        raise InputError(runs_along(other[1], origin, number))
+    option = _OPTION_LINE.match(line)
+    words = option[1].lower().split() if option else []
+    if parts.options is None and option:
+        parts.options = words
+    elif parts.options is None and re.search(r"(?i)hz\s+[syzgh]\s", line):
+        remedy = "Write it like '# Hz S DB R 50'"
+        raise origin.error(f"{quoted(line)} is not an option line", remedy, number)
+    elif parts.data and {word for word in words if word.isalpha()} - {*(parts.options or [])}:
+        what = "A second option line gives other units or another form"
+        raise origin.error(what, "Keep each sweep in its own file", number)
 
 
 def _parts(text: str, origin: Origin) -> _Parts:
@@ -139,12 +187,7 @@ def _parts(text: str, origin: Origin) -> _Parts:
         if not line:
             continue
         if line[0] == "#":
-            option = _OPTION_LINE.match(line)
-            if option and parts.options is None:
-                parts.options = option[1].lower().split()
-            elif not option and parts.options is None and re.search(r"(?i)hz\s+[syzgh]\s", line):
-                remedy = "Write it like '# Hz S DB R 50'"
-                raise origin.error(f"{quoted(line)} is not an option line", remedy, number)
+            _take_options(parts, line, number, origin)
         elif line[0] == "[" and (keyword := _KEYWORD.match(line)):
             name = " ".join(keyword[1].lower().split())
             parts.keywords[name] = keyword[2], number
@@ -157,6 +200,8 @@ def _parts(text: str, origin: Origin) -> _Parts:
         elif section == "reference":
             value, start = parts.keywords[section]
             parts.keywords[section] = f"{value} {line}", start
+        elif section == "end" and line[0].isdigit():
+            parts.after_end = parts.after_end or number
     if "version" in parts.keywords and parts.options is None:
         raise origin.error(
             "The option line is missing or damaged", "Add one, such as '# Hz S DB R 50'"
@@ -173,10 +218,8 @@ def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floa
     ports = parts.whole("number of ports", origin) or _ports(counts, origin)
     if ports > 99:
         raise origin.error(f"The file has {ports} ports, and the limit is 99", "Export fewer")
-    if ports == 2 and "version" not in parts.keywords and counts[0] == 9:
-        counts = (
-            counts[: np.flatnonzero(counts != 5)[-1] + 1] if _has_noise(values, counts) else counts
-        )
+    if ports == 2 and not parts.keyword("version").startswith("2"):
+        counts = counts[: _lines_before_noise(values, counts)]
     pairs = _pairs(ports, parts)
     width = 1 + 2 * len(pairs)
     if (counts == width).all():
@@ -193,11 +236,22 @@ def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floa
     return pairs, values[: ends[-1]].reshape(-1, width), lines
 
 
-def _has_noise(values: Floats, counts: np.ndarray) -> bool:
-    """Noise data are final lines of five numbers, starting at a frequency already passed."""
-    last = int(np.flatnonzero(counts != 5)[-1])
-    end = int(counts[: last + 1].sum())
-    return last + 1 < len(counts) and bool(values[end] <= values[end - counts[last]])
+def _lines_before_noise(values: Floats, counts: np.ndarray) -> int:
+    """Noise data are final lines of five numbers, starting at a frequency already passed.
+
+    They follow a whole frequency of nine numbers, whose own last line may hold five too.
+    """
+    others = np.flatnonzero(counts != 5)
+    if len(others):
+        for line in range(int(others[-1]) + 1, len(counts))[:2]:
+            end = int(counts[:line].sum())
+            if end % 9:
+                continue
+            # Where the frequencies descend, one such line may be the start of one that was cut.
+            cut = line + 1 == len(counts) and counts[0] == 5 and values[end - 9] < values[0]
+            if values[end] <= values[:end:9].max() and not cut:
+                return line
+    return len(counts)
 
 
 def _numbers(line: str, number: int, origin: Origin) -> list[float]:
@@ -233,25 +287,42 @@ def _pairs(ports: int, parts: _Parts) -> list[tuple[int, int]]:
     return pairs
 
 
-def _converted(
-    parts: _Parts, records: Floats, pairs: list[tuple[int, int]], origin: Origin
-) -> Floats:
-    from skrf.io import Touchstone
+def _complex(first: Floats, second: Floats, form: str) -> np.ndarray:
+    if form == "ri":
+        return first + 1j * second
+    return (10 ** (first / 20) if form == "db" else first) * np.exp(1j * np.radians(second))
 
-    kept = ("version", "number of ports", "two-port data order", "reference", "matrix format")
-    head = [f"[{name}] {parts.keywords[name][0]}" for name in kept if name in parts.keywords]
-    options = parts.options or []
-    kind = next(word for word in options if word in "yzgh")
-    form = next((word for word in options if word in ("db", "ri")), "ma")
-    ohms = options[options.index("r") + 1 :][:1] if "r" in options else ["50"]
-    head.insert(min(1, len(head)), " ".join(["# hz", kind, form, "r", *ohms]))
-    body = (" ".join(map(repr, [k + 1, *row[1:]])) for k, row in enumerate(records.tolist()))
-    stream = io.StringIO("\n".join([*head, *(["[network data]"] if len(head) > 1 else []), *body]))
-    stream.name = f"network.s{max(pairs)[0]}p"
+
+def _converted(
+    parts: _Parts, kind: str, values: np.ndarray, pairs: list[tuple[int, int]], origin: Origin
+) -> Floats:
+    """The S-parameters in dB. Touchstone 1 holds normalized values, and 2 ohms and siemens."""
+    ports = max(pairs)[0]
+    if kind in "gh" and ports != 2:
+        what = f"{kind.upper()}-parameters describe a two-port, and this is a {ports}-port"
+        raise origin.error(what, "Export S-parameters")
+    rows, columns = np.array(pairs).T - 1
+    matrices = np.empty((len(values), ports, ports), dtype=complex)
+    matrices[:, columns, rows] = values  # The other half, where only one is given.
+    matrices[:, rows, columns] = values
+    if parts.keyword("version").startswith("2"):
+        matrices = normalized(matrices, kind, _reference_ohm(parts, ports, origin))
     try:
-        with warnings.catch_warnings(action="ignore"):
-            s = Touchstone(stream).s
-        return 20 * np.log10(np.abs(np.stack([s[:, i - 1, j - 1] for i, j in pairs], axis=1)))
-    except Exception:  # scikit-rf raises many kinds.
+        return 20 * np.log10(np.abs(scattering(matrices, kind)[:, rows, columns]))
+    except np.linalg.LinAlgError:
         what = f"The {kind.upper()}-parameters cannot be converted"
         raise origin.error(what, "Export S-parameters") from None
+
+
+def _reference_ohm(parts: _Parts, ports: int, origin: Origin) -> Floats:
+    """Each port's reference resistance, from [Reference] or else from the option line."""
+    option = re.search(r"(?<![a-z])r(?!i)([^a-df-z]*j?)", " ".join(parts.options or []))
+    written, line = parts.keywords.get("reference", (option[1] if option else "50", None))
+    try:
+        ohms = np.array(written.split(), dtype=float)
+    except ValueError:
+        ohms = np.empty(0)
+    if len(ohms) not in (1, ports) or not (ohms > 0).all():
+        what = f"{quoted(written.strip())} is not a reference resistance for each of {ports} ports"
+        raise origin.error(what, "Correct it, or export S-parameters", line)
+    return np.broadcast_to(ohms, ports)

@@ -12,14 +12,20 @@ HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 LINEAR = {
     "V": ("dBuV", 20, 120),
     "mV": ("dBuV", 20, 60),
+    "nV": ("dBuV", 20, -60),
     "uV": ("dBuV", 20, 0),
     "V/m": ("dBuV/m", 20, 120),
     "mV/m": ("dBuV/m", 20, 60),
     "uV/m": ("dBuV/m", 20, 0),
+    "uA": ("dBuA", 20, 0),
+    "A/m": ("dBuA/m", 20, 120),
+    "mA/m": ("dBuA/m", 20, 60),
+    "uA/m": ("dBuA/m", 20, 0),
     "W": ("dBm", 10, 30),
     "mW": ("dBm", 10, 0),
     "uW": ("dBm", 10, -30),
     "nW": ("dBm", 10, -60),
+    "pW": ("dBm", 10, -90),
     "1/m": ("dB/m", 20, 0),
     "ratio": ("dB", 20, 0),
     "power ratio": ("dB", 10, 0),
@@ -27,9 +33,12 @@ LINEAR = {
 _DECIBELS = (
     *("dB", "dBm", "dBuV", "dBmV", "dBV", "dBW", "dBpW", "dBuA", "dBi", "dBd", "dBc", "dBpT"),
     *("dB/m", "dBuV/m", "dBV/m", "dBuA/m", "dBS/m", "dBohm", "dBm/Hz"),
+    *("dBmV/m", "dBmA/m", "dBA/m", "dBmA", "dBuW", "dBuV/MHz", "dBuV/Hz", "dBm/MHz"),
+    *("dBm/m2", "dBW/m2", "dBm/cm2"),
     *("dB/10m", "dB/100m", "dB/km", "dB/ft", "dB/100ft"),
 )
-_OTHERS = ("deg", "rad", "S/m", "mS/m", "m", "cm", "mm", "s", "ms", "ns", "ohm", "%", "VSWR")
+SECONDS = ("s", "ms", "us", "ns", "ps")
+_OTHERS = ("deg", "rad", "S/m", "mS/m", "m", "cm", "mm", *SECONDS, "ohm", "%", "VSWR")
 _ALSO_WRITTEN = {
     "Hz": "hertz гц",
     "kHz": "kilohertz кгц",
@@ -38,7 +47,12 @@ _ALSO_WRITTEN = {
     "dB": "level_db дб",
     "dBm": "dbmw level_dbm дбм",
     "dBuV": "level_dbuv дбмкв",
-    "dBuV/m": "дбмкв/м",
+    "dBuV/m": "дбмкв/м dbuvm dbuv_m level_dbuv_m",
+    "dBuA/m": "dbuam dbua_m level_dbua_m",
+    "dBmV/m": "dbmv_m",
+    "dBV/m": "dbv_m",
+    "V/m": "volt/m volts/m",
+    "A/m": "amp/m amps/m",
     "dB/m": "db1/m dbm-1 dbm^-1 db/m-1 db/meter db/metre dbperm dbpermeter dbpermetre дб/м дб1/м",
     "dB/100m": "dbper100m dbpro100m db/100meter db/100meters db/100metres db_100m дб/100м",
     "dB/100ft": "dbper100ft db/100feet db/100' db_100ft",
@@ -50,7 +64,9 @@ _ALSO_WRITTEN = {
     "power ratio": "powerratio",
     "deg": "° degree degrees grad",
     "ohm": "ω ohms",
-    "s": "sec",
+    "s": "sec secs second seconds",
+    "ms": "msec",
+    "us": "usec",
     "VSWR": "swr",
 }
 _SPELLINGS = {unit.lower(): unit for unit in (*HERTZ, *LINEAR, *_DECIBELS, *_OTHERS)} | {
@@ -68,6 +84,11 @@ _HERTZ_WORD = re.compile(
     r"(?:(?<![a-zа-я])|(?<=freq)|(?<=frequency)|(?<=^f))"
     r"([kmg]?hz|(?:kilo|mega|giga)?hertz|[кмг]?гц)(?![a-zа-я])"
 )
+_PREFIX = {"micro": "u", "milli": "m"}
+_PER_METRE = re.compile(
+    r"(?:(?<=[va])|(?<=volt)|(?<=volts)|(?<=amps))"
+    r"(?:[ _]?(?:per|pro|/)[ _]?m(?:eters?|etres?)?|[ ·*.]?m\^?-1)(?![a-z])"
+)
 _LEVEL_WORD = re.compile(r"level|ampl|volt|power|magn|trace|pegel")
 
 
@@ -75,6 +96,8 @@ def _fold(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace("−", "-")
     text = re.sub(r"(?<![a-z])([kmg]|kilo|mega|giga)[ _.-](hz|hertz)", r"\1\2", text)
     text = re.sub(r"(?<![a-z])d b", "db", text)
+    text = re.sub(r"db[ _]?(micro|milli)[ _-]?v(olts?)?", lambda m: f"db{_PREFIX[m[1]]}v", text)
+    text = _PER_METRE.sub("/m", text)
     # A micro sign that went through the wrong code page is one or two stray characters.
     return re.sub(r"db(\(?)(?:[^\x00-\x7f]|\?){1,2}u?(?=[va])", r"db\1u", text)
 

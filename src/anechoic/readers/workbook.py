@@ -8,10 +8,14 @@ import re
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from anechoic.errors import InputError, refuse
+from anechoic.readers import notice_kinds as kinds
 from anechoic.readers import unpack
 from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Origin, settle
 from anechoic.readers.cells import Number, Row, parse_number
@@ -38,7 +42,9 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
     blocks = [block for k in chosen for block in _blocks(data, file, k, repeats)]
     # Numbers on a cover sheet are no rival to a table with a frequency heading.
     with_headings = {block.origin for block in blocks if block.headed}
-    blocks = [block for block in blocks if block.origin in with_headings or not with_headings]
+    if with_headings:
+        unheaded = [block for block in blocks if block.origin not in with_headings]
+        blocks = [_noting(unheaded, block) for block in blocks if block.origin in with_headings]
     if not blocks and sheets:
         searched = _listing([sheets[k] for k in chosen])
         what = f"No table of frequencies and values was found in {searched}"
@@ -48,6 +54,23 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
         )
         raise refuse(file, "", what, remedy)
     return Document(f"{kind} workbook", blocks)
+
+
+def _noting(unheaded: list[Block], block: Block) -> Block:
+    """The block, with a notice of each unheaded table that repeats its frequencies."""
+    what = (
+        "This table has the frequencies of the one that was read but no headings, and was left out"
+    )
+    notices = [
+        kinds.SHEET_PASSED_OVER.of(
+            other.origin.problem(
+                what, f"Name the sheet with {settle('sheet')}", int(other.lines[0])
+            )
+        )
+        for other in unheaded
+        if len(other.frequency) > 1 and np.isin(other.frequency, block.frequency).mean() > 0.5
+    ]
+    return replace(block, notices=block.notices + notices) if notices else block
 
 
 def _listing(sheets: list[_Sheet]) -> str:

@@ -1,0 +1,42 @@
+"""Anritsu's handheld analysers, which list every trace's settings before any trace's points."""
+
+from __future__ import annotations
+
+import re
+
+from anechoic.readers.blocks import Block
+from anechoic.readers.stated import unknown_unit
+
+# The meaning of 0 is from a third party's notes on the format. No other code is known.
+_UNIT_CODES = {0: "dBm"}
+_SETUP = re.compile(r"(?ms)^# ?Begin (TRACE \w) Setup(.*?)(?=^# ?(?:Begin|Setup Done)|\Z)")
+
+
+def has_numbered_points(text: str) -> bool:
+    return "P_0=" in text[:65536]
+
+
+def without_point_numbers(text: str) -> str:
+    return re.sub(r"(?m)^P_\d+=", "", text)
+
+
+def apply_setups(blocks: list[Block], text: str) -> None:
+    """Gives each trace the unit and the number of points that its own settings state."""
+    setups = {match[1]: match.span(2) for match in _SETUP.finditer(text)}
+
+    def setting(key: str, block: Block) -> tuple[int, int] | None:
+        """A whole number from the trace's settings, and its line."""
+        pattern = re.compile(rf"(?m)^{key}=([0-9]{{1,9}})(?:[.,]0*)?[ \t]*$")
+        match = pattern.search(text, *setups.get(block.title, (0, len(text))))
+        return (int(match[1]), text.count("\n", 0, match.start()) + 1) if match else None
+
+    for block in blocks:
+        if block.title in setups and (points := setting("UI_DATA_POINTS", block)):
+            block.check_count(*points)
+        if not (units := setting("UNITS", block)):
+            continue
+        code, line = units
+        for series in block.series:
+            series.unit = series.unit or _UNIT_CODES.get(code)
+            if not series.unit:
+                series.notices.append(unknown_unit(f"UNITS={code}", block.origin, line))

@@ -1,0 +1,174 @@
+"""Tables whose frequencies run along a line, rearranged to have one frequency on each row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise, takewhile
+from math import inf
+from typing import NamedTuple
+
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
+from anechoic.readers.blocks import Origin
+from anechoic.readers.cells import Number, Row
+from anechoic.readers.sweeps import names_other_axis
+from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, value_unit_in
+
+_REACH = 200  # How far down the file the line of frequencies may stand.
+_BEYOND_ANY_LEVEL = 1e4
+_LOWEST_TOP_HZ = 5e3
+_TIME = re.compile(r"(?i)\W*(time|zeit|date|elapsed|sweep|frame|t\b)")
+_ONE_EACH = "Save the table with one frequency on each line, under 'Frequency (MHz)' or the like"
+
+
+class Rearranged(NamedTuple):
+    rows: list[Row]
+    notices: tuple[Notice, ...] = ()
+
+
+def one_frequency_a_row(rows: list[Row], origin: Origin) -> Rearranged:
+    """The rows as they are, unless their frequencies run along a line."""
+    headed = False
+    for k, row in enumerate(rows[:_REACH]):
+        if len(row.numbers) < 2:
+            headed = headed or (len(row.cells) > 1 and names_frequency(row.cell(0)))
+            continue
+        found = _named_rows(rows, k) or (not headed and _sweeps(rows, k, origin))
+        if found := found or _groups(rows, k, origin):
+            return found
+        if 0 in row.numbers and len(rows) > k + 2 and 0 in rows[k + 2].numbers:
+            break  # An ordinary table has begun.
+    return Rearranged(rows)
+
+
+def _named_rows(rows: list[Row], k: int) -> Rearranged | None:
+    """Row ``k`` is headed as frequencies, and each row of values below it has a name."""
+    lead = min(rows[k].numbers) - 1
+    if not names_frequency(rows[k].cell(lead)):
+        return None
+    below = [row for row in rows[k + 1 :] if row.numbers]
+    if not below or not all(row.cell(lead) and lead not in row.numbers for row in below):
+        return None
+    table = [rows[k], *below]
+    return Rearranged(rows[:k] + _turned(table, [row.cell(lead) for row in table], lead + 1))
+
+
+def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
+    """Row ``k`` holds frequencies, and each row below is a sweep, as in a spectrogram."""
+    top = rows[k]
+    start, stop = min(top.numbers), max(top.numbers) + 1
+    frequencies = [number.value for number in top.numbers.values()]
+    if len(frequencies) != stop - start or len(frequencies) < 3 or not _in_order(frequencies):
+        return None
+    below = [row for row in rows[k + 1 :] if row.numbers]
+    if not below or any(not stop <= len(row.cells) <= len(top.cells) + 1 for row in below):
+        return None
+    values = [n.value for row in below for j, n in row.numbers.items() if j >= start]
+    labels = [n.value for row in below for j, n in row.numbers.items() if j < start]
+    corner = " ".join(top.cells[:start]).strip()
+    if not values:
+        return None
+    if names_frequency(corner) and not _TIME.match(corner):
+        # It heads the first column, unless that column cannot hold frequencies.
+        scale = HERTZ.get(frequency_unit_in(corner) or "", inf)
+        if not max(labels, default=inf) * scale < _LOWEST_TOP_HZ:
+            return None
+    units = all(number.unit in HERTZ for number in top.numbers.values())
+    plain = units or min(frequencies) > _BEYOND_ANY_LEVEL > max(map(abs, values))
+    if not plain:
+        if max(labels, default=0) > _BEYOND_ANY_LEVEL and not _TIME.match(corner):
+            return None
+        if names_other_axis(corner) and not _TIME.match(corner):
+            what = "The frequencies could run along this line or down the first column"
+            raise origin.error(what, _ONE_EACH, top.line)
+        bare = not start and len(below) < len(frequencies) - 2 and _stand_out(frequencies, values)
+        if not (bare or _TIME.match(corner)):
+            return None
+    sweeps = [line for row in below for line in _lines(row)]
+    names = [f"Frequency {frequency_unit_in(corner) or ''}".strip()]
+    for number, sweep in enumerate(sweeps, 1):
+        label = " ".join(sweep.cells[:start]).strip()
+        name = f"sweep {number} at {label}" if label else f"sweep {number}"
+        names.append(label if value_unit_in(label) else name)
+    turned = rows[:k] + _turned([top, *sweeps], names, start)
+    return Rearranged(turned, () if plain else (_guessed(top, origin),))
+
+
+def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
+    """From row ``k`` on, each line holds several frequencies, each followed by its values."""
+    first = rows[k]
+    if len(first.numbers) < 4 or list(first.numbers) != list(range(len(first.numbers))):
+        return None
+    opening = [number.value for number in first.numbers.values()]
+    size = next((n for n in (2, 3) if len(opening) >= 2 * n and _in_order(opening[::n])), 0)
+    if not size or any(len(row.cells) >= len(opening) for row in rows[:k][-1:]):
+        return None  # A heading over each column says what it is.
+    body = list(takewhile(lambda row: 0 in row.numbers, rows[k:]))
+    if len(body) > 1 and not _in_order([*opening[::size], body[1].numbers[0].value]):
+        return None
+    lines = [line for row in body for line in _lines(row)]
+    if any(len(line.numbers) % size for line in lines[:-1]):
+        return None
+    points = [
+        Row(
+            line.line,
+            "",
+            line.cells[start : start + size],
+            {j: line.numbers[start + j] for j in range(size) if start + j in line.numbers},
+        )
+        for line in lines
+        for start in range(0, max(line.numbers) + 1, size)
+    ]
+    frequencies = [point.numbers[0].value if 0 in point.numbers else 0.0 for point in points]
+    values = [point.numbers[1].value for point in points if 1 in point.numbers]
+    if len(points) < 3 or not _in_order(frequencies):
+        return None
+    plain = min(frequencies) > _BEYOND_ANY_LEVEL > max(map(abs, values))
+    if not (plain or max(values) < 0 or _stand_out(frequencies, values)):
+        return None
+    rest = rows[k + len(body) :]
+    return Rearranged(rows[:k] + points + rest, () if plain else (_guessed(first, origin),))
+
+
+def _in_order(frequencies: list[float]) -> bool:
+    steps = [b - a for a, b in pairwise(frequencies)]
+    return min(frequencies) > 0 and (min(steps) > 0 or max(steps) < 0)
+
+
+def _stand_out(frequencies: list[float], values: list[float]) -> bool:
+    """Whether the frequencies spread much more widely than the values do."""
+    wider = max(frequencies) - min(frequencies) > 2 * (max(values) - min(values))
+    return wider and (len(frequencies) >= 10 or max(frequencies) > 1.5 * max(values))
+
+
+def _guessed(row: Row, origin: Origin) -> Notice:
+    problem = origin.problem(
+        "The frequencies were taken to run along the line", _ONE_EACH, row.line
+    )
+    return kinds.FREQUENCY_COLUMN_GUESSED.of(problem)
+
+
+def _lines(row: Row) -> Iterator[Row]:
+    """A row, and each line of its bulk as a row."""
+    yield row
+    if row.bulk:
+        for k in range(row.bulk.length):
+            values = {j: float(column[k]) for j, column in row.bulk.columns.items()}
+            cells = [f"{values[j]:.15g}" if j in values else c for j, c in enumerate(row.cells)]
+            numbers = {j: Number(v, v, row.numbers[j].unit) for j, v in values.items()}
+            yield Row(row.line + 1 + k, "", cells, numbers)
+
+
+def _turned(table: list[Row], names: list[str], start: int) -> list[Row]:
+    """A row of headings, and then each column from ``start`` on as a row."""
+    line = table[0].line
+    return [Row(line, "", names)] + [
+        Row(
+            line,
+            "",
+            [row.cell(column) for row in table],
+            {j: row.numbers[column] for j, row in enumerate(table) if column in row.numbers},
+        )
+        for column in range(start, len(table[0].cells))
+    ]

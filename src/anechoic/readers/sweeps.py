@@ -1,0 +1,77 @@
+"""Sweeps of time or power at one frequency, which must not pass for sweeps of frequency."""
+
+from __future__ import annotations
+
+import re
+
+from anechoic.errors import Problem
+from anechoic.readers.blocks import Block, Origin, quoted
+from anechoic.readers.cells import Row, parse_number
+from anechoic.readers.facts import Facts
+from anechoic.readers.units import HERTZ, SECONDS, frequency_unit_in, spelled, value_unit_in
+
+EXPORT_SWEEP = "Export a sweep over frequency"
+
+_LOWEST_SWEPT_HZ = 1e3
+_OTHER_AXIS = re.compile(
+    r"(?i)\W*(tr\w{0,3} ?\d\W+)?(time|zeit|temps|tiempo|elapsed|delay|angle|azimuth|theta|phi"
+    r"|height|dist|second|(source|input) power|power sweep|t\W*$|t ?[/(\[]|время|时间|時間)"
+)
+_OTHER_SWEEP = re.compile(
+    r"(?i)(?:(?:sweep|span)[ _]?(?:type|mode)|x[ -]?axis|domain)\W+(?:cw|time|pow(?:er)?|zero)\b"
+    r"|(?:^|[:;,=])\W*(?:(?:cw[ _]?)?time[ _]sweep|power[ _]sweep|cw[ _]time|zero[ _-]?span)"
+    r"(?:\W+on)?\W*$"
+)
+
+
+def names_other_axis(heading: str) -> bool:
+    """Whether this heads times, angles, lengths or powers where frequencies are expected."""
+    if frequency_unit_in(heading):
+        return False
+    unit = value_unit_in(heading)
+    stimulus = unit is not None and "stimulus" in heading.lower()
+    return bool(_OTHER_AXIS.match(heading)) or unit in (*SECONDS, "deg") or stimulus
+
+
+def check_stated_sweep(block: Block, header: list[Row], facts: Facts) -> None:
+    """Refuses a block whose header tells of another sweep, unless it plainly lists frequencies.
+
+    A list of frequencies can be measured one at a time in zero span, under the same header.
+    """
+    line = _zero_span_line(facts) or next(
+        (row.line for row in header if _OTHER_SWEEP.search(row.text[:200])), None
+    )
+    if line is None or len(block.frequency) < 2:
+        return
+    lowest, highest = block.frequency.min(), block.frequency.max()
+    scale = HERTZ.get(block.frequency_unit or "", 0.0)
+    if lowest == highest or lowest * scale < _LOWEST_SWEPT_HZ:
+        what = "This is a zero-span, time or power sweep: it does not run along frequency"
+        block.fault = block.origin.problem(what, EXPORT_SWEEP, line)
+
+
+def check_frequency_varies(block: Block) -> None:
+    """Refuses samples at one frequency. Two rows may be a reading and its retake."""
+    frequency = block.frequency
+    if len(frequency) > 2 and frequency[0] == frequency[-1] and (frequency == frequency[0]).all():
+        what = f"All {len(frequency)} rows have the same frequency, as in a zero-span or time sweep"
+        block.fault = block.fault or block.origin.problem(what, EXPORT_SWEEP, int(block.lines[0]))
+
+
+def runs_along(axis: str, origin: Origin, line: int, column: int | None = None) -> Problem:
+    """The fault of a table whose first column is ``axis``, a heading or a unit."""
+    what = f"The table runs along {quoted(axis)}, not along frequency"
+    remedy = f"{EXPORT_SWEEP}, or head the column of frequencies, for example 'Frequency (MHz)'"
+    return origin.problem(what, remedy, line, column)
+
+
+def _zero_span_line(facts: Facts) -> int | None:
+    """The line that states a span of zero, a stop equal to the start, or a stop in seconds."""
+    span = parse_number(facts.first("span"))
+    if span and span.value == 0:
+        return facts.lines["span"]
+    stop = facts.values.get("stop", [])[:2]
+    if not (number := parse_number(facts.first("stop"))):
+        return None
+    timed = (number.unit or spelled(stop[-1])) in SECONDS
+    return facts.lines["stop"] if timed or stop == facts.values.get("start", [])[:2] else None
