@@ -1,5 +1,7 @@
 """Lab folders whose traces lie a chosen number of decibels off the textbook site."""
 
+import zlib
+
 import numpy as np
 from labs import write_yaml
 
@@ -25,7 +27,9 @@ def textbook_nsa_db(polarization, tx_m, rx_m, distance_m, frequency_mhz, ground_
 
 
 def setup(position, polarization, height_m, distance_m=3.0, bearing=1, **keys):
-    """Keys that are not the product's: ``off_db``, a number or a function of MHz, and ``mhz``."""
+    """Keys that are not the product's: ``mhz``, ``noisy``, and ``off_db``, which is a number or a
+    function of MHz.
+    """
     tx = complex(-1 + CROSS[position] * bearing)
     rx = tx + distance_m * bearing
     return {
@@ -57,6 +61,13 @@ def write_table(path, frequency_mhz, values, heading="Site attenuation (dB)"):
     path.write_text("\n".join([f"Frequency (MHz),{heading}", *rows, ""]), encoding="utf-8")
 
 
+def noise_db(off_db, seed):
+    """Keeps traces from being copies of each other, and leaves the extremes of ``off_db`` alone."""
+    noise = np.random.default_rng(zlib.crc32(seed.encode())).uniform(0, 0.05, len(off_db))
+    noise[[off_db.argmin(), off_db.argmax()]] = 0
+    return noise * np.where(off_db > 0, -1, 1)
+
+
 def write_campaign(lab, setups, name="visit", chamber="room", room=None, **keys):
     data, room = lab / "data", room or {}
     folder = data / "campaigns" / name
@@ -75,7 +86,10 @@ def write_campaign(lab, setups, name="visit", chamber="room", room=None, **keys)
         distance_m = np.hypot(rx[0] - tx[0], rx[1] - tx[1])
         ground_plane = room.get("type") != "fully-anechoic"
         nsa = textbook_nsa_db(entry["polarization"], tx[2], heights, distance_m, mhz, ground_plane)
-        sa = nsa + 2 * FACTOR_DB + (off(mhz) if callable(off) else off)
+        off_db = np.broadcast_to(off(mhz) if callable(off) else off, mhz.shape)
+        sa = nsa + 2 * FACTOR_DB + off_db
+        if entry.pop("noisy", True):
+            sa += noise_db(off_db, f"{name}/{number}")
         write_table(folder / f"{number}.csv", mhz, sa)
         written.append(entry | {"file": f"{number}.csv"})
     content = {"chamber": chamber, "tx_antenna": "probe", "rx_antenna": "probe", "setups": written}

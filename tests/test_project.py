@@ -13,8 +13,9 @@ import anechoic
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_key_reference_is_current():
-    script = runpy.run_path(ROOT / "scripts" / "write_key_reference.py")
+@pytest.mark.parametrize("name", ["write_key_reference.py", "write_notice_reference.py"])
+def test_the_generated_pages_are_current(name):
+    script = runpy.run_path(ROOT / "scripts" / name)
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
 
 

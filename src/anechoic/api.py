@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from anechoic import prediction
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import measure
+from anechoic.ingest.campaign import read_campaign
 from anechoic.lab.folder import Lab
 from anechoic.pipeline.survey import survey
 
@@ -49,7 +49,10 @@ def predict(
 def compare(
     campaign: str | os.PathLike[str], models: Sequence[str] | None = None
 ) -> dict[str, xr.Dataset]:
-    """The datasets of one campaign by polarization, as the workflow gives them, in memory."""
+    """The datasets of one campaign by polarization, as the workflow gives them, in memory.
+
+    There is no verdict here, so a doubt that would stop the workflow becomes a warning.
+    """
     from anechoic.pipeline.in_process import compute
 
     models = [models] if isinstance(models, str) else models
@@ -59,4 +62,8 @@ def compare(
     loaded = lab.campaign(Path(campaign))
     if loaded.is_plan:
         raise InputError(loaded.problem(("setups",), "No setup has data", "Use predict on a plan"))
-    return compute(measure(lab, loaded), loaded.lab, models, os.cpu_count() or 1)
+    measured = read_campaign(lab, loaded)
+    for notice in measured.notices:
+        if notice.kind.effect == "error":
+            warnings.warn(str(notice), stacklevel=2)
+    return compute(measured, loaded.lab, models, os.cpu_count() or 1)

@@ -6,11 +6,16 @@ Every notice is of a ``NoticeKind``, which states its effect. The kinds are list
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeVar
 
-from anechoic.errors import Problem
+from anechoic.errors import InputError, Problem
 
+FILES_NAMED = 40
+
+ProblemT = TypeVar("ProblemT", bound=Problem)
 Effect = Literal["none", "qualifies", "error"]
 
 
@@ -46,3 +51,38 @@ class Notice(Problem):
     def concerns(self, low_mhz: float, high_mhz: float) -> bool:
         """Whether the finding touches this range of frequencies."""
         return not self.span_mhz or (self.span_mhz[0] <= high_mhz and self.span_mhz[1] >= low_mhz)
+
+
+def merged(problems: Iterable[ProblemT]) -> tuple[ProblemT, ...]:
+    """One message for a finding that is the same in three or more files or places."""
+    groups: dict[tuple[str, str], list[ProblemT]] = {}
+    for problem in dict.fromkeys(problems):
+        groups.setdefault((problem.what, problem.remedy), []).append(problem)
+    result = []
+    for first, *others in groups.values():
+        if len(others) < 2:
+            result += [first, *others]
+            continue
+        files = [_near(f, first.file) for f in dict.fromkeys(p.file for p in others)]
+        also = f"in {len(others)} more places"
+        if any(other.file != first.file for other in others):
+            also = f"for {listed(files, FILES_NAMED)}"
+        result.append(replace(first, what=f"{first.what.rstrip('.')}. The same holds {also}"))
+    return tuple(result)
+
+
+def raise_errors(notices: Iterable[Notice]) -> None:
+    """Raise an ``InputError`` with the notices whose effect is to stop the campaign, if any."""
+    if errors := merged(notice for notice in notices if notice.kind.effect == "error"):
+        raise InputError(*errors)
+
+
+def _near(file: str, other: str) -> str:
+    folder = Path(other).parent
+    return str(Path(file).relative_to(folder)) if Path(file).is_relative_to(folder) else file
+
+
+def listed(names: list[str], limit: int = 6) -> str:
+    if len(names) > limit:
+        return f"{', '.join(names[:limit])} and {len(names) - limit} more"
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

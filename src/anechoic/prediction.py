@@ -79,9 +79,9 @@ def parse_frequencies(mhz: str | float | Sequence[float] | Floats) -> Floats:
 
 def predict(path: Path, model: str, frequency_mhz: Floats) -> Predicted:
     check_model_name(model)
-    campaign = Lab.around(path).campaign(path)
+    campaign = Lab.around(path).campaign(path, needs_factors=False)
     unique_mhz, order = np.unique(frequency_mhz, return_inverse=True)
-    notices = campaign.notices
+    notices: list[Problem] = [*campaign.notices]
 
     groups: dict[tuple, list[tuple[int, Segment]]] = {}
     for row, setup in enumerate(campaign.setups):

@@ -58,7 +58,7 @@ def test_one_point_at_the_limit_decides(judged, off_db, expected):
 
 @pytest.mark.parametrize("distance_m", [3, 10])
 def test_a_continuous_scan_has_the_textbook_theory(judged, distance_m):
-    setups = [setup("center", *h, distance_m, scan_step_m=None) for h in HEIGHTS]
+    setups = [setup("center", *h, distance_m, scan_step_m=None, noisy=False) for h in HEIGHTS]
     verdict = judged(setups, rules={"positions": "center"})
     assert abs(verdict["worst_deviation_db"]) < 0.005
     assert (verdict["verdict"], verdict["distance_m"]) == ("pass", distance_m)

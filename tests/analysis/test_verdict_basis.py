@@ -35,8 +35,8 @@ def test_a_reference_campaign_cancels_what_both_share(tmp_path):
     def shared(mhz):
         return 6 * np.sin(mhz / 50)
 
-    write_campaign(tmp_path, pair(off_db=shared), "field", "open-site", simulated=True)
-    setups = pair(off_db=lambda mhz: shared(mhz) + at(50, -3)(mhz))
+    write_campaign(tmp_path, pair(off_db=shared, noisy=False), "field", "open-site", simulated=True)
+    setups = pair(off_db=lambda mhz: shared(mhz) - 3 * np.exp(-np.abs(mhz - 50) / 500), noisy=False)
     verdict = verdict_of(campaign(tmp_path, setups, reference="field"))
     assert (verdict["verdict"], verdict["method"]) == ("pass", "reference-site")
     assert worst(verdict) == pytest.approx([-3, -3], abs=1e-5)
@@ -48,8 +48,8 @@ def test_a_reference_campaign_cancels_what_both_share(tmp_path):
 
 
 def test_references_may_be_mutual_or_the_lab_s_default(tmp_path):
-    first = campaign(tmp_path, pair(off_db=1), "first", reference="second")
-    second = campaign(tmp_path, pair(off_db=3), "second")
+    first = campaign(tmp_path, pair(off_db=1, noisy=False), "first", reference="second")
+    second = campaign(tmp_path, pair(off_db=3, noisy=False), "second")
     write_yaml(tmp_path / "data/lab.yaml", {"defaults": {"validation": {"reference": "first"}}})
     assert worst(verdict_of(first)) + worst(verdict_of(second)) == pytest.approx(
         [-2, -2, 2, 2], abs=1e-5
@@ -68,11 +68,14 @@ def test_a_chamber_against_itself_shows_only_repeatability(tmp_path, site, expec
     assert ("repeatability" in verdict["summary"]) == (site == "room")
 
 
-@pytest.mark.parametrize(("name", "keys"), [("0.csv", {"quantity": "nsa"}), ("copy.csv", {})])
-def test_a_campaign_s_own_trace_is_no_reference(tmp_path, name, keys):
+@pytest.mark.parametrize(
+    ("name", "keys", "words"),
+    [("0.csv", {"quantity": "nsa"}, "own trace"), ("copy.csv", {}, "the reference file copy.csv")],
+)
+def test_a_campaign_s_own_trace_is_no_reference(tmp_path, name, keys, words):
     folder = campaign(tmp_path, pair(**keys)[:1], reference={"files": name})
     (folder / "copy.csv").write_bytes((folder / "0.csv").read_bytes())
-    assert "own trace" in anechoic.check(tmp_path)[0].what
+    assert words in anechoic.check(tmp_path)[0].what
 
 
 def test_reference_files_may_be_attenuation_or_s21(tmp_path):

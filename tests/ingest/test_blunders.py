@@ -38,10 +38,10 @@ def test_a_calibration_in_the_wrong_unit(bench):
 def test_one_file_for_two_setups(bench):
     file = bench.attenuation()
     first, second = bench.setup("a", file=file), bench.setup("b", file=f"./{file}", column=2)
-    assert "setups 'a' and 'b'" in bench.error(first, second)
+    assert "setup 'b': Every value is the same as in sa.csv" in bench.error(first, second)
     assert len(bench.measure(first, second | {"allow": "same-trace"}).sweeps) == 2
-    bench.measure(first, bench.setup("b", file=bench.attenuation("copy.csv")))
-    assert "the same as in copy.csv" in bench.notices
+    copy = bench.setup("b", file=bench.attenuation("copy.csv"))
+    assert "of the setup 'a'" in bench.error(first, copy)
 
 
 @pytest.mark.parametrize("offset_db", [6, -6, 10, -10])

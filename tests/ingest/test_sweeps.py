@@ -107,7 +107,7 @@ def test_rounded_grids_leave_no_twins(bench, count, decimals):
 
 def test_unrelated_grids_stay_as_they_are(bench):
     grids = np.linspace(30, 200, 401), np.linspace(30, 200, 601)
-    setups = [bench.setup(k, file=bench.attenuation(f"{k}.csv", 0, grids[k])) for k in (0, 1)]
+    setups = [bench.setup(k, file=bench.attenuation(f"{k}.csv", k, grids[k])) for k in (0, 1)]
     for sweep, grid in zip(bench.measure(*setups).sweeps, grids, strict=True):
         np.testing.assert_allclose(sweep.frequency_mhz, grid, atol=1e-6)
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from anechoic.errors import InputError
 from anechoic.ingest import grids, levels
-from anechoic.ingest.findings import Findings, listed, points, span
+from anechoic.ingest.findings import Findings, ends, points, span
 from anechoic.ingest.measured import Sweep
 from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.lab.geometry import SHORTEST_LINK_M
 from anechoic.physics import open_site
@@ -108,7 +109,7 @@ def check_level(
             f"{'above' if off > 0 else 'below'} that of an ideal site over most of the sweep"
         )
         remedy = "Check the pads, cables and amplifiers, the antenna factors and the distance"
-        findings.notices.append(site.problem(what, remedy))
+        findings.notices.append(kinds.FAR_FROM_THEORY.of(site.problem(what, remedy)))
         return
     findings.object_to(site.problem(what, remedy), "level", keys)
 
@@ -135,30 +136,9 @@ def check_noise(site: Reading, keys: BandSpec, shelf: Shelf) -> None:
             f"The trace is within {keys.noise_margin_db:g} dB of the noise floor at "
             f"{points(mhz[near])}"
         )
-        shelf.findings.notices.append(site.problem(what, MORE_SIGNAL))
-
-
-def check_repeats(uses: Sequence[tuple[str, BandSpec, Reading]], findings: Findings) -> None:
-    """One trace for several setups is an error; equal numbers in two places are a notice."""
-    by_origin: dict[object, list[tuple[str, BandSpec, Reading]]] = {}
-    for use in uses:
-        by_origin.setdefault(use[2].origin, []).append(use)
-    by_content: dict[object, list[Reading]] = {}
-    for group in by_origin.values():
-        trace = group[0][2]
-        by_content.setdefault(_content(trace), []).append(trace)
-        setups = list(dict.fromkeys(f"'{setup}'" for setup, _, _ in group))
-        if len(setups) > 1:
-            what = f"The same trace is given for the setups {listed(setups)}"
-            problem = trace.problem(what, "Give each its own file, or its own 'column'")
-            keys = max((keys for _, keys, _ in group), key=lambda k: "same-trace" in k.allow)
-            with findings.collecting():
-                findings.object_to(problem, "same-trace", keys)
-    for first, *copies in by_content.values():
-        if copies:
-            what = f"Every value is the same as in {listed([copy.name for copy in copies])}"
-            remedy = "Two measurements never agree so well: check that no trace was saved twice"
-            findings.notices.append(first.problem(what, remedy))
+        shelf.findings.notices.append(
+            kinds.NEAR_NOISE.of(site.problem(what, MORE_SIGNAL), ends(mhz[near]))
+        )
 
 
 def _content(trace: Reading) -> tuple[int, object]:

@@ -2,61 +2,87 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from anechoic.errors import InputError, Problem
+from anechoic.errors import InputError
 from anechoic.files import sha256
-from anechoic.ingest import blunders, grids, oddities
-from anechoic.ingest.corrections import correction_db, decimal_commas
-from anechoic.ingest.factors import antennas_of, calibration_notices, factors_of, table_for
-from anechoic.ingest.findings import Findings, merged, points, span
-from anechoic.ingest.heights import scanned_link
+from anechoic.ingest import copies
+from anechoic.ingest.corrections import decimal_commas
+from anechoic.ingest.factors import calibration_notices
+from anechoic.ingest.findings import Findings
 from anechoic.ingest.measured import Measured, Sweep
-from anechoic.ingest.received import Received, Receiver
-from anechoic.ingest.shelf import Reading, Shelf
-from anechoic.lab.campaign import Campaign, Segment, Setup
+from anechoic.ingest.shelf import Shelf
+from anechoic.ingest.sweeps import read_sweeps
+from anechoic.lab import notice_kinds as kinds
+from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
-from anechoic.physics.units import Floats
+from anechoic.notices import Notice, merged, raise_errors
 
-__all__ = ["measure", "plan_notices"]
-
-DIRECT_JUMP_DB = 6.0  # cables and pads are smoother than this from one point to the next
+_SWEEP_ARRAYS = ("frequency_mhz", "sa_db", "factor_tx_db", "factor_rx_db", "factor_uncertainty_db")
 
 
-@dataclass(frozen=True)
-class _Part:
-    setup: Setup
-    segment: Segment
-    received: Received
+def measure(lab: Lab, campaign: Campaign, others: Iterable[Path] | None = None) -> Measured:
+    """Read a campaign, and hold it against the campaigns in these folders; by default, all.
+
+    Raises ``InputError`` with all that is wrong, including the doubts that stop a campaign.
+    """
+    if others is None:
+        others = (path for name, path in lab.campaign_folders().items() if name != campaign.name)
+    return checked(read_campaign(lab, campaign), _readable(lab, others))
 
 
-def measure(lab: Lab, campaign: Campaign) -> Measured:
-    """Setups with no data are left out. Raises ``InputError`` with all that is wrong."""
+def checked(measured: Measured, others: Iterable[Measured]) -> Measured:
+    """Look for copies of other campaigns, and raise the doubts that stop a campaign."""
+    measured = copies.with_copies_of_others_marked(measured, others)
+    raise_errors(measured.data_notices + (measured.reference or measured).data_notices)
+    return measured
+
+
+def read_campaign(lab: Lab, campaign: Campaign) -> Measured:
+    """A campaign with its reference campaign. Raises ``InputError`` if either cannot be read.
+
+    Doubts stay notices here, whatever their effect on the verdict.
+    """
+    measured = _read_alone(lab, campaign)
+    if other := lab.reference_of(campaign):
+        if other.is_plan:
+            what = f"The reference campaign '{other.name}' has no data"
+            remedy = "Name one that has been measured"
+            raise InputError(campaign.problem(("validation", "reference"), what, remedy))
+        reference = copies.with_own_copies_marked(_read_alone(lab, other))
+        measured = replace(measured, reference=reference)
+    return copies.with_own_copies_marked(measured)
+
+
+def _readable(lab: Lab, folders: Iterable[Path]) -> Iterator[Measured]:
+    """The campaigns that can be read. The rest have their own messages."""
+    for folder in folders:
+        with suppress(InputError):
+            yield read_campaign(lab, lab.campaign(folder))
+
+
+def _read_alone(lab: Lab, campaign: Campaign) -> Measured:
     findings = Findings()
-    findings.notices += campaign.notices
     findings.notices += calibration_notices(campaign)
     findings.notices += decimal_commas(campaign.files)
     shelf = Shelf(findings)
-    parts = _receive(campaign, shelf)
-    uses = [(p.setup.name, p.segment.keys, trace) for p in parts for trace in p.received.traces]
-    blunders.check_repeats(uses, findings)
-
-    sweeps = []
-    taken: dict[str, list[tuple[Segment, Floats]]] = {}
-    common = grids.without_twins([part.received.site.frequency_mhz for part in parts])
-    for part, grid in zip(parts, common, strict=True):
-        with findings.collecting():
-            earlier = taken.setdefault(part.setup.name, [])
-            site = _own_share(part, grid, earlier, findings)
-            earlier.append((part.segment, site.frequency_mhz))
-            sweeps.append(_sweep(campaign, part, site, shelf))
+    found = read_sweeps(campaign, shelf)
+    further = found.overlaps
+    # The second values at repeated frequencies go together, as do the third, and so on.
+    for occurrence in range(1, 1 if findings.problems else shelf.occurrences):
+        shelf.occurrence = occurrence
+        again = read_sweeps(campaign, shelf)
+        further += _new_values(again.sweeps + again.overlaps, found.sweeps + further)
     if findings.problems:
         raise InputError(*merged(findings.problems))
 
-    highest_mhz = max((sweep.frequency_mhz[-1] for sweep in sweeps), default=0)
-    findings.notices += campaign.chamber.coarse_lining(highest_mhz)
+    highest_mhz = max((sweep.frequency_mhz[-1] for sweep in found.sweeps), default=0)
+    coarse_lining = campaign.chamber.coarse_lining(highest_mhz)
     spec = campaign.spec
     return Measured(
         campaign=campaign.name,
@@ -64,142 +90,39 @@ def measure(lab: Lab, campaign: Campaign) -> Measured:
         date=spec.date.isoformat() if spec.date else None,
         simulated=spec.simulated,
         room=campaign.chamber.description,
-        sweeps=tuple(sweeps),
+        sweeps=tuple(found.sweeps),
         instrument_db=spec.uncertainty.instrument_db,
         position_m=spec.uncertainty.position_m,
         inputs=dict(sorted((lab.name_of(path), sha256(path)) for path in campaign.files)),
-        notices=merged(findings.notices),
+        data_notices=tuple(dict.fromkeys(findings.notices)),
+        model_notices=tuple(dict.fromkeys(campaign.notices + found.model_notices + coarse_lining)),
+        further_sweeps=tuple(further),
+        traces=tuple(found.traces),
     )
 
 
-def plan_notices(campaign: Campaign) -> list[Problem]:
+def _new_values(sweeps: list[Sweep], known: list[Sweep]) -> list[Sweep]:
+    """The points of ``sweeps`` that the same setup and band does not have in ``known``."""
+
+    def points(sweep: Sweep) -> list[tuple[float, ...]]:
+        return list(
+            zip(*(getattr(sweep, name).tolist() for name in _SWEEP_ARRAYS[:4]), strict=True)
+        )
+
+    found = []
+    for sweep in sweeps:
+        same_band = (k for k in known if (k.setup, k.band) == (sweep.setup, sweep.band))
+        seen = {point for other in same_band for point in points(other)}
+        if (new := np.array([point not in seen for point in points(sweep)])).any():
+            found.append(replace(sweep, **{n: getattr(sweep, n)[new] for n in _SWEEP_ARRAYS}))
+    return found
+
+
+def plan_notices(campaign: Campaign) -> list[Notice]:
     """For a campaign with no site trace, which is not measured."""
     if not any(s.keys.direct for setup in campaign.setups for s in setup.segments):
         return []
     what = "There is a 'direct' trace but no 'site' trace, so the campaign counts as a plan"
-    return [campaign.problem(("direct",), what, "Give each measured setup its 'site'")]
-
-
-def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
-    """Read the traces. Where they fail, the antennas are still checked."""
-    findings, receiver, parts = shelf.findings, Receiver(shelf), []
-    for setup in campaign.setups:
-        for segment in setup.segments:
-            keys = segment.keys
-            if not keys.has_data:
-                own = segment.location if segment.band else segment.location[:2]
-                if (*own, "direct") in campaign.document.lines:
-                    what = "There is a 'direct' trace but no 'site' trace"
-                    findings.problems.append(campaign.problem(segment.location, what, "Add it"))
-                continue
-            with findings.collecting():
-                for antenna in antennas_of(campaign, segment):
-                    with findings.collecting():
-                        if source := table_for(antenna, segment.link).source:
-                            shelf.read(source, "factor")
-            if keys.file and keys.direct:
-                what = "'file' is used without the shared 'direct' trace and its corrections"
-                remedy = "To take the one from the other, write 'site' instead of 'file'"
-                findings.notices.append(campaign.problem(segment.location, what, remedy))
-            with findings.collecting():
-                received = receiver.receive(keys)
-                if received.direct or keys.file:
-                    parts.append(_Part(setup, segment, received))
-            if keys.site and not keys.direct:
-                what = "There is a 'site' trace but no 'direct' trace"
-                remedy = "Add it, here or once for the campaign. Attenuation or S21 goes in 'file'"
-                findings.problems.append(campaign.problem(segment.location, what, remedy))
-    return parts
-
-
-def _own_share(
-    part: _Part, grid: Floats, earlier: list[tuple[Segment, Floats]], findings: Findings
-) -> Reading:
-    """The site trace on the common grid, in its range, less what earlier bands have covered."""
-    site, keys = part.received.site, part.segment.keys
-    if np.abs(grid - site.frequency_mhz).max() > 1e-3:
-        what = "The frequencies differ from other traces' by rounding only, and were made the same"
-        findings.notices.append(site.problem(what))
-    grid = grids.ends_met(grid, keys.range_mhz)
-    kept = grids.within(grid, keys.range_mhz)
-    if not kept.any():
-        raise blunders.nothing_in_range(site, keys)
-    for other, mhz in earlier:
-        shared = kept & grids.within(grid, (mhz[0], mhz[-1]))
-        kept &= ~shared
-        remedy = "Say where each band starts and ends with 'range_mhz'"
-        if not kept.any():
-            what = f"The band '{other.band}' leaves no frequency for '{part.segment.band}'"
-            raise site.error(what, remedy)
-        if shared.sum() > 1:
-            what = f"Two bands cover {span(grid[shared])}; the first, '{other.band}', was used"
-            findings.notices.append(site.problem(what, remedy))
-    mhz = grid[kept]
-    if mhz[0] <= 0:
-        what = "The sweep starts at 0 Hz, where there is no site attenuation"
-        raise site.error(what, "Trim it, such as with 'range_mhz: [30, 1000]'")
-    if len(mhz) > grids.MAX_POINTS:
-        what = f"The sweep has {len(mhz):,} points, and the limit is {grids.MAX_POINTS:,}"
-        raise site.error(what, "Export fewer points, or trim it with 'range_mhz'")
-    return replace(site, frequency_mhz=mhz, value_db=site.value_db[kept])
-
-
-def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Sweep:
-    segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
-    keys, findings, failed = segment.keys, shelf.findings, Findings()
-    difference_db = -site.value_db
-    findings.notices += oddities.stray_values(site, mhz, oddities.TRACE_SPIKE_DB)
-    findings.notices += oddities.other_polarization(site, segment.link.polarization)
-    with failed.collecting():
-        link = scanned_link(campaign, segment, part.received.traces, findings)
-    with failed.collecting():
-        findings.notices += campaign.check_coverage(segment, mhz)
-    with failed.collecting():
-        if direct:
-            difference_db = difference_db + _direct_at(direct, mhz, findings)
-    with failed.collecting():
-        corrections_db = correction_db(keys, mhz, shelf)
-    with failed.collecting():
-        blunders.check_noise(site, keys, shelf)
-    with failed.collecting():
-        tx, rx = antennas_of(campaign, segment)
-        factors = factors_of(tx, rx, segment.link, mhz, shelf)
-    if failed.problems:
-        raise InputError(*failed.problems)
-    if keys.quantity == "nsa":
-        corrections_db = corrections_db + factors.tx_db + factors.rx_db
-    sweep = Sweep(
-        setup=part.setup.name,
-        position=part.setup.position,
-        band=segment.band,
-        link=link,
-        frequency_mhz=mhz,
-        sa_db=difference_db + corrections_db,
-        factor_tx_db=factors.tx_db,
-        factor_rx_db=factors.rx_db,
-        factor_uncertainty_db=factors.uncertainty_db,
-        antennas=(tx.name, rx.name),
-        wires=(tx.wires, rx.wires),
-    )
-    ideal = campaign.chamber.description.outline().ideal()
-    blunders.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)
-    return sweep
-
-
-def _direct_at(direct: Reading, frequency_mhz: Floats, findings: Findings) -> Floats:
-    between = grids.interpolated(direct, frequency_mhz, "direct trace")
-    index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
-    used = slice(index[0], index[-1] + 1)
-    jumps = np.abs(np.diff(direct.value_db[used])) > DIRECT_JUMP_DB
-    if (jumps := jumps & (np.diff(np.log(direct.frequency_mhz[used] + 1e-9)) < 0.2)).any():
-        what = (
-            f"The direct trace jumps by more than {DIRECT_JUMP_DB:g} dB after "
-            f"{points(direct.frequency_mhz[used][:-1][jumps])}"
-        )
-        remedy = "Look for dropouts. For a stepped or comb generator give 'tones'"
-        findings.notices.append(direct.problem(what, remedy))
-    if same.all():
-        return direct.value_db[index]
-    what = "The direct trace has other frequencies than the site trace, and was interpolated"
-    findings.notices.append(direct.problem(what))
-    return between
+    return [
+        kinds.UNUSED.of(campaign.problem(("direct",), what, "Give each measured setup its 'site'"))
+    ]

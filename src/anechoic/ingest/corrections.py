@@ -13,8 +13,10 @@ from anechoic.ingest import oddities
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import interpolated
 from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
 from anechoic.lab.values import Curve
+from anechoic.notices import Notice
 from anechoic.physics.units import Floats
 from anechoic.readers import read_text
 
@@ -47,7 +49,7 @@ def correction_db(keys: Measurement, frequency_mhz: Floats, shelf: Shelf) -> Flo
     return total
 
 
-def decimal_commas(files: Iterable[Path]) -> Iterator[Problem]:
+def decimal_commas(files: Iterable[Path]) -> Iterator[Notice]:
     """YAML reads ``[1,5]`` as two corrections, and only its text shows that 1.5 may be meant."""
     for path in (path for path in files if path.suffix.lower() in (".yaml", ".yml")):
         text = re.sub(r"(?m)(^| )#.*", "", read_text(path)) if path.stat().st_size else ""
@@ -56,7 +58,9 @@ def decimal_commas(files: Iterable[Path]) -> Iterator[Problem]:
                 line = text.count("\n", 0, found.start()) + 1
                 what = f"'{pair[0]}' was read as two corrections, of {pair[1]} and {pair[2]} dB"
                 remedy = f"Write {pair[1]}.{pair[2]} for one, or put a space after the comma"
-                yield Problem(str(path), f"line {line}, {found[1]}", what, remedy)
+                yield kinds.CORRECTION_DECIMAL_COMMA.of(
+                    Problem(str(path), f"line {line}, {found[1]}", what, remedy)
+                )
 
 
 def _size_db(
@@ -103,4 +107,4 @@ def _check_direction(
     if "Touchstone" in table.description:
         findings.object_to(problem, "level", keys)
     else:
-        findings.notices.append(problem)
+        findings.notices.append(kinds.CORRECTION_SIGN.of(problem))

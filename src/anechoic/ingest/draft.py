@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from anechoic.errors import refuse
-from anechoic.ingest.findings import listed
 from anechoic.ingest.inventory import Found, Group, direct_for, in_setups, take_stock
 from anechoic.lab.folder import Lab
 from anechoic.lab.spec import FORMAT_VERSION
+from anechoic.notices import listed
 
 __all__ = ["draft_text"]
 

@@ -10,12 +10,14 @@ import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.ingest import oddities
-from anechoic.ingest.findings import Findings, listed
+from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import interpolated
 from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
 from anechoic.lab.campaign import Campaign, Segment
 from anechoic.lab.values import Calibration, FileOptions
+from anechoic.notices import Notice, listed
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Floats
 
@@ -129,7 +131,7 @@ def _one_antenna(
     return factor_db / count, error_db / count
 
 
-def _doubts(table: Reading, count: int) -> Iterator[Problem]:
+def _doubts(table: Reading, count: int) -> Iterator[Notice]:
     """Question a table that does not look like antenna factors."""
     remedy = "Check the file's name, and choose the factors in dB/m with 'column'"
     unit, label = table.unit or "dB", table.label
@@ -137,10 +139,14 @@ def _doubts(table: Reading, count: int) -> Iterator[Problem]:
     if unit in ("dBi", "dBd") or not unit.startswith("dB"):
         raise table.error(f"'{label}' is in {unit}, so it is not an antenna factor", remedy)
     if not named and (unit != "dB" or _OTHER_QUANTITY.search(label)):
-        yield table.problem(f"'{label}', in {unit}, was taken as antenna factors", remedy)
+        yield kinds.FACTOR_HEADING.of(
+            table.problem(f"'{label}', in {unit}, was taken as antenna factors", remedy)
+        )
     if count == 1 and _PAIR.search(label):
         what = f"'{label}' was taken as the factors of one antenna"
-        yield table.problem(what, "If they are the sum for two, add 'pair: true'")
+        yield kinds.FACTOR_HEADING.of(
+            table.problem(what, "If they are the sum for two, add 'pair: true'")
+        )
     mhz = np.maximum(table.frequency_mhz, 1e-6)
     gain_dbi = float(np.median(20 * np.log10(mhz) - GAIN_CONSTANT_DB - table.value_db / count))
     if np.median(mhz) >= 20 and not -25 <= gain_dbi <= (11 if np.median(mhz) < 1000 else 25):
@@ -148,10 +154,12 @@ def _doubts(table: Reading, count: int) -> Iterator[Problem]:
             f"As antenna factors these values mean a gain of about {gain_dbi:.0f} dBi, "
             "which no measuring antenna has"
         )
-        yield table.problem(what, "Check their sign, the column, and 'pair'")
+        yield kinds.FACTOR_IMPLAUSIBLE.of(
+            table.problem(what, "Check their sign, the column, and 'pair'")
+        )
 
 
-def calibration_notices(campaign: Campaign) -> Iterator[Problem]:
+def calibration_notices(campaign: Campaign) -> Iterator[Notice]:
     """Calibrations that had expired when the campaign was measured, or did not exist yet."""
     first = campaign.spec.date
     if not first:
@@ -165,12 +173,25 @@ def calibration_notices(campaign: Campaign) -> Iterator[Problem]:
             yield what, "Have it calibrated, or record this under 'deviations'"
         if calibration.date and calibration.date > first:
             what = f"{subject} is dated {calibration.date}, after {measured} {first}"
-            yield what, "Give the calibration that held then"
+            yield (
+                what,
+                "Give the calibration that held then. An antenna takes several as 'calibrations'",
+            )
 
     for antenna in campaign.antennas:
         place = antenna.document.place(("calibration",))
         for fault in faults(antenna.name, antenna.spec.calibration):
-            yield Problem(str(antenna.document.path), place, *fault)
+            yield kinds.CALIBRATION_DATE.of(Problem(str(antenna.document.path), place, *fault))
+        for entry in antenna.spec.calibrations:
+            if first < entry.date <= last:
+                what = (
+                    f"'{antenna.name}' was calibrated again on {entry.date}, during the campaign. "
+                    f"The calibration of {antenna.spec.calibration.date} was used throughout"
+                )
+                remedy = "If the antenna was repaired or changed, make two campaigns"
+                yield kinds.CALIBRATION_DATE.of(campaign.problem(("end_date",), what, remedy))
     for index, item in enumerate(campaign.spec.equipment):
         for fault in faults(item.name, item.calibration):
-            yield campaign.problem(("equipment", index, "calibration"), *fault)
+            yield kinds.CALIBRATION_DATE.of(
+                campaign.problem(("equipment", index, "calibration"), *fault)
+            )

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from anechoic.errors import InputError
-from anechoic.ingest.findings import Findings, listed
+from anechoic.ingest.findings import Findings
 from anechoic.ingest.shelf import Reading
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign, Segment
+from anechoic.notices import listed
 from anechoic.physics.scene import Link
 
 _NUMBER = re.compile(r"\d+(?:[.,p]\d+)?")
@@ -44,13 +46,17 @@ def scanned_link(
         shown = listed([f"{height:g}" for height in named], 13)
         what = f"The mast heights were taken from the traces' names: {shown} m"
         findings.notices.append(
-            campaign.problem(segment.location, what, "State them with 'mast_heights_m'")
+            kinds.HEIGHTS_FROM_NAMES.of(
+                campaign.problem(segment.location, what, "State them with 'mast_heights_m'")
+            )
         )
         return replace(link, heights_m=named, continuous=False)
     scan = "a continuous scan" if link.continuous else f"{len(link.heights_m)} heights"
     what = f"The maximum of {count} traces is compared with {scan} from {low:g} to {high:g} m"
     findings.notices.append(
-        campaign.problem(segment.location, what, "Give their heights as 'mast_heights_m'")
+        kinds.HEIGHTS_GUESSED.of(
+            campaign.problem(segment.location, what, "Give their heights as 'mast_heights_m'")
+        )
     )
     return link
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.shelf import Reading
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
 
 DBM_IN_DBUV = 90 + 10 * np.log10(50)  # in 50 ohms
@@ -33,7 +34,9 @@ def as_received(trace: Reading, keys: Measurement, findings: Findings) -> Readin
         raise trace.error("'quantity: nsa' does not go with 'site'", "Give the trace as 'file'")
     if keys.quantity == "nsa" and _SITE_LOSS.search(trace.label) and not _NSA.search(trace.label):
         what = f"'{trace.label}' was taken as NSA, although it is headed as site attenuation"
-        findings.notices.append(trace.problem(what, "Check 'quantity' and 'column'"))
+        findings.notices.append(
+            kinds.QUANTITY_HEADING.of(trace.problem(what, "Check 'quantity' and 'column'"))
+        )
     if keys.quantity:
         is_loss = keys.quantity != "s21"
     else:
@@ -57,7 +60,7 @@ def direct_as_received(
             f"The levels are not marked dBm or dBuV: {known.unit} was assumed, as in the other run"
         )
         remedy = "State it as '{file: NAME, unit: dBm}' or 'unit: dBuV'"
-        findings.notices.append(vague.problem(what, remedy))
+        findings.notices.append(kinds.LEVEL_UNIT_GUESSED.of(vague.problem(what, remedy)))
     return direct
 
 
@@ -110,5 +113,7 @@ def _file_is_loss(trace: Reading, keys: Measurement, findings: Findings) -> bool
         raise trace.error(what, f"Add {SAY_WHICH}")
     if negative > 0.5 and not parameter:
         what = "The values are negative and the heading does not say what they are: S21 was assumed"
-        findings.notices.append(trace.problem(what, "Confirm it with 'quantity: s21'"))
+        findings.notices.append(
+            kinds.SIGN_GUESSED.of(trace.problem(what, "Confirm it with 'quantity: s21'"))
+        )
     return bool(negative < 0.5)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
-from anechoic.errors import Problem
+from anechoic.notices import Notice, merged
 from anechoic.physics.lining_description import RoomDescription
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Floats
@@ -32,13 +33,50 @@ class Sweep:
     wires: tuple[Wires | None, Wires | None]
 
     @property
+    def factors_db(self) -> Floats:
+        return self.factor_tx_db + self.factor_rx_db
+
+    @property
     def nsa_db(self) -> Floats:
         return self.sa_db - self.factor_tx_db - self.factor_rx_db
 
 
 @dataclass(frozen=True, eq=False)
+class RecordedTrace:
+    """A trace's numbers as its file holds them, kept in order to recognise copies.
+
+    ``name`` is for messages, and ``origin`` is equal for two readings of the same column.
+    ``step_db`` is the last digit that the values were rounded to. A ``scan_step`` is one of several
+    heights of a scan. A ``derived`` trace is the attenuation that several files give together.
+    """
+
+    setup: str
+    band: str
+    role: Literal["site", "direct"]
+    file: str
+    name: str
+    origin: str
+    frequency_mhz: Floats
+    value_db: Floats
+    step_db: float
+    scan_step: bool = False
+    copy_allowed: bool = False
+    derived: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Measured:
-    """A campaign's sweeps. ``inputs`` maps each file's name in the lab folder to its SHA-256."""
+    """A campaign's sweeps, and what was noticed in reading them.
+
+    The datasets and the models take ``sweeps``, with one value for each setup and frequency. The
+    verdict judges ``further_sweeps`` too: the other values at repeated frequencies, and a band's
+    points where an earlier band covers the same range.
+
+    ``inputs`` maps each file's name in the lab folder to its SHA-256. ``data_notices`` concern what
+    the verdict rests on, and have their effect on it; ``model_notices`` concern only linings and
+    patterns. ``copied`` holds the setup and band of each sweep that is a copy. ``reference`` is the
+    campaign that serves as this one's reference site.
+    """
 
     campaign: str
     chamber: str
@@ -49,4 +87,18 @@ class Measured:
     instrument_db: float
     position_m: float
     inputs: dict[str, str]
-    notices: tuple[Problem, ...]
+    data_notices: tuple[Notice, ...] = ()
+    model_notices: tuple[Notice, ...] = ()
+    further_sweeps: tuple[Sweep, ...] = ()
+    traces: tuple[RecordedTrace, ...] = ()
+    copied: tuple[tuple[str, str], ...] = ()
+    reference: Measured | None = None
+
+    @property
+    def all_sweeps(self) -> tuple[Sweep, ...]:
+        return self.sweeps + self.further_sweeps
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """All notices, with those that are the same in many files said once."""
+        return merged(self.model_notices) + merged(self.data_notices)

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from anechoic.errors import Problem
 from anechoic.ingest.findings import points
 from anechoic.ingest.shelf import Reading
+from anechoic.lab import notice_kinds as kinds
+from anechoic.notices import Notice
 from anechoic.physics.units import Flags, Floats
 
 TABLE_SPIKE_DB = 6.0  # calibrations and cables are smooth
@@ -28,7 +29,7 @@ _POLARIZATIONS = {
 _OFFSETS = {"level_offset": "a level offset", "external_gain": "an external gain"}
 
 
-def stray_values(reading: Reading, sweep_mhz: Floats, spike_db: float) -> Iterator[Problem]:
+def stray_values(reading: Reading, sweep_mhz: Floats, spike_db: float) -> Iterator[Notice]:
     """Placeholders and slips of the pen, in the rows that the sweep uses."""
     mhz, value_db = reading.frequency_mhz, reading.value_db
     used = np.append(mhz[1:], np.inf) > sweep_mhz[0]
@@ -37,14 +38,14 @@ def stray_values(reading: Reading, sweep_mhz: Floats, spike_db: float) -> Iterat
     if (padding & used).any():
         what = f"The values at {points(mhz[padding & used])} are zero or far below any signal"
         remedy = "If they only fill a gap, delete them or trim the sweep with 'range_mhz'"
-        yield reading.problem(f"{what}, and were used as they stand", remedy)
+        yield kinds.STRAY_VALUES.of(reading.problem(f"{what}, and were used as they stand", remedy))
     mhz, value_db, used = mhz[~padding], value_db[~padding], used[~padding]
     if (spikes := _spikes(value_db, spike_db) & used).any():
         what = (
             f"At {points(mhz[spikes])} the value lies more than {spike_db:g} dB from its "
             "neighbours, and was used as it stands"
         )
-        yield reading.problem(what, "Look for a typing slip or a dropout")
+        yield kinds.STRAY_VALUES.of(reading.problem(what, "Look for a typing slip or a dropout"))
 
 
 def _padding(value_db: Floats) -> Flags:
@@ -72,23 +73,25 @@ def _spikes(value_db: Floats, spike_db: float) -> Flags:
     return np.concatenate([ends[:1], inner, ends[1:]])
 
 
-def other_polarization(reading: Reading, polarization: str) -> Iterator[Problem]:
+def other_polarization(reading: Reading, polarization: str) -> Iterator[Notice]:
     """The heading, or else the sheet's name, may say which polarization a column is for."""
     for name in (reading.label, reading.description.partition(", sheet ")[2][1:-1]):
         if said := [word for word, pattern in _POLARIZATIONS.items() if pattern.search(name)]:
             if polarization not in said:
                 what = f"'{name}' is for {said[0]} polarization, but serves a {polarization} setup"
-                yield reading.problem(what, "Check 'column', 'sheet' and 'polarization'")
+                yield kinds.OTHER_POLARIZATION.of(
+                    reading.problem(what, "Check 'column', 'sheet' and 'polarization'")
+                )
             return
 
 
-def level_settings(traces: Sequence[Reading], direct: Reading | None) -> Iterator[Problem]:
+def level_settings(traces: Sequence[Reading], direct: Reading | None) -> Iterator[Notice]:
     """What the instrument added to its readings. An offset that both runs have cancels."""
     for trace in (*traces, *filter(None, [direct])):
         if name := trace.metadata.get("transducer"):
             what = f"By the header the transducer '{name}' was on: the levels hold its factors"
             remedy = "Export the trace without it, unless it cancels or stands for a real cable"
-            yield trace.problem(what, remedy)
+            yield kinds.INSTRUMENT_SETTING.of(trace.problem(what, remedy))
     for key, setting in _OFFSETS.items():
         other = direct.metadata.get(key, "0 dB") if direct else "0 dB"
         for trace in traces:
@@ -99,4 +102,4 @@ def level_settings(traces: Sequence[Reading], direct: Reading | None) -> Iterato
                     "The levels were used as they stand. If the setting makes up for a pad or an "
                     "amplifier, do not give that again; if it is a slip, undo it as a pad"
                 )
-                yield trace.problem(what, remedy)
+                yield kinds.INSTRUMENT_SETTING.of(trace.problem(what, remedy))

@@ -9,8 +9,9 @@ import numpy as np
 
 from anechoic.errors import InputError
 from anechoic.ingest import blunders, grids, levels, oddities, tones
-from anechoic.ingest.findings import Findings, points, span
+from anechoic.ingest.findings import Findings, ends, points, span
 from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
 from anechoic.readers import Wanted
@@ -93,7 +94,9 @@ class Receiver:
                 if peaks and peaks.height_db >= 25:
                     what = "The trace has tall, narrow peaks, and was read at every point"
                     remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
-                    self.findings.notices.append(source.problem(what, remedy))
+                    self.findings.notices.append(
+                        kinds.PEAKS_NOT_TONES.of(source.problem(what, remedy))
+                    )
                 return None
         found = peaks.frequency_mhz
         steps = np.diff(found)
@@ -103,7 +106,8 @@ class Receiver:
             f"{span(found)}{every}"
         )
         remedy = "State them with 'tones', or read every point with 'tones: none'"
-        self.findings.notices.append(source.problem(what, remedy))
+        kind = kinds.TONES_FOUND if source is direct and peaks.regular else kinds.TONES_GUESSED
+        self.findings.notices.append(kind.of(source.problem(what, remedy)))
         return found
 
     def _at_tones(self, scan: list[Reading], tones_mhz: Floats, keys: BandSpec) -> Reading:
@@ -128,13 +132,21 @@ class Receiver:
             )
         if (lost := wanted & ~sound).any():
             what = f"No tone stands above the noise at {points(tones_mhz[lost])}: left out"
-            self.findings.notices.append(first.problem(what, "Measure there again"))
+            self.findings.notices.append(
+                kinds.TONES_LOST.of(
+                    first.problem(what, "Measure there again"), ends(tones_mhz[lost])
+                )
+            )
         if (weak := sound & (margin < keys.noise_margin_db)).any():
             what = (
                 f"The tones are within {keys.noise_margin_db:g} dB of the noise between them at "
                 f"{points(tones_mhz[weak])}"
             )
-            self.findings.notices.append(first.problem(what, blunders.MORE_SIGNAL))
+            self.findings.notices.append(
+                kinds.NEAR_NOISE.of(
+                    first.problem(what, blunders.MORE_SIGNAL), ends(tones_mhz[weak])
+                )
+            )
         return replace(first, frequency_mhz=tones_mhz[sound], value_db=level[sound])
 
     def _strongest(self, scan: list[Reading], keys: BandSpec) -> Reading:
@@ -153,7 +165,7 @@ class Receiver:
             strongest = np.maximum(strongest, np.where(same, trace.value_db[index], between))
             if not same.all():
                 what = "The trace was interpolated to the frequencies of the scan's coarsest trace"
-                self.findings.notices.append(trace.problem(what))
+                self.findings.notices.append(kinds.SCAN_THINNED.of(trace.problem(what)))
         return replace(scan[0], frequency_mhz=grid, value_db=strongest)
 
 

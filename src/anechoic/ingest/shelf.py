@@ -11,11 +11,13 @@ import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.ingest.findings import Findings
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import TraceSpec
 from anechoic.lab.values import Source
 from anechoic.physics.units import Floats
 from anechoic.readers import Wanted, mast_heights
 
+MOST_OCCURRENCES = 8  # of more values at one frequency, the first and the extremes are taken
 LEAST_MAST_HEIGHTS = 3  # two heights in a table may well be the transmitter's
 
 _NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|index|^n[or]?\W*$")
@@ -48,23 +50,36 @@ class Reading:
 
 
 class Shelf:
-    """Passes the readers' notices on to ``findings``."""
+    """Passes the readers' notices on to ``findings``.
+
+    Where a file repeats a frequency, readings hold the value that ``occurrence`` says: 0 for the
+    first, 1 for the second, and so on. ``occurrences`` is the most that any file read so far has.
+    """
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self._read: dict[tuple[object, ...], Reading | InputError] = {}
+        self.occurrence, self.occurrences = 0, 1
+        self._read: dict[tuple[object, ...], list[Reading] | InputError] = {}
 
     def read(self, source: Source, wanted: Wanted | None = None) -> Reading:
-        key = source.file, source.sheet, source.column, source.frequency_unit, wanted
+        key = (
+            source.file,
+            source.sheet,
+            source.column,
+            source.frequency_unit,
+            source.repeated,
+            wanted,
+        )
         if key not in self._read:
             try:
-                self._read[key] = self._reading(source, wanted)
+                self._read[key] = self._readings(source, wanted)
             except InputError as error:
                 self._read[key] = error
         if isinstance(found := self._read[key], InputError):
             raise InputError(*found.problems)
-        unit = getattr(source, "unit", None)
-        return replace(found, unit=unit) if unit else found
+        self.occurrences = max(self.occurrences, len(found))
+        reading, unit = found[min(self.occurrence, len(found) - 1)], getattr(source, "unit", None)
+        return replace(reading, unit=unit) if unit else reading
 
     def read_all(self, traces: tuple[TraceSpec, ...], wanted: Wanted) -> list[Reading]:
         """Every column of every entry. The error names all that cannot be read."""
@@ -88,7 +103,8 @@ class Shelf:
                 if len(heights := mast_heights(trace.file, trace.sheet)) < LEAST_MAST_HEIGHTS:
                     raise
                 what = f"The table's {len(heights)} heights were taken as the receiver's scan"
-                self.findings.note(trace.file, what, "Confirm it with 'columns: all'")
+                problem = Problem(str(trace.file), "", what, "Confirm it with 'columns: all'")
+                self.findings.notices.append(kinds.HEIGHTS_GUESSED.of(problem))
                 return [*heights]
         if [name.lower() for name in trace.columns] != ["all"]:
             return [*trace.columns] or [trace.column]
@@ -100,26 +116,47 @@ class Shelf:
             raise refuse(trace.file, "", what, "List the scan's columns, as 'columns: [3, 4, 5]'")
         return [str(column.number) for column in columns]
 
-    def _reading(self, source: Source, wanted: Wanted | None) -> Reading:
+    def _readings(self, source: Source, wanted: Wanted | None) -> list[Reading]:
+        """The trace, once for each occurrence of its repeated frequencies."""
         trace = source.trace(wanted)
         self.findings.notices += trace.notices
-        frequency_mhz = (trace.frequency_hz / 1e6).round(6)
+        every_mhz = (np.append(trace.frequency_hz, trace.further_hz) / 1e6).round(6)
         # Instruments that keep frequencies in single precision write 30 MHz as 29.999998.
-        nominal = frequency_mhz.round(3)
-        if (np.abs(nominal - frequency_mhz) <= 2e-7 * nominal).all():
-            frequency_mhz = nominal
-        frequency_mhz, kept = np.unique(frequency_mhz, return_index=True)
-        value_db = trace.value_db[kept]
-        origin = source.file.resolve(), trace.description, trace.label, hash(value_db.tobytes())
-        chosen = bool(source.column)
-        return Reading(
-            source.file,
-            trace.label,
-            trace.unit,
-            frequency_mhz,
-            value_db,
-            origin,
-            chosen,
-            trace.description,
-            trace.metadata,
+        nominal = every_mhz.round(3)
+        if (np.abs(nominal - every_mhz) <= 2e-7 * nominal).all():
+            every_mhz = nominal
+        frequency_mhz, versions = _by_occurrence(
+            every_mhz, np.append(trace.value_db, trace.further_db)
         )
+        return [
+            Reading(
+                source.file,
+                trace.label,
+                trace.unit,
+                frequency_mhz,
+                value_db,
+                (source.file.resolve(), trace.description, trace.label, hash(value_db.tobytes())),
+                bool(source.column),
+                trace.description,
+                trace.metadata,
+            )
+            for value_db in versions
+        ]
+
+
+def _by_occurrence(every_mhz: Floats, every_db: Floats) -> tuple[Floats, list[Floats]]:
+    """The distinct frequencies, and the values at their first, second and later occurrences.
+
+    A frequency that occurs fewer times than others keeps its last value.
+    """
+    order = np.argsort(every_mhz, kind="stable")
+    frequency_mhz, starts, counts = np.unique(
+        every_mhz[order], return_index=True, return_counts=True
+    )
+    value_db = every_db[order]
+    if counts.max() > MOST_OCCURRENCES:
+        extremes = [pick.reduceat(value_db, starts) for pick in (np.minimum, np.maximum)]
+        return frequency_mhz, [value_db[starts], *extremes]
+    return frequency_mhz, [
+        value_db[starts + np.minimum(n, counts - 1)] for n in range(counts.max())
+    ]

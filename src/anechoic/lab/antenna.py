@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from anechoic.errors import Problem, refuse
+from anechoic.errors import refuse
 from anechoic.lab.lining import Coverage, TableReader, by_angle, filled, rows
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import (
@@ -28,6 +28,7 @@ from anechoic.lab.values import (
     word,
 )
 from anechoic.lab.yaml_file import Document
+from anechoic.notices import Notice
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.wires import Biconical, Dipole, Wires
 
@@ -172,7 +173,7 @@ class Antenna:
     wires: Wires | None
     pattern: Pattern | None
     coverage: tuple[Coverage, ...]
-    notices: tuple[Problem, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def files(self) -> tuple[Path, ...]:

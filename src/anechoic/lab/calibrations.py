@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from anechoic.errors import InputError, Problem
@@ -48,8 +47,7 @@ def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
     certificate = Calibration().under(entry)
     spec = antenna.spec.under(entry).model_copy(update={"calibration": certificate})
     document = _pointing_at_entry(antenna.document, antenna.spec.calibrations.index(entry))
-    notices = (*antenna.notices, *_recalibrations_during(campaign, antenna, entry))
-    return replace(antenna, spec=spec, document=document, notices=notices)
+    return replace(antenna, spec=spec, document=document)
 
 
 def _entry_for(antenna: Antenna, campaign: Campaign) -> DatedCalibrationSpec:
@@ -85,17 +83,3 @@ def _pointing_at_entry(document: Document, index: int) -> Document:
     if entry in document.lines:
         lines["calibration",] = document.lines[entry]
     return replace(document, lines=document.lines | lines)
-
-
-def _recalibrations_during(
-    campaign: Campaign, antenna: Antenna, used: DatedCalibrationSpec
-) -> Iterator[Problem]:
-    last_day = campaign.spec.end_date
-    for entry in antenna.spec.calibrations:
-        if last_day and used.date < entry.date <= last_day:
-            what = (
-                f"'{antenna.name}' was calibrated again on {entry.date}, during the campaign. "
-                f"The calibration of {used.date} was used for all its traces"
-            )
-            remedy = "If the antenna was repaired or changed, make two campaigns"
-            yield campaign.problem(("end_date",), what, remedy)

@@ -10,11 +10,13 @@ import numpy as np
 
 from anechoic.errors import InputError, Problem
 from anechoic.lab import geometry
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna
 from anechoic.lab.campaign_spec import BandSpec, CampaignSpec, LabSpec, SetupSpec
 from anechoic.lab.chamber import Chamber
 from anechoic.lab.spec import suggestion
 from anechoic.lab.yaml_file import Document, Location
+from anechoic.notices import Notice
 from anechoic.physics.scene import Link
 
 
@@ -56,7 +58,7 @@ class Campaign:
         return tuple({antenna.name: antenna for antenna in used}.values())
 
     @property
-    def notices(self) -> list[Problem]:
+    def notices(self) -> list[Notice]:
         """What was assumed in reading the chamber's and the antennas' own tables."""
         return [*self.chamber.notices, *(n for antenna in self.antennas for n in antenna.notices)]
 
@@ -69,7 +71,7 @@ class Campaign:
         """A problem at a place in ``campaign.yaml``."""
         return Problem(str(self.document.path), self.document.place(location), what, remedy)
 
-    def check_coverage(self, segment: Segment, frequency_mhz: np.ndarray) -> list[Problem]:
+    def check_coverage(self, segment: Segment, frequency_mhz: np.ndarray) -> list[Notice]:
         """Refuse frequencies outside a material's or a pattern's table, and return notices."""
         tables = [
             c for part in (self.chamber, segment.tx, segment.rx) if part for c in part.coverage
@@ -86,7 +88,11 @@ class Campaign:
                     remedy = "Extend the table, or narrow the sweep with 'range_mhz'"
                     errors.append(Problem(table.file, "", what, remedy))
                 else:
-                    notices.append(Problem(table.file, "", what, "Outside it the fit extrapolates"))
+                    notices.append(
+                        kinds.MODEL_ONLY.of(
+                            Problem(table.file, "", what, "Outside it the fit extrapolates")
+                        )
+                    )
         if errors:
             raise InputError(*errors)
         return notices

@@ -9,11 +9,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from anechoic.errors import Problem, refuse
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec
 from anechoic.lab.lining import Coverage, TableReader, describe_lining
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import Coordinate, Height, Length, numbers, word
 from anechoic.lab.yaml_file import Document
+from anechoic.notices import Notice
 from anechoic.physics.lining_description import RoomDescription
 from anechoic.physics.scene import SURFACES
 
@@ -73,9 +75,9 @@ class Chamber:
     description: RoomDescription
     files: tuple[Path, ...] = ()
     coverage: tuple[Coverage, ...] = ()
-    notices: tuple[Problem, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
-    def coarse_lining(self, highest_mhz: float) -> list[Problem]:
+    def coarse_lining(self, highest_mhz: float) -> list[Notice]:
         """A notice if the sweep goes past where a lining's tapers act as a graded layer."""
         limits = [
             each.lining.limit_mhz
@@ -89,7 +91,7 @@ class Chamber:
             "models do not hold"
         )
         remedy = "Check 'period_m', or give a 'datasheet' that reaches higher"
-        return [Problem(str(self.files[0]), "absorber", what, remedy)]
+        return [kinds.MODEL_ONLY.of(Problem(str(self.files[0]), "absorber", what, remedy))]
 
 
 OPEN_SITE = Chamber("open-site", None, RoomDescription())

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from anechoic.errors import Problem, refuse
+from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec, MaterialSpec
 from anechoic.lab.values import Source
+from anechoic.notices import Notice
 from anechoic.physics.absorbers import Layer, ReflectionTable, Shape, Stack
 from anechoic.physics.lining_description import Datasheet, LiningDescription, Samples
 from anechoic.physics.materials import (
@@ -41,7 +43,7 @@ class TableReader:
     """Reads tables, and keeps what they cover and what was assumed about them."""
 
     coverage: list[Coverage] = field(default_factory=list)
-    notices: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def table(self, source: Source, repeats: bool = False) -> Table:
         table = source.table(repeats)
@@ -56,7 +58,7 @@ class TableReader:
         return trace.frequency_hz / 1e6, trace.value_db
 
     def _note(
-        self, source: Source, hz: np.ndarray, notices: tuple[Problem, ...], strict: bool
+        self, source: Source, hz: np.ndarray, notices: tuple[Notice, ...], strict: bool
     ) -> None:
         if hz.min() <= 0:
             raise refuse(source.file, "", "The table has a row at 0 Hz", "Remove that row")
@@ -202,7 +204,9 @@ def _datasheet(source: Source, reader: TableReader) -> Datasheet:
         raise refuse(source.file, "", "The curve has under 3 points", "Read more off the datasheet")
     if (value_db >= 0).all() and value_db.max() > 1:
         what = "The values are positive, and are taken as return loss in dB"
-        reader.notices.append(Problem(str(source.file), "", what, "Reflectivity is negative"))
+        reader.notices.append(
+            kinds.MODEL_ONLY.of(Problem(str(source.file), "", what, "Reflectivity is negative"))
+        )
         value_db = -value_db
     if (value_db > 0).any():
         place = f"{frequency_mhz[value_db > 0][0]:g} MHz"

@@ -174,7 +174,7 @@ class Measurement(FileOptions):
         10.0, ge=0, le=100, description="A trace nearer than this to the noise gets a notice."
     )
     allow: Annotated[tuple[Check, ...], BeforeValidator(one_or_more)] = Field(
-        (), description="Checks for blunders that should give a notice instead of an error."
+        (), description="Errors to overrule. Each then qualifies a pass, and a copy fills no place."
     )
     draft: bool = Field(False, description="Set by `anechoic draft`; stops the campaign.")
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from anechoic.analysis.verdict.basis import prepare, read_tables
+from anechoic.analysis.verdict.basis import prepare
+from anechoic.analysis.verdict.tables import read_tables
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import measure, plan_notices
+from anechoic.ingest.campaign import checked, plan_notices, read_campaign
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
@@ -46,25 +47,28 @@ def survey(lab: Lab) -> Survey:
         for path in lab.names("campaigns").values():
             remedy = "Move it to campaigns/NAME/campaign.yaml"
             found.notices.append(Problem(str(path), "", "This file is not read", remedy))
+    problems_of: dict[str, list[Problem]] = {name: [] for name in lab.campaign_folders()}
+    read: dict[str, tuple[Campaign, Measured]] = {}
     for name, folder in lab.campaign_folders().items():
-        problems: list[Problem] = []
-        with _into(problems):
+        with _into(problems := problems_of[name]):
             campaign, faults = lab.sound_part(folder)
             problems += faults
             with _into(problems):
                 read_tables(campaign)
-            measured = None if campaign.is_plan else measure(lab, campaign)
-            if measured and not problems:
-                found.notices += prepare(lab, campaign, measured).notices
-        if problems:
-            found.skipped[name] = tuple(dict.fromkeys(problems))
-            found.problems += problems
-        elif measured:
-            found.ready.append((campaign, measured))
-            found.notices += measured.notices
-        else:
-            found.plans.append(name)
-            found.notices += plan_notices(campaign)
+            if not campaign.is_plan:
+                read[name] = campaign, read_campaign(lab, campaign)
+            elif not problems:
+                found.plans.append(name)
+                found.notices += plan_notices(campaign)
+    others = [measured for name, (_, measured) in read.items() if not problems_of[name]]
+    for name, (campaign, measured) in read.items():
+        with _into(problems := problems_of[name]):
+            measured = checked(measured, others)
+            if not problems:
+                found.notices += [*prepare(campaign, measured).notices, *measured.notices]
+                found.ready.append((campaign, measured))
+    found.skipped = {name: tuple(dict.fromkeys(p)) for name, p in problems_of.items() if p}
+    found.problems += [problem for problems in found.skipped.values() for problem in problems]
     found.problems = list(dict.fromkeys(found.problems))
     found.notices = list(dict.fromkeys(found.notices))
     return found

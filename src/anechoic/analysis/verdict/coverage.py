@@ -86,7 +86,10 @@ def gaps(frequency_mhz: Floats, rules: Rules) -> list[Gap]:
 def coverage(
     places: Sequence[Place], frequencies: Mapping[str, Floats], how: Validation, free_space: bool
 ) -> Coverage:
-    """At the distance that comes closest to a complete set. Others add to no set."""
+    """At the distance that comes closest to a complete set. Others add to no set.
+
+    ``frequencies`` are those measured in each setup; a setup that is a copy has none.
+    """
     distances = dict.fromkeys(round(place.link.distance_m, 2) for place in places)
 
     def fit(distance_m: float) -> tuple[int, int]:
@@ -113,7 +116,12 @@ def coverage(
             for waiver in how.waivers
             if selects(waiver, slot.polarization, slot.position, slot.height_m, how.rules.slack_m)
         ]
-        faults = {p.name: _fault(p, distance_m, how.rules, free_space) for p in there}
+        faults = {
+            p.name: _fault(p, distance_m, how.rules, free_space)
+            if len(frequencies[p.name])
+            else "a copy of another trace"
+            for p in there
+        }
         whole = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
         if sound := tuple(name for name, fault in faults.items() if not fault):
             points = np.concatenate([frequencies[name] for name in sound])
@@ -160,11 +168,13 @@ def _levels(places: Sequence[Place], rules: Rules) -> list[float | None]:
 def _fault(place: Place, distance_m: float, rules: Rules, free_space: bool) -> str:
     if not same_distance(place.link.distance_m, distance_m):
         return f"measured at {place.link.distance_m:.3g} m, not at {distance_m:g} m"
-    (low, high), heights = rules.scan_m, place.link.heights_m
     if free_space:
         return ""
-    if max(heights[0] - low, high - heights[-1]) > rules.slack_m + 1e-9:
-        return f"scanned from {heights[0]:g} to {heights[-1]:g} m, not from {low:g} to {high:g} m"
+    low, high = rules.scan_m
+    for link in place.band_links:
+        first, last = link.heights_m[0], link.heights_m[-1]
+        if max(first - low, high - last) > rules.slack_m + 1e-9:
+            return f"scanned from {first:g} to {last:g} m, not from {low:g} to {high:g} m"
     if place.scan_step_m > rules.scan_step_m + rules.slack_m + 1e-9:
         return (
             f"scanned in steps of {place.scan_step_m:g} m, not of {rules.scan_step_m:g} m or less"

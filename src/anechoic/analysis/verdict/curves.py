@@ -22,7 +22,10 @@ TERMS = ("antenna_factors", "instrument", "position", "reference")
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One setup over all its bands. ``terms_db`` is (term, frequency), at 95 %."""
+    """One setup over all its bands. ``terms_db`` is (term, frequency), at 95 %.
+
+    A frequency that was measured more than once has a point for each value.
+    """
 
     setup: str
     frequency_mhz: Floats
@@ -51,11 +54,11 @@ class Curve:
 
 def curves_of(measured: Measured, basis: Basis, how: Validation) -> list[Curve]:
     site = RoomDescription(ground_plane=measured.room.ground_plane)
-    request = ModelRequest("open-site", site, batches(measured.sweeps), measured.position_m)
+    request = ModelRequest("open-site", site, batches(measured.all_sweeps), measured.position_m)
     ideal = run_model(request, Ensemble(site.outline()))
     parts: dict[str, list[tuple[np.ndarray, ...]]] = {}
     for sweep, correction, reference in zip(
-        measured.sweeps, basis.correction_db, basis.reference_db, strict=True
+        measured.all_sweeps, basis.correction_db, basis.reference_db, strict=True
     ):
         theory, known = ideal.at(sweep.link, sweep.frequency_mhz), np.isfinite(reference)
         terms = np.array(
@@ -84,6 +87,6 @@ def curves_of(measured: Measured, basis: Basis, how: Validation) -> list[Curve]:
     curves = []
     for name, sweeps in parts.items():
         arrays = [np.concatenate(each, axis=-1) for each in zip(*sweeps, strict=True)]
-        order = np.argsort(arrays[0])
+        order = np.argsort(arrays[0], kind="stable")
         curves.append(Curve(name, *(array[..., order] for array in arrays)))
     return curves

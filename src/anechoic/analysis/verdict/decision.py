@@ -14,11 +14,13 @@ from anechoic.analysis.verdict import wording
 from anechoic.analysis.verdict.basis import Basis, prepare
 from anechoic.analysis.verdict.coverage import Coverage, coverage
 from anechoic.analysis.verdict.curves import TERMS, Curve, curves_of
+from anechoic.analysis.verdict.doubts import doubts_among, doubts_as_json, doubts_in_words
 from anechoic.analysis.verdict.layout import Place
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
 from anechoic.lab.validation import Validation
+from anechoic.physics.units import Floats
 
 FORMAT_VERSION = 1
 
@@ -32,13 +34,20 @@ def judge(lab: Lab, campaign: Campaign, measured: Measured) -> Json:
 
 def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list[Curve]]:
     """The verdict, and the points that it rests on."""
+    return decide(lab, campaign, measured, prepare(campaign, measured))
+
+
+def decide(
+    lab: Lab, campaign: Campaign, measured: Measured, basis: Basis
+) -> tuple[Json, list[Curve]]:
+    """As ``assess``, on a basis that has been prepared."""
     how, free_space = campaign.spec.validation, not measured.room.ground_plane
-    basis = prepare(lab, campaign, measured)
+    doubts = doubts_among(measured.data_notices + basis.notices, how.rules.range_mhz)
     curves = curves_of(measured, basis, how)
     setups = [_setup(curve, basis.places[curve.setup]) for curve in curves]
     judged = [curve for curve in curves if curve.judged.any()]
     counted = [setup for setup in setups if setup["result"] != "information"]
-    frequencies = {curve.setup: curve.frequency_mhz for curve in judged}
+    frequencies = {curve.setup: _own_frequencies(curve.setup, measured, basis) for curve in judged}
     covered = Coverage(0.0, 0, (), ())
     if judged:
         covered = coverage([basis.places[n] for n in frequencies], frequencies, how, free_space)
@@ -55,7 +64,7 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
     result: Json = {
         "format_version": FORMAT_VERSION,
         "verdict": verdict if judged else "not-applicable",
-        "qualified": verdict == "pass" and bool(eased or close_levels),
+        "qualified": verdict == "pass" and bool(eased or close_levels or doubts),
         "worst_deviation_db": worst and worst["deviation_db"],
         "worst_margin_db": tightest and tightest["margin_db"],
         "simulated": measured.simulated or simulated_reference,
@@ -65,6 +74,7 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
         "date": measured.date,
         "summary": "" if judged else wording.nothing_judged(basis, curves, how.rules),
         "departures": list(wording.departures(how, covered, curves)),
+        "doubts": doubts_as_json(doubts, lab.name_of),
         "method": "reference-site"
         if basis.by_reference
         else "free-space-nsa"
@@ -102,8 +112,18 @@ def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list
     }
     if judged:
         outcome, cautions = wording.outcome(result, covered, how), wording.cautions(beyond, covered)
-        result["summary"] = " ".join([*outcome, *result["departures"], *cautions])
+        result["summary"] = " ".join(
+            [*outcome, *result["departures"], *doubts_in_words(doubts), *cautions]
+        )
     return json.loads(json.dumps(result, allow_nan=False)), curves
+
+
+def _own_frequencies(setup: str, measured: Measured, basis: Basis) -> Floats:
+    """The frequencies at which a setup was measured. A copy is judged, but measures nothing."""
+    own = [
+        s for s in measured.all_sweeps if s.setup == setup and (setup, s.band) not in basis.copied
+    ]
+    return np.concatenate([[], *(sweep.frequency_mhz for sweep in own)])
 
 
 def _margin(point: Json) -> tuple[float, float]:
@@ -151,7 +171,7 @@ def _budget(judged: Sequence[Curve], worst: Json | None) -> Json | None:
     if not worst:
         return None
     curve = next(c for c in judged if c.setup == worst["setup"])
-    at = np.argmin(np.abs(curve.frequency_mhz - worst["frequency_mhz"]))
+    at = np.argmax(np.where(curve.judged, np.abs(curve.deviation_db), -np.inf))
     every = np.hstack([np.vstack([c.terms_db, c.uncertainty_db])[:, c.judged] for c in judged])
     there = [*curve.terms_db[:, at], curve.uncertainty_db[at]]
     rows = zip((*TERMS, "combined"), there, every.max(axis=1), strict=True)
@@ -161,7 +181,11 @@ def _budget(judged: Sequence[Curve], worst: Json | None) -> Json | None:
 def _notices(
     lab: Lab, basis: Basis, beyond: Sequence[tuple[float, ...]], how: Validation
 ) -> list[str]:
-    notices = [str(replace(n, file=lab.name_of(Path(n.file)))) for n in basis.notices]
+    notices = [
+        str(replace(n, file=lab.name_of(Path(n.file))))
+        for n in basis.notices
+        if n.kind.effect == "none"
+    ]
     if count := len(beyond):
         out = sum(margin_db < 0 for margin_db, *_ in beyond)
         low, high = how.rules.range_mhz

@@ -20,12 +20,16 @@ SPELLINGS = {"centre": "center", "back": "rear"}
 
 @dataclass(frozen=True)
 class Place:
-    """A setup. One that is not ``counted`` is for information."""
+    """A setup. One that is not ``counted`` is for information.
+
+    ``band_links`` has each band's link, for one band may have been scanned at other heights.
+    """
 
     name: str
     link: Link
     position: str | None
     counted: bool
+    band_links: tuple[Link, ...]
 
     @property
     def height_m(self) -> float:
@@ -38,7 +42,8 @@ class Place:
     @property
     def scan_step_m(self) -> float:
         """The largest; 0 for a continuous scan or a fixed height."""
-        steps = () if self.link.continuous else pairwise(self.link.heights_m)
+        stepped = (link for link in self.band_links if not link.continuous)
+        steps = (pair for link in stepped for pair in pairwise(link.heights_m))
         return round(max((high - low for low, high in steps), default=0.0), 6)
 
     def selected_by(self, entry: Selection, slack_m: float) -> bool:
@@ -76,10 +81,12 @@ def is_scan(link: Link) -> bool:
 def places_of(measured: Measured, has_volume: bool) -> dict[str, Place]:
     """With no test volume, positions are inferred from how the transmitters stand."""
     free_space = not measured.room.ground_plane
-    places = {
-        s.setup: Place(s.setup, s.link, s.position, free_space or is_scan(s.link))
-        for s in measured.sweeps
-    }
+    places: dict[str, Place] = {}
+    for sweep in measured.sweeps:
+        name = sweep.setup
+        links = (*(places[name].band_links if name in places else ()), sweep.link)
+        is_counted = free_space or any(map(is_scan, links))
+        places[name] = Place(name, sweep.link, sweep.position, is_counted, links)
     counted = [place for place in places.values() if place.counted]
     if has_volume or not counted:
         return places

@@ -93,7 +93,8 @@ def _scope(entry: Correction | ReferenceFile) -> str:
 
 def _factor_source(s: Sources) -> str:
     stated, assumed = set[str](), set[str]()
-    for segment in (segment for setup in s.campaign.setups for segment in setup.segments):
+    segments = (segment for setup in s.campaign.setups for segment in setup.segments)
+    for segment in (segment for segment in segments if segment.keys.has_data):
         for antenna in filter(None, (segment.tx, segment.rx)):
             entry = table_for(antenna, segment.link)
             given = (entry.uncertainty_column, entry.uncertainty_db, antenna.spec.uncertainty_db)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from importlib.metadata import version
 
+from anechoic.analysis.verdict.doubts import doubts_among
+from anechoic.notices import merged
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.units import SITE_CONSTANT
@@ -14,12 +16,20 @@ NOTICES_SHOWN = 60
 
 
 def notices(s: Sources) -> Iterator[c.Block]:
+    if doubts := [doubt["text"] for doubt in s.verdict["doubts"]]:
+        yield c.paragraph("These doubts about the data qualify any pass:")
+        yield c.bullets(doubts[:NOTICES_SHOWN])
+        if (more := len(doubts) - NOTICES_SHOWN) > 0:
+            yield c.paragraph(f"There are {more} more. The file verdict.json has them all.")
+    range_mhz = s.campaign.spec.validation.rules.range_mhz
+    shown = set(map(str, doubts_among(merged(s.measured.data_notices), range_mhz)))
     noted = [line for each in s.datasets.values() for line in each.attrs["notices"].splitlines()]
     found = list(dict.fromkeys([*s.verdict["notices"], *noted]))
+    found = [line for line in found if line not in shown]
     if not found:
-        yield c.paragraph("Reading the inputs gave rise to no notice.")
+        yield c.paragraph(f"Reading the inputs gave rise to no {'other ' * bool(doubts)}notice.")
         return
-    yield c.paragraph("What was assumed in reading the inputs, and what looks doubtful in them:")
+    yield c.paragraph("These notices have no effect on the verdict:")
     yield c.bullets(found[:NOTICES_SHOWN])
     if (more := len(found) - NOTICES_SHOWN) > 0:
         yield c.paragraph(f"There are {more} more. The datasets' attribute “notices” has them all.")

@@ -1,0 +1,184 @@
+"""Traces that are copies: of another setup, of the reference site, or of another campaign."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from anechoic.errors import Problem
+from anechoic.ingest.likeness import FINE_STEP_DB, Likeness, Values, alike_pairs
+from anechoic.ingest.measured import Measured, RecordedTrace
+from anechoic.lab import notice_kinds as kinds
+from anechoic.notices import Notice, NoticeKind
+
+FILL_NO_PLACE = (
+    kinds.COPY,
+    kinds.COPY_ALLOWED,
+    kinds.COPY_IN_PART,
+    kinds.COPY_IN_SCAN,
+    kinds.SAME_ATTENUATION,
+)
+
+_AGREEMENT = {
+    Likeness.WHOLLY: "Every value is the same as in {}",
+    Likeness.PARTLY: "Over much of the sweep the values are the same as in {}",
+    Likeness.SHIFTED: "The values differ only by a constant from those of {}",
+}
+_MEASURE_AGAIN = "Two measurements never agree so well. Give each setup the trace measured for it"
+
+
+class _Match(NamedTuple):
+    """``source`` names the trace that ``trace`` is alike. ``kind`` applies unless it is shifted."""
+
+    trace: RecordedTrace
+    likeness: Likeness
+    source: str
+    kind: NoticeKind = kinds.COPY
+
+
+def with_own_copies_marked(measured: Measured) -> Measured:
+    """Look for copies within the campaign, where the setup listed first counts as the original,
+    and for copies of its reference campaign.
+    """
+    matches = list(_within(_site_traces(measured)))
+    if reference := measured.reference:
+        theirs = _site_traces(reference)
+        where = f"of the reference campaign '{reference.campaign}'"
+        ours = _site_traces(measured)
+        matches += [
+            _Match(ours[row], found, f"{theirs[other].name} {where}")
+            for row, other, found in alike_pairs(ours, theirs)
+        ]
+    return _marked(measured, matches)
+
+
+def with_copies_of_files_marked(
+    measured: Measured, files: Sequence[tuple[str, Values]]
+) -> Measured:
+    """Look for copies of the files that serve as the reference site, each given with its name."""
+    ours = _site_traces(measured)
+    return _marked(
+        measured,
+        [
+            _Match(ours[row], found, f"the reference file {files[other][0]}")
+            for row, other, found in alike_pairs(ours, [values for _, values in files])
+        ],
+    )
+
+
+def with_copies_of_others_marked(measured: Measured, others: Iterable[Measured]) -> Measured:
+    """Look for copies of the lab's other campaigns.
+
+    The files of a campaign that was copied from become inputs of this one, since its verdict now
+    depends on them.
+    """
+    sources = [(other, kind) for other in others if (kind := _kind_of_copy(measured, other))]
+    matches, inputs = [], dict(measured.inputs)
+    for role in ("site", "direct"):
+        ours = [trace for trace in measured.traces if trace.role == role]
+        theirs = [(t, *source) for source in sources for t in source[0].traces if t.role == role]
+        for row, index, found in alike_pairs(ours, [trace for trace, _, _ in theirs]):
+            original, other, kind = theirs[index]
+            if role == "direct":
+                if kind != kinds.COPY or not _is_reused_direct(ours[row], original, found):
+                    continue
+                kind = kinds.DIRECT_REUSED
+            dated = f" of {other.date}" if other.date else ""
+            source = f"{original.name} in the campaign '{other.campaign}'{dated}"
+            matches.append((other, _Match(ours[row], found, source, kind)))
+    # Each trace is reported against its earliest source, which is the same in an archive.
+    matches.sort(key=lambda pair: (pair[0].date or "~", pair[0].campaign))
+    reported = _strongest(match for _, match in matches)
+    for other, match in matches:
+        if any(match is each for each in reported):
+            inputs |= other.inputs
+    return replace(_marked(measured, reported), inputs=dict(sorted(inputs.items())))
+
+
+def _kind_of_copy(measured: Measured, other: Measured) -> NoticeKind | None:
+    """What it means if ``measured`` holds a trace of ``other``; None if that is no fault of it."""
+    if other.campaign in (measured.campaign, measured.reference and measured.reference.campaign):
+        return None
+    if not measured.date:
+        return kinds.COPY_UNDATED
+    if other.date == measured.date:  # one chamber's data may be judged twice, under other rules
+        return None if other.chamber == measured.chamber else kinds.COPY_UNDATED
+    return kinds.COPY if other.date and other.date < measured.date else None
+
+
+def _is_reused_direct(trace: RecordedTrace, original: RecordedTrace, found: Likeness) -> bool:
+    """A direct run is nearly flat, so it can repeat by itself unless it shows fine noise."""
+    fine = max(trace.step_db, original.step_db) <= FINE_STEP_DB
+    roughness_db = np.median(np.abs(np.diff(trace.value_db, 2)))
+    return found == Likeness.WHOLLY and fine and bool(roughness_db > FINE_STEP_DB)
+
+
+def _site_traces(measured: Measured) -> list[RecordedTrace]:
+    return [trace for trace in measured.traces if trace.role == "site"]
+
+
+def _within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
+    pairs = {(row, other): found for row, other, found in alike_pairs(traces, traces)}
+    first_use: dict[tuple[str, str, float], int] = {}
+    for row, trace in enumerate(traces):  # a trace may be too short to be told by its numbers
+        first = first_use.setdefault((trace.origin, trace.name, trace.frequency_mhz[0]), row)
+        pairs[row, first] = Likeness.WHOLLY
+    for (row, other), found in sorted(pairs.items()):
+        trace, original = traces[row], traces[other]
+        if other >= row:
+            continue
+        if trace.setup != original.setup:
+            kind = kinds.SAME_ATTENUATION if trace.derived or original.derived else kinds.COPY
+            yield _Match(trace, found, f"{original.name}, of the setup '{original.setup}'", kind)
+        elif found == Likeness.WHOLLY and _in_one_scan(trace, original):
+            source = f"{original.name}, of the same height scan"
+            yield _Match(trace, found, source, kinds.COPY_IN_SCAN)
+
+
+def _in_one_scan(trace: RecordedTrace, other: RecordedTrace) -> bool:
+    return trace.scan_step and other.scan_step and trace.band == other.band
+
+
+def _strongest(matches: Iterable[_Match]) -> list[_Match]:
+    """For each band of each setup, and for its direct run, the first of the gravest matches."""
+    groups: dict[tuple[str, str, str], list[_Match]] = {}
+    for match in matches:
+        groups.setdefault((match.trace.setup, match.trace.band, match.trace.role), []).append(match)
+
+    def gravity(match: _Match) -> tuple[bool, bool, Likeness]:
+        return match.likeness > Likeness.SHIFTED, match.kind == kinds.COPY, match.likeness
+
+    return [max(group, key=gravity) for group in groups.values()]
+
+
+def _marked(measured: Measured, matches: Iterable[_Match]) -> Measured:
+    found = [(match.trace, _notice(match)) for match in _strongest(matches)]
+    copied = [(t.setup, t.band) for t, n in found if n.kind in FILL_NO_PLACE]
+    return replace(
+        measured,
+        data_notices=(*measured.data_notices, *(notice for _, notice in found)),
+        copied=(*measured.copied, *copied),
+    )
+
+
+def _notice(match: _Match) -> Notice:
+    trace, kind = match.trace, match.kind
+    what, remedy = _AGREEMENT[match.likeness].format(match.source), _MEASURE_AGAIN
+    if kind == kinds.DIRECT_REUSED:
+        remedy = "Give the direct trace that was measured along with this campaign"
+    elif match.likeness == Likeness.SHIFTED:
+        kind = kinds.COPY_SHIFTED
+    elif kind == kinds.COPY_UNDATED:
+        remedy = "Check which campaign the trace belongs to, and each one's 'date' and 'chamber'"
+    elif match.likeness == Likeness.PARTLY:
+        kind = kinds.COPY_IN_PART
+    elif kind == kinds.COPY and trace.copy_allowed:
+        kind = kinds.COPY_ALLOWED
+        remedy = "This was accepted by 'allow: same-trace', and fills no place in the set"
+    elif kind == kinds.COPY:
+        remedy += ". To go on without it, add 'allow: same-trace'"
+    place = "" if trace.role == "direct" else f"setup '{trace.setup}'"
+    return kind.of(Problem(trace.file, place, what, remedy))

@@ -1,0 +1,254 @@
+"""From each setup's traces, corrections and antenna factors to its sweeps of site attenuation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from anechoic.errors import InputError
+from anechoic.ingest import blunders, grids, oddities
+from anechoic.ingest.corrections import correction_db
+from anechoic.ingest.factors import antennas_of, factors_of, table_for
+from anechoic.ingest.findings import Findings, points, span
+from anechoic.ingest.heights import scanned_link
+from anechoic.ingest.likeness import rounding_step_db
+from anechoic.ingest.measured import RecordedTrace, Sweep
+from anechoic.ingest.received import Received, Receiver
+from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.lab import notice_kinds as kinds
+from anechoic.lab.campaign import Campaign, Segment, Setup
+from anechoic.notices import Notice
+from anechoic.physics.units import Floats
+
+DIRECT_JUMP_DB = 6.0  # cables and pads are smoother than this from one point to the next
+SAY_WHERE_BANDS_END = "Say where each band starts and ends with 'range_mhz'"
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One band of one setup, with its traces read."""
+
+    setup: Setup
+    segment: Segment
+    received: Received
+
+
+@dataclass
+class Sweeps:
+    """``overlaps`` hold a band's points where an earlier band covers the same range."""
+
+    sweeps: list[Sweep] = field(default_factory=list)
+    overlaps: list[Sweep] = field(default_factory=list)
+    traces: list[RecordedTrace] = field(default_factory=list)
+    model_notices: list[Notice] = field(default_factory=list)
+
+
+def read_sweeps(campaign: Campaign, shelf: Shelf) -> Sweeps:
+    """Setups with no data are left out. Problems and notices go to the shelf's findings."""
+    findings, found = shelf.findings, Sweeps()
+    parts = _receive(campaign, shelf)
+    taken: dict[str, list[tuple[Segment, Floats]]] = {}
+    common = grids.without_twins([part.received.site.frequency_mhz for part in parts])
+    for part, grid in zip(parts, common, strict=True):
+        with findings.collecting():
+            earlier = taken.setdefault(part.setup.name, [])
+            site, overlap = _split_at_overlap(part, grid, earlier, findings)
+            earlier.append((part.segment, site.frequency_mhz))
+            with findings.collecting():
+                found.model_notices += campaign.check_coverage(part.segment, site.frequency_mhz)
+            found.sweeps.append(_sweep(campaign, part, site, shelf))
+            found.traces += _recorded(part, found.sweeps[-1])
+            if len(overlap.frequency_mhz):
+                found.overlaps += _overlap_sweep(campaign, part, overlap, shelf)
+    return found
+
+
+def _overlap_sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> list[Sweep]:
+    try:
+        return [_sweep(campaign, part, site, shelf)]
+    except InputError as error:
+        start = f"Where the band '{part.segment.band}' overlaps another, it cannot be judged. "
+        shelf.findings.notices += [
+            kinds.OVERLAP_UNJUDGED.of(replace(p, what=start + p.what, remedy=SAY_WHERE_BANDS_END))
+            for p in error.problems
+        ]
+        return []
+
+
+def _recorded(part: _Part, sweep: Sweep) -> Iterator[RecordedTrace]:
+    """The part's traces within its range, and the attenuation that they give together."""
+    keys, traces, direct = part.segment.keys, part.received.traces, part.received.direct
+
+    def record(reading: Reading, role: Literal["site", "direct"], scan_step: bool) -> RecordedTrace:
+        kept = grids.within(reading.frequency_mhz, keys.range_mhz)
+        kept |= not kept.any()
+        return RecordedTrace(
+            sweep.setup,
+            sweep.band,
+            role,
+            str(reading.file),
+            reading.name,
+            "|".join(map(str, reading.origin[:3])),
+            reading.frequency_mhz[kept],
+            reading.value_db[kept],
+            rounding_step_db(reading.value_db),
+            scan_step,
+            "same-trace" in keys.allow,
+        )
+
+    is_scan = len(traces) > 1 and not _is_running_maximum(traces)
+    yield from (record(trace, "site", is_scan) for trace in traces)
+    if direct:
+        yield record(direct, "direct", False)
+    if direct or len(traces) > 1:
+        together = replace(traces[0], frequency_mhz=sweep.frequency_mhz, value_db=sweep.sa_db)
+        yield replace(record(together, "site", False), derived=True)
+
+
+def _is_running_maximum(traces: Sequence[Reading]) -> bool:
+    """Whether these are saves of one max-hold trace, which may well stay the same for a while."""
+    if len({len(trace.value_db) for trace in traces}) > 1:
+        return False
+    rises = np.diff([trace.value_db for trace in traces], axis=0)
+    stays = (rises == 0).any(axis=1).all()
+    return bool(stays and rises.any() and ((rises >= 0).all() or (rises <= 0).all()))
+
+
+def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
+    """Read the traces. Where they fail, the antennas are still checked."""
+    findings, receiver, parts = shelf.findings, Receiver(shelf), []
+    for setup in campaign.setups:
+        for segment in setup.segments:
+            keys = segment.keys
+            if not keys.has_data:
+                own = segment.location if segment.band else segment.location[:2]
+                if (*own, "direct") in campaign.document.lines:
+                    what = "There is a 'direct' trace but no 'site' trace"
+                    findings.problems.append(campaign.problem(segment.location, what, "Add it"))
+                continue
+            with findings.collecting():
+                for antenna in antennas_of(campaign, segment):
+                    with findings.collecting():
+                        if source := table_for(antenna, segment.link).source:
+                            shelf.read(source, "factor")
+            if keys.file and keys.direct and not keys.quantity:
+                what = "'file' is used without the shared 'direct' trace and its corrections"
+                remedy = (
+                    "To take the one from the other, write 'site' instead of 'file'. "
+                    "If the trace is normalized already, confirm it with 'quantity'"
+                )
+                findings.notices.append(
+                    kinds.DIRECT_UNUSED.of(campaign.problem(segment.location, what, remedy))
+                )
+            with findings.collecting():
+                received = receiver.receive(keys)
+                if received.direct or keys.file:
+                    parts.append(_Part(setup, segment, received))
+            if keys.site and not keys.direct:
+                what = "There is a 'site' trace but no 'direct' trace"
+                remedy = "Add it, here or once for the campaign. Attenuation or S21 goes in 'file'"
+                findings.problems.append(campaign.problem(segment.location, what, remedy))
+    return parts
+
+
+def _split_at_overlap(
+    part: _Part, grid: Floats, earlier: list[tuple[Segment, Floats]], findings: Findings
+) -> tuple[Reading, Reading]:
+    """The site trace on the common grid and in its range: where no earlier band covers that range,
+    and where one does.
+    """
+    site, keys = part.received.site, part.segment.keys
+    if np.abs(grid - site.frequency_mhz).max() > 1e-3:
+        what = "The frequencies differ from other traces' by rounding only, and were made the same"
+        findings.notices.append(kinds.FREQUENCIES_ROUNDED.of(site.problem(what)))
+    grid = grids.ends_met(grid, keys.range_mhz)
+    in_range = grids.within(grid, keys.range_mhz)
+    kept = in_range.copy()
+    if not kept.any():
+        raise blunders.nothing_in_range(site, keys)
+    for other, mhz in earlier:
+        shared = kept & grids.within(grid, (mhz[0], mhz[-1]))
+        kept &= ~shared
+        if not kept.any():
+            what = f"The band '{other.band}' leaves no frequency for '{part.segment.band}'"
+            raise site.error(what, SAY_WHERE_BANDS_END)
+        if shared.sum() > 1:
+            what = (
+                f"Two bands cover {span(grid[shared])}. The verdict judges both, and the datasets "
+                f"hold the first, '{other.band}'"
+            )
+            findings.notices.append(kinds.BANDS_OVERLAP.of(site.problem(what, SAY_WHERE_BANDS_END)))
+    mhz = grid[kept]
+    if mhz[0] <= 0:
+        what = "The sweep starts at 0 Hz, where there is no site attenuation"
+        raise site.error(what, "Trim it, such as with 'range_mhz: [30, 1000]'")
+    if len(mhz) > grids.MAX_POINTS:
+        what = f"The sweep has {len(mhz):,} points, and the limit is {grids.MAX_POINTS:,}"
+        raise site.error(what, "Export fewer points, or trim it with 'range_mhz'")
+    overlap = in_range & ~kept
+    return (
+        replace(site, frequency_mhz=mhz, value_db=site.value_db[kept]),
+        replace(site, frequency_mhz=grid[overlap], value_db=site.value_db[overlap]),
+    )
+
+
+def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Sweep:
+    segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
+    keys, findings, failed = segment.keys, shelf.findings, Findings()
+    difference_db = -site.value_db
+    findings.notices += oddities.stray_values(site, mhz, oddities.TRACE_SPIKE_DB)
+    findings.notices += oddities.other_polarization(site, segment.link.polarization)
+    with failed.collecting():
+        link = scanned_link(campaign, segment, part.received.traces, findings)
+    with failed.collecting():
+        if direct:
+            difference_db = difference_db + _direct_at(direct, mhz, findings)
+    with failed.collecting():
+        corrections_db = correction_db(keys, mhz, shelf)
+    with failed.collecting():
+        blunders.check_noise(site, keys, shelf)
+    with failed.collecting():
+        tx, rx = antennas_of(campaign, segment)
+        factors = factors_of(tx, rx, segment.link, mhz, shelf)
+    if failed.problems:
+        raise InputError(*failed.problems)
+    if keys.quantity == "nsa":
+        corrections_db = corrections_db + factors.tx_db + factors.rx_db
+    sweep = Sweep(
+        setup=part.setup.name,
+        position=part.setup.position,
+        band=segment.band,
+        link=link,
+        frequency_mhz=mhz,
+        sa_db=difference_db + corrections_db,
+        factor_tx_db=factors.tx_db,
+        factor_rx_db=factors.rx_db,
+        factor_uncertainty_db=factors.uncertainty_db,
+        antennas=(tx.name, rx.name),
+        wires=(tx.wires, rx.wires),
+    )
+    ideal = campaign.chamber.description.outline().ideal()
+    blunders.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)
+    return sweep
+
+
+def _direct_at(direct: Reading, frequency_mhz: Floats, findings: Findings) -> Floats:
+    between = grids.interpolated(direct, frequency_mhz, "direct trace")
+    index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
+    used = slice(index[0], index[-1] + 1)
+    jumps = np.abs(np.diff(direct.value_db[used])) > DIRECT_JUMP_DB
+    if (jumps := jumps & (np.diff(np.log(direct.frequency_mhz[used] + 1e-9)) < 0.2)).any():
+        what = (
+            f"The direct trace jumps by more than {DIRECT_JUMP_DB:g} dB after "
+            f"{points(direct.frequency_mhz[used][:-1][jumps])}"
+        )
+        remedy = "Look for dropouts. For a stepped or comb generator give 'tones'"
+        findings.notices.append(kinds.STRAY_VALUES.of(direct.problem(what, remedy)))
+    if same.all():
+        return direct.value_db[index]
+    what = "The direct trace has other frequencies than the site trace, and was interpolated"
+    findings.notices.append(kinds.INTERPOLATED.of(direct.problem(what)))
+    return between
