@@ -200,12 +200,13 @@ def test_a_changed_model_of_another_release_is_told_apart(bag, tmp_path):
     edit_record(bag, lambda record: record.update(digest=read_record(bag, bag)[0].digest))
     mend(bag)
     done = command("verify", repack(bag, tmp_path / "a.zip"))
-    assert done.returncode == 1
+    assert done.returncode == 0
     for words in (
         f"anechoic 0.0.1, and this is {anechoic.__version__}",
         "Files: intact",
         "Measurement and verdict: agree",
-        "Models: DO NOT AGREE",
+        "Models: changed since 0.0.1, which is no fault",
+        "rx_height_model",
     ):
         assert words in done.stdout
 

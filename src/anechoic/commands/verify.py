@@ -16,7 +16,10 @@ def verify(
         Path, typer.Argument(metavar="ARCHIVE.zip", help="A file from results/archive.")
     ],
 ) -> None:
-    """Check an archive's files, recompute its results and compare. Exits 0 only if all agree."""
+    """Check an archive's files, recompute its results and compare. Exits 0 if they agree.
+
+    A model that has been corrected since the archive's release is reported, and is no fault.
+    """
     sys.dont_write_bytecode = True  # nothing is written outside the temporary folder
     from anechoic.outputs.archive import outcome, verification
 
@@ -36,7 +39,14 @@ def verify(
             f"agree within {outcome.MEASUREMENT_TOLERANCE_DB} dB; the verdict is {found.verdict}",
             "DO NOT AGREE",
         ),
-        ("Models", found.models, f"agree within {outcome.MODEL_TOLERANCE_DB} dB", "DO NOT AGREE"),
+        (
+            "Models",
+            found.models,
+            f"agree within {outcome.MODEL_TOLERANCE_DB} dB",
+            f"changed since {found.release}, which is no fault"
+            if found.models_changed
+            else "DO NOT AGREE",
+        ),
     ):
         _say(f"{title}: {good if check.ok else bad if check.done else 'not checked'}")
         shown = check.problems if check is found.files else check.problems[:PROBLEMS_SHOWN]

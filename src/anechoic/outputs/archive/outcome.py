@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from anechoic.errors import Problem
+from anechoic.version import __version__
 
 MEASUREMENT_TOLERANCE_DB = 0.001
 MODEL_TOLERANCE_DB = 0.01
@@ -42,12 +43,19 @@ class Verification:
     notes: tuple[str, ...] = ()
 
     @property
+    def models_changed(self) -> bool:
+        """Whether another release wrote the archive, and its models gave other numbers."""
+        return bool(self.models.problems) and self.release != __version__
+
+    @property
     def ok(self) -> bool:
-        return self.files.ok and self.measurement.ok and self.models.ok
+        return self.files.ok and self.measurement.ok and (self.models.ok or self.models_changed)
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        return self.files.problems + self.measurement.problems + self.models.problems
+        """The faults. Models that have changed since the archive's release are none."""
+        of_models = () if self.models_changed else self.models.problems
+        return self.files.problems + self.measurement.problems + of_models
 
     def __bool__(self) -> bool:
         return self.ok

@@ -11,16 +11,19 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
+from anechoic.analysis.verdict.curves import Curve
 from anechoic.analysis.verdict.decision import assess
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import measure
-from anechoic.outputs.archive import agreement
+from anechoic.ingest.campaign import measure, read_campaign
+from anechoic.lab.campaign import Campaign
+from anechoic.outputs.archive import agreement, earlier_release
 from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
@@ -36,26 +39,23 @@ _UNREADABLE = (OSError, csv.Error, ValueError, LookupError, TypeError, Attribute
 
 
 class Recomputation:
-    """``verdict`` is set once the measurement has been recomputed."""
+    """``verdict`` and ``notes`` are set once the measurement has been recomputed."""
 
     def __init__(self, record: Record, bag: Path) -> None:
         self.record, self.bag = record, bag
         self.verdict: str | None = None
+        self.notes: list[str] = []
 
     def measurement(self) -> Iterator[Problem]:
         lab = ArchivedLab(self.record, self.bag)
         campaign = lab.campaign(Path(self.record.campaign_file))
-        self.settings, self.measured = campaign.lab, measure(lab, campaign)
-        verdict, curves = assess(lab, campaign, self.measured)
-        self.verdict = verdict["verdict"]
-        same_code = self.record.code == code_digest(".")
-        yield from self._compare(
-            "verdict.json",
-            lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
-        )
-        if "verdict.csv" in self.record.results:
-            points = points_csv(curves, verdict["simulated"])
-            yield from self._compare("verdict.csv", lambda p: agreement.table(_text(p), points))
+        self.settings = campaign.lab
+        if earlier_release.judged_less(self.record.release):
+            self.measured = read_campaign(lab, campaign)
+            yield from self._earlier_verdict(lab, campaign)
+        else:
+            self.measured = measure(lab, campaign)
+            yield from self._verdict(*assess(lab, campaign, self.measured))
         # With no wires and no chamber model, nothing but the ideal site is computed.
         sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
         datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
@@ -68,6 +68,31 @@ class Recomputation:
             elif name in self.record.results:
                 what = "The inputs hold no setup of this polarization"
                 yield Problem(self.record.results[name].file, "", what)
+
+    def _verdict(self, verdict: dict[str, Any], curves: list[Curve]) -> Iterator[Problem]:
+        self.verdict = verdict["verdict"]
+        same_code = self.record.code == code_digest(".")
+        yield from self._compare(
+            "verdict.json",
+            lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
+        )
+        if "verdict.csv" in self.record.results:
+            points = points_csv(curves, verdict["simulated"])
+            yield from self._compare("verdict.csv", lambda p: agreement.table(_text(p), points))
+
+    def _earlier_verdict(self, lab: ArchivedLab, campaign: Campaign) -> Iterator[Problem]:
+        then, curves = earlier_release.judge_as_then(lab, campaign, self.measured)
+        differences = list(self._verdict(then, curves))
+        faults = [d for d in differences if not earlier_release.follows_uncertainty(d.place, then)]
+        yield from faults
+        if len(faults) < len(differences):
+            first = next(each for each in differences if each not in faults)
+            self.notes.append(f"This release states another uncertainty, as in {first}")
+        self.verdict, contradictions, notes = earlier_release.judge_today(
+            lab, campaign, self.measured, then["verdict"]
+        )
+        self.notes += notes
+        yield from (Problem("verdict.json", "", what) for what in contradictions)
 
     def models(self) -> Iterator[Problem]:
         first = self.record.results[f"{self.measured.sweeps[0].link.polarization}.nc"]
@@ -112,7 +137,11 @@ def main(bag: str, *checks: str) -> None:
             problems = list(getattr(recomputation, check)())
         except InputError as error:
             problems = list(error.problems)
-        found = {"verdict": recomputation.verdict, "problems": list(map(astuple, problems))}
+        found = {
+            "verdict": recomputation.verdict,
+            "notes": recomputation.notes,
+            "problems": [(p.file, p.place, p.what, p.remedy) for p in problems],
+        }
         print(json.dumps(found), flush=True)
         if problems:
             break

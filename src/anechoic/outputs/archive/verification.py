@@ -48,15 +48,14 @@ def verify(archive: str | os.PathLike[str]) -> Verification:
 
 def _notes(record: Record) -> tuple[str, ...]:
     if record.release != __version__:
-        other = f"anechoic {record.release}, and this is {__version__}"
-    elif record.code != code_digest("."):
-        other = f"another build of anechoic {record.release}"
-    else:
-        return ()
-    return (
-        f"The archive was written by {other}. A model that has changed since gives other "
-        "numbers; the files, the measurement and the verdict should agree all the same.",
-    )
+        return (
+            f"The archive was written by anechoic {record.release}, and this is {__version__}. "
+            "The files, the measurement and the verdict must agree. A model that has been "
+            "corrected since is reported, and is no fault.",
+        )
+    if record.code != code_digest("."):
+        return (f"The archive was written by another build of anechoic {record.release}.",)
+    return ()
 
 
 def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verification:
@@ -84,4 +83,5 @@ def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verific
         outcomes.append(Check(True, (Problem("", "", what),)))
     measurement, models, *_ = *outcomes, Check(), Check()
     verdict = answers[0]["verdict"] if answers else None
-    return replace(result, measurement=measurement, models=models, verdict=verdict)
+    notes = (*result.notes, *(answers[0]["notes"] if answers else ()))
+    return replace(result, measurement=measurement, models=models, verdict=verdict, notes=notes)

@@ -1,0 +1,65 @@
+"""The verdict in an archive of release 0.1, which judged less than later releases do.
+
+That release left out a setup's further values at one frequency, took copied traces as measured,
+let no doubt qualify a pass, and used no certificate's own uncertainty unasked. Its figures are
+checked by judging the inputs in the same way. Its verdict must then also be today's.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from anechoic.analysis.verdict.basis import basis_of
+from anechoic.analysis.verdict.curves import Curve
+from anechoic.analysis.verdict.decision import assess, decide
+from anechoic.errors import InputError
+from anechoic.ingest.campaign import checked
+from anechoic.ingest.measured import Measured
+from anechoic.lab.campaign import Campaign
+from anechoic.lab.folder import Lab
+
+Verdict = dict[str, Any]
+
+
+def judged_less(release: str) -> bool:
+    """Whether this is release 0.1."""
+    return release.startswith("0.1.")
+
+
+def judge_as_then(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Verdict, list[Curve]]:
+    """The verdict and its points, by the rules of release 0.1."""
+    then = replace(measured, further_sweeps=(), data_notices=(), copied=())
+    basis = basis_of(campaign, then)
+    places = {name: replace(p, band_links=(p.link,)) for name, p in basis.places.items()}
+    return decide(lab, campaign, then, replace(basis, places=places, notices=(), copied=()))
+
+
+def follows_uncertainty(place: str, verdict: Verdict) -> bool:
+    """Whether this entry of ``verdict.json`` or ``verdict.csv`` changes with the uncertainty."""
+    words = "uncertainty"
+    if verdict["guard_band_db"] == "uncertainty":
+        words += "|limit_db|margin_db|tightest|points_out|result"
+    return bool(re.search(words, place))
+
+
+def judge_today(
+    lab: Lab, campaign: Campaign, measured: Measured, archived: str
+) -> tuple[str | None, list[str], list[str]]:
+    """Today's verdict if there is one, how it contradicts the ``archived`` one, and notes."""
+    try:
+        verdict = assess(lab, campaign, checked(measured, ()))[0]
+    except InputError as error:
+        questions = [
+            f"This release gives no verdict until this is settled: {p}" for p in error.problems
+        ]
+        # A question cannot turn a failure into a pass that the archive would then vouch for.
+        return (None, questions, []) if archived == "pass" else (archived, [], questions)
+    if verdict["verdict"] != archived:
+        what = f"Archived as {archived}, but this release finds {verdict['verdict']}"
+        return verdict["verdict"], [f"{what}. {verdict['summary']}"], []
+    notes = [f"This release would add a doubt: {doubt['text']}" for doubt in verdict["doubts"]]
+    if verdict["qualified"] and notes:
+        notes.insert(0, "This release would call it a qualified pass.")
+    return archived, [], notes
