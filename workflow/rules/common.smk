@@ -8,7 +8,10 @@ CAMPAIGN = WORK + "/campaigns/{campaign}"
 CHAMBER = WORK + "/chambers/{chamber}"
 
 # Each rule runs the module of its name in anechoic.pipeline.stages.
-STAGE = "{PYTHON:q} -P -m anechoic.pipeline {rule} {threads} {output:q} {input:q}"
+JOB = "{PYTHON:q} -P -m anechoic.pipeline {rule} {threads} {output:q}"
+STAGE = JOB + " {input:q}"
+# For a rule whose inputs grow with the number of campaigns: cmd.exe takes 8,191 characters.
+STAGE_WITH_TICKET_ONLY = JOB + " {input[0]:q}"
 
 
 wildcard_constraints:

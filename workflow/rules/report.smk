@@ -51,7 +51,7 @@ rule history:
     message:
         "Tracing the history of {wildcards.chamber}"
     shell:
-        STAGE
+        STAGE_WITH_TICKET_ONLY
 
 
 rule index:
@@ -68,4 +68,4 @@ rule index:
     message:
         "Listing all results"
     shell:
-        STAGE
+        STAGE_WITH_TICKET_ONLY

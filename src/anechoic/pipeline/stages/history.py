@@ -13,12 +13,13 @@ from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import store
 from anechoic.pipeline.plan import identifier
 from anechoic.pipeline.standing import DRIFTS, read_verdict
-from anechoic.pipeline.tickets import ChamberTicket, write_receipt
+from anechoic.pipeline.tickets import WORK, ChamberTicket, write_receipt
 
 
-def run(receipt: Path, ticket_file: Path, *receipts: Path) -> None:
+def run(receipt: Path, ticket_file: Path) -> None:
     ticket: ChamberTicket = store.load(ticket_file)
-    computed, visits = {each.parent.name for each in receipts}, []
+    computed = store.load(WORK / "plan.npz").chambers[identifier(ticket.name)]
+    visits = []
     for name in ticket.campaigns:
         folder, current = ticket.folder / name, identifier(name) in computed
         files = [path for p in POLARIZATIONS if (path := folder / f"{p}.nc").is_file()]

@@ -10,6 +10,6 @@ from anechoic.pipeline.standing import INDEX, index_page
 from anechoic.pipeline.tickets import write_receipt
 
 
-def run(receipt: Path, ticket_file: Path, *_receipts: Path) -> None:
+def run(receipt: Path, ticket_file: Path) -> None:
     write_text(INDEX, index_page(store.load(ticket_file)))
     write_receipt(receipt, [INDEX])
