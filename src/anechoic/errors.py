@@ -8,6 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from anechoic.streams import escape_unprintable
+
+CLOSE_THE_FILE = (
+    "If it is open in another program, close it and run again. If not, check the permissions"
+)
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -46,7 +52,11 @@ def refuse(file: object, place: str, what: str, remedy: str = "") -> InputError:
 
 @contextmanager
 def exit_with_message() -> Iterator[None]:
-    """End the process with one plain message where the fault is the input's or the machine's."""
+    """End the process with one plain message where the fault is the input's or the machine's.
+
+    Every command, every job and the workflow itself start here.
+    """
+    escape_unprintable()
     try:
         yield
     except InputError as error:
@@ -56,6 +66,8 @@ def exit_with_message() -> Iterator[None]:
         sys.exit(1)
     except OSError as error:
         remedy = "Check the free disk space and the permissions, then run again"
+        if isinstance(error, PermissionError):
+            remedy = CLOSE_THE_FILE
         what = error.strerror or str(error)
         sys.exit(f"error: {Problem(str(error.filename or ''), '', what, remedy)}")
     except KeyboardInterrupt:

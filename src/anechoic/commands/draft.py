@@ -9,6 +9,7 @@ import typer
 
 from anechoic.errors import refuse
 from anechoic.files import write_text
+from anechoic.streams import print_data
 
 
 def draft(
@@ -26,7 +27,7 @@ def draft(
             raise refuse(path, "", "The file exists, and is never overwritten", remedy)
     text = draft_text(folder)
     if show:
-        print(text, end="")
+        print_data(text)
         return
     write_text(folder / "campaign.yaml", text)
     print(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,6 @@ def init(
 ) -> None:
     """Write a lab folder that holds the simulated example."""
     launch.init(folder)
-    print(
-        f"Wrote {folder}, with a simulated example. Next: anechoic run {shlex.quote(str(folder))}"
-    )
+    # cmd.exe knows only double quotes, and no path on Windows holds one.
+    quoted = f'"{folder}"' if sys.platform == "win32" else shlex.quote(str(folder))
+    print(f"Wrote {folder}, with a simulated example. Next: anechoic run {quoted}")

@@ -60,6 +60,4 @@ def verify(
 
 def _say(line: str) -> None:
     """Names come from the archive, so none may start a line of its own or steer the terminal."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))

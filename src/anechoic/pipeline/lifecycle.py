@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from anechoic.errors import InputError, exit_with_message
-from anechoic.files import PERMIT_VARIABLE
+from anechoic.files import PERMIT_VARIABLE, remove
 from anechoic.pipeline import stopping, store
 from anechoic.pipeline.plan import Plan, identifier, make_plan
 from anechoic.pipeline.tickets import DATA, WORK, tidy, void_outdated
@@ -89,7 +89,7 @@ def _lock() -> None:
 def _issue_permit() -> None:
     """Let this run's jobs write results, and no longer those that an earlier run left behind."""
     for earlier in WORK.glob("permit-*"):
-        earlier.unlink()
+        remove(earlier)
     permit = WORK / f"permit-{os.urandom(6).hex()}"
     permit.touch()
     os.environ[PERMIT_VARIABLE] = str(permit.absolute())

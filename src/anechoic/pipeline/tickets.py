@@ -10,10 +10,11 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from anechoic.files import PARTIAL_SUFFIX, sha256, write_text
+from anechoic.files import PARTIAL_SUFFIX, remove, sha256, write_text
 
 DATA = Path("data")
 RESULTS = Path("results")
@@ -77,12 +78,13 @@ def tidy(receipts: Iterable[Path]) -> None:
     """Void the receipts of results that are gone or changed, and sweep up after a kill."""
     for receipt in filter(Path.is_file, receipts):
         if not _holds(receipt):
-            receipt.unlink(missing_ok=True)
+            remove(receipt)
     for partial in sorted(RESULTS.rglob(f".*{PARTIAL_SUFFIX}")):
         if partial.is_dir():
             shutil.rmtree(partial, ignore_errors=True)
         else:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):  # one that is still open is left for the next run
+                partial.unlink()
 
 
 def void_outdated(receipts: Iterable[Path], folders: Iterable[Path]) -> None:
@@ -94,7 +96,7 @@ def void_outdated(receipts: Iterable[Path], folders: Iterable[Path]) -> None:
     newest_ns = max((folder / "ticket.npz").stat().st_mtime_ns for folder in folders)
     for receipt in filter(Path.is_file, receipts):
         if receipt.stat().st_mtime_ns < newest_ns:
-            receipt.unlink()
+            remove(receipt)
 
 
 def _holds(receipt: Path) -> bool:
