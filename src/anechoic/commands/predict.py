@@ -10,6 +10,8 @@ from typing import Annotated
 
 import typer
 
+from anechoic.streams import output_starts_a_file, print_data
+
 
 def predict(
     campaign: Annotated[
@@ -20,16 +22,16 @@ def predict(
 ) -> None:
     """Print a model's normalized site attenuation for each setup, as CSV."""
     from anechoic import prediction
-    from anechoic.outputs.table import as_text, decimals
+    from anechoic.outputs.table import as_text, decimals, marked_as_utf8
 
     result = prediction.predict(campaign, model, prediction.parse_frequencies(mhz))
     for notice in result.notices:
         print(f"note: {notice}", file=sys.stderr)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as the CSV files are
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
     writer.writerow(["setup", "frequency_mhz", "nsa_db", "coupling_db"])
     frequencies = [f"{value:.12g}" for value in result.frequency_mhz]
     for name, nsa, coupling in zip(result.setups, result.nsa_db, result.coupling_db, strict=True):
         columns = frequencies, decimals(nsa), decimals(coupling)
         writer.writerows((as_text(name), *row) for row in zip(*columns, strict=True))
+    print_data(marked_as_utf8(table.getvalue()) if output_starts_a_file() else table.getvalue())

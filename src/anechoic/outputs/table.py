@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,10 +14,24 @@ from anechoic.analysis.bands import Status
 if TYPE_CHECKING:
     import xarray as xr
 
+BYTE_ORDER_MARK = "\ufeff"
+
+# What makes a cell a formula: these signs, also in their full-width and small forms, or a tab.
+_FORMULA = r"(?:\s*[-=+@－＝＋＠﹣﹦﹢﹫]|[\t\r])"
+# A spreadsheet that splits rows at semicolons or tabs does not heed the quotes round our cells.
+# There a cell also starts after each of those and after a line break, and may open with quotes.
+_FORMULA_START = re.compile(rf'\A(?={_FORMULA})|(?<=[;\t\r\n])(?=[ "]*{_FORMULA})')
+
 
 def as_text(label: str) -> str:
-    """A user's label in a form that no spreadsheet takes for a formula."""
-    return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
+    """A user's label, with an apostrophe wherever a spreadsheet could see a formula start."""
+    # Before Python 3.13, the csv module would let a carriage return on its own end the row.
+    return re.sub(r"\r(?!\n)", "\n", _FORMULA_START.sub("'", label))
+
+
+def marked_as_utf8(table: str) -> str:
+    """Excel reads a file in the local code page unless it starts with a byte-order mark."""
+    return table if table.isascii() else BYTE_ORDER_MARK + table
 
 
 def decimals(values: np.ndarray) -> list[str]:
@@ -48,4 +63,4 @@ def dataset_csv(dataset: xr.Dataset) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows(zip(*columns.values(), strict=True))
-    return text.getvalue()
+    return marked_as_utf8(text.getvalue())

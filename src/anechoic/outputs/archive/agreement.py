@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anechoic.outputs.archive.outcome import MEASUREMENT_TOLERANCE_DB, MODEL_TOLERANCE_DB
+from anechoic.outputs.table import BYTE_ORDER_MARK, as_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,7 +59,11 @@ def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[D
 
 
 def table(archived_csv: str, fresh_csv: str) -> Iterator[Difference]:
-    archived, fresh = (list(csv.reader(io.StringIO(text))) for text in (archived_csv, fresh_csv))
+    """Release 0.1.0 wrote no byte-order mark, and guarded only a name's start against formulas."""
+    archived, fresh = (
+        list(csv.reader(io.StringIO(text.removeprefix(BYTE_ORDER_MARK))))
+        for text in (archived_csv, fresh_csv)
+    )
     if len(archived) != len(fresh) or len({*map(len, archived)}) != 1:
         yield "", "Its rows are not the recomputed ones"
         return
@@ -68,6 +73,8 @@ def table(archived_csv: str, fresh_csv: str) -> Iterator[Difference]:
             yield heading, "The recomputed table has no such column"
             continue
         for line, (old, new) in enumerate(zip(column, columns[heading], strict=True), 1):
+            if heading == "setup" and old != new and as_text(old) == new:
+                continue
             if old != new and not (heading.endswith("_db") and _rounded_apart(old, new)):
                 yield f"line {line}, {heading}", f"Archived as {old!r}, recomputed as {new!r}"
                 break

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from anechoic.analysis.verdict.curves import Curve
-from anechoic.outputs.table import as_text, decimals
+from anechoic.outputs.table import as_text, decimals, marked_as_utf8
 
 COLUMNS = (
     "measured_db",
@@ -39,4 +39,4 @@ def points_csv(curves: Sequence[Curve], simulated: bool) -> str:
             ["simulated" if simulated else "measured"] * count,
         ]
         writer.writerows(zip(*columns, strict=True))
-    return text.getvalue()
+    return marked_as_utf8(text.getvalue())
