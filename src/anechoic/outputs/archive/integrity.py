@@ -11,8 +11,9 @@ import bagit
 
 from anechoic.errors import Problem, refuse
 from anechoic.files import sha256
+from anechoic.outputs.archive.names import relocated
 from anechoic.outputs.archive.record import DIGEST_LENGTH, RECORD, Record, read_record
-from anechoic.outputs.archive.unpacking import unpack
+from anechoic.outputs.archive.unpacking import unpack, unpacked_places
 
 TAG_MANIFEST = "tagmanifest-sha256.txt"
 TAG_FILES = ("bagit.txt", "bag-info.txt", "manifest-sha256.txt", TAG_MANIFEST)
@@ -25,31 +26,40 @@ logging.getLogger("bagit").addHandler(logging.NullHandler())  # its findings are
 
 
 def open_bag(archive: Path, bag: Path) -> tuple[Record | None, dict[str, str], list[Problem]]:
-    """Unpack into ``bag``. Gives the record, each file's SHA-256, and one fault a file at most."""
+    """Unpack into ``bag``. Gives the record, each file's SHA-256, and one fault a file at most.
+
+    Faults name files as the archive does. The record, also the copy in ``bag``, and the checksums
+    name them as they were unpacked, which differs for a name that Windows cannot hold.
+    """
     faults = dict.fromkeys(unpack(archive, bag), "Changed: it is damaged inside the zip")
-    files = sorted(path for path in bag.rglob("*") if path.is_file())
-    found = {path.relative_to(bag).as_posix(): sha256(path) for path in files}
-    info = (bag / "bag-info.txt").read_bytes() if "bag-info.txt" in found else b""
+    places = unpacked_places(archive)
+    files = {name: bag / place for name, place in places.items()}
+    found = {name: sha256(path) for name, path in files.items()}
+    info = files["bag-info.txt"].read_bytes() if "bag-info.txt" in found else b""
     if RECORD not in found and b"anechoic" not in info:
         what = "This is not an archive of anechoic: it holds no data/archive.json"
         raise refuse(archive, "", what, "Name a zip from results/archive")
     read = read_record(bag, archive)
     listed = _against_record(archive, *read, found) if read else _no_record(found)
-    for name, what in (*_against_manifests(bag, found), *listed):
+    for name, what in (*_against_manifests(files, found), *listed):
         faults.setdefault(name, what)
-    if not faults:
+    record = read[0] if read else None
+    if record and any(name != place for name, place in places.items()):
+        record = relocated(record, places)
+        (bag / RECORD).write_bytes(record.to_json())
+    elif not faults:  # the library can check only a bag whose files have kept their names
         faults.update(_against_bagit(bag))
     problems = [Problem(name, "", what) for name, what in sorted(faults.items())]
-    return read[0] if read else None, found, problems
+    return record, {places[name]: checksum for name, checksum in found.items()}, problems
 
 
-def _against_manifests(bag: Path, found: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _against_manifests(files: dict[str, Path], found: dict[str, str]) -> Iterator[tuple[str, str]]:
     yield from ((name, MISSING) for name in TAG_FILES if name not in found)
     payload = {name for name in found if name.startswith("data/")}
     tags = found.keys() - payload - {TAG_MANIFEST}
     for manifest, present in (("manifest-sha256.txt", payload), (TAG_MANIFEST, tags)):
         if manifest in found:
-            lines = filter(None, (bag / manifest).read_bytes().splitlines())
+            lines = filter(None, files[manifest].read_bytes().splitlines())
             rows = [re.fullmatch(rb"([0-9a-fA-F]{64})[ \t]+\*?(.+)", line) for line in lines]
             if not all(rows):
                 yield manifest, "Changed: a line of it cannot be read"

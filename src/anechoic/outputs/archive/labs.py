@@ -4,17 +4,30 @@ from __future__ import annotations
 
 import os
 import shutil
-from pathlib import Path
-from typing import TYPE_CHECKING
+import sys
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, Any
 
 from anechoic.lab.folder import Lab
-from anechoic.lab.spec import SpecT
-from anechoic.lab.yaml_file import Document
-from anechoic.outputs.archive.names import stays_inside
+from anechoic.lab.spec import SpecT, validate
+from anechoic.lab.yaml_file import Document, read_yaml
+from anechoic.outputs.archive.names import portable_name, portable_paths, stays_inside
 from anechoic.outputs.archive.record import Record, Sources
 
 if TYPE_CHECKING:
+    from anechoic.errors import Problem
     from anechoic.ingest.measured import Measured
+    from anechoic.lab.antenna import Antenna
+    from anechoic.lab.campaign import Campaign
+    from anechoic.lab.chamber import Chamber
+
+ON_WINDOWS = sys.platform == "win32"
+
+_HIDE_WILDCARDS = str.maketrans("*?", "\ufdd0\ufdd1")  # code points that are no characters
+_SHOW_WILDCARDS = str.maketrans("\ufdd0\ufdd1", "*?")
 
 
 class RecordingLab(Lab):
@@ -46,14 +59,19 @@ class ArchivedLab(Lab):
     """An archive's inputs, laid out as a lab folder in the current folder, which must be empty.
 
     Paths in the YAML files are looked up in the record and never followed, so nothing else is read.
+    On Windows a file whose name it cannot hold lies under a portable one. Chambers, antennas and
+    campaigns keep their names all the same.
     """
 
     def __init__(self, record: Record, bag: Path) -> None:
         super().__init__(Path("data"))
-        self.places = {
-            name: Path(name if stays_inside(name) else f".outside/{index}/{Path(entry.file).name}")
+        paths = {
+            name: name if stays_inside(name) else f".outside/{index}/{Path(entry.file).name}"
             for index, (name, entry) in enumerate(record.inputs.items())
         }
+        portable = portable_paths(paths.values()) if ON_WINDOWS else {}
+        self.places = {name: Path(portable.get(path, path)) for name, path in paths.items()}
+        self._any_renamed = any(path != place for path, place in portable.items())
         for name, place in self.places.items():
             place.parent.mkdir(parents=True, exist_ok=True)
             try:  # a link takes no space, however often a record names one file
@@ -62,7 +80,7 @@ class ArchivedLab(Lab):
                 shutil.copyfile(bag / record.inputs[name].file, place)
         self._names = {place: name for name, place in self.places.items()}
         self._targets = {
-            (self.places[name].parent, written): self.places[to]
+            (self.places[name].parent, _with_slashes(written)): self.places[to]
             for name, paths in record.paths.items()
             for written, to in paths.items()
         }
@@ -71,6 +89,63 @@ class ArchivedLab(Lab):
         return self._names.get(Path(os.path.normpath(path))) or super().name_of(path)
 
     def locate(self, folder: Path, written: str) -> Path:
-        if (folder, written) not in self._targets:
-            raise ValueError(f"The archive holds no file for '{written}'")
-        return self._targets[folder, written]
+        if target := self._targets.get((folder, _with_slashes(written))):
+            return target
+        if self._any_renamed and (matched := folder / written) in self._names:  # by a pattern
+            return matched
+        raise ValueError(f"The archive holds no file for '{written}'")
+
+    def names(self, kind: str) -> dict[str, Path]:
+        return {self._in_lab(path).stem: path for path in super().names(kind).values()}
+
+    def campaign_folders(self) -> dict[str, Path]:
+        return {self._campaign_name(path): path for path in super().campaign_folders().values()}
+
+    def chamber(self, path: Path) -> Chamber:
+        return replace(super().chamber(path), name=self._in_lab(path).stem)
+
+    def antenna(self, path: Path) -> Antenna:
+        return replace(super().antenna(path), name=self._in_lab(path).stem)
+
+    def sound_part(self, path: Path, *args: Any, **options: Any) -> tuple[Campaign, list[Problem]]:
+        place = self.places.get(path.as_posix(), path)
+        campaign, problems = super().sound_part(place, *args, **options)
+        return replace(campaign, name=self._campaign_name(campaign.document.path.parent)), problems
+
+    def _in_lab(self, place: Path) -> PurePosixPath:
+        """The path that a file had in the lab folder."""
+        return PurePosixPath(self.name_of(place))
+
+    def _campaign_name(self, folder: Path) -> str:
+        files = (place for place in self._names if place.parent == folder)
+        return next((self._in_lab(place).parent.name for place in files), folder.name)
+
+    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+        if not self._any_renamed:
+            return super()._read(schema, path)
+        document = read_yaml(path)
+        written = [name for folder, name in self._targets if folder == path.parent]
+        document = replace(document, data=_with_portable_patterns(document.data, written))
+        return validate(schema, document, partial(self.locate, path.parent)), document
+
+
+def _with_slashes(written: str) -> str:
+    """A pattern's matches are recorded with backslashes on Windows, and with slashes elsewhere."""
+    return written.replace("\\", "/")
+
+
+def _with_portable_patterns(value: Any, files: list[str]) -> Any:
+    """YAML values, in which a pattern for some of these files finds them under portable names."""
+    if isinstance(value, dict):
+        return {key: _with_portable_patterns(item, files) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_portable_patterns(item, files) for item in value]
+    if not isinstance(value, str) or not {"*", "?"} & {*value}:
+        return value
+    pattern = _with_slashes(value.strip())
+    if not any(fnmatchcase(file.lower(), pattern.lower().replace("[", "[[]")) for file in files):
+        return value
+    # The wildcards are themselves not allowed in a name, so they are hidden for a moment.
+    parts = pattern.translate(_HIDE_WILDCARDS).split("/")
+    portable = "/".join(part if part == "." else portable_name(part) for part in parts)
+    return portable.translate(_SHOW_WILDCARDS)

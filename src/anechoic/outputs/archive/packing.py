@@ -14,7 +14,7 @@ from pathlib import Path
 
 from anechoic.errors import refuse
 from anechoic.files import creating
-from anechoic.outputs.archive.names import plain
+from anechoic.outputs.archive.names import plain, portable_name, portable_paths, relocated
 from anechoic.outputs.archive.record import FORMAT_VERSION, RECORD, Record
 from anechoic.outputs.archive.unpacking import unpacked_limit_bytes
 
@@ -50,6 +50,8 @@ def versions() -> dict[str, str]:
 
 def pack(record: Record, files: dict[str, Path], path: Path) -> None:
     """Write the archive whole or not at all. ``files`` gives the source of each place in it."""
+    places = portable_paths(files)
+    record, files = relocated(record, places), {places[name]: files[name] for name in files}
     with creating(path) as partial:
         size = _write(record, files, partial, zipfile.ZIP_DEFLATED)
         if size > unpacked_limit_bytes(partial.stat().st_size):  # it would pass for a zip bomb
@@ -58,7 +60,8 @@ def pack(record: Record, files: dict[str, Path], path: Path) -> None:
 
 def _write(record: Record, files: dict[str, Path], path: Path, method: int) -> int:
     expected = {e.file: e.sha256 for e in (*record.inputs.values(), *record.results.values())}
-    top, moment = plain(record.name), datetime.fromisoformat(record.created).timetuple()[:6]
+    top = portable_name(plain(record.name))
+    moment = datetime.fromisoformat(record.created).timetuple()[:6]
     with zipfile.ZipFile(path, "w") as archive:
 
         def add(name: str, content: bytes) -> str:

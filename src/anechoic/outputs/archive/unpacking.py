@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 
 from anechoic.errors import InputError, refuse
-from anechoic.outputs.archive.names import stays_inside
+from anechoic.outputs.archive.names import portable_paths, stays_inside
 
 MAX_MEMBERS = 20_000
 MAX_DEPTH = 64
@@ -28,17 +28,30 @@ def unpacked_limit_bytes(packed_bytes: int) -> int:
 
 def unpack(archive: Path, bag: Path) -> list[str]:
     """Put the bag's files into the new folder ``bag``, and name those that are damaged."""
+    with _open_zip(archive) as opened:
+        _check_sizes(archive, opened.infolist(), bag.parent)
+        members = _members(archive, opened.infolist())
+        return [
+            name
+            for name, place in portable_paths(members).items()
+            if not _extract(archive, opened, members[name], bag / place)
+        ]
+
+
+def unpacked_places(archive: Path) -> dict[str, str]:
+    """Where ``unpack`` puts each file: under its own name, unless Windows cannot hold that."""
+    with _open_zip(archive) as opened:
+        return portable_paths(_members(archive, opened.infolist()))
+
+
+def _open_zip(archive: Path) -> zipfile.ZipFile:
     if not archive.is_file():
         raise refuse(archive, "", "There is no such file", "Name a zip from results/archive")
     try:
-        opened = zipfile.ZipFile(archive)
+        return zipfile.ZipFile(archive)
     except _BROKEN:
         what = "This is not a zip file, or it is damaged or cut short"
         raise refuse(archive, "", what, ANOTHER_COPY) from None
-    with opened:
-        _check_sizes(archive, opened.infolist(), bag.parent)
-        members = _members(archive, opened.infolist())
-        return [n for n, m in members.items() if not _extract(archive, opened, m, bag / n)]
 
 
 def _check_sizes(archive: Path, members: list[zipfile.ZipInfo], folder: Path) -> None:
