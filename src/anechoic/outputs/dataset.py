@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from anechoic.analysis.bands import TERMS, Status
 from anechoic.analysis.comparison import compare
@@ -16,6 +17,7 @@ from anechoic.analysis.modelling import Answer
 from anechoic.errors import refuse
 from anechoic.files import replacing
 from anechoic.ingest.measured import Measured, Sweep
+from anechoic.outputs import netcdf
 from anechoic.physics.scene import POLARIZATIONS, SURFACES
 from anechoic.version import __version__
 
@@ -169,7 +171,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             encoding[str(name)] = {"zlib": variable.size > 1000, "complevel": 1, **flags}
     with replacing(path) as partial:
         try:
-            dataset.to_netcdf(partial, engine="netcdf4", format="NETCDF4", encoding=encoding)
+            with netcdf.writing(partial) as file:
+                dataset.dump_to_store(NetCDF4DataStore(file), encoding=encoding)
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise OSError(None, str(error), str(path)) from error
 
@@ -177,7 +180,9 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
 def open_dataset(path: str | os.PathLike[str]) -> xr.Dataset:
     """Load a dataset of this or an earlier release into memory, and close its file."""
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4").drop_encoding()
+        with netcdf.reading(Path(path).expanduser()) as file:
+            dataset = xr.open_dataset(NetCDF4DataStore(file)).load().drop_encoding()
+        dataset.set_close(None)
     except (OSError, ValueError) as error:
         what = f"The dataset cannot be opened: {getattr(error, 'strerror', None) or error}"
         raise refuse(path, "", what, "Check the path, or run the workflow again") from None

@@ -26,9 +26,9 @@ class Results:
 
     @classmethod
     def read(cls, path: Path, names: Sequence[str] = NEEDED) -> Results:
-        import netCDF4
+        from anechoic.outputs import netcdf
 
-        with netCDF4.Dataset(path) as file:
+        with netcdf.reading(path) as file:
             file.set_auto_mask(False)
             arrays = {name: file[name][:] for name in names if name in file.variables}
             attrs = {name: file.getncattr(name) for name in file.ncattrs()}
