@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -39,8 +41,24 @@ class RecordingLab(Lab):
         self._current: dict[str, Path] = {}
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
-        self._current = self._paths.setdefault(self.name_of(path), {})
-        return super()._read(schema, path)
+        with self._noting_in(self._paths.setdefault(self.name_of(path), {})):
+            return super()._read(schema, path)
+
+    def sound_part(self, path: Path, *args: Any, **options: Any) -> tuple[Campaign, list[Problem]]:
+        own: dict[str, Path] = {}
+        with self._noting_in(own):
+            campaign, problems = super().sound_part(path, *args, **options)
+        self._paths.setdefault(self.name_of(campaign.document.path), {}).update(own)
+        return campaign, problems
+
+    @contextmanager
+    def _noting_in(self, paths: dict[str, Path]) -> Iterator[None]:
+        """One YAML file's paths are noted here, also after another file was read in between."""
+        outer, self._current = self._current, paths
+        try:
+            yield
+        finally:
+            self._current = outer
 
     def locate(self, folder: Path, written: str) -> Path:
         self._current[written] = super().locate(folder, written)
