@@ -53,6 +53,7 @@ def anritsu(*codes, points=3):
         "Vertical Units: {}\n" + HEAD,
         "Trace Data:(Unit:{})\n" + HEAD,
         "# Level in {}\n" + HEAD,
+        "All levels are in {}\n" + HEAD,
         "Trace 1,,{},-1,-1\nx-Unit,Hz\n",
     ],
 )
@@ -82,6 +83,7 @@ def test_a_linear_field_strength_is_converted(write):
         ("Trace 1,,Amps,-1,-1\n" + HEAD, None, ["level-unit-unknown"]),
         ("Frequency (Hz),Level (dBxyz)\n", None, ["level-unit-unknown"]),
         ("Ref Level,90,dBuV/m\n" + HEAD, "dBuV/m", ["level-unit-guessed"]),
+        ("Y Unit,dBuV/m\nFrequency (Hz),Level (dB)\n", "dBuV/m", []),
         ("Ref Level,0,dBm\nUnit under test: A 7\n" + HEAD, None, []),
         ("Format,SWR\nFrequency (Hz),Formatted Data\n", "VSWR", ["not-decibels"]),
     ],
@@ -105,6 +107,8 @@ TIMES = "0,-41\n50,-42\n100,-43\n"
 TWO_PORT = "".join(f"{x} -12 20 -30 -40 -31 90 -20 150\n" for x in (0, 0.1, 0.2))
 OTHER_SWEEPS = [
     *(f"# {unit} S DB R 50\n{TWO_PORT}" for unit in ("s", "ms", "SEC", "dBm", "deg")),
+    f"# us DB R 50\n{TWO_PORT}",
+    f"# S DB R 50 s\n{TWO_PORT}",
     f"[Version] 2.0\n# s S DB R 50\n[Number of Ports] 2\n[Network Data]\n{TWO_PORT}",
     f"!S2P File: Measurements: S11, S21, S12, S22:CW Time Sweep\n# GHz S DB R 50\n{TWO_PORT}",
     f"! Sweep type: POWER\n# S DB R 50\n{TWO_PORT}",

@@ -38,6 +38,10 @@ ALONG_A_LINE = {
     "pairs between tabs": (pairs(HERTZ, separator="\t"), None, {NO_UNIT}),
     "pairs in MHz": (pairs(MHZ, separator=" "), None, {NO_UNIT, GUESSED}),
     "pairs under headings": (HEAD.replace("MHz", "Hz") + pairs(HERTZ), None, set()),
+    "pairs under a title": ("Sweep" + "," * 77 + "\n" + pairs(HERTZ), None, {NO_UNIT}),
+    "pairs with a blank": ("2e7,n/a," + pairs(HERTZ), None, {NO_UNIT, "values-blank"}),
+    "pairs between semicolons": (pairs(HERTZ, 1).replace("\n", ";"), None, {NO_UNIT}),
+    "spaced pairs between commas": (pairs(HERTZ, 1, " ").replace("\n", ", "), None, {NO_UNIT}),
     "two pairs a line": (pairs(HERTZ, 2), None, {NO_UNIT}),
     "four pairs a line": (pairs(HERTZ, 4), None, {NO_UNIT}),
     "two bare lines": (joined(*HERTZ) + joined(*VALUES), None, {NO_UNIT}),
@@ -72,6 +76,7 @@ def test_a_table_that_could_run_either_way_is_refused(write):
     "text",
     [
         "30,41,42,43,44,45\n",
+        "Markers,1e8,2e8,3e8\nf (MHz),A,B,C\n30,41,42,43\n",
         "f (MHz),A,B,C,D,E\n30,41,80,43,200,45\n",
         "f (MHz),1,2,3,4\n30,41,42,43,44\n",
         "30,41,42,43,44\n40,41,42,43,44\n",

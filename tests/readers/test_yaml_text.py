@@ -12,7 +12,7 @@ WESTERN = [
     *("Mitte-Höhe-1", "Größe", "Prüfstelle für Geräte", "MitteÜber", "Ü-1", "„Süd“ – 3 m"),
     *("côté arrière à 1 m", "l’entrée", "« Cœur créé »", "Compañía Eléctrica", "Posição nº 2"),
     *("Città più", "Søren Ærø, Müller & José", "Åbo pääovi", "Þórður", "23 °C ± 2", "dBµV, 9 m²"),
-    *("Ø 1,5 m × 2 m", "AÇÃO", "Firma® 5 €", "20\xa0°C"),
+    *("Ø 1,5 m × 2 m", "AÇÃO", "Neðri hæð", "1ère et 2ème", "freqüència", "Firma® 5 €", "20\xa0°C"),
 ]
 OTHERS = {
     "gbk": ["中心水平", "左", "前后", "后-1", "右H", "北", "暗室"],
@@ -21,8 +21,18 @@ OTHERS = {
     "cp949": ["중앙", "앞"],
     "cp1251": ["Центр", "ось", "Pos-Г"],
     "cp1253": ["Κέντρο"],
-    "cp1250": ["Střed", "Přední", "Měření", "Środek", "Tył", "Wysokość", "Első", "Faţă"],
-    "cp1254": ["Sağ kapı", "Giriş"],
+    "cp1250": [
+        "Střed",
+        "Přední",
+        "Měření",
+        "Środek",
+        "Tył",
+        "Wysokość",
+        "Első",
+        "Elöl-hátsó-felső",
+        "Faţă",
+    ],
+    "cp1254": ["Sağ kapı", "Giriş", "Arkası", "Doğu"],
     "cp850": ["Höhe", "Süd", "côté"],
 }
 

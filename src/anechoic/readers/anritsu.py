@@ -13,11 +13,11 @@ _SETUP = re.compile(r"(?ms)^# ?Begin (TRACE \w) Setup(.*?)(?=^# ?(?:Begin|Setup 
 
 
 def has_numbered_points(text: str) -> bool:
-    return "P_0=" in text[:65536]
+    return "P_0=" in text[:65536] or "\nP_0," in text[:65536]
 
 
 def without_point_numbers(text: str) -> str:
-    return re.sub(r"(?m)^P_\d+=", "", text)
+    return re.sub(r"(?m)^P_\d+[=,]", "", text)
 
 
 def apply_setups(blocks: list[Block], text: str) -> None:
@@ -26,7 +26,7 @@ def apply_setups(blocks: list[Block], text: str) -> None:
 
     def setting(key: str, block: Block) -> tuple[int, int] | None:
         """A whole number from the trace's settings, and its line."""
-        pattern = re.compile(rf"(?m)^{key}=([0-9]{{1,9}})(?:[.,]0*)?[ \t]*$")
+        pattern = re.compile(rf"(?m)^{key}[=,]([0-9]{{1,9}})(?:[.,]0*)?[ \t,]*$")
         match = pattern.search(text, *setups.get(block.title, (0, len(text))))
         return (int(match[1]), text.count("\n", 0, match.start()) + 1) if match else None
 

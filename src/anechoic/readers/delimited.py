@@ -14,6 +14,7 @@ from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Bulk, Row, numbers_in
 from anechoic.readers.damage import check_bytes, check_last_line
 from anechoic.readers.finder import find_blocks
+from anechoic.readers.layouts import with_one_separator
 from anechoic.readers.units import names_frequency
 
 MAX_LINE_CHARACTERS = 250_000
@@ -46,6 +47,9 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
     sample = _sample(text)
     if sample and all(re.fullmatch(r'"[^"]+"', line) for line in sample):
         text = text.replace('"', "")  # A spreadsheet held each whole line in one cell.
+        sample = _sample(text)
+    if len(sample) == 1:
+        text = with_one_separator(text, sample[0])
         sample = _sample(text)
     separator = _separator(text, sample)
     lines = Lines(text, origin)

@@ -45,8 +45,9 @@ SETTING = re.compile(
 )
 # "Trace 1,,dBuV,-1,-1", "Trace Data:(Unit:dBm)" and "Level in dBm", but not "Level,-10,dBm".
 _TRACE_UNIT = re.compile(
-    r"(?i)\W*(?:(?:trace|scan)(?:[ _]?\w{1,2}| data)?|level|amplitude|field strength|values|y)"
-    r'[\s,;:="(\[]+(?:in |units?\W+)?([^\t,;"\]]+)'
+    r"(?i)\W*(?:(?:trace|scan)(?:[ _]?\w{1,2}| data)?|(?:all )?(?:level|amplitude|value)s?"
+    r"|field strength|y)"
+    r'[\s,;:="(\[]+(?:(?:are )?in |units?\W+)?([^\t,;"\]]+)'
 )
 # Tektronix puts the unit after a trace's name, which the user may have changed.
 _NAMED_TRACE = re.compile(r"[^,;]+[,;]{2}([^\W\d][^,;]*)(?:[,;]-?[\d.]+){2}[,;]*$")

@@ -14,7 +14,8 @@ _REACH = 8  # How many lines above the data the headings may stand.
 _TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
 _REMARKS = re.compile(r"(?i)comments?|remarks?|notes?|kommentar|bemerkung(en)?")
 _STRUCTURE = re.compile(
-    r"(?i)\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=.|marker information\b.*|mk\d+\W.*)\W*"
+    r"(?i)\W*(begin\b.*|end|data|trace data|\[\w+\]|sep=."
+    r"|marker information\b.*|mk\d+\W.*|markers?(?: ?\d+)?\W+(?:off|none))\W*"
 )
 
 

@@ -20,11 +20,25 @@ _BEYOND_ANY_LEVEL = 1e4
 _LOWEST_TOP_HZ = 5e3
 _TIME = re.compile(r"(?i)\W*(time|zeit|date|elapsed|sweep|frame|t\b)")
 _ONE_EACH = "Save the table with one frequency on each line, under 'Frequency (MHz)' or the like"
+_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_MARK = r"(?:[,;\t] ?| )"
+_SEPARATE_PAIRS = re.compile(
+    rf"{_NUMBER}({_MARK}){_NUMBER}(?!\1)({_MARK})(?:{_NUMBER}\1{_NUMBER}(?:\2|$)){{2}}"
+)
 
 
 class Rearranged(NamedTuple):
     rows: list[Row]
     notices: tuple[Notice, ...] = ()
+
+
+def with_one_separator(text: str, line: str) -> str:
+    """Makes "30e6,41.2;80e6,43.5;..." a plain list, if ``line`` of the text has that form."""
+    match = _SEPARATE_PAIRS.match(line)
+    # Without a point, or a sign after a comma, the commas may be decimal marks.
+    if not match or not re.search(r"\.|,-", line):
+        return text
+    return re.sub(rf"(?<=\d){match[2]}(?=\d|$)", match[1], text)
 
 
 def one_frequency_a_row(rows: list[Row], origin: Origin) -> Rearranged:
@@ -64,10 +78,12 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     below = [row for row in rows[k + 1 :] if row.numbers]
     if not below or any(not stop <= len(row.cells) <= len(top.cells) + 1 for row in below):
         return None
+    if any(not row.empty for row in rows[k + 1 : rows.index(below[0], k)]):
+        return None  # The rows below have headings of their own.
     values = [n.value for row in below for j, n in row.numbers.items() if j >= start]
     labels = [n.value for row in below for j, n in row.numbers.items() if j < start]
     corner = " ".join(top.cells[:start]).strip()
-    if not values:
+    if not values or (max(labels, default=0) > _BEYOND_ANY_LEVEL and not _TIME.match(corner)):
         return None
     if names_frequency(corner) and not _TIME.match(corner):
         # It heads the first column, unless that column cannot hold frequencies.
@@ -77,8 +93,6 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     units = all(number.unit in HERTZ for number in top.numbers.values())
     plain = units or min(frequencies) > _BEYOND_ANY_LEVEL > max(map(abs, values))
     if not plain:
-        if max(labels, default=0) > _BEYOND_ANY_LEVEL and not _TIME.match(corner):
-            return None
         if names_other_axis(corner) and not _TIME.match(corner):
             what = "The frequencies could run along this line or down the first column"
             raise origin.error(what, _ONE_EACH, top.line)
@@ -98,17 +112,21 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
 def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     """From row ``k`` on, each line holds several frequencies, each followed by its values."""
     first = rows[k]
-    if len(first.numbers) < 4 or list(first.numbers) != list(range(len(first.numbers))):
-        return None
-    opening = [number.value for number in first.numbers.values()]
-    size = next((n for n in (2, 3) if len(opening) >= 2 * n and _in_order(opening[::n])), 0)
-    if not size or any(len(row.cells) >= len(opening) for row in rows[:k][-1:]):
+    width = max(first.numbers) + 1
+    if len(first.numbers) < 4 or any(sum(map(bool, row.cells)) >= width for row in rows[:k][-1:]):
         return None  # A heading over each column says what it is.
+    for size in (2, 3):
+        leading = [first.numbers.get(j) for j in range(0, width, size)]
+        opening = [number.value if number else 0.0 for number in leading]
+        if width >= 2 * size and _in_order(opening):
+            break
+    else:
+        return None
     body = list(takewhile(lambda row: 0 in row.numbers, rows[k:]))
-    if len(body) > 1 and not _in_order([*opening[::size], body[1].numbers[0].value]):
+    if len(body) > 1 and not _in_order([*opening, body[1].numbers[0].value]):
         return None
     lines = [line for row in body for line in _lines(row)]
-    if any(len(line.numbers) % size for line in lines[:-1]):
+    if any(max(line.numbers) < size for line in lines[:-1]):
         return None
     points = [
         Row(
@@ -122,7 +140,7 @@ def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     ]
     frequencies = [point.numbers[0].value if 0 in point.numbers else 0.0 for point in points]
     values = [point.numbers[1].value for point in points if 1 in point.numbers]
-    if len(points) < 3 or not _in_order(frequencies):
+    if len(points) < 3 or not values or not _in_order(frequencies):
         return None
     plain = min(frequencies) > _BEYOND_ANY_LEVEL > max(map(abs, values))
     if not (plain or max(values) < 0 or _stand_out(frequencies, values)):

@@ -58,6 +58,12 @@ def settle_unit(
         or (None if stated in HERTZ else stated)
         or in_prose
     )
+    if (
+        series.unit == "dB"
+        and _is_field_strength(stated)
+        and _NEUTRAL_HEADING.fullmatch(series.name)
+    ):
+        series.unit = stated  # "Level (dB)" does not say relative to what.
     if series.unit:
         return
     if _LOOKS_LIKE_UNIT.match(written):
@@ -76,10 +82,14 @@ def unknown_unit(written: str, origin: Origin, line: int | None) -> Notice:
     return kinds.LEVEL_UNIT_UNKNOWN.of(origin.problem(what, remedy, line))
 
 
+def _is_field_strength(unit: str | None) -> bool:
+    return unit is not None and is_decibel(unit) and unit.endswith(("V/m", "A/m"))
+
+
 def _take_field_strength(series: Series, facts: Facts, origin: Origin) -> None:
     """A reference level in dBuV/m shows that the analyser was applying an antenna factor."""
     unit = value_unit_in(" ".join(facts.values.get("reference level", [])[:2]))
-    if not series.unit and unit and is_decibel(unit) and unit.endswith(("V/m", "A/m")):
+    if not series.unit and _is_field_strength(unit):
         series.unit = unit
         what = f"The values state no unit, and were taken to be in {unit} like the reference level"
         problem = origin.problem(what, "Head them with their unit", facts.lines["reference level"])

@@ -23,13 +23,13 @@ from anechoic.readers.damage import cut_last_line
 from anechoic.readers.facts import Facts
 from anechoic.readers.network_parameters import normalized, scattering
 from anechoic.readers.sweeps import check_stated_sweep, runs_along
-from anechoic.readers.units import HERTZ, spelled
+from anechoic.readers.units import HERTZ, SECONDS, spelled
 
 _OPTION = r"[kmg]?hz|[syzgh]|db|ma|ri|r(?:[ \t]*[-+(\d.][-+\d.,ej)]*)+"
 _OPTION_LINE = re.compile(rf"(?im)^[ \t]*#((?:[ \t]*(?>{_OPTION})(?![a-z]))*+)[ \t]*(?:!.*)?$")
-# Network analysers write the unit of a time or power sweep where that of frequency belongs.
-_OTHER_STIMULUS = re.compile(
-    r"(?im)^[ \t]*#[ \t]*(?![kmg]?hz\b)([^\s!]+)[ \t]+[syzgh][ \t]+(?:db|ma|ri)(?:[ \t]+r|[ \t]*$)"
+_ANY_OPTION_LINE = re.compile(
+    r"(?im)^[ \t]*#[ \t]*((?:\S+[ \t]+){1,3}(?:db|ma|ri)[ \t]+r[ \t]*\d[^!\n]{0,20}"
+    r"|\S+[ \t]+[syzgh][ \t]+(?:db|ma|ri)[ \t]*)(?:!|$)"
 )
 _ONE_PARAMETER = re.compile(r"(?i)(?:measurements?|param(?:eter)?s?)\W+(S\d\d)(?![\s,;]*S\d|\d)")
 _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
@@ -41,7 +41,7 @@ def is_touchstone(text: str, file: str) -> bool:
     start = re.sub(r"(?m)^[ \t]*!.*\n", "", text[:65536]).lstrip()
     if re.match(r"(?i)\[version\]\s*2", start):
         return True
-    if _OTHER_STIMULUS.search(start[:4096]):
+    if _other_stimulus(start[:4096]):
         return True
     named = _PORTS_IN_NAME.search(file)
     option = _OPTION_LINE.match(start) or (named and _OPTION_LINE.search(start))
@@ -54,6 +54,17 @@ def is_touchstone(text: str, file: str) -> bool:
         return True
     row = start[option.end() :].lstrip().partition("\n")[0]
     return not words and len(row.split()) == 9 and not re.search("[a-df-z]", row)
+
+
+def _other_stimulus(text: str) -> str | None:
+    """The unit of a time, power or phase sweep, which analysers write in place of "Hz"."""
+    option = _ANY_OPTION_LINE.search(text)
+    words = option[1].split() if option else []
+    if any(spelled(word) in HERTZ for word in words):
+        return None
+    if parameters := [word for word in words if word.lower() in "syzgh"]:
+        words.remove(parameters[-1])
+    return next((word for word in words if spelled(word) in (*SECONDS, "dBm", "deg")), None)
 
 
 @dataclass
@@ -150,8 +161,8 @@ def _assumptions(parts: _Parts, block: Block) -> Iterator[Notice]:
 
 def _take_options(parts: _Parts, line: str, number: int, origin: Origin) -> None:
     """Reads a line that starts with "#", which is the option line or else a comment."""
-    if other := _OTHER_STIMULUS.match(line):
-        raise InputError(runs_along(other[1], origin, number))
+    if unit := _other_stimulus(line):
+        raise InputError(runs_along(unit, origin, number))
     option = _OPTION_LINE.match(line)
     words = option[1].lower().split() if option else []
     if parts.options is None and option:

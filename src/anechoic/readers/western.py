@@ -17,11 +17,11 @@ _ALPHABETS = (
     "àèéìíòóùú",  # Italian
     "áéíóúèëïöü",  # Dutch
     "æøåéóòôü",  # Danish and Norwegian
-    "åäöéüõšž",  # Swedish, Finnish and Estonian
-    "áðéíóúýþæöø",  # Icelandic and Faroese
+    "åäöéüšž",  # Swedish and Finnish
+    "áðéíóúýþæö",  # Icelandic
     "áéíóúšž",  # Czech, Slovak and Slovene names that cp1252 can spell
 )
-_ONE_LETTER_WORDS = "àáéèíóåøöÀÉÈÅØÄÖÜ"
+_ONE_LETTER_WORDS = "àáéèíóåøöÀÁÉÈÅØÄÖÜ"
 _WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿŒœŠšŽžŸ]+")
 _PUNCTUATION = "\xa0\xad‘’‚“”„«»‹›–—…•"
 _SIGNS = "°±µ×÷€£¥¢§©®™·²³¹¼½¾ºª´‰¿¡"
@@ -33,14 +33,19 @@ _MISPLACED = re.compile(
             rf"[{_SIGNS}][^\x00-\x7f{_PUNCTUATION}]|[^\x00-\x7f{_PUNCTUATION}][{_SIGNS}]",
             r"(?<![\w.,)])[–—•‰][A-Za-z](?![A-Za-z])",
             r"[–—•‘’][@\[\\\]^_`{|}~]|[A-Za-z][“”„‚][a-z]",
+            r"‚(?![A-Za-z])|[¥¢§©®ª][@\[\\^_`{|~]",
             r"[a-z][À-ÖØ-Þ](?![a-zß])",
-            r"(?i:(?!ää|öö|äö|öä|åå|é[éèîïü]|ü[éí])[à-æè-ïò-öø-ü]{2})",
+            r"(?i:(?!ää|öö|äö|öä|åå|é[éèîïü]|ü[éèêí]|[óí]ó)[à-æè-ïò-öø-ü]{2})",
             # Central European and Turkish letters turn into these.
             r"[A-Za-z][£¥¿¡¼¾]|[£¥³¹¼¾][A-Za-z]|[A-Za-ln-z][³¹]|[a-z]±[a-z]",
-            r"(?i:œ(?![uil])|[èê][aeiou]|\bè[a-z]|[ìù][a-z]|[pt]ø[ei]|[õý]\b|\bý|\bð|\Bþ)",
+            r"(?i:œ(?![ui])|[èê][aeou]|[ae]è|\bè[^\Wmprsx]|[jkwz]ê|[ìù][a-z]|õ(?!e)|û[^\Wclmnrst])",
+            r"(?i:[aeopt]ø[ei]|[aeiouy]æ\b)|[a-z]Ÿ|Ÿ[a-z]",
         ]
     )
 )
+# Turkish turns into Icelandic letters, but has none of the Icelandic vowels.
+_TURKISH = re.compile(r"(?i)ý|\Bþ|ð(?!ur|ar\b)")
+_ICELANDIC = re.compile("(?i)[áéíóúæ]")
 
 
 def is_western(text: str) -> bool:
@@ -48,7 +53,11 @@ def is_western(text: str) -> bool:
     text = re.sub(r"([^\w\s])\1{2,}|[¿¡](?=[À-Ü])|(?<=é)[®™²]", " ", text)
     quotes = re.findall("[‘’“”„«»]", text)
     unpaired = len(quotes) == 1 and not re.search(r"\w[’”‘]", text)
-    return not (unpaired or _MISPLACED.search(text)) and all(map(_is_word, _WORD.findall(text)))
+    if unpaired or text.count("«") != text.count("»") or _MISPLACED.search(text):
+        return False
+    if _TURKISH.search(text) and not _ICELANDIC.search(text):
+        return False
+    return all(map(_is_word, _WORD.findall(text)))
 
 
 def _is_word(word: str) -> bool:

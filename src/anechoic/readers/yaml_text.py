@@ -27,8 +27,10 @@ def read_yaml_text(path: Path) -> str:
         k for k, note in comments if _STRAY.search(note) and not is_western(_as_cp1252(note))
     ]
     if any(_STRAY.search(value) for _, value in values):
-        # Other scripts in the comments show that the values are not in cp1252 either.
-        doubtful = [k for k, value in values if not is_western(_as_cp1252(value))] or foreign
+        doubtful = foreign  # Other scripts in the comments show that the file is not in cp1252.
+        if not is_western(_as_cp1252("\n".join(value for _, value in values))):
+            strays = [k for k, value in values if _STRAY.search(value)]
+            doubtful = [k for k, value in values if not is_western(_as_cp1252(value))] or strays
         if not doubtful:
             return _as_cp1252(text)
     else:
