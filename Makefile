@@ -28,8 +28,11 @@ $(READY): pyproject.toml constraints.txt
 	touch "$@"
 
 # Rewrites the pins from a fresh resolution: names and versions, never an address.
+# The old pins stay until the new list is complete.
 pin:
 	$(PYTHON) -m venv --clear build/pin
 	build/pin/bin/python -m pip install --quiet ".[dev,slurm]"
 	build/pin/bin/python -m pip list --format freeze --exclude anechoic --exclude pip \
-		--exclude setuptools > constraints.txt
+		--exclude setuptools > build/pin/constraints.txt
+	mv build/pin/constraints.txt constraints.txt
+	build/pin/bin/python -m pytest -q tests/test_pins.py

@@ -54,9 +54,3 @@ def test_the_physics_stands_alone():
         "anechoic.lab",
         "anechoic.readers",
     }
-
-
-def test_the_pins_name_no_address():
-    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
-    assert lines
-    assert all(re.fullmatch(r"[\w.-]+==[\w.!]+", line) for line in lines)
