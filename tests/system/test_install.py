@@ -11,6 +11,7 @@ import zipfile
 
 import pytest
 from labs import BOULDER, ROOT, campaign_file, edit
+from requirements import PINS_FILE, lower_bounds, oldest_python, parse_versions, read_pins
 from system.runs import assert_complete, results
 
 from anechoic.resources import EXAMPLE_PARTS
@@ -135,3 +136,72 @@ def test_an_editable_install_uses_the_checkout(checkout, tmp_path):
     where = call(python, "-c", "import anechoic; print(anechoic.snakefile())", cwd=tmp_path)
     assert where.strip() == str(checkout / "workflow" / "Snakefile")
     assert not list(tmp_path.rglob("bundled"))
+
+
+def find_python(version):
+    """An interpreter of this version, such as "3.13". The test is skipped if there is none."""
+    code = "import sys; print('%d.%d' % sys.version_info[:2], sys.executable)"
+    environment = os.environ | {"PYENV_VERSION": version}  # a pyenv shim runs only if selected
+    on_path = (shutil.which(f"python{version}", path=folder) for folder in os.get_exec_path())
+    for candidate in filter(None, (sys.executable, *on_path)):
+        done = subprocess.run(
+            [candidate, "-c", code], env=environment, capture_output=True, text=True
+        )
+        found, _, executable = done.stdout.strip().partition(" ")
+        if found == version:
+            return executable
+    pytest.skip(f"needs Python {version}: put a working python{version} on PATH")
+
+
+def install_and_run_the_example(interpreter, wheel, constraints, folder):
+    """Take the example to verified archives in a new environment, and return its Python.
+
+    The test tools are installed last, so that they cannot stand in for a missing dependency.
+    """
+    call(interpreter, "-m", "venv", folder / "env")
+    python, lab = folder / "env/bin/python", folder / "lab"
+    call(python, "-m", "pip", "install", "--constraint", constraints, wheel)
+    call(python, "-m", "anechoic", "init", lab)
+    call(python, "-m", "anechoic", "run", lab)
+    assert_complete(lab)
+    for archive in lab.glob("results/archive/*.zip"):
+        assert "verified" in call(python, "-m", "anechoic", "verify", archive)
+    call(python, "-m", "pip", "install", "--constraint", constraints, f"{wheel}[dev,slurm]")
+    return python
+
+
+def installed_versions(python):
+    return parse_versions(
+        call(python, "-m", "pip", "list", "--format=freeze", "--disable-pip-version-check")
+    )
+
+
+def run_tests(python, *arguments):
+    call(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *arguments, cwd=ROOT)
+
+
+@pytest.mark.slow
+def test_the_lower_bounds_work_on_the_oldest_python(wheel, tmp_path):
+    bounds, constraints = lower_bounds(), tmp_path / "lower-bounds.txt"
+    constraints.write_text("".join(f"{name}=={bound}\n" for name, bound in bounds.items()))
+    python = install_and_run_the_example(find_python(oldest_python()), wheel, constraints, tmp_path)
+    installed = installed_versions(python)
+    assert {name: installed[name] for name in bounds} == bounds
+    run_tests(
+        python,
+        "tests/readers",
+        "tests/system/test_install.py::test_the_sdist_gives_the_same_wheel",
+        # This test writes its samples with an argument that old scikit-rf lacks.
+        "--deselect=tests/readers/test_network_files.py::test_against_scikit_rf",
+        # Old libraries use what their own, newest, dependencies have since deprecated.
+        "-Wignore::DeprecationWarning",
+    )
+
+
+@pytest.mark.slow
+def test_the_pins_work_on_python_3_13(wheel, tmp_path):
+    python = install_and_run_the_example(find_python("3.13"), wheel, PINS_FILE, tmp_path)
+    installed = installed_versions(python)
+    unpinned = {name for name, _ in installed.items() - read_pins().items()}
+    assert unpinned == {"anechoic", "pip"}
+    run_tests(python, "tests/readers", "tests/test_pins.py")
