@@ -13,7 +13,8 @@ _SETUP = re.compile(r"(?ms)^# ?Begin (TRACE \w) Setup(.*?)(?=^# ?(?:Begin|Setup 
 
 
 def has_numbered_points(text: str) -> bool:
-    return "P_0=" in text[:65536] or "\nP_0," in text[:65536]
+    start = text[:65536]
+    return "P" in start and ("P_0=" in start or "\nP_0," in start)
 
 
 def without_point_numbers(text: str) -> str:

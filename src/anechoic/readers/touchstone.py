@@ -38,12 +38,14 @@ _PORTS_IN_NAME = re.compile(r"(?i)\.[syzgh](\d{1,2})p$")
 
 def is_touchstone(text: str, file: str) -> bool:
     """An option line before any data. A bare "#" could be a comment, so it needs more signs."""
-    start = re.sub(r"(?m)^[ \t]*!.*\n", "", text[:65536]).lstrip()
+    start, named = text[:65536], _PORTS_IN_NAME.search(file)
+    if not (named or "#" in start or "[" in start):
+        return False
+    start = re.sub(r"(?m)^[ \t]*!.*\n", "", start).lstrip()
     if re.match(r"(?i)\[version\]\s*2", start):
         return True
     if _other_stimulus(start[:4096]):
         return True
-    named = _PORTS_IN_NAME.search(file)
     option = _OPTION_LINE.match(start) or (named and _OPTION_LINE.search(start))
     if re.search(r"(?im)^[ \t]*#\s*[kmg]?hz\s+s\s+(db|ma|ri)\s+r\s", start[:4096]):
         return True
