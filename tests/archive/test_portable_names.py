@@ -100,9 +100,6 @@ def test_it_verifies_with_names_that_windows_holds(awkward_archive, tmp_path, mo
     verify_as_on_windows(awkward_archive, tmp_path, monkeypatch)
 
 
-@pytest.mark.xfail(
-    raises=anechoic.InputError, reason="Lab.sound_part reads campaign.yaml without Lab._read"
-)
 def test_a_pattern_may_itself_hold_such_a_name(awkward_lab, tmp_path, monkeypatch):
     folder = Path("data/campaigns", CAMPAIGN)
     (folder / "scan").rename(folder / "aux")

@@ -51,7 +51,9 @@ def test_the_latest_entry_on_or_before_the_date_is_used_in_any_order(tmp_path, d
 
 def test_a_new_certificate_changes_only_later_verdicts(tmp_path):
     earlier = write_campaign(tmp_path, cross(), name="earlier", date="2025-03-01")
-    later = write_campaign(tmp_path, cross(off_db=0.2, noisy=False), name="later", date="2026-03-01")
+    later = write_campaign(
+        tmp_path, cross(off_db=0.2, noisy=False), name="later", date="2026-03-01"
+    )
     before = verdict_of(earlier)
     entries = [{"date": "2024-06-03", "factors": "af.csv"}, NEW]
     write_yaml(tmp_path / "data/antennas/probe.yaml", {"calibrations": entries})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import unicodedata
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -108,13 +109,11 @@ class Lab:
         """The campaign as far as it loads, so that its traces are checked too, and its faults."""
         if path.is_dir():
             if (found := _yaml_named("campaign", path)) is None:
-                remedy = f"Write one, or draft it with: anechoic draft '{path}'"
+                remedy = f'Write one, or draft it with: anechoic draft "{path}"'
                 raise refuse(path, "", "The folder has no campaign.yaml", remedy)
             path = found
         settings = self.settings
-        document = read_yaml(path)
-        with todos.reported(document, self.names):
-            own = validate(CampaignSpec, document, partial(self.locate, path.parent))
+        own, document = self._read(CampaignSpec, path)
         spec = CampaignSpec.model_construct(chamber=own.chamber, setups=own.setups)
         spec = spec.under(settings.defaults, own)
 
@@ -168,8 +167,13 @@ class Lab:
         return reference
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
-        document = read_yaml(path)
-        return validate(schema, document, partial(self.locate, path.parent)), document
+        document = self._document(path)
+        is_campaign = schema is CampaignSpec
+        with todos.reported(document, self.names) if is_campaign else nullcontext():
+            return validate(schema, document, partial(self.locate, path.parent)), document
+
+    def _document(self, path: Path) -> Document:
+        return read_yaml(path)
 
     def _once(self, path: Path, load: Callable[[], T]) -> T:
         if path not in self._loaded:
@@ -181,6 +185,9 @@ def _check_name(path: Path, name: str) -> None:
     """A chamber's or a campaign's name becomes a folder under ``results``."""
     if "\\" in name or any(unicodedata.category(letter) == "Cs" for letter in name):
         what = "The name holds a backslash, or bytes that are not UTF-8"
+        raise refuse(path, "", what, "Rename it")
+    if os.name == "nt" and name.endswith((".", " ")):
+        what = "Windows cannot make a folder whose name ends in a dot or a space"
         raise refuse(path, "", what, "Rename it")
 
 

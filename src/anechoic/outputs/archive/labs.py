@@ -5,17 +5,14 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from anechoic.lab.folder import Lab
-from anechoic.lab.spec import SpecT, validate
-from anechoic.lab.yaml_file import Document, read_yaml
+from anechoic.lab.spec import SpecT
+from anechoic.lab.yaml_file import Document
 from anechoic.outputs.archive.names import portable_name, portable_paths, stays_inside
 from anechoic.outputs.archive.record import Record, Sources
 
@@ -41,24 +38,8 @@ class RecordingLab(Lab):
         self._current: dict[str, Path] = {}
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
-        with self._noting_in(self._paths.setdefault(self.name_of(path), {})):
-            return super()._read(schema, path)
-
-    def sound_part(self, path: Path, *args: Any, **options: Any) -> tuple[Campaign, list[Problem]]:
-        own: dict[str, Path] = {}
-        with self._noting_in(own):
-            campaign, problems = super().sound_part(path, *args, **options)
-        self._paths.setdefault(self.name_of(campaign.document.path), {}).update(own)
-        return campaign, problems
-
-    @contextmanager
-    def _noting_in(self, paths: dict[str, Path]) -> Iterator[None]:
-        """One YAML file's paths are noted here, also after another file was read in between."""
-        outer, self._current = self._current, paths
-        try:
-            yield
-        finally:
-            self._current = outer
+        self._current = self._paths.setdefault(self.name_of(path), {})
+        return super()._read(schema, path)
 
     def locate(self, folder: Path, written: str) -> Path:
         self._current[written] = super().locate(folder, written)
@@ -138,13 +119,12 @@ class ArchivedLab(Lab):
         files = (place for place in self._names if place.parent == folder)
         return next((self._in_lab(place).parent.name for place in files), folder.name)
 
-    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+    def _document(self, path: Path) -> Document:
+        document = super()._document(path)
         if not self._any_renamed:
-            return super()._read(schema, path)
-        document = read_yaml(path)
+            return document
         written = [name for folder, name in self._targets if folder == path.parent]
-        document = replace(document, data=_with_portable_patterns(document.data, written))
-        return validate(schema, document, partial(self.locate, path.parent)), document
+        return replace(document, data=_with_portable_patterns(document.data, written))
 
 
 def _with_slashes(written: str) -> str:
