@@ -22,7 +22,7 @@ from anechoic.physics import models, wires
 from anechoic.physics.lining_description import Ensemble, resolve
 from anechoic.physics.scene import Link, Model, Prediction, Room
 from anechoic.physics.units import Flags, Floats, nsa_db
-from anechoic.progress import progress_lines
+from anechoic.progress import progress_lines, with_progress
 
 MAX_POINTS = 100_001
 LOWEST_MHZ, HIGHEST_MHZ = 1.0, 18_000.0
@@ -96,7 +96,7 @@ def predict(path: Path, model: str, frequency_mhz: Floats) -> Predicted:
     room, plain = ensemble.room, models.model(model)
     nsa, coupling = np.full((2, len(campaign.setups), len(unique_mhz)), np.nan)
     doubts: dict[str, Flags] = defaultdict(lambda: np.zeros(nsa.shape, dtype=bool))
-    for (tx, rx, columns), members in groups.items():
+    for (tx, rx, columns), members in with_progress([*groups.items()], f"Model '{model}'"):
         cells, mhz = np.ix_([row for row, _ in members], columns), unique_mhz[list(columns)]
         links = [segment.link for _, segment in members]
         prediction = solver(room, links, mhz)

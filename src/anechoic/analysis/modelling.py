@@ -15,6 +15,7 @@ from anechoic.physics.lining_description import Ensemble
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.scene import Link, Model, Room
 from anechoic.physics.units import Floats, nsa_db
+from anechoic.progress import with_progress
 
 if TYPE_CHECKING:
     from anechoic.physics.wave import Solution
@@ -92,7 +93,8 @@ def run_model(
             **nominal.details,
         }
 
-    answers = tuple((batch, _in_blocks(answer, batch)) for batch in request.batches)
+    title = f"Model '{request.model}'"
+    answers = tuple((batch, _in_blocks(answer, batch, title)) for batch in request.batches)
     return Answer(answers, {"notes": ensemble.notes, **(_facts(solution) if solution else {})})
 
 
@@ -126,9 +128,9 @@ def _facts(solution: Solution) -> dict[str, object]:
     }
 
 
-def _in_blocks(answer: Callable[[Batch], Arrays], batch: Batch) -> Arrays:
+def _in_blocks(answer: Callable[[Batch], Arrays], batch: Batch, title: str) -> Arrays:
     parts = np.array_split(batch.frequency_mhz, -(-len(batch.frequency_mhz) // BLOCK))
-    blocks = [answer(replace(batch, frequency_mhz=part)) for part in parts]
+    blocks = [answer(replace(batch, frequency_mhz=part)) for part in with_progress(parts, title)]
     return {name: np.concatenate([block[name] for block in blocks], axis=-1) for name in blocks[0]}
 
 
