@@ -16,7 +16,13 @@ from anechoic.readers.cells import Row, is_blank, is_spoilt_number
 from anechoic.readers.columns import decimal_marks, line_numbers, read_column
 from anechoic.readers.facts import Facts
 from anechoic.readers.header import Headings, units_in_prose
-from anechoic.readers.stated import listed_names, listed_units, name_parameters, settle_unit
+from anechoic.readers.stated import (
+    listed_modes,
+    listed_names,
+    listed_units,
+    name_parameters,
+    settle_unit,
+)
 from anechoic.readers.sweeps import check_stated_sweep, names_other_axis, runs_along
 from anechoic.readers.units import (
     HERTZ,
@@ -143,7 +149,7 @@ def _block(
     rows, facts = stretch.rows, stretch.facts
     names = stretch.headings.names or listed_names(facts, key, columns)
     listed = facts.values.get("y unit", [])
-    units = listed_units(facts, key, columns)
+    units, modes = listed_units(facts, key, columns), listed_modes(facts, columns)
     prose = units_in_prose(stretch.above)
     if len(columns) > 1 or names.get(columns[0]):
         prose = prose[0], None
@@ -157,7 +163,7 @@ def _block(
     series = []
     for k in columns:
         one = read_column(rows, k, origin, marks)
-        one.name = names.get(k, "")
+        one.name, one.mode = names.get(k, ""), modes.get(k, "")
         settle_unit(one, units.get(k), prose[1], facts, origin)
         series.append(one)
     block = Block(

@@ -68,6 +68,8 @@ class Series:
     number: int
     fault: Problem | None = None
     notices: list[Notice] = field(default_factory=list)
+    mode: str = ""
+    """The trace mode that the header states, such as max hold."""
 
 
 @dataclass(eq=False)
@@ -89,6 +91,8 @@ class Block:
     declared: int | None = None
     fault: Problem | None = None
     notices: list[Notice] = field(default_factory=list)
+    parts: int = 1
+    """How many of the file's tables were joined to make it."""
 
     def check_count(self, declared: int, line: int) -> None:
         """Compares the number of points with the one that the file declares on ``line``."""

@@ -22,6 +22,7 @@ _KEYS = {
     "span": r"(?:freq(?:uency)?[ _])?span(?:[ _]freq(?:uency)?)?",
     "instrument": r"instrument(?![ _]mode)|model|device|machine mod(?:el|ule)",
     "type": r"type",
+    "modes": r"trace (?:mode|type)",
     "traces": r"trace specific parameters",
     "parameters": r"(?:s[ _-]?|trace |meas(?:urement|ured)? )?param(?:eter)?s?"
     r"|meas(?:urements?|ure)?(?: type| mode)?|trace(?=\W+s\d\d)",

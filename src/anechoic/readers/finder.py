@@ -215,7 +215,7 @@ class _Scan:
         return kinds.ROW_PASSED_OVER.of(problem)
 
     def _without_strays(self) -> list[Stretch]:
-        """Drops the odd line of numbers in a header, such as a date or a marker."""
+        """Drops the odd line of numbers in a header, such as a date, but not a retake."""
         longest = max((stretch.length for stretch in self.stretches), default=0)
         kept = []
         for stretch in self.stretches:
@@ -224,8 +224,10 @@ class _Scan:
                 continue
             main = next(s for s in self.stretches if s.length == longest)
             first, model = stretch.rows[0], main.rows[0]
-            appended = first.line > model.line and _is_within(first, main)
-            if appended or len(first.cells) == len(model.cells):
+            within = _is_within(first, main)
+            if within and first.numbers.keys() == model.numbers.keys():
+                kept.append(stretch)
+            elif (within and first.line > model.line) or len(first.cells) == len(model.cells):
                 main.fault = main.fault or stretch.fault
                 main.notices += map(self._passed_over, stretch.rows)
         return kept

@@ -9,6 +9,14 @@ COLUMN_CHOSEN = NoticeKind(
 COLUMN_IN_DOUBT = NoticeKind(
     "column-in-doubt", "error", "several columns or tables could be the wanted quantity"
 )
+MAXIMUM_CHOSEN = NoticeKind(
+    "maximum-chosen",
+    "qualifies",
+    "a max hold or peak was read, and a lower detector or mode of the same sweep left out",
+)
+TABLES_JOINED = NoticeKind(
+    "tables-joined", "none", "tables with the same headings were read as one trace"
+)
 COLUMN_HEADING = NoticeKind(
     "column-heading", "qualifies", "a column was read whose heading names another quantity"
 )

@@ -46,6 +46,12 @@ def listed_units(facts: Facts, key: int, columns: list[int]) -> dict[int, str]:
     return {}
 
 
+def listed_modes(facts: Facts, columns: list[int]) -> dict[int, str]:
+    """Each column's trace mode, as in "Trace Type,Maxhold,Clearwrite"."""
+    listed = facts.values.get("modes", [])
+    return dict(zip(columns, listed, strict=True)) if len(listed) == len(columns) else {}
+
+
 def settle_unit(
     series: Series, listed: str | None, in_prose: str | None, facts: Facts, origin: Origin
 ) -> None:
