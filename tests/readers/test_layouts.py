@@ -126,7 +126,7 @@ def test_nul_that_overwrote_a_digit_is_damage(write, text):
 
 def test_a_retake_below_the_table_is_not_lost(write):
     trace = read_trace(write(HEAD + ROWS + "\n30,55.5,again\n"))
-    assert doubts(trace) == {"row-passed-over"}
+    assert trace.further_db.tolist() == [55.5]
 
 
 def test_the_right_half_of_a_folded_table_keeps_its_notices(write):

@@ -168,7 +168,7 @@ NOTICED = {
         "also 'Gain.*--column",
     ),
     "uncertainty first": ("f (MHz),Uncertainty (dB),Loss (dB)\n" + each_row("{},1.5,{}"), "also"),
-    "two sweeps": (HEAD + MHZ + "\n" + each_row("{},1"), "also 'block 2"),
+    "two sweeps": (HEAD + MHZ + "\n" + each_row("{},1"), "read as one"),
     "auto peak": (RS_HEAD + "TRACE 1:\n" + RS_TRACE + each_row("{};{};1", HZ), "'TRACE 1'.*also"),
     "short of its span": ("Start,30,MHz\nStop,3,GHz\n" + HEAD + MHZ, "may be cut short"),
     "mpylab": (

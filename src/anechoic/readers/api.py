@@ -19,6 +19,7 @@ from anechoic.readers.meaning import Wanted
 from anechoic.readers.model import Column, Table, Trace
 from anechoic.readers.ordering import Repeated, ascending
 from anechoic.readers.ranking import Option, real_values
+from anechoic.readers.retakes import joined, parts_of_traces
 from anechoic.readers.units import LINEAR, is_decibel
 
 
@@ -112,21 +113,21 @@ def read_table(
     if len(sheets) > 1:
         what = f"Several sheets hold a table: {', '.join(map(repr, sheets))}"
         raise refuse(path, "", what, f"Name one with {settle('sheet')}")
-    block = document.blocks[0]
-    series = [one for other in document.blocks for one in other.series]
-    for other in document.blocks[1:]:
-        if other.frequency_unit != block.frequency_unit or not np.array_equal(
-            other.frequency, block.frequency
-        ):
+    notices: list[Notice] = []
+    blocks = _one_table(document.blocks, notices)
+    block = blocks[0]
+    series = [one for other in blocks for one in other.series]
+    for other in blocks[1:]:
+        if not _same_frequencies(block, other):
             what = "A second table, with other frequencies, starts here"
             raise other.origin.error(
                 what, "Keep each table in its own file or sheet", int(other.lines[0])
             )
-    parts: list[Block | Series] = [*document.blocks, *series]
+    parts: list[Block | Series] = [*blocks, *series]
     faults = [part.fault for part in parts if part.fault]
     if faults:
         raise InputError(*faults)
-    notices = [notice for part in parts for notice in part.notices]
+    notices += [notice for part in parts for notice in part.notices]
     hertz = in_hertz(block, frequency_unit, notices)
     values = np.column_stack([one.values for one in series])
     values[~(np.abs(values) < 9e30)] = np.nan
@@ -136,9 +137,9 @@ def read_table(
     if not repeats:
         hertz, values, *_ = ascending(block, hertz, values, block.lines, repeated, notices)
     names = [
-        " ".join(filter(None, (other.title if len(document.blocks) > 1 else "", one.name)))
+        " ".join(filter(None, (other.title if len(blocks) > 1 else "", one.name)))
         or f"column {one.number}"
-        for other in document.blocks
+        for other in blocks
         for one in other.series
     ]
     columns = tuple(
@@ -158,8 +159,29 @@ def table_sheets(path: str | os.PathLike[str]) -> list[str]:
 
 def mast_heights(path: str | os.PathLike[str], sheet: str | int | None = None) -> list[str]:
     """What ``column`` takes for each height of a mast's log; nothing for any other file."""
-    titles = [block.title for block in read_document(path, sheet, repeats=False).blocks]
+    blocks = read_document(path, sheet, repeats=False).blocks
+    titles = [parts[0].title for parts in parts_of_traces(blocks)]
     return titles if all(map(is_mast_title, titles)) and len(set(titles)) == len(titles) else []
+
+
+def _same_frequencies(one: Block, other: Block) -> bool:
+    same_unit = one.frequency_unit == other.frequency_unit
+    return same_unit and np.array_equal(one.frequency, other.frequency)
+
+
+def _one_table(blocks: list[Block], notices: list[Notice]) -> list[Block]:
+    """The blocks with their retakes joined, and without a line or two that fit no table."""
+    if all(_same_frequencies(blocks[0], block) for block in blocks):
+        return blocks
+    blocks = [joined(parts) for parts in parts_of_traces(blocks)]
+    strays = [block for block in blocks if len(block.frequency) <= 2]
+    if len(strays) == len(blocks):
+        return blocks
+    for block in strays:
+        what = "These numbers stand apart from the table and were passed over"
+        problem = block.origin.problem(what, "Move them into it", int(block.lines[0]))
+        notices.append(kinds.ROW_PASSED_OVER.of(problem))
+    return [block for block in blocks if block not in strays]
 
 
 def _description(document: Document, block: Block) -> str:

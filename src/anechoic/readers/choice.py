@@ -16,28 +16,31 @@ from anechoic.readers.blocks import Block, Origin, Series, column_letters, settl
 from anechoic.readers.meaning import Wanted, parameter_in
 from anechoic.readers.names import find_columns, listing, not_found, several_found
 from anechoic.readers.ranking import Option, Rank, ranked
+from anechoic.readers.retakes import joined, parts_of_traces
+from anechoic.readers.rivals import Standing, standings
 from anechoic.readers.units import LINEAR
 
 _REAL = re.compile(r"(?i)(?<![a-z])(re|real)(?![a-z])")
 _IMAGINARY = re.compile(r"(?i)(?<![a-z])(im|imag|imaginary)(?![a-z])")
 _MATERIAL = re.compile(r"(?i)eps|permit|permea|mu|imped|ε|µ|ohm")
 _LINEAR = re.compile(r"(?i)\(mag\)|^mag[:(]|lin[ _.]?mag|(?<![a-z])lin(ear)?(?![a-z])")
+_ENDS_IN_ANGLE = re.compile(r"(?i)(?<![a-z\d])\d*[05]_deg$")  # "Site_90_deg" is no phase
 _MODULUS = re.compile(r"(?i)\|.+\||(?<![a-z])(abs|mag|magnitude|betrag)(?![a-z])")
-_SETUP = re.compile(
-    r"(?i)(?<![^\W\d_])(hor\w*|ver[t.]\w*|[hv](-?pol)?|v?direct|v?site|front|back|rear|left|right"
-    r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])|^[\d.,]+$"
-)
 
 
 def choose(
     blocks: list[Block], column: str | int | None, wanted: Wanted | None, notices: list[Notice]
 ) -> Option:
-    """The series that is asked for, or the one that stands out; a real doubt is an error."""
+    """The series that is asked for, or else the likeliest, with a notice of any rival.
+
+    Raises ``InputError`` where none is likelier than the rest.
+    """
     options = _options(blocks)
-    found = options if column is None else _named(options, column, notices)
+    found = _with_retakes(options if column is None else _named(options, column, notices))
     chosen = found[0] if len(found) == 1 else _best(found, column is not None, wanted, notices)
     name, doubt = chosen.series.name, ""
-    if column is None and chosen.parameter and chosen.parameter[1] == chosen.parameter[2]:
+    is_reflection = chosen.parameter and chosen.parameter[1] == chosen.parameter[2]
+    if column is None and is_reflection and wanted != "reflectivity":
         doubt = f"{chosen.parameter} was read, which is a reflection and not a transmission"
     elif column is None and wanted in meaning.MEASUREMENTS and meaning.is_borrowed(name, wanted):
         doubt = f"{name!r} was read, which by its heading is not this measurement"
@@ -60,40 +63,81 @@ def choose(
 def _best(found: list[Option], named: bool, wanted: Wanted | None, notices: list[Notice]) -> Option:
     file = found[0].block.origin.file
     ranks = dict(zip(found, ranked(found, wanted), strict=True))
-    top = max(ranks.values())
-    best = [option for option in found if ranks[option] == top]
+    chosen = max(found, key=ranks.__getitem__)
+    top, others = ranks[chosen], standings(chosen, ranks, wanted)
+    settled = (Standing.SAME_NUMBERS, Standing.LOWER_DETECTOR)
+    tied = [option for option in found if ranks[option] == top]
+    best = [option for option in tied if others.get(option) not in settled]
     sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
     if len(sheets) > 1:
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
         raise refuse(file, "", what, f"Name one with {settle('sheet')}")
-    damaged = best[0].block.fault or best[0].series.fault  # which is the better message
-    if len(best) > 1 and top.usable and not damaged and _are_rivals(best, named):
+    damaged = chosen.block.fault or chosen.series.fault  # which is the better message
+    if len(best) > 1 and top.usable and not damaged and _is_even_choice(tied, named):
         raise several_found(file, _listed(best))
     if stand_ins := _stand_ins(ranks, top, wanted):
-        raise several_found(file, _listed([best[0], *stand_ins]))
-    others = [option for option in found if option is not best[0] and ranks[option].in_use]
-    settled = best[0].parameter == "S21" and len(best) == 1 and all(o.parameter for o in others)
-    if others and not settled:
-        what = f"{listing(_listed(best[:1]))} was read; there is also {listing(_listed(others))}"
-        notices.append(
-            kinds.COLUMN_CHOSEN.of(
-                best[0].block.origin.problem(what, f"Choose with {settle('column')}")
-            )
-        )
-    return best[0]
+        raise several_found(file, _listed([chosen, *stand_ins]))
+    # No verdict rests on a reflectivity, so it raises no question.
+    rivals = [o for o in others if others[o] is Standing.RIVAL and wanted != "reflectivity"]
+    in_use = [option for option in found if option is not chosen and ranks[option].in_use]
+    if rivals:
+        notices.append(_doubt(chosen, rivals))
+    elif in_use and not (chosen.parameter == "S21" and all(o.parameter for o in in_use)):
+        by_rule = Standing.LOWER_DETECTOR in others.values()
+        what = f"{listing(_listed([chosen]))} was read; there is also {listing(_listed(in_use))}"
+        problem = chosen.block.origin.problem(what, f"Choose with {settle('column')}")
+        notices.append((kinds.MAXIMUM_CHOSEN if by_rule else kinds.COLUMN_CHOSEN).of(problem))
+    return chosen
 
 
-def _are_rivals(best: list[Option], named: bool) -> bool:
-    """Instruments store spare traces beside the first; people set equals side by side."""
+def _doubt(chosen: Option, rivals: list[Option]) -> Notice:
+    """Worded to serve both as a notice beside the values and as the error that stops a campaign."""
+    origin = chosen.block.origin
+    beside = [option for option in rivals if option.block.origin == origin]
+    sheets = list(dict.fromkeys(o.block.origin.sheet for o in rivals if o not in beside))
+    candidates = [listing(_listed(beside))] if beside else []
+    candidates += [f"the sheet {sheet!r}" for sheet in sheets]
+    what = (
+        f"Several {'columns' if beside else 'sheets'} could be meant: {listing(_listed([chosen]))} "
+        f"is the likeliest, but there is also {', '.join(candidates)}, with other numbers"
+    )
+    keys = [settle(key) for key, asked in (("sheet", sheets), ("column", beside)) if asked]
+    remedy = f"Name the right one with {', and with '.join(keys)}"
+    below = [option for option in beside if option.block is not chosen.block]
+    if below:
+        remedy += ". If the tables are parts of one trace, put their rows under one heading"
+    line = int(below[0].block.lines[0]) if below else None
+    return kinds.COLUMN_IN_DOUBT.of(origin.problem(what, remedy, line))
+
+
+def _is_even_choice(best: list[Option], named: bool) -> bool:
+    """Whether to refuse these equally likely series. Of an instrument's, the first is read."""
     if best[0].block.origin.sheet is not None:
         return True
-    if sum(bool(_SETUP.search(label)) for label in {option.label for option in best}) > 1:
+    if sum(bool(meaning.SETUP.search(label)) for label in {option.label for option in best}) > 1:
         return True
     if len({option.series.name for option in best}) == 1:
         return False
-    first = best[0].series.values
-    differ = any(not np.array_equal(first, option.series.values) for option in best[1:])
-    return named or (differ and not any(option.by_instrument for option in best))
+    return named or not any(option.by_instrument for option in best)
+
+
+def _with_retakes(found: list[Option]) -> list[Option]:
+    """The options, with one for all the parts of a trace that is spread over several tables."""
+    groups = parts_of_traces(list(dict.fromkeys(option.block for option in found)))
+    first_parts = {parts[0]: joined(parts) for parts in groups}
+    tables = Counter(block.origin for block in first_parts)
+    options = []
+    for option in found:
+        whole = first_parts.get(option.block)
+        if whole is option.block:
+            options.append(option)
+        elif whole:
+            series = next(one for one in _magnitudes(whole) if one.number == option.series.number)
+            label = option.label
+            if tables[whole.origin] == 1:
+                label = re.sub(r"^block \d+ ", "", label)
+            options.append(Option(whole, series, label, option.names))
+    return options
 
 
 def _stand_ins(ranks: dict[Option, Rank], top: Rank, wanted: Wanted | None) -> list[Option]:
@@ -179,6 +223,8 @@ def _magnitudes(block: Block) -> list[Series]:
             unit = last.unit if last.unit in LINEAR else "ratio"
             found[-1] = Series(name, unit, magnitude, last.number, last.fault or series.fault)
             continue
+        if series.unit == "deg" and _ENDS_IN_ANGLE.search(series.name):
+            series = replace(series, unit=None)
         if not series.unit and not (series.values < 0).any():
             modulus = parameter_in(series.name) and _MODULUS.search(series.name)
             if _LINEAR.search(series.name) or (modulus and not (series.values > 1.05).any()):

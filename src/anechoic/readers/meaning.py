@@ -25,7 +25,15 @@ _NOT_MEASURED = words(
     r"|nom(inal)?|spec(ified|ification)?|ref(eren[cz]e?)?|baseline|prev(ious)?|prior|old|former"
     r"|last[ _](year|cal\w*)|vorjahr|limits?|grenzwert"
 )
-_MEASURED = words(r"meas(ured)?|gemessen|messwert|mesur[ée]e?|actual")
+MEASURED = words(r"meas(ured)?|gemessen|messwert|mesur[ée]e?|actual")
+SETUP = re.compile(
+    r"(?i)(?<![^\W\d_])(hor\w*|ver[t.]\w*|[hv](-?pol)?|v?direct|v?site|front|back|rear|left|right"
+    r"|cent(er|re)|tx|rx)(?![a-z])|\d ?c?m(?![a-z])|^[\d.,]+$"
+)
+_LEVEL = re.compile(
+    r"(?i)\W*((max\w*|peak|pk|qp\w*|av\w*|received|rx|final|signal|raw)[\W_]*)*"
+    r"(level|pegel|ampl(itude)?|reading|field[ _]strength)(?![a-z])"
+)
 _LOSS = r"att[eé]n\w*|att|loss|il|\w*d(ä|ae|a)mpfung|затух\w*|ослаб\w*"
 # The first that matches decides.
 _KINDS = {
@@ -53,7 +61,7 @@ _FITS = {
     "loss": ("cable loss transmission", "correction attenuation"),
     "reflectivity": ("reflectivity", "transmission reflection loss"),
 }
-_READINGS = {"nsa", "attenuation", "direct", "site", "level", "transmission"}
+READINGS = {"nsa", "attenuation", "direct", "site", "level", "transmission"}
 
 
 def parameter_in(heading: str) -> str:
@@ -65,7 +73,7 @@ def is_borrowed(heading: str, wanted: Wanted | None) -> bool:
     """Whether it heads values to compare with: a theory, a limit, or an earlier result."""
     if wanted == "direct":  # Many labs call the direct run the reference.
         heading = re.sub(r"(?i)ref\w*", "", heading)
-    if _MEASURED.search(heading):
+    if MEASURED.search(heading):
         heading = re.sub(r"(?i)ref\w*|model\w*", "", heading)
     return bool(_NOT_MEASURED.search(heading))
 
@@ -87,7 +95,7 @@ def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[i
     kinds = [kind_of(*column) for column in columns]
     if wanted is None:
         measured = any(
-            kind in _READINGS or (not kind and _MEASURED.search(heading))
+            kind in READINGS or (not kind and (MEASURED.search(heading) or _LEVEL.match(heading)))
             for kind, (heading, _) in zip(kinds, columns, strict=True)
         )
         if "factor" in kinds and not measured:
@@ -96,7 +104,7 @@ def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[i
         if {"loss", "cable"} & {*kinds}:
             last["reflectivity"] = OTHER
         last |= dict.fromkeys(("factor", "cable", "correction") if measured else (), OTHER)
-        return [SUITS if kind in _READINGS else last.get(kind, POSSIBLE) for kind in kinds]
+        return [SUITS if kind in READINGS else last.get(kind, POSSIBLE) for kind in kinds]
     suits, possible = (kinds.split() for kinds in _FITS[wanted])
     if wanted in ("site", "direct") and wanted not in kinds:
         suits = ["level"]

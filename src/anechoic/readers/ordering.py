@@ -73,10 +73,11 @@ def _repeat_notice(
     if not differing:
         what += " with the same value, and was read once"
         return kinds.REPEAT_SETTLED.of(block.origin.problem(what, "", line))
-    if not repeated and differing > max(2, first.sum() / 2):
+    if not repeated and block.parts == 1 and differing > max(2, first.sum() / 2):
         raise block.origin.error(
             f"{what}, and most frequencies have several different values",
-            "Give each sweep its own column or file, and save frequencies with all their digits",
+            "Give each sweep its own column or file, and save frequencies with all their digits. "
+            f"If one sweep replaces the other, name it, first or last, with {settle('repeated')}",
             line,
         )
     what += f" with values up to {apart[worst]:.4g} apart"

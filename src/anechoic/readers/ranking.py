@@ -21,16 +21,29 @@ _NOT_A_LEVEL = words(
     r"ang(le)?|arg|deg|delay|v?swr|height|azimuth|temp\w*|[rv]bw|imag|im|time|count|wavelength"
     r"|marker|distance"
 )
+# How the antennas stood or the receiver was set, as in "Vertical, 90 deg" or "Height 1.5 m".
+_SETTING = re.compile(
+    r"(?i)((height|distance|angle|azimuth|[rv]bw)[ _:=]*)?(?<![a-z\d.])\d+([.,]\d+)?[ _-]?"
+    r"(deg(rees?)?|°|[cm]?m|[km]?hz)(?![a-z])|(height|angle|azimuth)[ _:=]*(0|\d[\d.,]+)"
+)
 _BOOKKEEPING = re.compile(r"(?i)^(no|nr|n|id|index|point|pnt|row|#)\W*$|phase|\(deg\)|^ang:")
+_LABEL = re.compile(
+    r"(?i)\W*(sig(nal)?|mrk|mkr|trc?|trace|ch(annel)?|band|(sub)?range|seg(ment)?|sweep|scan|step"
+    r"|pos(ition)?|pol|port|line|item|status|flag)[\W_]*(no|nr|number|id|index)?\W*"
+)
+_MARKERS = words(r"markers?|peaks? ?(list|table)")
 _EXTRACT = words(r"markers?|peaks? ?(list|table)|final (results?|meas\w*)")
 _BY_INSTRUMENT = words(
     r"trace|trc?|ch|mem(ory)?|formatted|data|hold|write|blank|view|(max|min|quasi)?-?peak|pk|qpk?"
     r"|avg?|average|rms"
 )
 _REMARK = re.compile(r"(?i)trace|comment|note|remark|bemerk")
-_HIGHEST = words(r"max(imum)?[ _-]?(hold|peak)?")
-_LOWEST = words(r"min(imum)?[ _-]?(hold|peak)?")
+_HIGHEST = words(r"max(imum)?[ _-]?(h(old)?|peak)?")
+_LOWEST = words(r"min(imum)?[ _-]?(h(old)?|peak)?")
 _PLACEHOLDER_DB = 400
+_MOST_PEAKS = 40
+
+FEW_ROWS = 12  # as many as a list of markers has
 
 
 @dataclass(eq=False)
@@ -45,6 +58,11 @@ class Option:
     @property
     def parameter(self) -> str:
         return meaning.parameter_in(self.series.name)
+
+    @property
+    def has_values(self) -> bool:
+        """Whether it holds more than blanks, placeholders and zeros."""
+        return bool((np.abs(real_values(self.series)) > 0).any())
 
     @property
     def by_instrument(self) -> bool:
@@ -64,6 +82,8 @@ class Rank(NamedTuple):
     fit: int
     own: bool
     """The same for a table, in which nominal factors still go before a measured gain."""
+    varied: bool
+    """Not a setting or a count: whole numbers that stay the same, or rise by one."""
     transmission: int
     hold: int
     filled: bool
@@ -100,12 +120,12 @@ def _rank(option: Option, fit: int, wanted: Wanted | None, longest: Block) -> Ra
     forgotten = forgotten and (first or fit == meaning.SUITS or is_decibel(series.unit))
     counts = first and not series.unit and len(values) > 3 and series.values[0] in (0, 1)
     counts = counts and bool((np.diff(series.values) == 1).all())
-    in_use = (forgotten or bool((np.abs(values) > 0).any())) and not counts
+    in_use = (forgotten or option.has_values) and not counts
     in_use = in_use and not _BOOKKEEPING.search(name)
     if series.unit:
         level = is_decibel(series.unit) or series.unit in LINEAR
     else:
-        level = not _NOT_A_LEVEL.search(name)
+        level = not _NOT_A_LEVEL.search(_SETTING.sub(" ", name))
     own = not meaning.is_borrowed(name, wanted)
     return Rank(
         usable=in_use and level and not _ASIDE.search(name),
@@ -114,6 +134,7 @@ def _rank(option: Option, fit: int, wanted: Wanted | None, longest: Block) -> Ra
         measured=own or wanted not in (None, *meaning.MEASUREMENTS),
         fit=fit,
         own=own,
+        varied=not _is_tally(series),
         transmission=(
             1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
         ),
@@ -122,10 +143,30 @@ def _rank(option: Option, fit: int, wanted: Wanted | None, longest: Block) -> Ra
     )
 
 
+def lists_markers(block: Block) -> bool:
+    """Whether a block is headed as a list of markers or peaks, and is short enough for one."""
+    headings = (block.title, *(one.name for one in block.series))
+    return len(block.frequency) <= _MOST_PEAKS and any(map(_MARKERS.search, headings))
+
+
+def _is_tally(series: Series) -> bool:
+    values = series.values
+    if series.unit or meaning.kind_of(series.name, None) or not (values % 1 == 0).all():
+        return False
+    if _LABEL.fullmatch(series.name) and 0 <= values.min() <= values.max() <= 9:
+        return True
+    if len(values) < 4:
+        return False
+    steps = np.diff(values)
+    counts = 0 <= values[0] <= 1 and np.isin(steps, (0, 1)).all()
+    return bool(counts or not steps.any() or np.isin(values, (0, 1)).all())
+
+
 def _is_extract(block: Block, longest: Block) -> bool:
     if block is longest or block.origin != longest.origin:
         return False
-    few = len(block.frequency) <= min(12, len(longest.frequency) / 10)
+    count, most = len(block.frequency), len(longest.frequency)
+    few = count <= min(FEW_ROWS, most / 10) or count <= 2 < most
     return few or bool(_EXTRACT.search(block.title))
 
 

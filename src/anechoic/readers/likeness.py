@@ -1,0 +1,93 @@
+"""Comparing the numbers of two series, where their headings do not tell enough."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from anechoic.readers.blocks import Floats
+from anechoic.readers.meaning import LEVEL_UNITS
+from anechoic.readers.ranking import Option, real_values
+from anechoic.readers.units import HERTZ, LINEAR
+
+_ROUNDING_DB = 0.0501  # of values that are written with one decimal
+
+
+class Paired(NamedTuple):
+    """The decibels of two series at the frequencies where both have a value."""
+
+    chosen_db: Floats
+    other_db: Floats
+    complete: bool
+    """Whether that is every value of the other."""
+
+
+def paired(chosen: Option, other: Option) -> Paired:
+    """The two series' values at the frequencies that they share."""
+    mine, theirs = _decibels(chosen), _decibels(other)
+    count = np.isfinite(theirs).sum()
+    if chosen.block is not other.block:
+        my_hertz, their_hertz = _hertz(chosen), _hertz(other)
+        if not np.array_equal(my_hertz, their_hertz):
+            _, my_rows, their_rows = np.intersect1d(my_hertz, their_hertz, return_indices=True)
+            mine, theirs = mine[my_rows], theirs[their_rows]
+    both = np.isfinite(mine) & np.isfinite(theirs)
+    return Paired(mine[both], theirs[both], bool(0 < both.sum() == count))
+
+
+def same_numbers(chosen: Option, other: Option) -> bool:
+    """Whether ``other`` only repeats ``chosen``: rounded, negated, linear or in another unit."""
+    mine, theirs, complete = paired(chosen, other)
+    if not complete:
+        return False
+    units = {_decibel_unit(chosen), _decibel_unit(other)}
+    if len(units) == 2 and units <= {*LEVEL_UNITS} - {"dBuV/m", "dBV/m"}:
+        offset_db = np.median(theirs - mine)
+        # Units of level are a multiple of 30 dB apart, or 107 dB from volts to watts in 50 ohms.
+        if np.isin(np.abs(offset_db).round() % 30, (0, 107 % 30, -107 % 30)):
+            theirs = theirs - offset_db
+    forms = [(mine, theirs), (mine, -theirs)]
+    if not other.series.unit:
+        forms += [(mine, per_decade * np.log10(theirs)) for per_decade in (10, 20)]
+    if not chosen.series.unit:
+        forms += [(per_decade * np.log10(mine), theirs) for per_decade in (10, 20)]
+    return any((np.abs(a - b) <= _ROUNDING_DB).all() for a, b in forms)
+
+
+def looks_alike(chosen: Option, other: Option) -> bool:
+    """Whether ``other`` has the size and shape of ``chosen``, as a second run would have."""
+    mine, theirs, _ = paired(chosen, other)
+    if len(mine) < 3:
+        return False
+    apart = theirs - mine
+    near = np.median(np.abs(apart)) < 0.5 * np.median(np.maximum(np.abs(mine), np.abs(theirs)))
+    return bool(near and _spread(apart) < 0.7 * max(_spread(mine), _spread(theirs)))
+
+
+def typical_excess_db(chosen: Option, other: Option) -> float:
+    """By how much ``other`` typically lies above ``chosen``; 0 if they share no frequency."""
+    mine, theirs, _ = paired(chosen, other)
+    return float(np.median(theirs - mine)) if len(mine) else 0.0
+
+
+def _spread(values: Floats) -> float:
+    """The median absolute deviation, which a fault at some frequencies does not raise."""
+    return float(np.median(np.abs(values - np.median(values))))
+
+
+def _decibel_unit(option: Option) -> str | None:
+    unit = option.series.unit
+    return LINEAR[unit][0] if unit in LINEAR else unit
+
+
+def _decibels(option: Option) -> Floats:
+    values = real_values(option.series)
+    if option.series.unit not in LINEAR:
+        return values
+    _, per_decade, offset_db = LINEAR[option.series.unit]
+    return per_decade * np.log10(values) + offset_db
+
+
+def _hertz(option: Option) -> Floats:
+    return (option.block.frequency * HERTZ.get(option.block.frequency_unit or "", 1.0)).round(3)

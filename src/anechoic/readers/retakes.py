@@ -1,0 +1,81 @@
+"""Joining the tables of a file that are parts of one trace: a sweep, its rest and its retakes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from anechoic.readers import notice_kinds as kinds
+from anechoic.readers.blocks import Block
+from anechoic.readers.meaning import words
+from anechoic.readers.ranking import FEW_ROWS, lists_markers
+
+_SAME_TRACE = words(
+    r"re-?(take[ns]?|test\w*|meas\w*|run|scan\w*|do(ne)?)|repeat\w*|again|wiederhol\w*|nachmess\w*"
+    r"|continu\w*|fortsetzung|page|seite"
+)
+
+
+def parts_of_traces(blocks: list[Block]) -> list[list[Block]]:
+    """The blocks in groups, of which each holds one trace in the order of the file."""
+    groups: list[list[Block]] = []
+    for block in blocks:
+        group = next((group for group in reversed(groups) if _belongs(block, group)), None)
+        if group:
+            group.append(block)
+        else:
+            groups.append([block])
+    return groups
+
+
+def joined(parts: list[Block]) -> Block:
+    """One block with all the rows, in which a retake is a repeated frequency."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    what = f"{len(parts)} tables with the same headings were read as one"
+    notice = kinds.TABLES_JOINED.of(first.origin.problem(what, "", int(parts[1].lines[0])))
+    series = [
+        replace(
+            columns[0],
+            values=np.concatenate([one.values for one in columns]),
+            fault=next((one.fault for one in columns if one.fault), None),
+            notices=[notice for one in columns for notice in one.notices],
+        )
+        for columns in zip(*(part.series for part in parts), strict=True)
+    ]
+    return replace(
+        first,
+        frequency=np.concatenate([part.frequency for part in parts]),
+        lines=np.concatenate([part.lines for part in parts]),
+        series=series,
+        notices=[*(notice for part in parts for notice in part.notices), notice],
+        parts=len(parts),
+    )
+
+
+def _belongs(block: Block, group: list[Block]) -> bool:
+    first, last = group[0], group[-1]
+    titled_alike = block.title in ("", first.title) or _SAME_TRACE.search(block.title)
+    if not titled_alike or _layout(block) != _layout(first) or lists_markers(first):
+        return False
+    side_by_side = block.lines[0] <= last.lines[0]
+    if side_by_side or any(part.fault for part in (block, first)):
+        return False
+    if any(one.fault for one in block.series):
+        return False
+    earlier = np.concatenate([part.frequency for part in group])
+    shorter, longer = sorted((block.frequency, earlier), key=len)
+    overlap = shorter[(shorter >= longer.min()) & (shorter <= longer.max())]
+    if len(overlap):
+        # Sweeps on different grids would interleave, and no value could be said to replace another.
+        return bool(np.isin(overlap, longer).all())
+    # A few bare numbers, or numbers far from the sweep, may belong to a header or a footer.
+    is_table = len(shorter) > FEW_ROWS or any(one.name for one in block.series)
+    return is_table and max(shorter.min(), longer.min()) <= 2 * min(shorter.max(), longer.max())
+
+
+def _layout(block: Block) -> tuple[object, ...]:
+    columns = [(one.number, one.name, one.unit, one.mode) for one in block.series]
+    return block.origin, block.frequency_unit, columns

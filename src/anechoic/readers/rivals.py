@@ -1,0 +1,233 @@
+"""Whether a series that was not read could be the wanted quantity too.
+
+``ranking`` says which series is likeliest. Here the burden is reversed: another series is a rival
+unless its heading, unit or numbers show that it is something else.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from enum import Enum, auto
+
+import numpy as np
+
+from anechoic.readers import meaning
+from anechoic.readers.likeness import looks_alike, paired, same_numbers, typical_excess_db
+from anechoic.readers.meaning import MEASURED, MEASUREMENTS, SUITS, Wanted, words
+from anechoic.readers.ranking import FEW_ROWS, Option, Rank, lists_markers
+from anechoic.readers.units import LINEAR, is_decibel
+
+DETECTOR_SLACK_DB = 1.0  # by which another detector's reading may exceed the peak's
+FAR_DB = 20.0  # a baseline this far from the measurement is the noise or the direct run
+
+_LIMIT = words(
+    r"limits?|lim|grenzwert|margins?|tolerance|tol|bound|unc|uncert\w*|\w*unsicher\w*|incertitude"
+)
+_THEORY = words(
+    r"th[eé]o\w*|ideal\w*|predicted|expected|simulat\w*|modell?ed|model(?=\W*$|\W+(db|n?sa))"
+    r"|target|soll\w*|nom(inal)?|spec(ified|ification)?"
+)
+_REFERENCE = words(
+    r"ref(eren[cz]e?)?(?![\W_]*(pos|point|run))|prev(ious)?|last[ _](year|cal\w*)|vorjahr"
+)
+_EARLIER_STATE = words(r"baseline|prior|old|former")
+_OTHER_QUANTITY = words(
+    r"nf|isolation|numeric|num|beam ?width|f/b|front.to.back|humidity|pressure|impedance|coverage"
+    r"|o?p1 ?db|[io]?ip3|length|turntable|table|pass|ok|status|flag"
+)
+_RUN = words(r"after|before|nach|vor|retake|repeat\w*|re-?test|run")
+_CHANGE = words(r"with(out)?|mit|ohne|new|neue?[rs]?|old|chamber|absorbers?|ferrites?")
+_CHAMBER = words(r"chamber|kammer|halle|sac|room")
+_OTHER_TABLE = re.compile(
+    r"(?i)\W*(limits?( lines?)?|uncertaint(y|ies)( budget)?|deviations?|margins?|phase"
+    r"|noise( floor)?|ambient|temperature)\W*"
+)
+_THEORY_TABLE = re.compile(r"(?i)\W*(theory|theoretical|ideal)( n?sa| site| values)?\W*")
+_EDGE = re.compile(r"(?i)(?<![a-z])(upper|lower|max|min|high|low)(?![a-z])|[+-] ?\d")
+_PEAK = r"max(imum)?[ _-]?(h(old)?|peak)?|(?<!quasi.)(?<!min.)(pos\w*[ _-]?)?peak|pk"
+_BELOW_PEAK = (
+    r"min(imum)?[ _-]?(h(old)?|peak)?|cl(ea)?r[ _/-]?wr(ite)?|write|live|c?avg?|average|rms"
+    r"|quasi[ _-]?peak|qp[kd]?|sample"
+)
+_MAXIMUM, _BELOW_MAXIMUM = words(_PEAK), words(_BELOW_PEAK)
+_MAX_HOLD = words(r"max(imum)?[ _-]?h(old)?")
+_DETECTOR_OR_TRACE = words(rf"{_BELOW_PEAK}|{_PEAK}|(trace|trc?)[ _]?(\d+|[a-f])?|level|db\w*")
+
+
+class Standing(Enum):
+    """What a series is to the one that was read."""
+
+    OTHER_QUANTITY = auto()
+    SAME_NUMBERS = auto()
+    LOWER_DETECTOR = auto()
+    """The same sweep through a detector or trace mode that reads below the maximum."""
+    RIVAL = auto()
+
+
+def standings(
+    chosen: Option, ranks: Mapping[Option, Rank], wanted: Wanted | None
+) -> dict[Option, Standing]:
+    """The standing of every other series that is in use."""
+    others = [option for option in ranks if option is not chosen and option.has_values]
+    limit_lines = _limit_lines(others)
+    has_direct = any(_kind(option) == "direct" for option in ranks)
+
+    def standing(other: Option) -> Standing:
+        if same_numbers(chosen, other):
+            return Standing.SAME_NUMBERS
+        if (
+            other in limit_lines
+            or _is_in_other_table(chosen, other, wanted)
+            or _is_no_level(chosen, other, ranks)
+            or _is_for_comparison(chosen, other, ranks[chosen], wanted)
+            or _is_other_parameter(chosen, other)
+            or _is_other_kind(chosen, other, ranks, wanted)
+            or (has_direct and _is_other_run(chosen, other, wanted))
+            or _is_auto_peak_minimum(chosen, other)
+        ):
+            return Standing.OTHER_QUANTITY
+        if _is_lower_detector(chosen, other, wanted):
+            return Standing.LOWER_DETECTOR
+        return Standing.RIVAL
+
+    return {other: standing(other) for other in others}
+
+
+def _kind(option: Option) -> str:
+    unit = option.series.unit
+    return meaning.kind_of(option.series.name, LINEAR[unit][0] if unit in LINEAR else unit)
+
+
+def _limit_lines(options: list[Option]) -> set[Option]:
+    """Pairs such as "Upper" and "Lower", or "+4 dB" and "-4 dB", a constant distance apart."""
+    edges = [option for option in options if _EDGE.search(option.series.name)]
+    if len(edges) != 2:
+        return set()
+    one, other, complete = paired(*edges)
+    return {*edges} if complete and len(one) > 2 and np.ptp(one - other) < 0.11 else set()
+
+
+def _is_in_other_table(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
+    """A list of markers, a table or sheet named for something else, or numbers in a header."""
+    mine, theirs = chosen.block, other.block
+    if mine is theirs:
+        return False
+    if lists_markers(theirs) and not lists_markers(mine):
+        return True
+    for title in {theirs.title, theirs.origin.sheet or ""} - {mine.title, mine.origin.sheet}:
+        if _OTHER_TABLE.fullmatch(title) or (wanted and _THEORY_TABLE.fullmatch(title)):
+            return True
+    apart = theirs.frequency.max() < mine.frequency.min() / 2
+    apart = apart or theirs.frequency.min() > 2 * mine.frequency.max()
+    return bool(apart and not theirs.headed and len(theirs.frequency) <= FEW_ROWS)
+
+
+def _is_no_level(chosen: Option, other: Option, ranks: Mapping[Option, Rank]) -> bool:
+    """A phase, a height, an uncertainty, a limit, a count or the like."""
+    name, unit = other.series.name, other.series.unit
+    if ranks[chosen].varied and not ranks[other].varied:
+        return True
+    if _LIMIT.search(name) and not (MEASURED.search(name) or _RUN.search(name)):
+        return True
+    if unit and not is_decibel(unit) and unit not in LINEAR:
+        return True
+    if ranks[other].usable and (unit in meaning.LEVEL_UNITS or not _OTHER_QUANTITY.search(name)):
+        return False
+    # Such words also describe runs, as in "Phase 2" or "Second time".
+    return ranks[chosen].usable and not looks_alike(chosen, other)
+
+
+def _is_for_comparison(chosen: Option, other: Option, rank: Rank, wanted: Wanted | None) -> bool:
+    """A theory, a reference or an earlier result. A reference file may be read for these."""
+    name, my_name = other.series.name, chosen.series.name
+    if wanted is None or not rank.own or MEASURED.search(name) or _RUN.search(name):
+        return False
+    if _THEORY.search(name):
+        return True
+    if wanted not in MEASUREMENTS and _MAXIMUM.search(name) and not _MAXIMUM.search(my_name):
+        return True  # The maker's guaranteed value.
+    if not meaning.is_borrowed(name, wanted):
+        return False
+    settled = bool(MEASURED.search(my_name)) or abs(typical_excess_db(chosen, other)) > FAR_DB
+    if _EARLIER_STATE.search(name):
+        return settled
+    named = rank.fit == SUITS or bool(_CHAMBER.search(my_name))
+    return bool(_REFERENCE.search(name)) and (settled or named)
+
+
+def _is_other_parameter(chosen: Option, other: Option) -> bool:
+    mine, theirs = chosen.parameter, other.parameter
+    if not mine or not theirs or mine == theirs:
+        return False
+    return mine == "S21" or theirs == f"S{mine[2]}{mine[1]}"
+
+
+def _is_other_kind(
+    chosen: Option, other: Option, ranks: Mapping[Option, Rank], wanted: Wanted | None
+) -> bool:
+    """A heading or unit of a kind that does not suit, such as a gain beside antenna factors."""
+    mine, theirs, name = _kind(chosen), _kind(other), other.series.name
+    suits = ranks[chosen].fit == SUITS
+    if not theirs or theirs == mine:
+        return False
+    if theirs == "reflection":
+        return wanted != "reflectivity"
+    is_level = mine == "level" or chosen.series.unit in meaning.LEVEL_UNITS
+    if is_level and wanted in ("site", "direct"):
+        unsuited = theirs not in ("site", "direct", "level")
+    elif theirs == "correction":
+        unsuited = is_level if wanted is None else suits or wanted in MEASUREMENTS
+    elif theirs == "level":
+        unsuited = wanted not in (None, "site", "direct") and (suits or wanted not in MEASUREMENTS)
+    else:
+        unsuited = ranks[other].fit <= meaning.OTHER and ranks[other].fit < ranks[chosen].fit
+    if not unsuited or theirs in ("direct", "level") or other.series.unit == "dB/m":
+        return unsuited
+    if wanted not in (None, *MEASUREMENTS):
+        return True
+    # A run may be named for what was changed: "New cable", "Floor absorber".
+    if _RUN.search(name) or _CHANGE.search(name):
+        return False
+    if theirs == "site":
+        return not is_level and other.series.unit in meaning.LEVEL_UNITS
+    if theirs in meaning.READINGS:
+        return bool(other.series.unit) if is_level else suits
+    return not looks_alike(chosen, other)
+
+
+def _is_other_run(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
+    """In a table with a direct run: that run beside a site's, or the levels beside their ratio."""
+    mine, theirs, name = _kind(chosen), _kind(other), other.series.name
+    if mine == wanted and wanted in ("site", "direct") and theirs in ("attenuation", "loss"):
+        return not _RUN.search(name)
+    if wanted == "direct":
+        names_setup = meaning.SETUP.search(name) or _CHAMBER.search(name)
+        lower = typical_excess_db(chosen, other) < (0 if names_setup else -FAR_DB)
+        return mine == "direct" != theirs and (theirs == "site" or lower)
+    if wanted == "site":
+        return theirs == "direct" != mine
+    return wanted is not None and theirs in ("site", "direct") and mine not in ("site", "direct")
+
+
+def _is_auto_peak_minimum(chosen: Option, other: Option) -> bool:
+    """The auto-peak detector writes each point's maximum, and then its minimum."""
+    detector = chosen.block.metadata.get("detector", "").lower()
+    return "auto" in detector and other.block is chosen.block and not other.series.name
+
+
+def _is_lower_detector(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
+    mine, theirs = (f"{option.series.name} {option.series.mode}" for option in (chosen, other))
+    if wanted not in (None, *MEASUREMENTS) or chosen.block.origin != other.block.origin:
+        return False
+    not_held = _MAX_HOLD.search(mine) and _MAXIMUM.search(theirs) and not _MAX_HOLD.search(theirs)
+    lower = not_held or (_MAXIMUM.search(mine) and _BELOW_MAXIMUM.search(theirs))
+    if not lower or _subject(mine) != _subject(theirs):
+        return False
+    chosen_db, other_db, complete = paired(chosen, other)
+    return complete and bool((other_db <= chosen_db + DETECTOR_SLACK_DB).all())
+
+
+def _subject(heading: str) -> list[str]:
+    """What a heading says besides its detector, trace and unit."""
+    return re.findall(r"[^\W_]+", _DETECTOR_OR_TRACE.sub(" ", heading).lower())
