@@ -124,6 +124,14 @@ FACTOR_IMPLAUSIBLE = NoticeKind(
     "none",
     "antenna factors imply an impossible gain; an error of that size shows as a failure",
 )
+UNCERTAINTY_READ = NoticeKind(
+    "uncertainty-read", "none", "the factors' uncertainty was read from the certificate's column"
+)
+UNCERTAINTY_UNCLEAR = NoticeKind(
+    "uncertainty-unclear",
+    "none",
+    "no column is plainly the factors' expanded uncertainty, so the default was used",
+)
 CALIBRATION_DATE = NoticeKind(
     "calibration-date", "qualifies", "a calibration did not hold on the day of the measurement"
 )

@@ -15,11 +15,13 @@ from anechoic.readers.sweeps import check_frequency_varies
 from anechoic.readers.text import decode, read_bytes
 from anechoic.readers.touchstone import is_touchstone, read_touchstone
 
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 
 def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats: bool) -> Document:
     """The blocks of a file, of which there is at least one."""
     file, data = str(path), read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(_WORKBOOK_SIGNATURES):
         from anechoic.readers.workbook import read_workbook
 
         document = read_workbook(data, file, sheet, repeats)
@@ -48,6 +50,16 @@ def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats
         for block in document.blocks:
             check_frequency_varies(block)
     return document
+
+
+def read_all_text(path: str | os.PathLike[str]) -> str:
+    """Everything that is written in a text file or workbook, with its titles and footnotes."""
+    file, data = str(path), read_bytes(path)
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        from anechoic.readers.workbook import text_cells
+
+        return "\n".join(text_cells(data, file))
+    return decode(data, file)[0]
 
 
 def _read_text(text: str, origin: Origin, repeats: bool) -> Document:

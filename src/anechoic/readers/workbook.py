@@ -73,6 +73,12 @@ def _noting(unheaded: list[Block], block: Block) -> Block:
     return replace(block, notices=block.notices + notices) if notices else block
 
 
+def text_cells(data: bytes, file: str) -> list[str]:
+    """The cells of every sheet that hold text."""
+    rows = (row for sheet in _open(data, file)[1] for row in sheet.rows)
+    return [cell for row in rows for cell in row if isinstance(cell, str)]
+
+
 def _listing(sheets: list[_Sheet]) -> str:
     return f"sheet{'s' * (len(sheets) > 1)} " + ", ".join(repr(sheet.name) for sheet in sheets)
 
