@@ -83,6 +83,58 @@ def test_columns_of_a_certificate(bench):
 
 
 @pytest.mark.parametrize(
+    ("columns", "expected_db"),
+    [
+        ({"Uncertainty (dB)": 0.7}, 0.7),
+        ({"Gain (dBi)": 1.5, "U (k=2) [dB]": 0.7}, 0.7),
+        ({"Expanded uncertainty 95 % (+/- dB)": 0.7}, 0.7),
+        ({"± dB": 0.7}, 0.7),
+        ({"Standard uncertainty (dB)": 0.35, "Expanded uncertainty (dB)": 0.7}, 0.7),
+        ({"AF V (dB/m)": 13, "Unc. vertical (dB)": 0.9, "Unc. horizontal (dB)": 0.7}, 0.7),
+        ({"Uncertainty k=1 (dB)": 0.35}, None),
+        ({"Uncertainty k=3 (dB)": 0.35}, None),
+        ({"u (dB)": 0.35}, None),
+        ({"Uncertainty (dB)": 0.35, "k": 1}, None),
+        ({"Uncertainty (%)": 4}, None),
+        ({"Uncertainty": 4}, None),
+        ({"Uncertainty + (dB)": 0.7, "Uncertainty - (dB)": 0.9}, None),
+        ({"Uncertainty + (dB)": 0.7}, None),
+        ({"Uncertainty V (dB)": 0.7}, None),
+        ({"Return loss (dB)": 9, "Uncertainty (dB)": 0.7}, None),
+        ({"Uncertainty (dB)": 12}, None),
+        ({"Uncertainty (dB)": np.array([0.7, np.nan])}, None),
+    ],
+)
+def test_a_certificates_own_uncertainty(bench, columns, expected_db):
+    file = bench.factors("af.csv", {"AF H (dB/m)": 12} | columns, [30, 200])
+    bench.antenna("bicon", factors=file, column="AF H")
+    sweep = bench.sweep(file=bench.attenuation())
+    np.testing.assert_allclose(sweep.factor_uncertainty_db, 2 * (expected_db or 1))
+    said = "was taken as the factors' uncertainty" if expected_db else "with 'uncertainty_column'"
+    assert said in bench.notices
+
+
+def test_a_stated_uncertainty_goes_before_the_certificates(bench):
+    file = bench.factors("af.csv", {"AF (dB/m)": 12, "Uncertainty (dB)": 0.7}, [30, 200])
+    bench.antenna("bicon", factors=file, uncertainty_db=0.4)
+    np.testing.assert_allclose(bench.sweep(file=bench.attenuation()).factor_uncertainty_db, 0.8)
+    assert "uncertainty" not in bench.notices.replace(str(bench.data), "")
+
+
+@pytest.mark.parametrize(
+    ("note", "expected_db"),
+    [("All are standard uncertainties", 2), ("The standard uncertainty times k = 2", 1.4)],
+)
+def test_a_footnote_on_the_coverage_factor(bench, note, expected_db):
+    file = bench.factors("af.csv", {"AF (dB/m)": 12, "Uncertainty (dB)": 0.7}, [30, 200])
+    with (bench.data / "antennas" / file).open("a", encoding="utf-8") as certificate:
+        certificate.write(f"\n{note}\n")
+    bench.antenna("bicon", factors=file)
+    sweep = bench.sweep(file=bench.attenuation())
+    np.testing.assert_allclose(sweep.factor_uncertainty_db, expected_db)
+
+
+@pytest.mark.parametrize(
     ("heading", "value", "doubt"),
     [
         ("Cable loss (dB)", 12, "was taken as antenna factors"),

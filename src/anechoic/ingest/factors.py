@@ -16,10 +16,11 @@ from anechoic.ingest.shelf import Reading, Shelf
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
 from anechoic.lab.campaign import Campaign, Segment
-from anechoic.lab.values import Calibration, FileOptions
+from anechoic.lab.values import Calibration, FileOptions, Source
 from anechoic.notices import Notice, listed
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Floats
+from anechoic.readers.uncertainty import MAX_UNCERTAINTY_DB, read_factor_uncertainty
 
 DEFAULT_UNCERTAINTY_DB = 1.0  # for each antenna
 HEIGHT_TOLERANCE_M = 0.05
@@ -125,10 +126,37 @@ def _one_antenna(
         if entry.uncertainty_column:
             table = shelf.read(source.model_copy(update={"column": entry.uncertainty_column}))
             error_db = np.abs(interpolated(table, frequency_mhz, "uncertainty"))
-            if error_db.max() > 6:
+            if error_db.max() > MAX_UNCERTAINTY_DB:
                 what = f"An uncertainty of {error_db.max():.1f} dB is not that of a calibration"
                 raise table.error(what, "Check 'uncertainty_column'")
+        elif entry.uncertainty_db is None and spec.uncertainty_db is None:
+            error_db = _certificate_uncertainty(source, frequency_mhz, error_db, shelf.findings)
     return factor_db / count, error_db / count
+
+
+def _certificate_uncertainty(
+    source: Source, frequency_mhz: Floats, default_db: Floats, findings: Findings
+) -> Floats:
+    """The file's own uncertainty where its column is plain, and otherwise the default."""
+    stated = read_factor_uncertainty(
+        source.file, column=source.column, sheet=source.sheet, frequency_unit=source.frequency_unit
+    )
+    if stated.label:
+        what = f"'{stated.label}' was taken as the factors' uncertainty, in dB at 95 %"
+        remedy = "If it is not, give 'uncertainty_db' or 'uncertainty_column'"
+        problem = Problem(str(source.file), "", what, remedy)
+        findings.notices.append(kinds.UNCERTAINTY_READ.of(problem))
+        return np.interp(frequency_mhz, stated.frequency_hz / 1e6, stated.value_db)
+    if stated.headings:
+        columns = listed([f"'{heading}'" for heading in stated.headings])
+        what = (
+            f"The file has {columns}, but no column is plainly the uncertainty of these factors "
+            f"in dB at 95 %, so the default of {DEFAULT_UNCERTAINTY_DB:g} dB an antenna was used"
+        )
+        remedy = "Name such a column with 'uncertainty_column', or give 'uncertainty_db'"
+        problem = Problem(str(source.file), "", what, remedy)
+        findings.notices.append(kinds.UNCERTAINTY_UNCLEAR.of(problem))
+    return default_db
 
 
 def _doubts(table: Reading, count: int) -> Iterator[Notice]:

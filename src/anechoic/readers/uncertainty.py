@@ -1,0 +1,134 @@
+"""The column in which a certificate states the uncertainty of its antenna factors."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from anechoic.readers.blocks import Floats, Series
+from anechoic.readers.choice import choose
+from anechoic.readers.formats import read_all_text, read_document
+from anechoic.readers.frequencies import in_hertz
+from anechoic.readers.meaning import kind_of, words
+from anechoic.readers.ranking import Option
+
+MAX_UNCERTAINTY_DB = 6.0  # more is not the uncertainty of a calibration
+
+_UNCERTAINTY = re.compile(
+    r"(?i)(?<![a-z])(unc|uncert\w*|\w*unsicher\w*|incertitude|mu)(?![a-z])|±|\+/-"
+    r"|^\W*(exp\w*\W+)?u(?:c|exp)?(?![a-z])"
+)
+_EXPANDED = re.compile(r"(?i)k ?= ?2([.,]0+)?(?![.,]?\d)|95([.,]\d+)? ?%|expanded|erweitert\w*")
+_STANDARD = re.compile(
+    r"(?i)(?<![a-z])k ?= ?1([.,]0+)?(?![.,]?\d)|(?<!\d)68([.,]\d+)? ?%|1 ?(σ|sigma)"
+    r"|(standard|std\.?)[ -]?(unc|(mess)?unsicher)"
+)
+_OTHER_COVERAGE = re.compile(r"(?i)(?<![a-z])k ?=|%|[+−-]\s*(\W*db\W*)?$|^\W*[+−-]|\([+−-]\)")
+_SAYS_NOTHING = words(
+    r"db|m(?<=/m)|meas(urement)?|cal(ibration)?|exp|confidence|level|of|in|the|a?c?f|ant(enna)?"
+    r"|factors?"
+)
+_POLARIZATIONS = {"h": words(r"hor\w*|h-?pol"), "v": words(r"ver(t\w*)?|v-?pol")}
+
+
+@dataclass(frozen=True, eq=False)
+class StatedUncertainty:
+    """``headings`` are those of all columns that look like uncertainties.
+
+    If one is plainly the expanded uncertainty of the factors in dB, ``label`` is its heading, and
+    the arrays hold it at ascending frequencies.
+    """
+
+    headings: tuple[str, ...] = ()
+    label: str = ""
+    frequency_hz: Floats = field(default_factory=lambda: np.empty(0))
+    value_db: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@np.errstate(all="ignore")
+def read_factor_uncertainty(
+    path: str | os.PathLike[str],
+    *,
+    column: str | int | None = None,
+    frequency_unit: str | None = None,
+    sheet: str | int | None = None,
+) -> StatedUncertainty:
+    """The uncertainty beside the factors that ``read_trace`` gives for the same arguments."""
+    blocks = read_document(path, sheet, repeats=False).blocks
+    factors = choose(blocks, column, "factor", [])
+    headings = tuple(
+        dict.fromkeys(
+            one.name
+            for block in blocks
+            for one in block.series
+            if block.origin == factors.block.origin and _is_uncertainty(one, factors)
+        )
+    )
+    fitting = [one for one in factors.block.series if _is_expanded_for(one, factors)]
+    if len(fitting) != 1 or not _is_certain(fitting[0], factors, path):
+        return StatedUncertainty(headings)
+    rows = np.isfinite(factors.series.values)
+    hertz, places = np.unique(
+        in_hertz(factors.block, frequency_unit, [])[rows], return_inverse=True
+    )
+    largest_db = np.zeros(len(hertz))
+    np.maximum.at(largest_db, places, fitting[0].values[rows])
+    return StatedUncertainty(headings, fitting[0].name, hertz, largest_db)
+
+
+def _is_uncertainty(series: Series, factors: Option) -> bool:
+    return series.name != factors.series.name and bool(_UNCERTAINTY.search(series.name))
+
+
+def _is_expanded_for(series: Series, factors: Option) -> bool:
+    """Whether the heading names an uncertainty, and nothing that the factors' heading lacks."""
+    if not _is_uncertainty(series, factors) or _STANDARD.search(series.name):
+        return False
+    return _conditions(series.name) <= _conditions(factors.series.name)
+
+
+def _conditions(heading: str) -> set[str]:
+    """The words that tell one set of factors from another, such as "h" and "10"."""
+    for pattern in (_EXPANDED, _UNCERTAINTY, _SAYS_NOTHING):
+        heading = pattern.sub(" ", heading)
+    for letter, pattern in _POLARIZATIONS.items():
+        heading = pattern.sub(letter, heading)
+    return set(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+", heading.lower()))
+
+
+def _is_certain(series: Series, factors: Option, path: str | os.PathLike[str]) -> bool:
+    """Whether its unit, values, coverage and place leave no doubt."""
+    values = series.values[np.isfinite(factors.series.values)]
+    if series.unit not in ("dB", "dB/m") or series.fault:
+        return False
+    if any(notice.kind.effect != "none" for notice in series.notices):
+        return False
+    if not ((values > 0) & (values <= MAX_UNCERTAINTY_DB)).all():
+        return False
+    if _OTHER_COVERAGE.search(_EXPANDED.sub("", series.name).replace("+/-", "")):
+        return False
+    if not _EXPANDED.search(series.name) and _may_be_standard(series, factors, path):
+        return False
+    if _conditions(series.name):
+        return True
+    # With no word to tie it to the factors, it belongs to the columns on its left.
+    numbers = range(factors.series.number + 1, series.number)
+    between = [one for one in factors.block.series if one.number in numbers]
+    return series.number > factors.series.number and all(
+        kind_of(one.name, one.unit) in ("factor", "gain") or _is_uncertainty(one, factors)
+        for one in between
+    )
+
+
+def _may_be_standard(series: Series, factors: Option, path: str | os.PathLike[str]) -> bool:
+    """By a lower-case u, a column of coverage factors, or a note anywhere in the file."""
+    if re.match(r"\W*(u(?![a-zA-Z])|[uU]_?c(?![a-z]))", series.name):
+        return True
+    for one in factors.block.series:
+        if re.fullmatch(r"(?i)\W*(k|coverage.*)\W*", one.name) and one.name != factors.series.name:
+            return not (one.values == 2).all()
+    text = read_all_text(path)
+    return bool(_STANDARD.search(text)) and not _EXPANDED.search(text)
