@@ -170,3 +170,11 @@ def test_calibration_dates(bench, calibration, notice):
         equipment=[{"name": "Receiver", "calibration": calibration}],
     ).notices
     assert [notice in each.what for each in notices] == ([True, True] if notice else [])
+
+
+def test_an_uncertainty_counts_as_assumed_only_if_nothing_states_it(bench):
+    columns = {"Antenna factor (dB/m)": 12, "Uncertainty (dB)": 0.6}
+    bench.antenna("certified", factors=bench.factors("certified.csv", columns, [20, 1000]))
+    sweep = bench.sweep(file=bench.attenuation(), tx_antenna="certified")
+    assert sweep.default_uncertainty == ("bicon",)
+    np.testing.assert_allclose(sweep.factor_uncertainty_db, 1.6)

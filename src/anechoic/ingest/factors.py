@@ -34,11 +34,15 @@ _PAIR = re.compile(r"(?i)pair|combined|total|dual|(?<![a-z])sum(?![a-z])")
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """``uncertainty_db`` is that of the sum. A pair's combined factor is split evenly."""
+    """``uncertainty_db`` is that of the sum. A pair's combined factor is split evenly.
+
+    ``default_uncertainty`` names the antennas for which nothing states one.
+    """
 
     tx_db: Floats
     rx_db: Floats
     uncertainty_db: Floats
+    default_uncertainty: tuple[str, ...]
 
 
 def antennas_of(campaign: Campaign, segment: Segment) -> tuple[Antenna, Antenna]:
@@ -66,10 +70,15 @@ def factors_of(
             found.append(_one_antenna(antenna, link, frequency_mhz, shelf))
     if failed.problems:
         raise InputError(*failed.problems)
-    (tx_db, tx_error), (rx_db, rx_error) = found
+    (tx_db, tx_stated), (rx_db, rx_stated) = found
+    tx_error, rx_error = (
+        np.full(len(frequency_mhz), DEFAULT_UNCERTAINTY_DB) if stated is None else stated
+        for stated in (tx_stated, rx_stated)
+    )
+    unstated = tuple(a.name for a, stated in ((tx, tx_stated), (rx, rx_stated)) if stated is None)
     names = {(a.spec.calibration.laboratory or "").casefold() for a in (tx, rx)} - {""}
     combine = np.hypot if len(names) == 2 else np.add
-    return Factors(tx_db, rx_db, combine(tx_error, rx_error))
+    return Factors(tx_db, rx_db, combine(tx_error, rx_error), unstated)
 
 
 def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
@@ -109,11 +118,12 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
 
 def _one_antenna(
     antenna: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats | None]:
+    """One antenna's factors, and their uncertainty if it is stated."""
     spec, entry = antenna.spec, table_for(antenna, link)
     count = 2 if spec.pair else 1
-    stated = (entry.uncertainty_db, spec.uncertainty_db, count * DEFAULT_UNCERTAINTY_DB)
-    error_db = np.full(len(frequency_mhz), next(u for u in stated if u is not None))
+    stated = spec.uncertainty_db if entry.uncertainty_db is None else entry.uncertainty_db
+    error_db = None if stated is None else np.full(len(frequency_mhz), stated)
     factor_db = np.full(len(frequency_mhz), entry.value or 0.0)
     if source := entry.source:
         table = shelf.read(source, "factor")
@@ -129,15 +139,15 @@ def _one_antenna(
             if error_db.max() > MAX_UNCERTAINTY_DB:
                 what = f"An uncertainty of {error_db.max():.1f} dB is not that of a calibration"
                 raise table.error(what, "Check 'uncertainty_column'")
-        elif entry.uncertainty_db is None and spec.uncertainty_db is None:
-            error_db = _certificate_uncertainty(source, frequency_mhz, error_db, shelf.findings)
-    return factor_db / count, error_db / count
+        elif stated is None:
+            error_db = _certificate_uncertainty(source, frequency_mhz, shelf.findings)
+    return factor_db / count, None if error_db is None else error_db / count
 
 
 def _certificate_uncertainty(
-    source: Source, frequency_mhz: Floats, default_db: Floats, findings: Findings
-) -> Floats:
-    """The file's own uncertainty where its column is plain, and otherwise the default."""
+    source: Source, frequency_mhz: Floats, findings: Findings
+) -> Floats | None:
+    """The file's own uncertainty if its column is plain."""
     stated = read_factor_uncertainty(
         source.file, column=source.column, sheet=source.sheet, frequency_unit=source.frequency_unit
     )
@@ -156,7 +166,7 @@ def _certificate_uncertainty(
         remedy = "Name such a column with 'uncertainty_column', or give 'uncertainty_db'"
         problem = Problem(str(source.file), "", what, remedy)
         findings.notices.append(kinds.UNCERTAINTY_UNCLEAR.of(problem))
-    return default_db
+    return None
 
 
 def _doubts(table: Reading, count: int) -> Iterator[Notice]:

@@ -17,7 +17,7 @@ class Sweep:
     """One antenna pair's part of one setup. A setup's sweeps share no frequency.
 
     Frequencies ascend and every value is finite. ``factor_uncertainty_db`` is that of the two
-    factors' sum, at 95 %.
+    factors' sum, at 95 %; ``default_uncertainty`` names the antennas for which it is assumed.
     """
 
     setup: str
@@ -31,6 +31,7 @@ class Sweep:
     factor_uncertainty_db: Floats
     antennas: tuple[str, str]
     wires: tuple[Wires | None, Wires | None]
+    default_uncertainty: tuple[str, ...] = ()
 
     @property
     def factors_db(self) -> Floats:

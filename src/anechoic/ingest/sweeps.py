@@ -229,6 +229,7 @@ def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Swee
         factor_uncertainty_db=factors.uncertainty_db,
         antennas=(tx.name, rx.name),
         wires=(tx.wires, rx.wires),
+        default_uncertainty=factors.default_uncertainty,
     )
     ideal = campaign.chamber.description.outline().ideal()
     blunders.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)

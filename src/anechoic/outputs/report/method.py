@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from anechoic.ingest.factors import table_for
 from anechoic.lab.spec import Spec
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.outputs.report import content as c
@@ -92,13 +91,8 @@ def _scope(entry: Correction | ReferenceFile) -> str:
 
 
 def _factor_source(s: Sources) -> str:
-    stated, assumed = set[str](), set[str]()
-    segments = (segment for setup in s.campaign.setups for segment in setup.segments)
-    for segment in (segment for segment in segments if segment.keys.has_data):
-        for antenna in filter(None, (segment.tx, segment.rx)):
-            entry = table_for(antenna, segment.link)
-            given = (entry.uncertainty_column, entry.uncertainty_db, antenna.spec.uncertainty_db)
-            (assumed if given == (None,) * 3 else stated).add(antenna.name)
+    assumed = {name for sweep in s.measured.sweeps for name in sweep.default_uncertainty}
+    stated = {name for sweep in s.measured.sweeps for name in sweep.antennas} - assumed
     if not assumed:
         return "As the antennas' files state it, combined for the pair"
     others = "; the others as their files state it" * bool(stated)
