@@ -76,7 +76,7 @@ def test_a_one_port_is_called_a_reflection(write):
     ("text", "kind"),
     [
         (f"{V2}[Network Data]\n{DB}", "touchstone-defaults"),
-        (FORMS["2.0"] + DB, "row-passed-over"),
+        (FORMS["2.0"] + DB, "rows-after-end"),
     ],
 )
 def test_what_is_assumed_or_left_out_is_noticed(write, text, kind):

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 import pytest
+from archive.support import tiny_lab
 
 from anechoic.errors import InputError
+from anechoic.lab.folder import Lab
 from anechoic.lab.yaml_file import read_yaml
 
 FOLDER = Path(__file__).parents[1] / "data" / "faults"
@@ -84,3 +86,12 @@ def test_the_sample_campaigns():
     assert setups[0]["name"] == "Mitte-Höhe-1"
     with pytest.raises(InputError, match=r"line 6: .*UTF-8"):
         read_yaml(FOLDER / "campaign_gbk.yaml")
+
+
+def test_a_lab_in_another_code_page_opens_with_a_notice(tmp_path):
+    name = "Испытательная лаборатория электромагнитной совместимости"
+    (tiny_lab(tmp_path) / "data/lab.yaml").write_bytes(f"name: {name}\n".encode("cp1251"))
+    campaign = Lab.at(tmp_path).campaign(tmp_path / "data/campaigns/visit")
+    (notice,) = campaign.notices
+    assert (campaign.lab.name, notice.kind.name) == (name, "encoding-guessed")
+    assert name in notice.what

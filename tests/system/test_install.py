@@ -191,8 +191,6 @@ def test_the_lower_bounds_work_on_the_oldest_python(wheel, tmp_path):
         python,
         "tests/readers",
         "tests/system/test_install.py::test_the_sdist_gives_the_same_wheel",
-        # This test writes its samples with an argument that old scikit-rf lacks.
-        "--deselect=tests/readers/test_network_files.py::test_against_scikit_rf",
         # Old libraries use what their own, newest, dependencies have since deprecated.
         "-Wignore::DeprecationWarning",
     )

@@ -51,6 +51,7 @@ class Campaign:
     chamber: Chamber
     setups: tuple[Setup, ...]
     files: tuple[Path, ...]
+    yaml_notices: tuple[Notice, ...] = ()
 
     @property
     def antennas(self) -> tuple[Antenna, ...]:
@@ -59,8 +60,9 @@ class Campaign:
 
     @property
     def notices(self) -> list[Notice]:
-        """What was assumed in reading the chamber's and the antennas' own tables."""
-        return [*self.chamber.notices, *(n for antenna in self.antennas for n in antenna.notices)]
+        """What was assumed in reading the YAML files, and the tables of linings and patterns."""
+        of_antennas = (notice for antenna in self.antennas for notice in antenna.notices)
+        return [*self.yaml_notices, *self.chamber.notices, *of_antennas]
 
     @property
     def is_plan(self) -> bool:

@@ -20,6 +20,7 @@ from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
 from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
 from anechoic.lab.spec import SpecT, files_in, nearest, suggestion, validate
 from anechoic.lab.yaml_file import Document, Location, read_yaml
+from anechoic.notices import Notice
 
 T = TypeVar("T")
 
@@ -33,6 +34,7 @@ class Lab:
         self.data = data
         self.root = Path(os.path.normpath(data / ".."))
         self._loaded: dict[Path, Any] = {}
+        self._yaml_notices: dict[Path, tuple[Notice, ...]] = {}
 
     @classmethod
     def at(cls, folder: str | os.PathLike[str]) -> Lab:
@@ -150,7 +152,9 @@ class Lab:
                 files += reference.files
         except InputError as error:
             faults += error.problems
-        return replace(campaign, files=tuple(dict.fromkeys(files))), problems + faults
+        files = list(dict.fromkeys(files))
+        notices = tuple(notice for file in files for notice in self._yaml_notices.get(file, ()))
+        return replace(campaign, files=tuple(files), yaml_notices=notices), problems + faults
 
     def reference_of(self, campaign: Campaign, needs_factors: bool = True) -> Campaign | None:
         """The other campaign that this one is judged against, loaded without its own reference."""
@@ -168,6 +172,7 @@ class Lab:
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
         document = self._document(path)
+        self._yaml_notices[path] = document.notices
         is_campaign = schema is CampaignSpec
         with todos.reported(document, self.names) if is_campaign else nullcontext():
             return validate(schema, document, partial(self.locate, path.parent)), document

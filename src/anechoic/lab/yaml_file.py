@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from anechoic.errors import InputError, refuse
+from anechoic.notices import Notice
 from anechoic.readers.yaml_text import read_yaml_text
 
 MAX_BYTES = 2_000_000
@@ -31,6 +32,7 @@ class Document:
     path: Path
     data: Any
     lines: dict[Location, int]
+    notices: tuple[Notice, ...] = ()
 
     def place(self, location: Location) -> str:
         """Say where a value is, as far as the file spells it out: ``line 9, setups[2].tx_m``."""
@@ -49,10 +51,10 @@ def read_yaml(path: Path) -> Document:
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         what = f"The file is larger than {MAX_BYTES // 10**6} MB, the limit for YAML"
         raise refuse(path, "", what, "Keep tables in files of their own")
-    text = read_yaml_text(path) if not path.is_file() or path.stat().st_size else ""
+    text, notices = read_yaml_text(path) if not path.is_file() or path.stat().st_size else ("", ())
     builder = _Builder(path, yaml.parse(text.replace("\xa0", " "), Loader=_LOADER))
     try:
-        return Document(path, builder.document(), builder.lines)
+        return Document(path, builder.document(), builder.lines, notices)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         lines = text.splitlines()[mark.line : mark.line + 1] if mark else []

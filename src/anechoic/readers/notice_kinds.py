@@ -25,6 +25,13 @@ COLUMN_NUMBER = NoticeKind(
 )
 SHEET_UNUSED = NoticeKind("sheet-unused", "none", "a sheet is named for a file that is no workbook")
 
+# Text
+ENCODING_GUESSED = NoticeKind(
+    "encoding-guessed",
+    "none",
+    "a YAML file's code page was guessed; only its wording depends on it",
+)
+
 # Frequencies
 FREQUENCY_UNIT_GIVEN = NoticeKind(
     "frequency-unit-given", "none", "the stated frequency unit differs from the file's own"
@@ -75,7 +82,7 @@ ROW_PASSED_OVER = NoticeKind(
     "row-passed-over", "qualifies", "a line that may be a row of data was left out"
 )
 SHEET_PASSED_OVER = NoticeKind(
-    "sheet-passed-over", "qualifies", "a sheet of like frequencies with no headings was left out"
+    "sheet-passed-over", "error", "a sheet of like frequencies with no headings was left out"
 )
 DAMAGE_ELSEWHERE = NoticeKind(
     "damage-elsewhere", "qualifies", "a file is damaged outside the table that was read"
@@ -86,4 +93,7 @@ NO_FINAL_LINE_END = NoticeKind(
 )
 MORE_THAN_DECLARED = NoticeKind(
     "more-than-declared", "none", "a file holds more points than it declares; all were read"
+)
+ROWS_AFTER_END = NoticeKind(
+    "rows-after-end", "error", "a Touchstone file has rows of data after its `[End]`"
 )

@@ -158,7 +158,7 @@ def _assumptions(parts: _Parts, block: Block) -> Iterator[Notice]:
         yield kinds.MIXED_MODE.of(problem(what, "", parts.keywords["mixed-mode order"][1]))
     if parts.after_end:
         what = "The numbers after [End] were passed over"
-        yield kinds.ROW_PASSED_OVER.of(problem(what, "Move or delete them", parts.after_end))
+        yield kinds.ROWS_AFTER_END.of(problem(what, "Move or delete them", parts.after_end))
 
 
 def _take_options(parts: _Parts, line: str, number: int, origin: Origin) -> None:

@@ -1,24 +1,45 @@
-"""The text of a YAML file. Its names reach results and reports, so no code page is guessed."""
+"""The text of a YAML file. Its names reach results and reports, so no guess is silent."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
 
-from anechoic.errors import refuse
+from anechoic.errors import InputError, refuse
+from anechoic.notices import Notice
+from anechoic.readers import notice_kinds as kinds
+from anechoic.readers.blocks import quoted
 from anechoic.readers.text import decode, read_bytes
 from anechoic.readers.western import is_western
 
 _STRAY = re.compile("[\udc80-\udcff]")  # A byte that is not UTF-8, as a surrogate escape.
 _LATIN_WORD = re.compile("[A-Za-z][À-ț]|[À-ț][a-z]")
+_ENOUGH_TO_GUESS = 24  # bytes that are not UTF-8; with fewer, a guess is more often wrong
 _CERTAINLY_UTF8 = 4  # So many characters in another code page are hardly ever valid UTF-8 too.
 
 
-def read_yaml_text(path: Path) -> str:
+def read_yaml_text(path: Path) -> tuple[str, tuple[Notice, ...]]:
+    """The text, and a notice if its code page had to be guessed. Too little text is refused."""
+    data = read_bytes(path)
+    text, _ = decode(data, str(path), guess=False)
+    try:
+        return _without_guessing(text, path), ()
+    except InputError as doubt:
+        strays = len(_STRAY.findall(text))
+        if strays < _ENOUGH_TO_GUESS or strays < len(re.findall(r"[^\x00-\x7f]", text)) / 2:
+            raise
+        (problem,) = doubt.problems
+    text, encoding = decode(data, str(path))
+    example = next(iter(_values(text)), (0, ""))[1]
+    what = f"The file is not in UTF-8, and {encoding} was guessed, which gives {quoted(example)}"
+    return text, (kinds.ENCODING_GUESSED.of(replace(problem, what=what)),)
+
+
+def _without_guessing(text: str, path: Path) -> str:
     """Unicode text, whose comments may hold any bytes, or else Western text in cp1252."""
-    text, _ = decode(read_bytes(path), str(path), guess=False)
     if not _STRAY.search(text):
         return text
     values = _values(text)
