@@ -28,15 +28,15 @@ OLD, NEW = "old <i>#1", "new"
 RULES = {"positions": "center", "horizontal_m": 1, "vertical_m": []}
 
 
-def visit(lab, name, date, off_db):
-    entry = setup("center", "horizontal", 1.0, off_db=off_db)
+def visit(lab, name, date, off_db, noisy=True):
+    entry = setup("center", "horizontal", 1.0, off_db=off_db, noisy=noisy)
     return write_campaign(lab, [entry], name, date=date, validation={"rules": RULES})
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     lab = tmp_path_factory.mktemp("lab")
-    visit(lab, OLD, "2025-01-01", 0.0)
+    visit(lab, OLD, "2025-01-01", 0.0, noisy=False)
     visit(lab, NEW, "2026-01-01", at(50, 4.01))
     plan = {"chamber": "room", "setups": [setup("center", "vertical", 1.0)]}
     write_yaml(lab / "data/campaigns/idea/campaign.yaml", plan)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.files import partial_in
-from anechoic.outputs.archive.names import place_in_bag, portable_name
+from anechoic.outputs.archive.names import place_in_bag
 from anechoic.outputs.archive.packing import pack, versions
 from anechoic.outputs.archive.record import Entry, Record, Sources
 from anechoic.pipeline import store
@@ -31,7 +31,7 @@ def run(receipt: Path, ticket_file: Path, sources: Path, *receipts: Path) -> Non
     ticket: CampaignTicket = store.load(ticket_file)
     results = {path: sha for each in receipts for path, sha in receipt_checksums(each).items()}
     record = _record(ticket, store.load(sources), results)
-    while os.path.lexists(path := ARCHIVES / f"{portable_name(record.name)}.zip"):
+    while os.path.lexists(path := ARCHIVES / f"{record.name}.zip"):
         if _serves(path, record, ticket.folder):
             break
         record = replace(record, revision=record.revision + 1)
