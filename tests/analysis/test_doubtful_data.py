@@ -3,12 +3,24 @@
 import shutil
 
 import numpy as np
+import openpyxl
 import pytest
 import yaml
 from labs import edit, write_yaml
-from sites import FACTOR_DB, GRID_MHZ, cross, setup, verdict_of, write_campaign, write_table
+from sites import (
+    FACTOR_DB,
+    GRID_MHZ,
+    cross,
+    setup,
+    textbook_nsa_db,
+    verdict_of,
+    write_campaign,
+    write_table,
+)
 
 import anechoic
+from anechoic.lab.folder import Lab
+from anechoic.pipeline.survey import survey
 
 RULES = {"positions": ["center", "front"], "horizontal_m": [1], "vertical_m": [1]}
 DATE = "2026-03-02"
@@ -91,7 +103,12 @@ def overlapping_bands(lab, folder, good, bad, rng):
 def second_column(lab, folder, good, bad, rng):
     columns = [
         (rng.choice(["Site attenuation", "OATS SA", "S21 loss", "Run 1", "Trace 1"]), good),
-        (rng.choice(["Chamber", "Run 2", "Trace 2", "SAC", "March"]), values(folder / "3.csv")),
+        (
+            rng.choice(
+                ["Chamber", "Run 2", "Trace 2", "With reference antenna", "At limit height"]
+            ),
+            values(folder / "3.csv"),
+        ),
     ][:: rng.choice([1, -1])]
     head = ",".join(["Frequency (MHz)", *(f"{name} (dB)" for name, _ in columns)])
     table = np.column_stack([GRID_MHZ, *(column for _, column in columns)])
@@ -123,7 +140,33 @@ def copy_as_reference_file(lab, folder, good, bad, rng):
     edit(folder / "campaign.yaml", validation={"rules": RULES, "reference": {"files": files}})
 
 
+def hidden_sheet(lab, folder, good, bad, rng):
+    book = openpyxl.Workbook()
+    for sheet, column in ((book.active, good), (book.create_sheet(), values(folder / "3.csv"))):
+        for row in [("Frequency (MHz)", "SA (dB)"), *zip(GRID_MHZ, column, strict=True)]:
+            sheet.append(row)
+    sheet.sheet_state = "hidden"
+    book.save(folder / "3.xlsx")
+    change_setup(folder, 3, file="3.xlsx")
+
+
+def copy_as_nsa(lab, folder, good, bad, rng):
+    """With sloping factors, so that the NSA is no shifted attenuation."""
+    factors_db = FACTOR_DB + np.array([-0.05, 0.05])
+    write_table(lab / "data/antennas/af.csv", [10, 2000], factors_db, "AF (dB/m)")
+    nsa_db = values(folder / "1.csv") - 2 * np.interp(GRID_MHZ, [10, 2000], factors_db)
+    write_table(folder / "3.csv", GRID_MHZ, nsa_db.round(rng.integers(2, 5)), "NSA (dB)")
+    change_setup(folder, 3, quantity="nsa")
+
+
+def shifted_copy_as_reference(lab, folder, good, bad, rng):
+    reference = campaign(lab, "field", chamber="open-site")
+    write_table(reference / "3.csv", GRID_MHZ, values(folder / "3.csv") + rng.uniform(-3, 3))
+    edit(folder / "campaign.yaml", validation={"rules": RULES, "reference": "field"})
+
+
 SPOILERS = (
+    *(hidden_sheet, copy_as_nsa, shifted_copy_as_reference),
     *(repeat_after, repeat_before, repeat_in_place, overlapping_bands, second_column),
     *(copy_of_another_setup, copy_of_an_earlier_campaign),
     *(copy_as_reference_campaign, copy_as_reference_file),
@@ -279,6 +322,19 @@ def test_a_copied_campaign(tmp_path, keys, of_copy, of_original):
         assert "data/campaigns/visit/0.csv" in verdict_of(copy)["input_sha256"]
 
 
+def write_theory(path):
+    nsa_db = textbook_nsa_db("vertical", 1.0, np.linspace(1, 4, 31), 3.0, GRID_MHZ)
+    write_table(path, GRID_MHZ, (nsa_db + 2 * FACTOR_DB).round(2))
+
+
+def test_a_retake_that_nothing_names_gets_a_notice(tmp_path):
+    folder = campaign(tmp_path)
+    for name in ("3-retake.csv", "30.csv", "3-photo.jpg"):
+        (folder / name).touch()
+    (notice,) = survey(Lab.at(tmp_path)).notices
+    assert (notice.file, "retake of 3.csv" in notice.what) == (str(folder / "3-retake.csv"), True)
+
+
 def rewrite(path, old, new):
     path.write_text(path.read_text().replace(old, new, 1))
 
@@ -289,7 +345,7 @@ def rewrite(path, old, new):
         ("frequency-unit-guessed", lambda f: rewrite(f, " (MHz)", ""), {"frequency_unit": "MHz"}),
         ("sign-guessed", lambda f: write_table(f, GRID_MHZ, -values(f), "dB"), {"quantity": "s21"}),
         ("values-blank", lambda f: rewrite(f, "\n31,", "\n30.5,\n31,"), None),
-        ("copy-shifted", lambda f: write_table(f, GRID_MHZ, values(f.with_stem("1")) + 1), None),
+        ("theory-as-measurement", write_theory, {}),
         ("other-polarization", lambda f: rewrite(f, "Site", "Horizontal site"), None),
     ],
 )

@@ -38,7 +38,7 @@ def test_a_calibration_in_the_wrong_unit(bench):
 def test_one_file_for_two_setups(bench):
     file = bench.attenuation()
     first, second = bench.setup("a", file=file), bench.setup("b", file=f"./{file}", column=2)
-    assert "setup 'b': Every value is the same as in sa.csv" in bench.error(first, second)
+    assert "the values are the same as in sa.csv, of the setup 'a'" in bench.error(first, second)
     assert len(bench.measure(first, second | {"allow": "same-trace"}).sweeps) == 2
     copy = bench.setup("b", file=bench.attenuation("copy.csv"))
     assert "of the setup 'a'" in bench.error(first, copy)

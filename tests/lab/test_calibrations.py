@@ -51,15 +51,15 @@ def test_the_latest_entry_on_or_before_the_date_is_used_in_any_order(tmp_path, d
 
 def test_a_new_certificate_changes_only_later_verdicts(tmp_path):
     earlier = write_campaign(tmp_path, cross(), name="earlier", date="2025-03-01")
-    later = write_campaign(
-        tmp_path, cross(off_db=0.2), name="later", date="2026-03-01"
-    )
+    later = write_campaign(tmp_path, cross(off_db=0.2), name="later", date="2026-03-01")
     before = verdict_of(earlier)
     entries = [{"date": "2024-06-03", "factors": "af.csv"}, NEW]
     write_yaml(tmp_path / "data/antennas/probe.yaml", {"calibrations": entries})
     assert before["verdict"] == "pass"
     assert verdict_of(earlier) | {"input_sha256": None} == before | {"input_sha256": None}
-    assert verdict_of(later)["worst_deviation_db"] == pytest.approx(-5.85, abs=0.002)  # with the noise
+    assert verdict_of(later)["worst_deviation_db"] == pytest.approx(
+        -5.85, abs=0.002
+    )  # with the noise
     outcomes = {c.name: m.sweeps[0].factor_rx_db[0] for c, m in survey(Lab.at(tmp_path)).ready}
     assert outcomes == {"earlier": FACTOR_DB, "later": FACTOR_DB + 3}
 

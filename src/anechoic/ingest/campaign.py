@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from anechoic.errors import InputError
+from anechoic.errors import InputError, Problem
 from anechoic.files import sha256
 from anechoic.ingest import copies
 from anechoic.ingest.corrections import decimal_commas
@@ -115,6 +116,24 @@ def _new_values(sweeps: list[Sweep], known: list[Sweep]) -> list[Sweep]:
         seen = {point for other in same_band for point in points(other)}
         if (new := np.array([point not in seen for point in points(sweep)])).any():
             found.append(replace(sweep, **{n: getattr(sweep, n)[new] for n in _SWEEP_ARRAYS}))
+    return found
+
+
+def unused_retakes(campaign: Campaign) -> list[Notice]:
+    """Files beside a trace whose names begin with its name, and that nothing names."""
+    traces = {t.file for setup in campaign.setups for s in setup.segments for t in s.keys.traces}
+    used, found = set(campaign.files), []
+    for folder in sorted({trace.parent for trace in traces}):
+        for path in (path for path in sorted(folder.iterdir()) if path not in used):
+            alike = (t for t in sorted(traces) if (t.parent, t.suffix) == (folder, path.suffix))
+            if trace := next(
+                (t for t in alike if re.match(re.escape(t.stem) + r"[\W_]", path.stem)), None
+            ):
+                what = f"This may be a retake of {trace.name}, but the campaign does not name it"
+                problem = Problem(
+                    str(path), "", what, "Give it as a setup of its own to have it judged"
+                )
+                found.append(kinds.UNUSED.of(problem))
     return found
 
 

@@ -18,12 +18,13 @@ FILL_NO_PLACE = (
     kinds.COPY,
     kinds.COPY_ALLOWED,
     kinds.COPY_IN_PART,
+    kinds.COPY_SHIFTED,
     kinds.COPY_IN_SCAN,
     kinds.SAME_ATTENUATION,
 )
 
 _AGREEMENT = {
-    Likeness.WHOLLY: "Every value is the same as in {}",
+    Likeness.WHOLLY: "Apart from any rounding, sign or unit, the values are the same as in {}",
     Likeness.PARTLY: "Over much of the sweep the values are the same as in {}",
     Likeness.SHIFTED: "The values differ only by a constant from those of {}",
 }
@@ -31,7 +32,7 @@ _MEASURE_AGAIN = "Two measurements never agree so well. Give each setup the trac
 
 
 class _Match(NamedTuple):
-    """``source`` names the trace that ``trace`` is alike. ``kind`` applies unless it is shifted."""
+    """``source`` names the trace that ``trace`` is alike. ``kind`` is that of a whole copy."""
 
     trace: RecordedTrace
     likeness: Likeness
@@ -45,13 +46,12 @@ def with_own_copies_marked(measured: Measured) -> Measured:
     """
     matches = list(_within(_site_traces(measured)))
     if reference := measured.reference:
-        theirs = _site_traces(reference)
-        where = f"of the reference campaign '{reference.campaign}'"
-        ours = _site_traces(measured)
-        matches += [
-            _Match(ours[row], found, f"{theirs[other].name} {where}")
-            for row, other, found in alike_pairs(ours, theirs)
-        ]
+        ours, source = (
+            _site_traces(measured),
+            f"a trace of the reference campaign '{reference.campaign}'",
+        )
+        pairs = alike_pairs(ours, _site_traces(reference), until_whole=True)
+        matches += [_Match(ours[row], found, source) for row, _, found in pairs]
     return _marked(measured, matches)
 
 
@@ -76,20 +76,21 @@ def with_copies_of_others_marked(measured: Measured, others: Iterable[Measured])
     depends on them.
     """
     sources = [(other, kind) for other in others if (kind := _kind_of_copy(measured, other))]
+    # Each trace is reported against its earliest source, which is the same in an archive.
+    sources.sort(key=lambda each: (each[1] != kinds.COPY, each[0].date or "~", each[0].campaign))
     matches, inputs = [], dict(measured.inputs)
     for role in ("site", "direct"):
         ours = [trace for trace in measured.traces if trace.role == role]
         theirs = [(t, *source) for source in sources for t in source[0].traces if t.role == role]
-        for row, index, found in alike_pairs(ours, [trace for trace, _, _ in theirs]):
+        for row, index, found in alike_pairs(ours, [t for t, _, _ in theirs], until_whole=True):
             original, other, kind = theirs[index]
             if role == "direct":
                 if kind != kinds.COPY or not _is_reused_direct(ours[row], original, found):
                     continue
                 kind = kinds.DIRECT_REUSED
             dated = f" of {other.date}" if other.date else ""
-            source = f"{original.name} in the campaign '{other.campaign}'{dated}"
+            source = f"a trace of the campaign '{other.campaign}'{dated}"
             matches.append((other, _Match(ours[row], found, source, kind)))
-    # Each trace is reported against its earliest source, which is the same in an archive.
     matches.sort(key=lambda pair: (pair[0].date or "~", pair[0].campaign))
     reported = _strongest(match for _, match in matches)
     for other, match in matches:
@@ -148,8 +149,8 @@ def _strongest(matches: Iterable[_Match]) -> list[_Match]:
     for match in matches:
         groups.setdefault((match.trace.setup, match.trace.band, match.trace.role), []).append(match)
 
-    def gravity(match: _Match) -> tuple[bool, bool, Likeness]:
-        return match.likeness > Likeness.SHIFTED, match.kind == kinds.COPY, match.likeness
+    def gravity(match: _Match) -> tuple[bool, Likeness, bool]:
+        return match.kind != kinds.COPY_UNDATED, match.likeness, match.kind == kinds.COPY
 
     return [max(group, key=gravity) for group in groups.values()]
 
@@ -169,10 +170,10 @@ def _notice(match: _Match) -> Notice:
     what, remedy = _AGREEMENT[match.likeness].format(match.source), _MEASURE_AGAIN
     if kind == kinds.DIRECT_REUSED:
         remedy = "Give the direct trace that was measured along with this campaign"
-    elif match.likeness == Likeness.SHIFTED:
-        kind = kinds.COPY_SHIFTED
     elif kind == kinds.COPY_UNDATED:
         remedy = "Check which campaign the trace belongs to, and each one's 'date' and 'chamber'"
+    elif match.likeness == Likeness.SHIFTED:
+        kind = kinds.COPY_SHIFTED
     elif match.likeness == Likeness.PARTLY:
         kind = kinds.COPY_IN_PART
     elif kind == kinds.COPY and trace.copy_allowed:

@@ -57,9 +57,12 @@ def rounding_step_db(value_db: Floats) -> float:
 
 
 def alike_pairs(
-    ours: Sequence[Values], theirs: Sequence[Values]
+    ours: Sequence[Values], theirs: Sequence[Values], until_whole: bool = False
 ) -> Iterator[tuple[int, int, Likeness]]:
-    """The index in ``ours`` and in ``theirs`` of each two traces that are alike, and how much."""
+    """The index in ``ours`` and in ``theirs`` of each two traces that are alike, and how much.
+
+    With ``until_whole``, the search on each grid ends at the first trace that is wholly the same.
+    """
     their_grids = _by_grid(theirs)
     for our_rows in _by_grid(ours):
         for their_rows in their_grids:
@@ -79,6 +82,8 @@ def alike_pairs(
                     other_db = theirs[other].value_db[their_points]
                     if found := likeness(value_db, other_db, (step_db, theirs[other].step_db)):
                         yield row, other, found
+                        if until_whole and found == Likeness.WHOLLY:
+                            break
 
 
 def _by_grid(traces: Sequence[Values]) -> list[list[int]]:

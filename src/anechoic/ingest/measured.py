@@ -48,7 +48,7 @@ class RecordedTrace:
 
     ``name`` is for messages, and ``origin`` is equal for two readings of the same column.
     ``step_db`` is the last digit that the values were rounded to. A ``scan_step`` is one of several
-    heights of a scan. A ``derived`` trace is the attenuation that several files give together.
+    heights of a scan. A ``derived`` trace is the attenuation that follows from the files.
     """
 
     setup: str

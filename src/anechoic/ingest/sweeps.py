@@ -79,7 +79,7 @@ def _overlap_sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf)
 
 
 def _recorded(part: _Part, sweep: Sweep) -> Iterator[RecordedTrace]:
-    """The part's traces within its range, and the attenuation that they give together."""
+    """The part's traces within its range, and the attenuation if it has other numbers."""
     keys, traces, direct = part.segment.keys, part.received.traces, part.received.direct
 
     def record(reading: Reading, role: Literal["site", "direct"], scan_step: bool) -> RecordedTrace:
@@ -103,9 +103,15 @@ def _recorded(part: _Part, sweep: Sweep) -> Iterator[RecordedTrace]:
     yield from (record(trace, "site", is_scan) for trace in traces)
     if direct:
         yield record(direct, "direct", False)
-    if direct or len(traces) > 1:
+    if (
+        direct
+        or len(traces) > 1
+        or not np.isin(np.abs(sweep.sa_db), np.abs(traces[0].value_db)).all()
+    ):
         together = replace(traces[0], frequency_mhz=sweep.frequency_mhz, value_db=sweep.sa_db)
-        yield replace(record(together, "site", False), derived=True)
+        derived = record(together, "site", False)
+        step_db = max(derived.step_db, rounding_step_db(traces[0].value_db))
+        yield replace(derived, step_db=step_db, derived=True)
 
 
 def _is_running_maximum(traces: Sequence[Reading]) -> bool:

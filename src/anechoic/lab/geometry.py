@@ -24,7 +24,12 @@ def place(setup: SetupSpec, campaign: CampaignSpec, chamber: Chamber) -> Link:
         tx, rx = setup.tx_m, setup.rx_m
     else:
         volume = chamber.spec.test_volume if chamber.spec else None
-        if volume is None and (chamber.spec or setup.position != "center"):
+        if not chamber.spec and setup.position != "center":
+            raise ValueError(
+                "An open site has no test volume, so its only 'position' is 'center'. "
+                "Give 'tx_m' and 'rx_m' for any other"
+            )
+        if chamber.spec and volume is None:
             raise ValueError(
                 f"'position' needs a test volume, and the chamber '{chamber.name}' has none. "
                 "Add 'test_volume: {center_m: [x, y], diameter_m: d}' to it, "

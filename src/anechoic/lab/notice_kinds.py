@@ -23,7 +23,9 @@ SAME_ATTENUATION = NoticeKind(
     "other files give exactly a setup's attenuation, so it fills no place in the set",
 )
 COPY_SHIFTED = NoticeKind(
-    "copy-shifted", "qualifies", "a trace differs from another by a constant only"
+    "copy-shifted",
+    "qualifies",
+    "a trace differs from another by a constant only, and fills no place in the set",
 )
 COPY_UNDATED = NoticeKind(
     "copy-undated",
@@ -32,6 +34,10 @@ COPY_UNDATED = NoticeKind(
 )
 DIRECT_REUSED = NoticeKind(
     "direct-reused", "qualifies", "a direct trace is that of an earlier campaign"
+)
+
+THEORY_AS_MEASUREMENT = NoticeKind(
+    "theory-as-measurement", "qualifies", "a trace that is not marked simulated equals the theory"
 )
 
 # Several values at one frequency

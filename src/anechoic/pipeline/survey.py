@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from anechoic.analysis.verdict.basis import prepare
 from anechoic.analysis.verdict.tables import read_tables
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import checked, plan_notices, read_campaign
+from anechoic.ingest.campaign import checked, plan_notices, read_campaign, unused_retakes
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
@@ -66,6 +66,7 @@ def survey(lab: Lab) -> Survey:
             measured = checked(measured, others)
             if not problems:
                 found.notices += [*prepare(campaign, measured).notices, *measured.notices]
+                found.notices += unused_retakes(campaign)
                 found.ready.append((campaign, measured))
     found.skipped = {name: tuple(dict.fromkeys(p)) for name, p in problems_of.items() if p}
     found.problems += [problem for problems in found.skipped.values() for problem in problems]

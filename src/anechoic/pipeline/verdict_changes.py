@@ -50,7 +50,8 @@ class KeptVerdicts:
 def keep_earlier_verdict(folder: Path, antenna_files: Iterable[str]) -> None:
     """Call this before writing ``verdict.json`` into ``folder``, which is results/CHAMBER/CAMPAIGN.
 
-    ``antenna_files`` names the antennas' files and certificates, as ``input_sha256`` does.
+    ``antenna_files`` names the files of the antennas that do not yet list their calibrations by
+    date, as ``input_sha256`` does.
     """
     results, chamber, campaign = folder.parent.parent, folder.parent.name, folder.name
     if (replaced := _latest_judgement(results, campaign)) is None:

@@ -71,7 +71,8 @@ def _best(found: list[Option], named: bool, wanted: Wanted | None, notices: list
     sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
     if len(sheets) > 1:
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
-        raise refuse(file, "", what, f"Name one with {settle('sheet')}")
+        remedy = f"Name one with {settle('sheet')}. To have all judged, put their rows on one sheet"
+        raise refuse(file, "", what, remedy)
     damaged = chosen.block.fault or chosen.series.fault  # which is the better message
     if len(best) > 1 and top.usable and not damaged and _is_even_choice(tied, named):
         raise several_found(file, _listed(best))
@@ -85,7 +86,8 @@ def _best(found: list[Option], named: bool, wanted: Wanted | None, notices: list
     elif in_use and not (chosen.parameter == "S21" and all(o.parameter for o in in_use)):
         by_rule = Standing.LOWER_DETECTOR in others.values()
         what = f"{listing(_listed([chosen]))} was read; there is also {listing(_listed(in_use))}"
-        problem = chosen.block.origin.problem(what, f"Choose with {settle('column')}")
+        start = "Choose" if by_rule else "If another is meant, choose it"
+        problem = chosen.block.origin.problem(what, f"{start} with {settle('column')}")
         notices.append((kinds.MAXIMUM_CHOSEN if by_rule else kinds.COLUMN_CHOSEN).of(problem))
     return chosen
 

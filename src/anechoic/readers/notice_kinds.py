@@ -82,7 +82,7 @@ ROW_PASSED_OVER = NoticeKind(
     "row-passed-over", "qualifies", "a line that may be a row of data was left out"
 )
 SHEET_PASSED_OVER = NoticeKind(
-    "sheet-passed-over", "error", "a sheet of like frequencies with no headings was left out"
+    "sheet-passed-over", "error", "a hidden or unheaded sheet of like frequencies was left out"
 )
 DAMAGE_ELSEWHERE = NoticeKind(
     "damage-elsewhere", "qualifies", "a file is damaged outside the table that was read"

@@ -36,7 +36,11 @@ _OTHER_QUANTITY = words(
     r"nf|isolation|numeric|num|beam ?width|f/b|front.to.back|humidity|pressure|impedance|coverage"
     r"|o?p1 ?db|[io]?ip3|length|turntable|table|pass|ok|status|flag"
 )
-_RUN = words(r"after|before|nach|vor|retake|repeat\w*|re-?test|run")
+_RUN = words(
+    r"after|before|nach|vor|retake|repeat\w*|re-?test|run"
+    # Here the word describes how a run was set up, as in "With reference antenna".
+    r"|(ref\w*|limit|nominal|target)[\W_]*(antenn\w+|dipoles?|cables?|height|distance|pos\w*)"
+)
 _CHANGE = words(r"with(out)?|mit|ohne|new|neue?[rs]?|old|chamber|absorbers?|ferrites?")
 _CHAMBER = words(r"chamber|kammer|halle|sac|room")
 _OTHER_TABLE = re.compile(

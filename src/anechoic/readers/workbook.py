@@ -8,8 +8,10 @@ import re
 import subprocess
 import sys
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,9 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
     if with_headings:
         unheaded = [block for block in blocks if block.origin not in with_headings]
         blocks = [_noting(unheaded, block) for block in blocks if block.origin in with_headings]
+    if sheet is None:
+        hidden = [k for k, one in enumerate(sheets) if not one.visible]
+        _note_hidden(blocks, data, file, hidden)
     if not blocks and sheets:
         searched = _listing([sheets[k] for k in chosen])
         what = f"No table of frequencies and values was found in {searched}"
@@ -54,6 +59,25 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
         )
         raise refuse(file, "", what, remedy)
     return Document(f"{kind} workbook", blocks)
+
+
+def _note_hidden(blocks: list[Block], data: bytes, file: str, hidden: list[int]) -> None:
+    """Give each block a notice of any hidden table with its headings and other values."""
+    others: list[Block] = []
+    for index in hidden:
+        with suppress(InputError):
+            others += _blocks(data, file, index, repeats=False)
+    for block, other in product(blocks, others):
+        theirs = {series.name: series.values for series in other.series}
+        if np.isin(other.frequency, block.frequency).any() and any(
+            one.name in theirs and not np.array_equal(one.values, theirs[one.name], equal_nan=True)
+            for one in block.series
+        ):
+            what = "This hidden sheet has other values under the same headings, and was left out"
+            problem = other.origin.problem(
+                what, f"Name the sheet that stands with {settle('sheet')}"
+            )
+            block.notices = [*block.notices, kinds.SHEET_PASSED_OVER.of(problem)]
 
 
 def _noting(unheaded: list[Block], block: Block) -> Block:

@@ -14,7 +14,12 @@ from anechoic.analysis.verdict import wording
 from anechoic.analysis.verdict.basis import Basis, prepare
 from anechoic.analysis.verdict.coverage import Coverage, coverage
 from anechoic.analysis.verdict.curves import TERMS, Curve, curves_of
-from anechoic.analysis.verdict.doubts import doubts_among, doubts_as_json, doubts_in_words
+from anechoic.analysis.verdict.doubts import (
+    doubts_among,
+    doubts_as_json,
+    doubts_in_words,
+    theory_notices,
+)
 from anechoic.analysis.verdict.layout import Place
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
@@ -42,8 +47,9 @@ def decide(
 ) -> tuple[Json, list[Curve]]:
     """As ``assess``, on a basis that has been prepared."""
     how, free_space = campaign.spec.validation, not measured.room.ground_plane
-    doubts = doubts_among(measured.data_notices + basis.notices, how.rules.range_mhz)
     curves = curves_of(measured, basis, how)
+    notices = [*measured.data_notices, *basis.notices, *theory_notices(measured, curves)]
+    doubts = doubts_among(notices, how.rules.range_mhz)
     setups = [_setup(curve, basis.places[curve.setup]) for curve in curves]
     judged = [curve for curve in curves if curve.judged.any()]
     counted = [setup for setup in setups if setup["result"] != "information"]

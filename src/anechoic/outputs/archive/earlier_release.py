@@ -33,7 +33,8 @@ def judge_as_then(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Ver
     then = replace(measured, further_sweeps=(), data_notices=(), copied=())
     basis = basis_of(campaign, then)
     places = {name: replace(p, band_links=(p.link,)) for name, p in basis.places.items()}
-    return decide(lab, campaign, then, replace(basis, places=places, notices=(), copied=()))
+    basis = replace(basis, places=places, notices=(), copied=())
+    return decide(lab, campaign, replace(then, traces=()), basis)
 
 
 def follows_uncertainty(place: str, verdict: Verdict) -> bool:

@@ -71,6 +71,8 @@ class Recomputation:
 
     def _verdict(self, verdict: dict[str, Any], curves: list[Curve]) -> Iterator[Problem]:
         self.verdict = verdict["verdict"]
+        if verdict["qualified"]:
+            self.notes.append(f"The pass is a qualified one. {verdict['summary']}")
         same_code = self.record.code == code_digest(".")
         yield from self._compare(
             "verdict.json",

@@ -164,6 +164,8 @@ def completeness(s: Sources) -> Iterator[c.Block]:
     else:
         other = " other" * bool(lacking)
         yield c.paragraph(f"The lab has stated no{other} deviation from the method.")
+    if verdict["doubts"]:
+        yield c.paragraph("There are doubts about the data, which the section “Notices” lists.")
     if spec.notes:
         yield c.heading("The lab's notes")
         yield c.paragraph(spec.notes)

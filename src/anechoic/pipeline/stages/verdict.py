@@ -24,7 +24,12 @@ def run(receipt: Path, assessment: Path, ticket_file: Path, measured: Path) -> N
         ticket.folder / "verdict.json": text,
     }
     store.save(assessment, (text, curves))
-    antenna_files = [lab.name_of(file) for antenna in campaign.antennas for file in antenna.files]
+    antenna_files = [
+        lab.name_of(file)
+        for antenna in campaign.antennas
+        if not antenna.spec.calibrations
+        for file in antenna.files
+    ]
     verdict_changes.keep_earlier_verdict(ticket.folder, antenna_files)
     for path, content in published.items():
         write_text(path, content)
