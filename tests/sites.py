@@ -100,4 +100,4 @@ def write_campaign(lab, setups, name="visit", chamber="room", room=None, **keys)
 def verdict_of(folder):
     lab = Lab.around(folder)
     campaign = lab.campaign(folder)
-    return judge(lab, campaign, measure(lab, campaign))
+    return judge(campaign, measure(lab, campaign))

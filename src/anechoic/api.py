@@ -53,7 +53,7 @@ def compare(
 
     There is no verdict here, so a doubt that would stop the workflow becomes a warning.
     """
-    from anechoic.pipeline.in_process import compute
+    from anechoic.outputs.in_memory import compute
 
     models = [models] if isinstance(models, str) else models
     for model in models or ():

@@ -95,10 +95,10 @@ def write_bytes(path: Path, content: bytes) -> None:
         partial.write_bytes(content)
 
 
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode())
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    write_bytes(Path(path), text.encode())
 
 
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
+def sha256(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:  # noqa: PTH123 - a run reads thousands
         return hashlib.file_digest(file, "sha256").hexdigest()

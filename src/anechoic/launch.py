@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Sequence
@@ -10,9 +11,16 @@ from pathlib import Path
 
 from anechoic import resources
 from anechoic.errors import Problem, refuse
-from anechoic.pipeline.stopping import run_tethered
+from anechoic.pipeline.session import PROGRESS_VARIABLE
+from anechoic.pipeline.stopping import run_stoppable
 
 NEARLY_FULL_BYTES = 10**7
+
+# Snakemake's options whose point is what it prints.
+_ASKS_FOR_OUTPUT = re.compile(
+    r"-[a-zA-Z]*[nplSD][a-zA-Z]*|--(dry-?run|printshellcmds|verbose|debug|lint|list|(detailed-)?summary"
+    r"|(file|rule)graph|(d3)?dag|delete-|cleanup-|unlock|report|logger|show-failed-logs).*"
+)
 
 SNAKEFILE = """\
 import anechoic
@@ -45,11 +53,34 @@ def init(folder: str | os.PathLike[str]) -> Path:
     return root
 
 
-def run(folder: str | os.PathLike[str] = ".", snakemake_options: Sequence[str] = ()) -> int:
-    """Run the workflow on a lab folder, and return Snakemake's exit code."""
+def run(
+    folder: str | os.PathLike[str] = ".",
+    snakemake_options: Sequence[str] = (),
+    *,
+    verbose: bool = False,
+) -> int:
+    """Run the workflow on a lab folder.
+
+    Parameters
+    ----------
+    folder
+        The lab folder, or its ``data`` folder.
+    snakemake_options
+        Options and targets, as on Snakemake's command line.
+    verbose
+        Show Snakemake's lines about each job in place of the progress bar.
+
+    Returns
+    -------
+    int
+        Snakemake's exit code: 0 also if a chamber fails, and 1 if an input has a problem.
+    """
     root = lab_root(folder)
     snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(resources.snakefile())]
-    code = run_tethered([*snakemake, *snakemake_options], root)
+    environment = dict(os.environ)
+    if not verbose and not any(map(_ASKS_FOR_OUTPUT.fullmatch, snakemake_options)):
+        environment[PROGRESS_VARIABLE] = "1"
+    code = run_stoppable([*snakemake, *snakemake_options], root, environment)
     for place in filter(Path.is_dir, (root / "results", root) if code else ()):
         if shutil.disk_usage(place).free < NEARLY_FULL_BYTES:
             remedy = "Earlier results are kept. Free some space, then run again"

@@ -1,7 +1,10 @@
-"""Where the workflow and the example are: in the package when installed, else in the checkout."""
+"""The package's own files. The workflow and the example are in it once it is installed."""
 
 from __future__ import annotations
 
+import hashlib
+import os
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
@@ -22,6 +25,20 @@ EXAMPLE_PARTS = (
     "campaigns/ferrite-like-2026",
     "campaigns/lexington-like-2026",
 )
+
+
+@cache
+def code_digest(*parts: str) -> str:
+    """A digest of these files and folders of the package; by default, of all its code."""
+    hashed = hashlib.sha256()
+    for part in parts or ["."]:
+        if (PACKAGE / part).is_file():
+            hashed.update((PACKAGE / part).read_bytes())
+        for folder, folders, names in os.walk(PACKAGE / part):
+            folders[:] = sorted(set(folders) - {"__pycache__", "bundled"})
+            for name in sorted(names):
+                hashed.update(Path(folder, name).read_bytes())
+    return hashed.hexdigest()[:16]
 
 
 def _folder(name: str) -> Path:

@@ -3,10 +3,12 @@
 import json
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import bagit
 import pytest
+from anechoic.pipeline.tickets import DATA
 from archive.support import archives, extract, tiny_lab, write_table
 from labs import campaign_file, command, edit, replace_text, write_yaml
 
@@ -14,41 +16,34 @@ import anechoic
 from anechoic import files
 from anechoic.analysis.verdict import judge
 from anechoic.ingest.campaign import measure
-from anechoic.outputs.archive import unpacking
+from anechoic.outputs.archive import unpacking, writing
 from anechoic.outputs.archive.labs import RecordingLab
 from anechoic.outputs.dataset import write_netcdf
+from anechoic.outputs.in_memory import compute
 from anechoic.outputs.table import dataset_csv
-from anechoic.pipeline import store
-from anechoic.pipeline.in_process import compute
-from anechoic.pipeline.stages import archive as stage
-from anechoic.pipeline.tickets import DATA, WORK, CampaignTicket, tidy, write_receipt
+from anechoic.pipeline.layout import DATA
 
-RECEIPT = WORK / "archive.receipt"
+ARCHIVES = Path("results", "archive")
 
 
-def archive_here(name="visit", code="a", noise_db=0.0):
-    """Run the archive's stage in the current folder, on datasets and a verdict made in-process."""
+def results_here(name="visit", code="a", noise_db=0.0):
+    """A record, and the checksums of datasets and a verdict that are made in this process."""
     lab = RecordingLab(DATA)
     campaign = lab.campaign(DATA / "campaigns" / name)
-    measured = measure(lab, campaign)
-    file = campaign.document.path.as_posix()
-    ticket = CampaignTicket(name, measured.chamber, file, measured.inputs, ("open-site",), code)
-    for stem, value in (("ticket", ticket), ("sources", lab.sources(measured))):
-        store.save(WORK / f"{stem}.npz", value)
-    files.write_text(ticket.folder / "verdict.json", json.dumps(judge(lab, campaign, measured)))
+    measured, paths = measure(lab, campaign), lab.paths
+    folder = Path("results", measured.chamber, name)
+    files.write_text(folder / "verdict.json", json.dumps(judge(campaign, measured)))
     dataset = compute(measured, campaign.lab, ())["horizontal"]
     dataset["sa_model"] += noise_db
-    write_netcdf(dataset, ticket.folder / "horizontal.nc")
-    files.write_text(ticket.folder / "horizontal.csv", dataset_csv(dataset))
-    write_receipt(WORK / "results.receipt", ticket.folder.iterdir())
-    return stage_alone()
+    write_netcdf(dataset, folder / "horizontal.nc")
+    files.write_text(folder / "horizontal.csv", dataset_csv(dataset))
+    paths = {name: paths[name] for name in measured.inputs if name in paths}
+    record = writing.new_record(measured, campaign.document.path.as_posix(), paths)
+    return replace(record, code=code), {path: files.sha256(path) for path in folder.iterdir()}
 
 
-def stage_alone():
-    inputs = ("ticket.npz", "sources.npz", "results.receipt")
-    stage.run(RECEIPT, *(WORK / name for name in inputs))
-    (path,) = json.loads(RECEIPT.read_bytes())
-    return Path(path)
+def archive_here(*arguments, **options):
+    return writing.archive_once(*results_here(*arguments, **options), ARCHIVES, scratch=Path())
 
 
 @pytest.fixture
@@ -133,7 +128,7 @@ def test_only_other_numbers_or_another_release_make_another(here, monkeypatch):
     assert archive_here(code="b", noise_db=1e-9) == first
     second = archive_here(code="c", noise_db=0.5)
     assert archive_here(code="c", noise_db=0.5) == second
-    monkeypatch.setattr(stage, "__version__", "99.0")
+    monkeypatch.setattr(writing, "__version__", "99.0")
     assert len({first, second, archive_here()}) == 3
     assert len(archives(here)) == 3
 
@@ -145,20 +140,18 @@ def test_a_damaged_archive_is_reported_and_left(here, damage):
     content[len(content) // 2] ^= 1
     path.write_bytes({"a flipped bit": content, "cut short": content[:900], "empty": b""}[damage])
     before = state(path)
-    tidy([RECEIPT])
-    assert not RECEIPT.exists()  # so the next run looks at it
     with pytest.raises(anechoic.InputError, match=f"{path.name}: This archive is damaged"):
-        stage_alone()
+        archive_here()
     assert list(map(state, archives(here))) == [before]
 
 
 @pytest.mark.parametrize("name", ["data/campaigns/visit/h.csv", "results/room/visit/verdict.json"])
 def test_a_file_that_changes_during_the_run_is_not_archived(here, name):
-    archive_here().unlink()
+    made = results_here()
     Path(name).write_bytes(Path(name).read_bytes() + b"\n")
     with pytest.raises(anechoic.InputError, match=f"{name}: The file changed"):
-        stage_alone()
-    assert list(stage.ARCHIVES.iterdir()) == []
+        writing.archive_once(*made, ARCHIVES, scratch=Path())
+    assert list(ARCHIVES.iterdir()) == []
 
 
 def test_awkward_names_a_pattern_and_a_reference_campaign(here, tmp_path):

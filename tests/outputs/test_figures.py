@@ -4,7 +4,6 @@ import io
 import json
 from dataclasses import replace
 from itertools import combinations
-from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -26,9 +25,6 @@ from anechoic.physics.lining_description import (
 from anechoic.physics.materials import Constant, Debye, Tabulated
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.wave import FieldMap
-from anechoic.pipeline import store
-from anechoic.pipeline.stages import plot, plot_lining
-from anechoic.pipeline.tickets import CampaignTicket, ChamberTicket, receipt_files, write_receipt
 
 MHZ = np.geomspace(30, 200, 25)
 FOAM = Debye(4, 40, 50, 0.3)
@@ -357,31 +353,3 @@ def test_the_field_map_is_of_the_worst_solved_point_and_the_right_way_up():
         assert strong > 600 > 100 > max(weak)
     assert "−7.0 dB in setup b. The wave model gives −7.5 dB" in words(figure)
     assert_text_is_clear(figure)
-
-
-def test_the_stages_publish_what_applies_and_remove_what_does_not(tmp_path, monkeypatch):
-    import xarray as xr
-
-    from anechoic.outputs.dataset import VARIABLES, write_netcdf
-
-    monkeypatch.chdir(tmp_path)
-    ticket, data = CampaignTicket("spring", "north", "", {}, (), ""), results()
-    variables = {n: (VARIABLES.get(n, [n])[0], values) for n, values in data.arrays.items()}
-    write_netcdf(xr.Dataset(variables, attrs=data.attrs), ticket.folder / "horizontal.nc")
-    write_receipt(Path("compare"), [ticket.folder / "horizontal.nc"])
-    store.save(Path("campaign"), ticket)
-    store.save(Path("chamber"), ChamberTicket("north", (), ""))
-    store.save(Path("undescribed"), RoomDescription((9, 6, 5)))
-    for stale in ("vertical.png", "field-horizontal.png", "field-vertical.png", "../lining.png"):
-        (ticket.folder / stale).touch()
-
-    for polarization in ("horizontal", "vertical"):
-        plot.run(Path(f"plot-{polarization}.receipt"), Path("campaign"), Path("compare"))
-    plot_lining.run(Path("lining.receipt"), Path("chamber"), Path("undescribed"), Path("unused"))
-
-    picture = ticket.folder / "horizontal.png"
-    assert list(Path("results").rglob("*.png")) == [picture]
-    assert [file for receipt in Path().glob("*.receipt") for file in receipt_files(receipt)] == [
-        picture
-    ]
-    assert picture.read_bytes() == style.png(comparison.draw(data))

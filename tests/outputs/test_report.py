@@ -15,15 +15,16 @@ from anechoic.analysis.verdict.decision import assess
 from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
 from anechoic.outputs.dataset import write_netcdf
+from anechoic.outputs.figures import deviation, style
 from anechoic.outputs.figures import room as room_figure
 from anechoic.outputs.figures.results import Results
+from anechoic.outputs.in_memory import compute
 from anechoic.outputs.report import causes, content, method, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import report_pdf
 from anechoic.outputs.report.sources import NEEDED, Sources
 from anechoic.physics.lining_description import resolve
-from anechoic.pipeline.in_process import compute
 
 MARKUP = '<script>x</script> #panic("y") $a_b$ *c* @d {{ 7*7 }} &amp; Лаборатория'
 NO_FONT_HAS = "\U000dfff0"  # not assigned
@@ -51,7 +52,9 @@ def sources_of(folder, wanted=()):
         write_netcdf(dataset, file := lab.root / f"{polarization}.nc")
         datasets[polarization] = Results.read(file, NEEDED)
     room = resolve(measured.room).room
-    return Sources(lab, campaign, measured, *assess(lab, campaign, measured), datasets, room, {})
+    assessment = assess(campaign, measured)
+    images = {name: style.png(figure) for name, figure in deviation.for_report(*assessment)}
+    return Sources(campaign, measured, *assessment, datasets, room, images)
 
 
 def pdf_pages(pdf):

@@ -9,6 +9,8 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 import xarray as xr
+from anechoic.pipeline.standing import read_verdict
+from anechoic.pipeline.tickets import DATA, WORK
 from labs import command, edit, write_yaml
 from sites import at, setup, write_campaign
 from typer.testing import CliRunner
@@ -19,10 +21,8 @@ from anechoic.outputs.figures.history import draw
 from anechoic.outputs.history import history_dataset, read_visit
 from anechoic.pipeline import store
 from anechoic.pipeline.plan import make_plan
-from anechoic.pipeline.standing import read_verdict
 from anechoic.pipeline.summary import summary
 from anechoic.pipeline.survey import survey
-from anechoic.pipeline.tickets import DATA, WORK
 
 OLD, NEW = "old <i>#1", "new"
 RULES = {"positions": "center", "horizontal_m": 1, "vertical_m": []}

@@ -13,9 +13,9 @@ from anechoic.analysis.verdict.decision import assess
 from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
 from anechoic.outputs.archive import agreement
+from anechoic.outputs.in_memory import compute
 from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.table import as_text, dataset_csv
-from anechoic.pipeline.in_process import compute
 
 FORMULAS = ["=1", " +1", "a;=1", "a; -1", 'a;"@x"', "a\t=1", "a\n=1", "a\r\n+1", "\t=1"]
 FORMULAS += ["＝1", "a;＋1", "a;;=1;=2", "a,b;=1", "\tb"]
@@ -59,7 +59,7 @@ def test_only_a_file_that_needs_it_has_a_byte_order_mark(tmp_path, name):
     measured = measure(lab, campaign)
     for table in (
         dataset_csv(compute(measured, campaign.lab, ())["horizontal"]).encode(),
-        points_csv(assess(lab, campaign, measured)[1], simulated=True).encode(),
+        points_csv(assess(campaign, measured)[1], simulated=True).encode(),
     ):
         assert table.startswith(codecs.BOM_UTF8) == (name != "h")
         assert set(pd.read_csv(io.BytesIO(table)).setup) == {name}

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
+from anechoic.pipeline.standing import INDEX
+from anechoic.pipeline.tickets import WORK, tidy
 from archive.support import archives, tiny_lab
 from labs import campaign_file, command, replace_text
 from system.runs import fingerprints
@@ -19,8 +21,6 @@ from system.runs import fingerprints
 import anechoic
 from anechoic import files
 from anechoic.pipeline import lifecycle
-from anechoic.pipeline.standing import INDEX
-from anechoic.pipeline.tickets import WORK, tidy
 
 PATIENCE_S = 300
 

@@ -1,18 +1,74 @@
-TARGETS += each_campaign("compare")
-
-
-rule compare:
+rule verdict:
+    """Judges a campaign against the ideal site or its reference site."""
     input:
-        CAMPAIGN + "/ticket.npz",
-        CAMPAIGN + "/measured.npz",
-        lambda wildcards: answers("models", PLAN.campaigns[wildcards.campaign].models),
-        lambda wildcards: answers("couplings", PLAN.campaigns[wildcards.campaign].couplings),
+        rerun_unless_current(layout.VERDICT_RECORD),
+        unpack(graph.of_campaign("measured", "description", "planned")),
     output:
-        CAMPAIGN + "/compare.receipt",
+        json=update(layout.VERDICT),
+        table=update(layout.VERDICT_TABLE),
+        assessment=layout.ASSESSMENT,
+        record=layout.VERDICT_RECORD,
+    log:
+        "results/.logs/{chamber}/{campaign}/verdict.log",
+    wildcard_constraints:
+        **NAMES,
+    priority: 10
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        command=command("verdict"),
     message:
-        "Comparing {wildcards.campaign} with its models"
+        "Judging {wildcards.campaign}"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"
+
+
+rule compare:
+    """Holds one polarization against the models."""
+    input:
+        rerun_unless_current(layout.DATASET_RECORD),
+        unpack(graph.of_campaign("measured", "planned", "models", "coupling")),
+    output:
+        dataset=update(layout.DATASET),
+        table=update(layout.DATASET_TABLE),
+        record=layout.DATASET_RECORD,
+    log:
+        "results/.logs/{chamber}/{campaign}/compare-{polarization}.log",
+    wildcard_constraints:
+        **NAMES,
+        polarization="horizontal|vertical",
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        command=command("compare"),
+    message:
+        "Comparing {wildcards.campaign} with the models, {wildcards.polarization}"
+    shell:
+        "{params.command:q} --log={log:q}"
+
+
+rule history:
+    """Follows a chamber across its campaigns."""
+    input:
+        rerun_unless_current(layout.HISTORY_RECORD),
+        unpack(graph.history),
+    output:
+        dataset=update(layout.HISTORY),
+        figure=update(layout.HISTORY_FIGURE),
+        drifts=layout.DRIFTS,
+        record=layout.HISTORY_RECORD,
+    log:
+        "results/.logs/{chamber}/history.log",
+    wildcard_constraints:
+        **NAMES,
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        command=command("history", leave_out=["results"]),
+    message:
+        "Tracing the history of {wildcards.chamber}"
+    shell:
+        "{params.command:q} --log={log:q}"

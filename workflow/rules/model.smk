@@ -1,57 +1,87 @@
 rule room:
+    """Fits linings to their datasheets, and varies their materials."""
     input:
-        WORK + "/rooms/{key}.request.npz",
+        unpack(graph.request("rooms")),
     output:
-        WORK + "/rooms/{key}.npz",
+        answer=layout.ANSWER.format(kind="rooms", key="{key}"),
+    log:
+        "results/.logs/.physics/room-{key}.log",
+    wildcard_constraints:
+        **NAMES,
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        command=command("room"),
+        subject=graph.subject,
     message:
-        "Working out a chamber's linings"
+        "Working out the lining of {params.subject}"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"
 
 
 rule solve:
+    """One full-wave solution, for all campaigns in a chamber."""
     input:
-        WORK + "/solutions/{key}.request.npz",
-        needs,
+        unpack(graph.request("solutions")),
     output:
-        WORK + "/solutions/{key}.npz",
+        answer=layout.ANSWER.format(kind="solutions", key="{key}"),
+    log:
+        "results/.logs/.physics/solve-{key}.log",
+    wildcard_constraints:
+        **NAMES,
     threads: 4
     resources:
         mem_mb=4000,
         runtime=120,
+    params:
+        command=command("solve"),
+        subject=graph.subject,
     message:
-        "Solving a chamber at low frequencies, once for all its campaigns"
+        "Solving {params.subject} at low frequencies"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"
 
 
 rule model:
+    """One model, for all campaigns with the same room, geometry and frequencies."""
     input:
-        WORK + "/models/{key}.request.npz",
-        needs,
+        unpack(graph.request("models")),
     output:
-        WORK + "/models/{key}.npz",
+        answer=layout.ANSWER.format(kind="models", key="{key}"),
+    log:
+        "results/.logs/.physics/model-{key}.log",
+    wildcard_constraints:
+        **NAMES,
     resources:
         mem_mb=500,
         runtime=30,
+    params:
+        command=command("model"),
+        subject=graph.subject,
     message:
-        "Modelling {wildcards.key}"
+        "Modelling {params.subject}"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"
 
 
 rule coupling:
+    """The mutual impedance of wire antennas."""
     input:
-        WORK + "/couplings/{key}.request.npz",
+        unpack(graph.request("couplings")),
     output:
-        WORK + "/couplings/{key}.npz",
+        answer=layout.ANSWER.format(kind="couplings", key="{key}"),
+    log:
+        "results/.logs/.physics/coupling-{key}.log",
+    wildcard_constraints:
+        **NAMES,
     resources:
         mem_mb=500,
         runtime=30,
+    params:
+        command=command("coupling"),
+        subject=graph.subject,
     message:
-        "Computing the antennas' mutual impedance"
+        "Computing the antennas' coupling for {params.subject}"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"

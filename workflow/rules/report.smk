@@ -1,71 +1,70 @@
-HISTORIES = [f"{WORK}/chambers/{chamber}/history.receipt" for chamber in PLAN.chambers]
-
-TARGETS += [*each_campaign("verdict", "report"), *HISTORIES, WORK + "/index.receipt"]
-
-
-rule verdict:
-    input:
-        CAMPAIGN + "/ticket.npz",
-        CAMPAIGN + "/measured.npz",
-    output:
-        CAMPAIGN + "/verdict.receipt",
-        CAMPAIGN + "/assessment.npz",
-    priority: 10
-    resources:
-        mem_mb=500,
-        runtime=10,
-    message:
-        "Judging {wildcards.campaign}"
-    shell:
-        STAGE
-
-
 rule report:
+    """Writes a campaign's report."""
     input:
-        CAMPAIGN + "/ticket.npz",
-        CAMPAIGN + "/measured.npz",
-        CAMPAIGN + "/assessment.npz",
-        lambda wildcards: answers("rooms", [PLAN.campaigns[wildcards.campaign].room]),
-        CAMPAIGN + "/compare.receipt",
-        figures,
+        rerun_unless_current(layout.REPORT_RECORD),
+        unpack(graph.of_campaign("measured", "description", "planned", "assessment", "room")),
+        unpack(graph.of_campaign("datasets", "drawn", "figures", "lining")),
     output:
-        CAMPAIGN + "/report.receipt",
+        html=update(layout.REPORT_HTML),
+        pdf=update(layout.REPORT_PDF),
+        record=layout.REPORT_RECORD,
+    log:
+        "results/.logs/{chamber}/{campaign}/report.log",
+    wildcard_constraints:
+        **NAMES,
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        command=command("report"),
     message:
         "Writing the report of {wildcards.campaign}"
     shell:
-        STAGE
+        "{params.command:q} --log={log:q}"
 
 
-rule history:
+rule archive:
+    """Packs a campaign's inputs and results. An archive that is there is only checked."""
     input:
-        CHAMBER + "/ticket.npz",
-        lambda wildcards: receipts(PLAN.chambers[wildcards.chamber], "compare", "verdict"),
+        rerun_unless_current(layout.ARCHIVE_RECORD),
+        unpack(graph.of_campaign("measured", "planned", "verdict", "datasets", "tables")),
+        unpack(graph.of_campaign("figures", "lining", "report")),
     output:
-        CHAMBER + "/history.receipt",
+        archive=update(layout.ARCHIVE),
+        record=layout.ARCHIVE_RECORD,
+    log:
+        "results/.logs/archive/{archive}.log",
+    wildcard_constraints:
+        archive="[^/]+-[0-9a-f]{16}",
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        command=command("archive"),
     message:
-        "Tracing the history of {wildcards.chamber}"
+        "Archiving {wildcards.archive}"
     shell:
-        STAGE_WITH_TICKET_ONLY
+        "{params.command:q} --log={log:q}"
 
 
 rule index:
+    """Lists all chambers and campaigns on one page."""
     input:
-        WORK + "/ticket.npz",
-        each_campaign("verdict", "report", "archive"),
-        HISTORIES,
+        rerun_unless_current(layout.INDEX_RECORD),
+        plan=layout.PLAN,
+        results=lambda wildcards: graph.results("index"),
     output:
-        WORK + "/index.receipt",
+        page=update(layout.INDEX),
+        record=layout.INDEX_RECORD,
+    log:
+        "results/.logs/index.log",
     localrule: True
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        command=command("index", leave_out=["results"]),
     message:
         "Listing all results"
     shell:
-        STAGE_WITH_TICKET_ONLY
+        "{params.command:q} --log={log:q}"

@@ -17,7 +17,8 @@ def run(
     arguments: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[DIR] [-- SNAKEMAKE OPTIONS]", help="The lab folder; by default this one."
+            metavar="[DIR] [-- TARGETS AND SNAKEMAKE OPTIONS]",
+            help="The lab folder; by default this one.",
         ),
     ] = None,
     require_pass: Annotated[
@@ -28,17 +29,20 @@ def run(
             f"with {UNDECIDED} if it is anything else but pass.",
         ),
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show each job in place of the progress bar.")
+    ] = False,
 ) -> None:
     """Run the workflow on a lab folder. A chamber that fails is a successful run."""
     options = list(arguments or [])
     passed_on = len(sys.argv) - sys.argv.index("--") - 1 if "--" in sys.argv else 0
     has_folder = len(options) > passed_on and not options[0].startswith("-")
     folder = options.pop(0) if has_folder else "."
-    code = launch.run(folder, options)
+    code = launch.run(folder, options, verbose=verbose)
     if require_pass and not code:
-        from anechoic.pipeline.standing import verdicts
+        from anechoic.pipeline.status import deciding_verdicts
 
         with contextlib.chdir(launch.lab_root(folder)):
-            found = set(verdicts())
+            found = set(deciding_verdicts())
         code = FAILED if "fail" in found else 0 if found == {"pass"} else UNDECIDED
     raise typer.Exit(code)

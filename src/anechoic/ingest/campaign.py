@@ -27,13 +27,12 @@ from anechoic.notices import Notice, merged, raise_errors
 _SWEEP_ARRAYS = ("frequency_mhz", "sa_db", "factor_tx_db", "factor_rx_db", "factor_uncertainty_db")
 
 
-def measure(lab: Lab, campaign: Campaign, others: Iterable[Path] | None = None) -> Measured:
-    """Read a campaign, and hold it against the campaigns in these folders; by default, all.
+def measure(lab: Lab, campaign: Campaign) -> Measured:
+    """Read a campaign, and hold it against the lab's others.
 
     Raises ``InputError`` with all that is wrong, including the doubts that stop a campaign.
     """
-    if others is None:
-        others = (path for name, path in lab.campaign_folders().items() if name != campaign.name)
+    others = (path for name, path in lab.campaign_folders().items() if name != campaign.name)
     return checked(read_campaign(lab, campaign), _readable(lab, others))
 
 
@@ -84,7 +83,7 @@ def _read_alone(lab: Lab, campaign: Campaign) -> Measured:
 
     highest_mhz = max((sweep.frequency_mhz[-1] for sweep in found.sweeps), default=0)
     coarse_lining = campaign.chamber.coarse_lining(highest_mhz)
-    spec = campaign.spec
+    spec, volume = campaign.spec, campaign.chamber.spec and campaign.chamber.spec.test_volume
     return Measured(
         campaign=campaign.name,
         chamber=campaign.chamber.name,
@@ -99,6 +98,7 @@ def _read_alone(lab: Lab, campaign: Campaign) -> Measured:
         model_notices=tuple(dict.fromkeys(campaign.notices + found.model_notices + coarse_lining)),
         further_sweeps=tuple(further),
         traces=tuple(found.traces),
+        test_volume=(*volume.center_m, volume.diameter_m) if volume else None,
     )
 
 

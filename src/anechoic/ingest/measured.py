@@ -76,7 +76,8 @@ class Measured:
     ``inputs`` maps each file's name in the lab folder to its SHA-256. ``data_notices`` concern what
     the verdict rests on, and have their effect on it; ``model_notices`` concern only linings and
     patterns. ``copied`` holds the setup and band of each sweep that is a copy. ``reference`` is the
-    campaign that serves as this one's reference site.
+    campaign that serves as this one's reference site. ``test_volume`` holds the volume's x, y and
+    diameter in metres.
     """
 
     campaign: str
@@ -94,6 +95,7 @@ class Measured:
     traces: tuple[RecordedTrace, ...] = ()
     copied: tuple[tuple[str, str], ...] = ()
     reference: Measured | None = None
+    test_volume: tuple[float, float, float] | None = None
 
     @property
     def all_sweeps(self) -> tuple[Sweep, ...]:

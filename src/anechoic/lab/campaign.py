@@ -42,7 +42,10 @@ class Setup:
 
 @dataclass(frozen=True)
 class Campaign:
-    """``spec`` has the lab's defaults merged in. ``files`` is all that it was read from."""
+    """``spec`` has the lab's defaults merged in.
+
+    ``file_names`` holds every file that it was read from, with its name in the results.
+    """
 
     name: str
     spec: CampaignSpec
@@ -50,8 +53,15 @@ class Campaign:
     document: Document
     chamber: Chamber
     setups: tuple[Setup, ...]
-    files: tuple[Path, ...]
+    file_names: dict[Path, str]
     yaml_notices: tuple[Notice, ...] = ()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(self.file_names)
+
+    def name_of(self, path: Path) -> str:
+        return self.file_names.get(path) or path.as_posix()
 
     @property
     def antennas(self) -> tuple[Antenna, ...]:

@@ -18,6 +18,7 @@ from anechoic.lab.calibrations import with_calibrations
 from anechoic.lab.campaign import Campaign, build_setups
 from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
 from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
+from anechoic.lab.names import campaign_folders, entries, yaml_files, yaml_named
 from anechoic.lab.spec import SpecT, files_in, nearest, suggestion, validate
 from anechoic.lab.yaml_file import Document, Location, read_yaml
 from anechoic.notices import Notice
@@ -65,21 +66,21 @@ class Lab:
         path = Path(os.path.normpath(folder / written.replace("\\", "/")))
         if os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, this never raises
             return path
-        others = [p.name for p in _entries(path.parent) if p.is_file()]
+        others = [p.name for p in entries(path.parent) if p.is_file()]
         meant = nearest(path.name, others, cutoff=0.75)
         hint = f"The nearest name there is '{meant}'. " if meant else ""
         raise ValueError(f"The file {path} is missing. {hint}Paths are relative to this YAML file")
 
     def names(self, kind: str) -> dict[str, Path]:
         """The YAML files in ``chambers`` or ``antennas``, by name."""
-        return _yaml_files(self.data / kind)
+        return yaml_files(self.data / kind)
 
     def campaign_folders(self) -> dict[str, Path]:
-        return {path.name: path for path in _entries(self.data / "campaigns") if path.is_dir()}
+        return campaign_folders(self.data)
 
     @cached_property
     def settings_file(self) -> Path | None:
-        return _yaml_named("lab", self.data)
+        return yaml_named("lab", self.data)
 
     @property
     def settings(self) -> LabSpec:
@@ -110,7 +111,7 @@ class Lab:
     ) -> tuple[Campaign, list[Problem]]:
         """The campaign as far as it loads, so that its traces are checked too, and its faults."""
         if path.is_dir():
-            if (found := _yaml_named("campaign", path)) is None:
+            if (found := yaml_named("campaign", path)) is None:
                 remedy = f'Write one, or draft it with: anechoic draft "{path}"'
                 raise refuse(path, "", "The folder has no campaign.yaml", remedy)
             path = found
@@ -139,7 +140,7 @@ class Lab:
             problems += error.problems
         name = Path(os.path.abspath(path)).parent.name  # noqa: PTH100 - links keep their names
         _check_name(path.parent, name)
-        campaign = Campaign(name, spec, settings, document, chamber, (), ())
+        campaign = Campaign(name, spec, settings, document, chamber, (), {})
         setups, faults = build_setups(campaign, lambda n, at: self.antenna(find("antennas", n, at)))
         campaign = replace(campaign, setups=setups)
         if needs_factors:
@@ -154,7 +155,8 @@ class Lab:
             faults += error.problems
         files = list(dict.fromkeys(files))
         notices = tuple(notice for file in files for notice in self._yaml_notices.get(file, ()))
-        return replace(campaign, files=tuple(files), yaml_notices=notices), problems + faults
+        names = {file: self.name_of(file) for file in files}
+        return replace(campaign, file_names=names, yaml_notices=notices), problems + faults
 
     def reference_of(self, campaign: Campaign, needs_factors: bool = True) -> Campaign | None:
         """The other campaign that this one is judged against, loaded without its own reference."""
@@ -194,23 +196,3 @@ def _check_name(path: Path, name: str) -> None:
     if os.name == "nt" and name.endswith((".", " ")):
         what = "Windows cannot make a folder whose name ends in a dot or a space"
         raise refuse(path, "", what, "Rename it")
-
-
-def _entries(folder: Path) -> list[Path]:
-    try:
-        return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX")))
-    except (OSError, ValueError):
-        return []
-
-
-def _yaml_files(folder: Path) -> dict[str, Path]:
-    found: dict[str, Path] = {}
-    for path in _entries(folder):
-        if path.suffix.lower() in (".yaml", ".yml") and found.setdefault(path.stem, path) != path:
-            raise refuse(path, "", f"{found[path.stem].name} has the same name", "Keep one of them")
-    return found
-
-
-def _yaml_named(stem: str, folder: Path) -> Path | None:
-    files = _yaml_files(folder)
-    return files.get(stem) or next((p for name, p in files.items() if name.lower() == stem), None)

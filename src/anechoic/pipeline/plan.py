@@ -1,118 +1,64 @@
-"""From the lab folder to the jobs of one run.
+"""The plan of a run: which campaigns are sound, and which results and models each one has.
 
-Wildcards are plain identifiers, never users' names. Requests to the physics are named by their
-digest, which covers the code, so equal requests share one job and one result.
+The ``plan_jobs`` rule writes it once the campaigns are read.
 """
 
 from __future__ import annotations
 
-import hashlib
-import re
-from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import cache
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from anechoic.pipeline import store
-from anechoic.pipeline.tickets import RESULTS, WORK, CampaignTicket, ChamberTicket, LabTicket
-from anechoic.resources import PACKAGE
-
-if TYPE_CHECKING:
-    from anechoic.ingest.measured import Measured
-    from anechoic.lab.campaign import Campaign
-    from anechoic.pipeline.survey import Survey
-
-PHYSICS_CODE = ("physics", "analysis/modelling.py", "analysis/requests.py", "pipeline/store.py")
+from anechoic.files import write_text
+from anechoic.pipeline import layout
 
 
 @dataclass(frozen=True)
-class CampaignJobs:
-    """The keys of what a campaign needs, and the digest of its ticket."""
+class CampaignPlan:
+    """``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
 
-    digest: str
-    room: str
-    models: tuple[str, ...]
-    couplings: tuple[str, ...]
-    solutions: tuple[str, ...]
+    ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
+    """
+
+    chamber: str
+    polarizations: Sequence[str]
+    figures: list[str]
+    archive: str | None = None
+    lined: bool = False
+    room: str | None = None
+    solution: str | None = None
+    coupling: str | None = None
+    models: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Jobs by identifier. ``needs`` gives the room, and any solution, that a request rests on."""
+    """``campaigns`` are the sound ones, ``skipped`` holds the problems of the others, and
+    ``unmeasured`` names those with no data yet.
 
-    campaigns: dict[str, CampaignJobs] = field(default_factory=dict)
-    chambers: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    needs: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    ``chambers`` lists each chamber's campaigns, with any skipped one that has earlier results.
+    ``needs`` gives the room's key, and any solution's, for each model and solution.
+    """
 
+    lab_name: str | None = None
+    campaigns: dict[str, CampaignPlan] = field(default_factory=dict)
+    skipped: dict[str, list[str]] = field(default_factory=dict)
+    unmeasured: list[str] = field(default_factory=list)
+    chambers: dict[str, list[str]] = field(default_factory=dict)
+    needs: dict[str, dict[str, str]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
-def identifier(name: str) -> str:
-    """A name that is safe in a wildcard, also on a file system that ignores letter case."""
-    if re.fullmatch("[a-z0-9][a-z0-9-]{0,60}", name):
-        return name
-    digest = hashlib.sha256(name.encode(errors="surrogateescape")).hexdigest()[:8]
-    return f"{re.sub('[^a-z0-9]+', '-', name.lower())[:40].strip('-')}_{digest}"
-
-
-@cache
-def code_digest(*parts: str) -> str:
-    """Snakemake does not see a change in an imported package, so tickets carry this."""
-    hashed = hashlib.sha256()
-    for part in (PACKAGE / part for part in parts):
-        for path in sorted(part.rglob("*")) if part.is_dir() else [part]:
-            if path.is_file() and not {"__pycache__", "bundled"} & {
-                *path.relative_to(PACKAGE).parts
-            }:
-                hashed.update(path.read_bytes())
-    return hashed.hexdigest()[:16]
+    def write(self) -> None:
+        write_text(layout.PLAN, json.dumps(asdict(self), indent=1))
 
 
-def make_plan(found: Survey, lab_name: str | None) -> Plan:
-    """Write the tickets and requests that have changed, and list the jobs."""
-    plan, code = Plan(), code_digest(".")
-    visits: dict[str, list[str]] = defaultdict(list)
-    for campaign, measured in found.ready:
-        plan.campaigns[identifier(campaign.name)] = _campaign_jobs(plan, campaign, measured, code)
-        visits[measured.chamber].append(campaign.name)
-    for name in found.skipped:
-        for folder in sorted(RESULTS.glob("*")):
-            if any((folder / name).glob("*.nc")):
-                visits[folder.name].append(name)
-    chambers = tuple(ChamberTicket(name, (*sorted(visits[name]),), code) for name in sorted(visits))
-    for chamber in chambers:
-        key = identifier(chamber.name)
-        plan.chambers[key] = tuple(
-            identifier(n) for n in chamber.campaigns if n not in found.skipped
-        )
-        store.save_if_changed(WORK / "chambers" / key / "ticket.npz", chamber)
-    skipped = {name: tuple(map(str, problems)) for name, problems in found.skipped.items()}
-    lab = LabTicket(lab_name, chambers, skipped, tuple(found.plans), code)
-    store.save_if_changed(WORK / "ticket.npz", lab)
-    return plan
-
-
-def _campaign_jobs(plan: Plan, campaign: Campaign, measured: Measured, code: str) -> CampaignJobs:
-    from anechoic.analysis.requests import requests_for
-
-    lab = campaign.lab
-    requests = requests_for(measured, lab.models, lab.wave.crossover_mhz, lab.wave.memory_gb)
-    room = _request("rooms", "", measured.room)
-    solutions = (_request("solutions", "", requests.solve),) if requests.solve else ()
-    plan.needs.update(dict.fromkeys(solutions, (room,)))
-    models = tuple(_request("models", f"{each.model}-", each) for each in requests.models)
-    for key, request in zip(models, requests.models, strict=True):
-        plan.needs[key] = (room, *solutions) if request.solve else (room,)
-    couplings = (_request("couplings", "", requests.coupling),) if requests.coupling else ()
-    file = campaign.document.path.as_posix()
-    ticket = CampaignTicket(
-        campaign.name, measured.chamber, file, measured.inputs, requests.shown, code
-    )
-    store.save_if_changed(WORK / "campaigns" / identifier(campaign.name) / "ticket.npz", ticket)
-    return CampaignJobs(store.digest(ticket), room, models, couplings, solutions)
-
-
-def _request(kind: str, prefix: str, request: object) -> str:
-    key = prefix + store.digest((request, code_digest(*PHYSICS_CODE)))
-    path: Path = WORK / kind / f"{key}.request.npz"
-    store.save_if_changed(path, request)
-    return key
+def read_plan() -> Plan | None:
+    """The latest plan, which may be out of date. None if there is none that can be read."""
+    try:
+        content = json.loads(Path(layout.PLAN).read_bytes())
+        campaigns = {name: CampaignPlan(**each) for name, each in content["campaigns"].items()}
+        return Plan(**content | {"campaigns": campaigns})
+    except (OSError, ValueError, TypeError, KeyError):
+        return None

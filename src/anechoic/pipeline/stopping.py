@@ -9,24 +9,24 @@ import os
 import signal
 import subprocess
 import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-LIFELINE_VARIABLE = "ANECHOIC_LIFELINE"  # a pipe, whose other end the launcher holds
-GRACE_S = 60  # for Snakemake to cancel jobs on a cluster
+from anechoic.files import PERMIT_VARIABLE
+
+PIPE_VARIABLE = "ANECHOIC_LAUNCHER_PIPE"  # it closes when the launcher ends
 
 asked = threading.Event()
 
 
-def run_tethered(command: Sequence[str], folder: Path) -> int:
+def run_stoppable(command: Sequence[str], folder: Path, environment: dict[str, str]) -> int:
     """Run Snakemake so that it stops when this process is interrupted, terminated or killed."""
     if os.name != "posix":
-        return subprocess.run(command, cwd=folder, check=False).returncode
+        return subprocess.run(command, cwd=folder, env=environment, check=False).returncode
     theirs, ours = os.pipe()
-    with os.fdopen(theirs, "rb"), os.fdopen(ours, "wb") as lifeline:
-        environment = os.environ | {LIFELINE_VARIABLE: str(theirs)}
+    with os.fdopen(theirs, "rb"), os.fdopen(ours, "wb") as pipe:
+        environment = environment | {PIPE_VARIABLE: str(theirs)}
         child = subprocess.Popen(command, cwd=folder, env=environment, pass_fds=[theirs])
         catch = _in_main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
         try:
@@ -36,7 +36,7 @@ def run_tethered(command: Sequence[str], folder: Path) -> int:
         finally:
             if catch:
                 signal.signal(signal.SIGTERM, signal.SIG_DFL)
-            lifeline.close()
+            pipe.close()
             code = child.wait()
     return code if code >= 0 else 128 - code
 
@@ -46,43 +46,39 @@ def _exit(number: int, _frame: object) -> None:
 
 
 def watch() -> None:
-    """In Snakemake's own process: on an interrupt, or a cut lifeline, end the jobs too."""
+    """In Snakemake's own process: end the jobs on an interrupt, or when the launcher is gone."""
     if os.name != "posix" or not _in_main_thread():
         return
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
-    if lifeline := os.environ.pop(LIFELINE_VARIABLE, None):
+    if pipe := os.environ.pop(PIPE_VARIABLE, None):
         signal.signal(signal.SIGUSR1, _interrupt)  # SIGINT is ignored in a script's background
-        threading.Thread(target=_await_cut, args=[int(lifeline)], daemon=True).start()
+        threading.Thread(target=_await_closing, args=[int(pipe)], daemon=True).start()
 
 
-def _await_cut(lifeline: int) -> None:
-    os.read(lifeline, 1)
+def _await_closing(pipe: int) -> None:
+    os.read(pipe, 1)
     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR1)
 
 
 def _interrupt(number: int, _frame: object) -> None:
     if not asked.is_set():
         asked.set()
-        threading.Thread(target=_end_jobs, daemon=True).start()
+        _end_jobs()
     elif number != signal.SIGINT:  # Ctrl-C reached the launcher too
         return
     raise KeyboardInterrupt
 
 
 def _end_jobs() -> None:
-    """Again and again, since a job may be just starting."""
+    """Kill this process's children. A job that is just starting loses its permit to write."""
     import psutil  # type: ignore[import-untyped]
 
-    deadline = time.monotonic() + GRACE_S
-    while time.monotonic() < deadline:
-        for child in psutil.Process().children():
-            with suppress(psutil.Error):
-                if " -P -m anechoic.pipeline " in " ".join(child.cmdline()):
-                    for process in [child, *child.children(recursive=True)]:
-                        process.kill()
-        time.sleep(0.1)
-    os._exit(1)
+    if permit := os.environ.get(PERMIT_VARIABLE):
+        Path(permit).unlink(missing_ok=True)
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            process.kill()
 
 
 def _in_main_thread() -> bool:

@@ -1,92 +1,107 @@
-"""Frozen dataclasses and arrays in files between jobs. There is no pickle, so no file runs code.
+"""Dataclasses, YAML schemas and arrays in files between jobs.
 
-These files are a cache, tied to the code that wrote them, and never a format to keep.
+These files are a cache, tied to the code that wrote them, and never a format to keep. They are
+pickles, but loading admits only this package's plain data classes, so no file can run code.
 """
 
 from __future__ import annotations
 
 import dataclasses
 import hashlib
-import io
-import json
-from importlib import import_module
-from pathlib import Path
+import pickle
+from enum import Enum
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 
 from anechoic.errors import refuse
-from anechoic.files import replacing, write_bytes
+from anechoic.files import replacing
+
+_STANDARD_TYPES = {("builtins", "complex"), ("datetime", "date")}
 
 
-def _encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, tuple | list):
-        return [_encode(item, arrays) for item in value]
-    if isinstance(value, complex):
-        return {"complex": [value.real, value.imag]}
-    if isinstance(value, np.ndarray):
-        arrays[name := f"a{len(arrays)}"] = value
-        return {"array": name}
-    if isinstance(value, dict):
-        return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
-    fields = {f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
-    return {"class": [type(value).__module__, type(value).__name__], "fields": fields}
+def _array(dtype: str, shape: tuple[int, ...], content: bytearray) -> np.ndarray:
+    return np.frombuffer(content, dtype).reshape(shape)
 
 
-def _decode(value: Any, arrays: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(_decode(item, arrays) for item in value)
-    if not isinstance(value, dict):
-        return value
-    if "complex" in value:
-        return complex(*value["complex"])
-    if "array" in value:
-        return arrays[value["array"]]
-    if "dict" in value:
-        return {key: _decode(item, arrays) for key, item in value["dict"].items()}
-    module, name = value["class"]
-    kind = getattr(import_module(module), name) if module.startswith("anechoic.") else None
-    if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
-        raise ValueError(f"{module}.{name} is not one of our dataclasses")
-    return kind(**_decode({"dict": value["fields"]}, arrays))
+def _path(text: str) -> Path:
+    return Path(text)
 
 
-def _write(file: Any, value: Any) -> None:
-    arrays: dict[str, Any] = {}
-    tree = json.dumps(_encode(value, arrays)).encode()
-    np.savez(file, tree=np.frombuffer(tree, np.uint8), **arrays)
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return _array, (value.dtype.str, value.shape, bytearray(value.tobytes()))
+        if isinstance(value, PurePath):
+            return _path, (str(value),)
+        return NotImplemented
+
+    def persistent_id(self, value: Any) -> Any:
+        """NumPy's scalars are stored as Python's."""
+        return value.item() if isinstance(value, np.generic) else None
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, scalar: Any) -> Any:
+        return scalar
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) in _STANDARD_TYPES or (
+            module == __name__ and name in ("_array", "_path")
+        ):
+            return super().find_class(module, name)
+        if module.startswith("anechoic.") and "__main__" not in module and name.isidentifier():
+            found = super().find_class(module, name)
+            if isinstance(found, type) and found.__module__ == module and _holds_data(found):
+                return found
+        raise pickle.UnpicklingError(f"{module}.{name} is not one of our data classes")
+
+
+def _holds_data(kind: type) -> bool:
+    is_schema = hasattr(kind, "model_fields")
+    return dataclasses.is_dataclass(kind) or issubclass(kind, tuple | Enum) or is_schema
 
 
 def save(path: Path, value: Any) -> None:
     with replacing(path) as partial, partial.open("wb") as file:
-        _write(file, value)
-
-
-def save_if_changed(path: Path, value: Any) -> None:
-    """Leave the file and its time stamp alone if it holds this value already."""
-    _write(content := io.BytesIO(), value)
-    if not path.is_file() or path.read_bytes() != content.getvalue():
-        write_bytes(path, content.getvalue())
+        _Pickler(file, protocol=5).dump(value)
 
 
 def load(path: Path) -> Any:
-    from zipfile import BadZipFile
-
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return _decode(json.loads(arrays["tree"].tobytes()), arrays)
-    except (BadZipFile, EOFError, ValueError, KeyError, TypeError, AttributeError, ImportError):
-        raise refuse(path, "", "This working file is damaged", "Delete it and run again") from None
+    with path.open("rb") as file:
+        try:
+            return _Unpickler(file).load()
+        except (
+            pickle.UnpicklingError,
+            EOFError,
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            ImportError,
+        ):
+            what = "This working file is damaged"
+            raise refuse(path, "", what, "Delete it and run again") from None
 
 
 def digest(value: Any) -> str:
-    """A short name for a value, the same on every run."""
-    arrays: dict[str, np.ndarray] = {}
-    hashed = hashlib.sha256(json.dumps(_encode(value, arrays)).encode())
-    for array in arrays.values():
-        hashed.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
+    """A short name for nested dataclasses, tuples and arrays, the same on every run."""
+    hashed = hashlib.sha256()
+
+    def add(part: Any) -> None:
+        if isinstance(part, np.ndarray):
+            hashed.update(f"{part.dtype}{part.shape}".encode() + part.tobytes())
+        elif dataclasses.is_dataclass(part):
+            add([type(part).__name__, *(getattr(part, f.name) for f in dataclasses.fields(part))])
+        elif isinstance(part, dict):
+            add(list(part.items()))
+        elif isinstance(part, tuple | list):
+            hashed.update(f"[{len(part)}".encode())
+            for item in part:
+                add(item)
+        else:
+            hashed.update(f"{part.item() if isinstance(part, np.generic) else part!a},".encode())
+
+    add(value)
     return hashed.hexdigest()[:16]

@@ -10,62 +10,78 @@ from pathlib import Path
 from anechoic.errors import InputError
 from anechoic.files import write_text
 from anechoic.outputs.report.content import signed
-from anechoic.outputs.report.index import Entry
-from anechoic.pipeline import verdict_changes
-from anechoic.pipeline.standing import INDEX, deciding, drifts, entries, index_page
-from anechoic.pipeline.tickets import RESULTS, LabTicket
+from anechoic.outputs.report.index import CampaignStatus
+from anechoic.pipeline import layout, verdict_changes
+from anechoic.pipeline.plan import Plan
+from anechoic.pipeline.records import current_record
+from anechoic.pipeline.status import current_plan, deciding, drifts, index_page, statuses
 
+NOTICES_SHOWN = 10
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
 WIDTH = 100
 
 
-def summary(lab: LabTicket) -> str:
-    """The text to print. A changed verdict is in it only once, so the caller must print it.
+def summary() -> str:
+    """The text to print; empty if the run did not get as far as a plan.
 
     Also brings the index up to date, for its own job does not run after another has failed.
     """
-    lines = [""]
-    for chamber in lab.chambers:
-        found, drifted = entries(lab, chamber), drifts(chamber)
-        speaking = {entry.name for entry in deciding(found)}
+    if not (plan := current_plan()):
+        return ""
+    chambers = statuses(plan)
+    lines = [f"note: {notice}" for notice in plan.notices[:NOTICES_SHOWN]]
+    if (more := len(plan.notices) - NOTICES_SHOWN) > 0:
+        lines.append(f"note: {more} more; 'anechoic check' lists them all.")
+    lines += [*(f"error: {problem}" for problem in plan.problems), ""]
+    lines += list(_campaigns(plan, chambers)) or ["There is no campaign in data/campaigns."]
+    lines += verdict_changes.describe_changes(layout.RESULTS)
+    with suppress(OSError, InputError):
+        finished = all(each.reported for found in chambers.values() for each in found)
+        if not (finished and current_record(layout.INDEX_RECORD)):
+            _write_index(index_page(plan, chambers))
+        lines.append(f"All results: {Path(layout.INDEX).absolute()}")
+    if count := len(plan.problems):
+        lines.append(f"{count} problem{'s' * (count > 1)} in the inputs: see above.")
+    return "\n".join(lines)
+
+
+def _write_index(page: str) -> None:
+    if not (path := Path(layout.INDEX)).is_file() or path.read_bytes() != page.encode():
+        write_text(path, page)
+
+
+def _campaigns(plan: Plan, chambers: dict[str, list[CampaignStatus]]) -> Iterator[str]:
+    for chamber, found in chambers.items():
+        drifted, counting = drifts(chamber), {each.name for each in deciding(found)}
         shown = [
-            entry
-            for place, entry in enumerate(found)
-            if place < CAMPAIGNS_SHOWN or entry.name in speaking or not entry.reported
+            each
+            for place, each in enumerate(found)
+            if place < CAMPAIGNS_SHOWN or each.name in counting or not each.reported
         ]
-        for entry in shown:
-            lines += _lines(
-                chamber.name, chamber.folder / entry.name, entry, drifted.get(entry.name)
+        for each in shown:
+            yield from _lines(
+                chamber, layout.RESULTS / chamber / each.name, each, drifted.get(each.name)
             )
         if more := len(found) - len(shown):
-            lines.append(f"{chamber.name}: {more} more in the index")
-    listed = {name for chamber in lab.chambers for name in chamber.campaigns}
-    lines += [
-        f"{name}: skipped, for problems in its inputs" for name in lab.skipped if name not in listed
-    ]
-    lines += [f"{name}: a plan, with no data yet" for name in lab.plans]
-    if len(lines) == 1:
-        lines.append("There is no campaign in data/campaigns.")
-    lines += verdict_changes.describe_changes(RESULTS)
-    with suppress(OSError, InputError):
-        page = index_page(lab)
-        if not INDEX.is_file() or INDEX.read_bytes() != page.encode():
-            write_text(INDEX, page)
-        lines.append(f"All results: {INDEX.absolute()}")
-    verdict_changes.forget_changes(RESULTS)
-    return "\n".join(lines)
+            yield f"{chamber}: {more} more in the index"
+    listed = {name for names in plan.chambers.values() for name in names}
+    for name in (name for name in plan.skipped if name not in listed):
+        yield f"{name}: skipped, for problems in its inputs"
+    yield from (f"{name}: a plan, with no data yet" for name in plan.unmeasured)
 
 
 def _point(point: dict) -> str:
     return f"{signed(point['deviation_db']).replace('−', '-')} dB at {point['frequency_mhz']:g} MHz"
 
 
-def _lines(chamber: str, folder: Path, entry: Entry, drift: str | None) -> Iterator[str]:
-    start, verdict = f"{chamber} ({entry.name}):", entry.verdict
-    if not entry.judged:
-        why = "skipped, for problems in its inputs" if entry.skipped else "no verdict from this run"
+def _lines(chamber: str, folder: Path, status: CampaignStatus, drift: str | None) -> Iterator[str]:
+    start, verdict = f"{chamber} ({status.name}):", status.verdict
+    if not status.judged:
+        why = (
+            "skipped, for problems in its inputs" if status.skipped else "no verdict from this run"
+        )
         yield f"{start} {why}" + f". What is in {folder} may stem from earlier inputs" * bool(
-            entry.files
+            status.files
         )
         return
     line = f"{start} {verdict['verdict']}" + " (qualified)" * verdict["qualified"]
@@ -80,7 +96,7 @@ def _lines(chamber: str, folder: Path, entry: Entry, drift: str | None) -> Itera
     for text in filter(None, (verdict["summary"], drift)):
         plain = text.replace("±", "+/-")
         yield from textwrap.wrap(plain, WIDTH, initial_indent="  ", subsequent_indent="  ")
-    if entry.reported:
+    if status.reported:
         yield f"  {folder / 'report.html'}"
     else:
         yield f"  No report from this run; the verdict is in {folder / 'verdict.json'}"

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anechoic.analysis.verdict.layout import Place, near, same_distance, selects
+from anechoic.analysis.distances import near, same_distance
+from anechoic.analysis.verdict.layout import Place, selects
 from anechoic.lab.validation import Rules, Validation, Waiver
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.physics.units import Floats

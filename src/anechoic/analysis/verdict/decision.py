@@ -23,7 +23,6 @@ from anechoic.analysis.verdict.doubts import (
 from anechoic.analysis.verdict.layout import Place
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
-from anechoic.lab.folder import Lab
 from anechoic.lab.validation import Validation
 from anechoic.physics.units import Floats
 
@@ -32,19 +31,17 @@ FORMAT_VERSION = 1
 Json = dict[str, Any]
 
 
-def judge(lab: Lab, campaign: Campaign, measured: Measured) -> Json:
+def judge(campaign: Campaign, measured: Measured) -> Json:
     """The content of ``verdict.json``. It reads only the files that ``validation`` names."""
-    return assess(lab, campaign, measured)[0]
+    return assess(campaign, measured)[0]
 
 
-def assess(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Json, list[Curve]]:
+def assess(campaign: Campaign, measured: Measured) -> tuple[Json, list[Curve]]:
     """The verdict, and the points that it rests on."""
-    return decide(lab, campaign, measured, prepare(campaign, measured))
+    return decide(campaign, measured, prepare(campaign, measured))
 
 
-def decide(
-    lab: Lab, campaign: Campaign, measured: Measured, basis: Basis
-) -> tuple[Json, list[Curve]]:
+def decide(campaign: Campaign, measured: Measured, basis: Basis) -> tuple[Json, list[Curve]]:
     """As ``assess``, on a basis that has been prepared."""
     how, free_space = campaign.spec.validation, not measured.room.ground_plane
     curves = curves_of(measured, basis, how)
@@ -80,7 +77,7 @@ def decide(
         "date": measured.date,
         "summary": "" if judged else wording.nothing_judged(basis, curves, how.rules),
         "departures": list(wording.departures(how, covered, curves)),
-        "doubts": doubts_as_json(doubts, lab.name_of),
+        "doubts": doubts_as_json(doubts, campaign.name_of),
         "method": "reference-site"
         if basis.by_reference
         else "free-space-nsa"
@@ -110,7 +107,7 @@ def decide(
         "rules_source": "recalled, not read from the standards",
         "rules_changed": changed,
         "notices": [
-            *_notices(lab, basis, beyond, how),
+            *_notices(campaign, basis, beyond, how),
             *wording.coarse_scans(basis, curves),
             *close_levels,
         ],
@@ -126,9 +123,8 @@ def decide(
 
 def _own_frequencies(setup: str, measured: Measured, basis: Basis) -> Floats:
     """The frequencies at which a setup was measured. A copy is judged, but measures nothing."""
-    own = [
-        s for s in measured.all_sweeps if s.setup == setup and (setup, s.band) not in basis.copied
-    ]
+    copied = measured.copied + basis.copied
+    own = [s for s in measured.all_sweeps if s.setup == setup and (setup, s.band) not in copied]
     return np.concatenate([[], *(sweep.frequency_mhz for sweep in own)])
 
 
@@ -185,10 +181,10 @@ def _budget(judged: Sequence[Curve], worst: Json | None) -> Json | None:
 
 
 def _notices(
-    lab: Lab, basis: Basis, beyond: Sequence[tuple[float, ...]], how: Validation
+    campaign: Campaign, basis: Basis, beyond: Sequence[tuple[float, ...]], how: Validation
 ) -> list[str]:
     notices = [
-        str(replace(n, file=lab.name_of(Path(n.file))))
+        str(replace(n, file=campaign.name_of(Path(n.file))))
         for n in basis.notices
         if n.kind.effect == "none"
     ]

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
+from anechoic.analysis.distances import near, same_distance
 from anechoic.ingest.measured import Measured
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
 from anechoic.lab.validation import Selection
 from anechoic.physics.scene import Link
 
 SPOTS_SEARCHED = 12  # the most used ones; bounds the search on a fine grid of transmitters
-DISTANCE_SLACK = 0.05  # a receiver left on the axis is a little farther from left and right
 ARMS = {"front": 1, "rear": -1, "left": 1j, "right": -1j}
 SPELLINGS = {"centre": "center", "back": "rear"}
 
@@ -64,14 +64,6 @@ def selects(
             or (height_m is not None and near(entry.height_m, height_m, slack))
         )
     )
-
-
-def near(a: float, b: float, slack: float) -> bool:
-    return abs(a - b) <= slack + 1e-9
-
-
-def same_distance(a_m: float, b_m: float) -> bool:
-    return near(a_m, b_m, DISTANCE_SLACK * min(a_m, b_m))
 
 
 def is_scan(link: Link) -> bool:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from anechoic.analysis.distances import near, same_distance
 from anechoic.analysis.verdict.coverage import FREQUENCY_SLACK, in_range
-from anechoic.analysis.verdict.layout import Place, is_scan, near, same_distance
+from anechoic.analysis.verdict.layout import Place, is_scan
 from anechoic.analysis.verdict.tables import Table, Tables, repeat_notices
 from anechoic.errors import Problem
 from anechoic.ingest.measured import Measured, Sweep

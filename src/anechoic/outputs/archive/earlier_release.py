@@ -18,7 +18,6 @@ from anechoic.errors import InputError
 from anechoic.ingest.campaign import checked
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
-from anechoic.lab.folder import Lab
 
 Verdict = dict[str, Any]
 
@@ -28,13 +27,13 @@ def judged_less(release: str) -> bool:
     return release.startswith("0.1.")
 
 
-def judge_as_then(lab: Lab, campaign: Campaign, measured: Measured) -> tuple[Verdict, list[Curve]]:
+def judge_as_then(campaign: Campaign, measured: Measured) -> tuple[Verdict, list[Curve]]:
     """The verdict and its points, by the rules of release 0.1."""
     then = replace(measured, further_sweeps=(), data_notices=(), copied=())
     basis = basis_of(campaign, then)
     places = {name: replace(p, band_links=(p.link,)) for name, p in basis.places.items()}
     basis = replace(basis, places=places, notices=(), copied=())
-    return decide(lab, campaign, replace(then, traces=()), basis)
+    return decide(campaign, replace(then, traces=()), basis)
 
 
 def follows_uncertainty(place: str, verdict: Verdict) -> bool:
@@ -46,11 +45,11 @@ def follows_uncertainty(place: str, verdict: Verdict) -> bool:
 
 
 def judge_today(
-    lab: Lab, campaign: Campaign, measured: Measured, archived: str
+    campaign: Campaign, measured: Measured, archived: str
 ) -> tuple[str | None, list[str], list[str]]:
     """Today's verdict if there is one, how it contradicts the ``archived`` one, and notes."""
     try:
-        verdict = assess(lab, campaign, checked(measured, ()))[0]
+        verdict = assess(campaign, checked(measured, ()))[0]
     except InputError as error:
         questions = [
             f"This release gives no verdict until this is settled: {p}" for p in error.problems

@@ -14,11 +14,10 @@ from anechoic.lab.folder import Lab
 from anechoic.lab.spec import SpecT
 from anechoic.lab.yaml_file import Document
 from anechoic.outputs.archive.names import portable_name, portable_paths, stays_inside
-from anechoic.outputs.archive.record import Record, Sources
+from anechoic.outputs.archive.record import Record
 
 if TYPE_CHECKING:
     from anechoic.errors import Problem
-    from anechoic.ingest.measured import Measured
     from anechoic.lab.antenna import Antenna
     from anechoic.lab.campaign import Campaign
     from anechoic.lab.chamber import Chamber
@@ -45,13 +44,14 @@ class RecordingLab(Lab):
         self._current[written] = super().locate(folder, written)
         return self._current[written]
 
-    def sources(self, measured: Measured) -> Sources:
-        paths = {
-            name: {written: self.name_of(to) for written, to in sorted(self._paths[name].items())}
-            for name in measured.inputs
-            if self._paths.get(name)
+    @property
+    def paths(self) -> dict[str, dict[str, str]]:
+        """For each YAML file that names others, the input that each path in it stands for."""
+        return {
+            name: {written: self.name_of(to) for written, to in sorted(paths.items())}
+            for name, paths in self._paths.items()
+            if paths
         }
-        return Sources(measured.simulated, paths)
 
 
 class ArchivedLab(Lab):

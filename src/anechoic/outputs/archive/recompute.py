@@ -28,11 +28,11 @@ from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
 from anechoic.outputs.dataset import open_dataset
+from anechoic.outputs.in_memory import compute
 from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.table import dataset_csv
 from anechoic.physics.scene import POLARIZATIONS
-from anechoic.pipeline.in_process import compute
-from anechoic.pipeline.plan import code_digest
+from anechoic.resources import code_digest
 
 # How an altered file may fail to parse.
 _UNREADABLE = (OSError, csv.Error, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
@@ -52,10 +52,10 @@ class Recomputation:
         self.settings = campaign.lab
         if earlier_release.judged_less(self.record.release):
             self.measured = read_campaign(lab, campaign)
-            yield from self._earlier_verdict(lab, campaign)
+            yield from self._earlier_verdict(campaign)
         else:
             self.measured = measure(lab, campaign)
-            yield from self._verdict(*assess(lab, campaign, self.measured))
+            yield from self._verdict(*assess(campaign, self.measured))
         # With no wires and no chamber model, nothing but the ideal site is computed.
         sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
         datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
@@ -73,7 +73,7 @@ class Recomputation:
         self.verdict = verdict["verdict"]
         if verdict["qualified"]:
             self.notes.append(f"The pass is a qualified one. {verdict['summary']}")
-        same_code = self.record.code == code_digest(".")
+        same_code = self.record.code == code_digest()
         yield from self._compare(
             "verdict.json",
             lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
@@ -82,8 +82,8 @@ class Recomputation:
             points = points_csv(curves, verdict["simulated"])
             yield from self._compare("verdict.csv", lambda p: agreement.table(_text(p), points))
 
-    def _earlier_verdict(self, lab: ArchivedLab, campaign: Campaign) -> Iterator[Problem]:
-        then, curves = earlier_release.judge_as_then(lab, campaign, self.measured)
+    def _earlier_verdict(self, campaign: Campaign) -> Iterator[Problem]:
+        then, curves = earlier_release.judge_as_then(campaign, self.measured)
         differences = list(self._verdict(then, curves))
         faults = [d for d in differences if not earlier_release.follows_uncertainty(d.place, then)]
         yield from faults
@@ -91,7 +91,7 @@ class Recomputation:
             first = next(each for each in differences if each not in faults)
             self.notes.append(f"This release states another uncertainty, as in {first}")
         self.verdict, contradictions, notes = earlier_release.judge_today(
-            lab, campaign, self.measured, then["verdict"]
+            campaign, self.measured, then["verdict"]
         )
         self.notes += notes
         yield from (Problem("verdict.json", "", what) for what in contradictions)

@@ -17,17 +17,6 @@ DIGEST_LENGTH = 16
 
 
 @dataclass(frozen=True)
-class Sources:
-    """What a campaign was read from. Names are relative to the lab folder.
-
-    ``paths`` says, for each YAML file, which input each path written in it stood for.
-    """
-
-    simulated: bool
-    paths: dict[str, dict[str, str]]
-
-
-@dataclass(frozen=True)
 class Entry:
     """A file's place in the bag, and its checksum."""
 
@@ -39,6 +28,7 @@ class Entry:
 class Record:
     """``inputs`` and ``paths`` go by names in the lab folder, ``results`` by those in their own.
 
+    ``paths`` says, for each YAML file, which input each path written in it stood for.
     ``revision`` is above 1 only where changed code of the same release gave other numbers.
     """
 

@@ -15,7 +15,7 @@ from anechoic.files import PERMIT_VARIABLE
 from anechoic.outputs.archive.integrity import open_bag
 from anechoic.outputs.archive.outcome import Check, Verification
 from anechoic.outputs.archive.record import Record
-from anechoic.pipeline.plan import code_digest
+from anechoic.resources import code_digest
 from anechoic.version import __version__
 
 # Where libraries put their scratch files and caches.
@@ -53,7 +53,7 @@ def _notes(record: Record) -> tuple[str, ...]:
             "The files, the measurement and the verdict must agree. A model that has been "
             "corrected since is reported, and is no fault.",
         )
-    if record.code != code_digest("."):
+    if record.code != code_digest():
         return (f"The archive was written by another build of anechoic {record.release}.",)
     return ()
 

@@ -31,6 +31,13 @@ ENVELOPE_POINTS = 1500
 SIMULATED_REFERENCE = "SIMULATED REFERENCE"
 
 
+def for_report(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, Figure]]:
+    """The figures that only the report shows, each with its name there."""
+    yield "overview", overview(verdict, curves)
+    for number, page in enumerate(by_setup(verdict, curves), 1):
+        yield f"setups-{number}", page
+
+
 @style.styled
 def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
     """The range over the judged setups, or over all if none is judged, and the worst point."""

@@ -23,7 +23,7 @@ from anechoic.physics.units import Floats
 if TYPE_CHECKING:
     from anechoic.physics.wave import FieldMap
 
-__all__ = ["Worst", "draw", "worst_point"]
+__all__ = ["Worst", "draw", "draw_absent", "worst_point"]
 
 SIDE: shell.View = (0, 2)
 TOP_IN, FOOT_IN = 1.25, 1.0
@@ -129,3 +129,14 @@ def _image(panel: Panel, level_db: Floats, x: Limits, y: Limits, limits_db: Limi
     )
     image.set(data=level_db, gid=f"{panel.name}/field", zorder=0.5)
     panel.figure.add_artist(image)
+
+
+@style.styled
+def draw_absent(results: Results) -> Figure:
+    """A note in place of the map, where the solution stops short of the campaign's frequencies."""
+    attrs = results.attrs
+    subtitle = style.campaign_line(attrs["campaign"], attrs["chamber"], attrs["date"])
+    figure = style.new_figure(1.1, "No field map", subtitle, simulated=bool(attrs["simulated"]))
+    about = "No frequency of this polarization lies within the full-wave solution."
+    style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
+    return figure

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from anechoic.outputs.figures import deviation
-from anechoic.outputs.figures.style import SIMULATED, png
+from anechoic.outputs.figures.style import SIMULATED
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import method, models, records, site
 from anechoic.outputs.report.sources import Sources
@@ -24,12 +24,8 @@ def identifier(inputs: dict[str, str]) -> str:
     return f"SV-{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
 
 
-def build_report(given: Sources) -> c.Report:
-    verdict, lab = given.verdict, given.campaign.lab
-    pages = deviation.by_setup(verdict, given.curves)
-    drawn = {f"setups-{n}": png(page) for n, page in enumerate(pages, 1)}
-    drawn["overview"] = png(deviation.overview(verdict, given.curves))
-    s = replace(given, images=given.images | drawn)
+def build_report(s: Sources) -> c.Report:
+    verdict, lab = s.verdict, s.campaign.lab
     parts = {
         "Method and decision rule": method.method(s),
         "Completeness and deviations from the method": method.completeness(s),

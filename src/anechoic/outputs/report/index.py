@@ -9,12 +9,11 @@ from typing import Any
 from urllib.parse import quote
 
 from anechoic.outputs.report.content import signed, verdict_label
-from anechoic.outputs.report.html import render
 from anechoic.version import __version__
 
 
 @dataclass(frozen=True)
-class Entry:
+class CampaignStatus:
     """A campaign. Its verdict and its report are current if it is ``judged`` and ``reported``.
 
     ``files`` are relative to the page.
@@ -30,12 +29,14 @@ class Entry:
 
 def index_html(
     lab: str | None,
-    chambers: Mapping[str, Sequence[Entry]],
+    chambers: Mapping[str, Sequence[CampaignStatus]],
     histories: Mapping[str, bool],
     plans: Sequence[str],
     skipped: Mapping[str, Sequence[str]],
 ) -> str:
     """``histories`` says of each chamber that has a history whether that is current."""
+    from anechoic.outputs.report.html import render  # an idle run needs no templates
+
     return render(
         "index.html",
         lab=lab,

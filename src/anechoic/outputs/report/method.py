@@ -65,13 +65,13 @@ def method(s: Sources) -> Iterator[c.Block]:
     )
     if how.reference and how.reference.files:
         yield c.heading("Reference site")
-        rows = ([s.lab.name_of(entry.file), _scope(entry)] for entry in how.reference.files)
+        rows = ([s.campaign.name_of(entry.file), _scope(entry)] for entry in how.reference.files)
         yield c.table(["File", "Applies to"], "tt", rows)
     if how.corrections:
         yield c.heading("Corrections")
         yield c.paragraph("The lab supplied these. They are subtracted from the measured values.")
         rows = (
-            [s.lab.name_of(x.file) if x.file else f"{c.signed(x.value or 0)} dB", _scope(x)]
+            [s.campaign.name_of(x.file) if x.file else f"{c.signed(x.value or 0)} dB", _scope(x)]
             for x in how.corrections
         )
         yield c.table(["Correction", "Applies to"], "tt", rows)

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from anechoic.analysis.verdict.curves import Curve
     from anechoic.ingest.measured import Measured
     from anechoic.lab.campaign import Campaign
-    from anechoic.lab.folder import Lab
     from anechoic.outputs.figures.results import Results
     from anechoic.physics.scene import Room
 
@@ -27,7 +26,6 @@ NEEDED = (
 class Sources:
     """``room`` has its linings fitted. ``images`` are the figures that exist, by file stem."""
 
-    lab: Lab
     campaign: Campaign
     measured: Measured
     verdict: dict[str, Any]

@@ -1,1 +1,4 @@
-"""One module for each rule. Each has ``run(output, *inputs)``, and imports only what it needs."""
+"""The work of each rule. A module has ``run(job)``, and imports only what it needs.
+
+Only ``ingest`` and ``plan_jobs`` interpret the files in ``data``.
+"""

@@ -1,31 +1,29 @@
-"""Write a campaign's datasets: residuals, bands and flags."""
+"""Write a campaign's dataset for one polarization: residuals, bands and flags."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from dataclasses import replace
 
+from anechoic.errors import refuse
 from anechoic.files import write_text
 from anechoic.outputs.dataset import build_datasets, write_netcdf
 from anechoic.outputs.table import dataset_csv
-from anechoic.physics.models import MODELS
-from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import store
-from anechoic.pipeline.tickets import CampaignTicket, write_receipt
+from anechoic.pipeline.job import Job
+from anechoic.pipeline.planned import load_measured
 
 
-def run(receipt: Path, ticket_file: Path, measured: Path, *answer_files: Path) -> None:
-    ticket: CampaignTicket = store.load(ticket_file)
-    found = {key: answer for path in answer_files for key, answer in store.load(path).items()}
-    answers = {name: found.pop(name) for name in MODELS if name in found}
-    datasets = build_datasets(store.load(measured), ticket.shown, answers, couplings=found)
-    published = []
-    for polarization in POLARIZATIONS:
-        netcdf, table = (ticket.folder / f"{polarization}.{kind}" for kind in ("nc", "csv"))
-        if polarization in datasets:
-            write_netcdf(datasets[polarization], netcdf)
-            write_text(table, dataset_csv(datasets[polarization]))
-            published += [netcdf, table]
-        else:
-            netcdf.unlink(missing_ok=True)
-            table.unlink(missing_ok=True)
-    write_receipt(receipt, published)
+def run(job: Job) -> None:
+    (measured, planned), polarization = load_measured(job), job.wildcards["polarization"]
+    sweeps = tuple(sweep for sweep in measured.sweeps if sweep.link.polarization == polarization)
+    if not sweeps:
+        what = f"The campaign has no data in {polarization} polarization"
+        raise refuse(job.path("dataset"), "", what, "Ask for the other polarization")
+    answers = {name: x for path in job.paths("models") for name, x in store.load(path).items()}
+    couplings = store.load(job.path("coupling")) if "coupling" in job.files else {}
+    shown = planned.requests.shown
+    dataset = build_datasets(replace(measured, sweeps=sweeps), shown, answers, couplings)[
+        polarization
+    ]
+    write_netcdf(dataset, job.path("dataset"))
+    write_text(job.path("table"), dataset_csv(dataset))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from anechoic.analysis.modelling import run_coupling
 from anechoic.pipeline import store
+from anechoic.pipeline.job import Job
 
 
-def run(output: Path, request: Path) -> None:
-    store.save(output, run_coupling(store.load(request)))
+def run(job: Job) -> None:
+    store.save(job.path("answer"), run_coupling(store.load(job.path("request"))))

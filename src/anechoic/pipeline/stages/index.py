@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from anechoic.files import write_text
-from anechoic.pipeline import store
-from anechoic.pipeline.standing import INDEX, index_page
-from anechoic.pipeline.tickets import write_receipt
+from anechoic.pipeline.job import Job
+from anechoic.pipeline.plan import Plan, read_plan
+from anechoic.pipeline.status import index_page, statuses
 
 
-def run(receipt: Path, ticket_file: Path) -> None:
-    write_text(INDEX, index_page(store.load(ticket_file)))
-    write_receipt(receipt, [INDEX])
+def run(job: Job) -> None:
+    plan = read_plan() or Plan()
+    write_text(job.path("page"), index_page(plan, statuses(plan)))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from anechoic.analysis.modelling import run_model
 from anechoic.pipeline import store
+from anechoic.pipeline.job import Job
 
 
-def run(output: Path, request_file: Path, room: Path, solution_file: Path | None = None) -> None:
-    request, ensemble, solution = store.load(request_file), store.load(room), None
-    if solution_file:
+def run(job: Job) -> None:
+    request, ensemble, solution = (
+        store.load(job.path("request")),
+        store.load(job.path("room")),
+        None,
+    )
+    if "solution" in job.files:
         from anechoic.physics.wave import Solution
 
-        solution = Solution.from_arrays(ensemble.room, store.load(solution_file))
-    store.save(output, {request.model: run_model(request, ensemble, solution)})
+        solution = Solution.from_arrays(ensemble.room, store.load(job.path("solution")))
+    store.save(job.path("answer"), {request.model: run_model(request, ensemble, solution)})

@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
-from anechoic.physics.absorbers import METAL
+from anechoic.outputs.figures import lining, style
 from anechoic.pipeline import store
-from anechoic.pipeline.tickets import ChamberTicket, write_receipt
+from anechoic.pipeline.job import Job
 
 
-def run(receipt: Path, ticket_file: Path, request: Path, room: Path) -> None:
-    ticket: ChamberTicket = store.load(ticket_file)
-    description, picture = store.load(request), ticket.folder / "lining.png"
-    published = []
-    if any(each.lining != METAL for each in description.linings):
-        from anechoic.outputs.figures import lining, style
-
-        style.save(lining.draw(description, store.load(room), ticket.name), picture)
-        published.append(picture)
-    else:
-        picture.unlink(missing_ok=True)
-    write_receipt(receipt, published)
+def run(job: Job) -> None:
+    description, ensemble = store.load(job.path("request")), store.load(job.path("room"))
+    style.save(lining.draw(description, ensemble, job.wildcards["chamber"]), job.path("figure"))

@@ -2,47 +2,55 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from pathlib import Path
 
 from anechoic.errors import Problem
-from anechoic.files import write_bytes, write_text
-from anechoic.lab.folder import Lab
+from anechoic.files import remove, write_bytes, write_text
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report.build import build_report
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import report_pdf
 from anechoic.outputs.report.sources import NEEDED, Sources
-from anechoic.pipeline import store
-from anechoic.pipeline.tickets import DATA, CampaignTicket, receipt_files, write_receipt
+from anechoic.pipeline import layout, store
+from anechoic.pipeline.job import Job
+from anechoic.pipeline.planned import load_measured
 
 
-def run(
-    receipt: Path, ticket_file: Path, measured: Path, assessment: Path, room: Path, *receipts: Path
-) -> None:
-    ticket: CampaignTicket = store.load(ticket_file)
-    lab, (verdict, curves) = Lab(DATA), store.load(assessment)
-    # By the receipts, so that no file left from earlier inputs gets in.
-    files = [path for each in receipts for path in receipt_files(each)]
+def run(job: Job) -> None:
+    verdict, curves = store.load(job.path("assessment"))
+    pages = sorted(job.path("drawn").glob("setups-*.png"), key=lambda p: (len(p.name), p.name))
+    drawn = [job.path("drawn") / "overview.png", *pages]
     sources = Sources(
-        lab,
-        lab.campaign(Path(ticket.file)),
-        store.load(measured),
-        json.loads(verdict),
+        store.load(job.path("description")).campaign,
+        load_measured(job)[0],
+        verdict,
         curves,
-        {path.stem: Results.read(path, NEEDED) for path in files if path.suffix == ".nc"},
-        store.load(room).room,
-        {path.stem: path.read_bytes() for path in files if path.suffix == ".png"},
+        {path.stem: Results.read(path, NEEDED) for path in job.paths("datasets")},
+        store.load(job.path("room")).room,
+        {path.stem: path.read_bytes() for path in [*job.paths("figures", "lining"), *drawn]},
     )
     report = build_report(sources)
-    html, pdf = ticket.folder / "report.html", ticket.folder / "report.pdf"
     content, lacking = report_pdf(report)
-    write_text(html, report_html(report))
-    write_bytes(pdf, content)
+    write_text(job.path("html"), report_html(report))
+    write_bytes(job.path("pdf"), content)
     if lacking:
-        codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + " and more" * (len(lacking) > 8)
-        what = f"No installed font has {codes}, so the PDF gives these numbers in their place"
-        remedy = "Install a font for that script, such as Noto, delete the PDF and run again"
-        print(f"note: {Problem(str(pdf), '', what, remedy)}", file=sys.stderr)
-    write_receipt(receipt, [html, pdf])
+        _note_missing_font(job.path("pdf"), lacking)
+    _remove_leftovers(job)
+
+
+def _note_missing_font(pdf: Path, lacking: list[str]) -> None:
+    codes = ", ".join(f"U+{ord(c):04X}" for c in lacking[:8]) + " and more" * (len(lacking) > 8)
+    what = f"No installed font has {codes}, so the PDF gives these numbers in their place"
+    remedy = "Install a font for that script, such as Noto, delete the PDF and run again"
+    for stream in (sys.stderr, sys.stdout):  # the log, and the terminal
+        print(f"note: {Problem(str(pdf), '', what, remedy)}", file=stream)
+
+
+def _remove_leftovers(job: Job) -> None:
+    """Results of earlier inputs that today's do not give, such as a polarization's."""
+    current = {path.stem for path in job.paths("figures", "lining")} | {"verdict", "report"}
+    folder = job.path("html").parent
+    for path in [*folder.iterdir(), folder.parent / "lining.png"]:
+        if layout.is_result(path) and path.stem not in current:
+            remove(path)

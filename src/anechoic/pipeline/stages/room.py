@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from anechoic.physics.lining_description import resolve
 from anechoic.pipeline import store
+from anechoic.pipeline.job import Job
 
 
-def run(output: Path, request: Path) -> None:
-    store.save(output, resolve(store.load(request)))
+def run(job: Job) -> None:
+    store.save(job.path("answer"), resolve(store.load(job.path("request"))))

@@ -1,0 +1,37 @@
+"""What ``plan_jobs`` adds to one campaign's readings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from anechoic.analysis.requests import Requests
+from anechoic.ingest.measured import Measured
+from anechoic.notices import Notice
+from anechoic.pipeline import store
+from anechoic.pipeline.job import Job
+
+
+@dataclass(frozen=True)
+class Planned:
+    """Its requests to the physics, and the fields of ``Measured`` that change where it holds a copy
+    of another campaign's trace. ``paths`` are those of ``survey.Description``, for both campaigns.
+    """
+
+    campaign_file: str
+    requests: Requests
+    data_notices: tuple[Notice, ...]
+    copied: tuple[tuple[str, str], ...]
+    inputs: dict[str, str]
+    paths: dict[str, dict[str, str]]
+
+
+def load_measured(job: Job) -> tuple[Measured, Planned]:
+    """From the job's inputs ``measured`` and ``planned``."""
+    planned: Planned = store.load(job.path("planned"))
+    measured = replace(
+        store.load(job.path("measured")),
+        data_notices=planned.data_notices,
+        copied=planned.copied,
+        inputs=planned.inputs,
+    )
+    return measured, planned

@@ -1,0 +1,129 @@
+"""Each campaign's status: its verdict, and whether that stems from today's inputs."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from anechoic.analysis.distances import same_distance
+from anechoic.outputs.report.index import CampaignStatus, index_html
+from anechoic.pipeline import layout
+from anechoic.pipeline.plan import Plan, read_plan
+from anechoic.pipeline.records import current_record
+
+FILES = (
+    *("report.html", "report.pdf", "verdict.json", "verdict.csv"),
+    *(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")),
+)
+
+
+def read_verdict(folder: Path) -> dict[str, Any]:
+    """Empty if there is none that can be read."""
+    try:
+        verdict = json.loads((folder / "verdict.json").read_bytes())
+    except (OSError, ValueError):
+        return {}
+    keys = {"verdict", "worst_deviation_db", "date", "simulated", "summary", "input_sha256"}
+    return verdict if isinstance(verdict, dict) and keys <= verdict.keys() else {}
+
+
+def current_plan() -> Plan | None:
+    """The plan, unless a file has changed since it was made. Each campaign has its own check."""
+    return read_plan() if current_record(layout.PLAN_RECORD) else None
+
+
+def statuses(plan: Plan) -> dict[str, list[CampaignStatus]]:
+    """Each chamber's campaigns, the latest first. Those with no date come before all."""
+    return {
+        chamber: sorted(
+            (_status(plan, chamber, name) for name in names),
+            key=lambda each: (each.verdict.get("date") or "~", each.name),
+            reverse=True,
+        )
+        for chamber, names in plan.chambers.items()
+    }
+
+
+def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
+    def holds(record: str) -> bool:
+        return bool(current_record(record.format(chamber=chamber, campaign=name)))
+
+    folder, campaign = layout.RESULTS / chamber / name, plan.campaigns.get(name)
+    judged = bool(campaign) and holds(layout.INGEST_RECORD) and holds(layout.VERDICT_RECORD)
+    present = os.listdir(folder) if folder.is_dir() else []
+    files = [Path(chamber, name, file) for file in FILES if file in present]
+    if judged and campaign:
+        record = current_record(layout.ARCHIVE_RECORD.format(archive=campaign.archive))
+        # An archive of other numbers may have the planned name. This one's is recorded first.
+        files += [Path(next(iter(record.outputs))).relative_to(layout.RESULTS)] if record else []
+    reported = judged and holds(layout.REPORT_RECORD)
+    return CampaignStatus(name, read_verdict(folder), judged, reported, not campaign, tuple(files))
+
+
+def deciding(found: Sequence[CampaignStatus]) -> list[CampaignStatus]:
+    """The campaigns that count for a chamber: at each distance the latest, and any undated.
+
+    Simulated ones count only if there is no measured one.
+    """
+    least = min((_simulation_rank(status) for status in found if status.verdict), default=0)
+    eligible = [
+        status for status in found if not status.judged or _simulation_rank(status) == least
+    ]
+    validations = [e for e in eligible if not e.judged or e.verdict["verdict"] != "not-applicable"]
+    return [status for status in validations if not _replaced(status, validations)] or eligible[:1]
+
+
+def _simulation_rank(status: CampaignStatus) -> int:
+    """0 if all is measured, 1 if the reference is simulated, and 2 if the campaign is."""
+    verdict = status.verdict
+    return 2 * bool(verdict.get("simulated")) - bool(verdict.get("only_reference_simulated"))
+
+
+def _replaced(status: CampaignStatus, others: Sequence[CampaignStatus]) -> bool:
+    """Whether there is a later validation at its distance, and at any other at which it fails."""
+    if not (date := status.verdict.get("date")):
+        return False
+    later_m = [
+        other.verdict.get("distance_m") or 0.0
+        for other in others
+        if (other.verdict.get("date") or "") > date
+        and _simulation_rank(other) <= _simulation_rank(status)
+    ]
+    own_m = [s["distance_m"] for s in status.verdict.get("setups", ()) if s["result"] == "fail"]
+    own_m += filter(None, [status.verdict.get("distance_m")])
+    return bool(later_m) and all(any(same_distance(a, b) for b in later_m) for a in own_m)
+
+
+def _has_current_history(chamber: str) -> bool:
+    return bool(current_record(layout.HISTORY_RECORD.format(chamber=chamber)))
+
+
+def drifts(chamber: str) -> dict[str, str]:
+    """In words, for each campaign that has drifted. Empty if the history is not current."""
+    if not _has_current_history(chamber):
+        return {}
+    return json.loads(Path(layout.DRIFTS.format(chamber=chamber)).read_bytes())
+
+
+def index_page(plan: Plan, chambers: dict[str, list[CampaignStatus]]) -> str:
+    histories = {
+        chamber: _has_current_history(chamber)
+        for chamber in chambers
+        if Path(layout.HISTORY_FIGURE.format(chamber=chamber)).is_file()
+    }
+    return index_html(plan.lab_name, chambers, histories, plan.unmeasured, plan.skipped)
+
+
+def deciding_verdicts() -> list[str | None]:
+    """The verdicts that ``--require-pass`` looks at. ``None`` is one that is not current."""
+    if not (plan := current_plan()):
+        return [None]
+    found = [each for campaigns in statuses(plan).values() for each in deciding(campaigns)]
+    # A campaign that another uses as its reference site is ignored: it is not being validated.
+    references = {each.verdict.get("reference_campaign") for each in found}
+    found = [each for each in found if each.name not in references]
+    verdicts = [each.verdict["verdict"] if each.judged else None for each in found]
+    return verdicts + [None] * (not verdicts or bool(plan.problems))
