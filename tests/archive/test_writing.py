@@ -8,7 +8,6 @@ from pathlib import Path
 
 import bagit
 import pytest
-from anechoic.pipeline.tickets import DATA
 from archive.support import archives, extract, tiny_lab, write_table
 from labs import campaign_file, command, edit, replace_text, write_yaml
 
