@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from anechoic.physics import wave
+from anechoic.physics import sampled_reflection, wave
 from anechoic.physics.patterns import Pattern
-from anechoic.physics.rays import predict, walls
+from anechoic.physics.rays import predict
 from anechoic.physics.scene import Link
 from anechoic.physics.units import SITE_CONSTANT, nsa_db
 
@@ -36,7 +36,7 @@ def timed(function, *arguments, repeats=3, cold=False):
     times = []
     for _ in range(repeats):
         if cold:
-            walls._wall.cache_clear()
+            sampled_reflection._sample_reflection.cache_clear()
         start = time.process_time()
         result = function(*arguments)
         times.append(time.process_time() - start)

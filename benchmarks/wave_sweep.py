@@ -18,10 +18,10 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 from wave_rooms import REFERENCE, ROOMS, campaign
 
-from anechoic.physics import wave
+from anechoic.physics import sampled_reflection, wave
 from anechoic.physics.absorbers import Stack
 from anechoic.physics.materials import scaled
-from anechoic.physics.rays import Move, walls
+from anechoic.physics.rays import Move
 from anechoic.physics.units import wavenumber
 from anechoic.physics.wave import antennas, band, depth
 from anechoic.physics.wave.blocks import AirSegment, Block
@@ -96,7 +96,7 @@ def with_tolerances(solution, room):
 def once(room):
     """The times of one round, the unknowns, the bytes stored, and how the direct solves agree."""
     depth.fit.cache_clear()
-    walls._wall.cache_clear()
+    sampled_reflection._sample_reflection.cache_clear()
     solution, solving = timed(lambda: wave.solve(room))
     _, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
     stored, storing, bands = with_tolerances(solution, room)

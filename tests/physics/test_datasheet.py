@@ -12,10 +12,10 @@ from physics.wires_support import REFERENCE
 
 from anechoic.physics import one_bounce
 from anechoic.physics.absorbers import METAL, TAPER_SLICES, Crossover, Layer, Stack
-from anechoic.physics.datasheet import fit, fit_above, reflectivity_db
+from anechoic.physics.datasheet import fit, fit_high_frequency, reflectivity_db
 from anechoic.physics.datasheet.curve import softened_db
 from anechoic.physics.datasheet.family import Family
-from anechoic.physics.datasheet.head_on import levels_and_slopes_db
+from anechoic.physics.datasheet.normal_incidence import levels_and_slopes_db
 from anechoic.physics.materials import Constant
 
 fitted = cache(support.fitted)
@@ -99,7 +99,7 @@ def test_points_above_the_limit_are_left_to_the_stand_in():
     found = fit(shape, FOAM, frequency_mhz, level_db)
     assert found.misfit_db < 0.2
     assert found.lining.period_m == 0.6
-    above = fit_above(shape, frequency_mhz, level_db)
+    above = fit_high_frequency(shape, frequency_mhz, level_db)
     joined = Crossover(found.lining, above, shape.limit_mhz)
     assert reflectivity_db(joined, frequency_mhz) == pytest.approx(level_db, abs=0.2)
     between_mhz = np.array([np.sqrt(300 * 1000), 40000])

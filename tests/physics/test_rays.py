@@ -1,4 +1,4 @@
-"""The ray model's symmetries, scans, limits and blame."""
+"""The ray model's symmetries, scans, limits and surface_contribution."""
 
 import tracemalloc
 from dataclasses import replace
@@ -18,7 +18,7 @@ from physics.rays_support import (
 
 from anechoic.physics.absorbers import METAL, Crossover, ReflectionTable
 from anechoic.physics.patterns import Pattern
-from anechoic.physics.rays import blame, predict
+from anechoic.physics.rays import predict, surface_contribution
 from anechoic.physics.scene import POLARIZATIONS, SURFACES, Link, Room
 from anechoic.physics.units import nsa_db
 
@@ -165,9 +165,9 @@ def test_directive_antennas_see_less_of_the_room():
 
 
 @pytest.mark.parametrize("room", [MIXED, FULLY_ANECHOIC])
-def test_blame_is_what_a_perfect_absorber_would_take_away(room):
+def test_surface_contribution_is_what_a_perfect_absorber_would_take_away(room):
     answer = predict(room, SCANS, MHZ)
-    shares_db = blame(room, SCANS, MHZ, answer.height_m)
+    shares_db = surface_contribution(room, SCANS, MHZ, answer.height_m)
     for number, surface in enumerate(SURFACES):
         if surface == "floor" and room.ground_plane:
             assert not shares_db[number].any()
@@ -178,9 +178,9 @@ def test_blame_is_what_a_perfect_absorber_would_take_away(room):
         np.testing.assert_allclose(shares_db[number], change_db, atol=0.02)
 
 
-def test_blame_finds_the_bare_wall():
+def test_surface_contribution_finds_the_bare_wall():
     room = Room((12.6, 9.4, 7.0), (LONG_CONES,) * 3 + (METAL, METAL, LONG_CONES))
     mhz = np.linspace(200, 400, 21)
-    shares_db = blame(room, SCANS[1:], mhz, predict(room, SCANS[1:], mhz).height_m)
+    shares_db = surface_contribution(room, SCANS[1:], mhz, predict(room, SCANS[1:], mhz).height_m)
     assert SURFACES[np.abs(shares_db).mean(axis=(1, 2)).argmax()] == "left"
-    assert not blame(Room(), SCANS, mhz, np.ones((2, 21))).any()
+    assert not surface_contribution(Room(), SCANS, mhz, np.ones((2, 21))).any()

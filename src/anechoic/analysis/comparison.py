@@ -41,7 +41,7 @@ def compare(
         "nsa_deviation": sweep.nsa_db - theory["nsa_db"],
     }
     if "rays" in estimates:
-        variables["surface_contribution"] = estimates["rays"]["blame_db"]
+        variables["surface_contribution"] = estimates["rays"]["surface_contribution_db"]
     if "wave" in estimates:
         variables["full_wave"] = estimates["wave"].get("full_wave", np.zeros(unknown.shape))
         variables["crossover_gap"] = estimates["wave"].get("crossover_gap_db", unknown)

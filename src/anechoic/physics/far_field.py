@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from anechoic.physics.far_field_error import far_field_error
 from anechoic.physics.reflection_grid import ReflectionGrid, grids
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Link, Prediction, Room
-from anechoic.physics.stray import stray_field
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
 FLOOR, CEILING = SURFACES.index("floor"), SURFACES.index("ceiling")
@@ -52,7 +52,7 @@ def predict(
     g = np.array([f(every, z[:, None])[:, 0] for f, z in zip(fields, height_m, strict=True)])
     error = np.zeros(g.shape)
     if scanned and room.linings:
-        error = np.array([stray_field(room, link, frequency_mhz, bounces) for link in links])
+        error = np.array([far_field_error(room, link, frequency_mhz, bounces) for link in links])
     return Prediction(g, height_m, error, np.ones(g.shape, dtype=bool))
 
 

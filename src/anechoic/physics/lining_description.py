@@ -109,8 +109,10 @@ def _resolve(
         return best, list(variants)
     # The curve says nothing of the phase, so the true reflection may differ by twice its size:
     # as much as one three times as strong does.
-    above = datasheet.fit_above(lining, *points)
-    stronger = datasheet.fit_above(lining, points[0], np.minimum(points[1] + 20 * np.log10(3), 0))
+    above = datasheet.fit_high_frequency(lining, *points)
+    stronger = datasheet.fit_high_frequency(
+        lining, points[0], np.minimum(points[1] + 20 * np.log10(3), 0)
+    )
     others: list[Lining] = [Crossover(x, stronger, lining.limit_mhz) for x in variants or [best]]
     return Crossover(best, above, lining.limit_mhz), others
 

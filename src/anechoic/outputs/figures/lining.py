@@ -146,10 +146,14 @@ def _limit(panel: Panel, lining: Lining) -> None:
 def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
     limit_mhz = shell.as_stack(lining).limit_mhz
     if sheet:
-        from anechoic.physics.datasheet.curve import MATTERS_DB, misfit_db
+        from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
 
         mhz, level_db = np.array(sheet.frequency_mhz), np.array(sheet.reflectivity_db)
-        where = f" where it is above {number(MATTERS_DB)} dB" if level_db.max() > MATTERS_DB else ""
+        where = (
+            f" where it is above {number(SIGNIFICANT_DB)} dB"
+            if level_db.max() > SIGNIFICANT_DB
+            else ""
+        )
         yield f"Within {misfit_db(lining, mhz, level_db):.1f} dB of the datasheet{where}."
     if isinstance(lining, Crossover):
         yield f"Graded layer to {limit_mhz:.0f} MHz, the datasheet above."

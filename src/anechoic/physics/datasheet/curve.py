@@ -19,7 +19,7 @@ INDEPENDENT_PER_OCTAVE = 3  # closer points share their errors
 MOST_POINTS = 32
 HIGHEST_MHZ = 3000.0  # points beyond say nothing of the band in which chambers are validated
 LEAST_POINTS = 4
-MATTERS_DB = -25.0
+SIGNIFICANT_DB = -25.0
 
 
 def reflectivity_db(lining: Lining, frequency_mhz: Floats) -> Floats:
@@ -85,5 +85,5 @@ def misfit_db(lining: Lining, frequency_mhz: Floats, level_db: Floats) -> float:
     if not len(frequency_mhz):
         return float("nan")
     fitted_db = reflectivity_db(lining, frequency_mhz)
-    matters = np.maximum(fitted_db, level_db) > MATTERS_DB
+    matters = np.maximum(fitted_db, level_db) > SIGNIFICANT_DB
     return float(np.abs(fitted_db - level_db)[matters | ~matters.any()].max())

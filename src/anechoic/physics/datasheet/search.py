@@ -13,7 +13,7 @@ import numpy as np
 from anechoic.physics.absorbers import TAPER_SLICES
 from anechoic.physics.datasheet.curve import Curve
 from anechoic.physics.datasheet.family import Family
-from anechoic.physics.datasheet.head_on import levels_and_slopes_db, levels_db
+from anechoic.physics.datasheet.normal_incidence import levels_and_slopes_db, levels_db
 from anechoic.physics.units import Floats
 
 SEED = 1990

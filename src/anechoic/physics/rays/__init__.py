@@ -1,6 +1,6 @@
 """Image rays to any order, with vector polarization and the near field."""
 
-from anechoic.physics.rays.model import blame, predict
-from anechoic.physics.rays.tolerances import Move, Perturbed, perturbed
+from anechoic.physics.rays.model import predict, surface_contribution
+from anechoic.physics.rays.sensitivities import Move, Perturbed, perturbed
 
-__all__ = ["Move", "Perturbed", "blame", "perturbed", "predict"]
+__all__ = ["Move", "Perturbed", "perturbed", "predict", "surface_contribution"]

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from anechoic.physics.rays.images import bounces
-from anechoic.physics.rays.mirrors import Mirrors
 from anechoic.physics.rays.polarization import Bundle, Ends
 from anechoic.physics.rays.stencils import FACTORS, STENCILS
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.rays.wall_series import WallSeries
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.units import Complexes, Flags, Floats
 
 NARROWEST = 0.04  # share of a stencil's x below which rounding would swamp the last term
@@ -21,13 +21,13 @@ GEOMETRY_CHUNK = 16_000
 SWEEP_CHUNK = 30_000
 
 
-def lined_axes(mirrors: Mirrors, images: Indices) -> Flags:
+def lined_axes(mirrors: WallSeries, images: Indices) -> Flags:
     """Whether each ray meets a lining along each axis, (ray, 3)."""
     met = bounces(images) * mirrors.lined
     return met[:, ::2] + met[:, 1::2] > 0
 
 
-def amplitudes(mirrors: Mirrors, images: Indices, ends: Ends, terms: int) -> Complexes:
+def amplitudes(mirrors: WallSeries, images: Indices, ends: Ends, terms: int) -> Complexes:
     """The amplitude with 0, 1 or 2 ``terms`` in 1/(kr), and the last of those terms.
 
     The result is (2, ray, point, frequency).
@@ -61,7 +61,7 @@ def amplitudes(mirrors: Mirrors, images: Indices, ends: Ends, terms: int) -> Com
 
 
 def _plane_waves(
-    mirrors: Mirrors, images: Indices, axes: list[int], bundle: Bundle
+    mirrors: WallSeries, images: Indices, axes: list[int], bundle: Bundle
 ) -> Iterator[tuple[slice, Complexes]]:
     """A few rays at a time: the plane-wave amplitude (ray, stencil, point, frequency)."""
     rays, directions, points = bundle.direction.shape[1:]

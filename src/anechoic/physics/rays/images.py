@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from anechoic.physics.rays.walls import BOUND_STEPS, Indices, Wall
+from anechoic.physics.sampled_reflection import BOUND_STEPS, Indices, SampledReflection
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Floats
 
@@ -65,7 +65,11 @@ class Selection:
 
 
 def select(
-    room: Room, walls: Sequence[Wall], links: Sequence[Link], tolerance: float, max_rays: int
+    room: Room,
+    walls: Sequence[SampledReflection],
+    links: Sequence[Link],
+    tolerance: float,
+    max_rays: int,
 ) -> Selection:
     """Add orders of reflection at each frequency, until one has no ray worth keeping.
 
@@ -101,7 +105,11 @@ def select(
 
 
 def _estimate(
-    room: Room, walls: Sequence[Wall], links: Sequence[Link], images: Indices, active: Indices
+    room: Room,
+    walls: Sequence[SampledReflection],
+    links: Sequence[Link],
+    images: Indices,
+    active: Indices,
 ) -> tuple[Floats, Floats]:
     """Each ray's shortest length, and about the most it brings to any link: (ray, frequency)."""
     ends = [(link, h) for link in links for h in (min(link.heights_m), max(link.heights_m))]

@@ -10,7 +10,7 @@ import numpy as np
 
 from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import mirrored, positions
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.images import bounces
+from anechoic.physics.rays.link_rays import LinkRays, trace
 from anechoic.physics.rays.mast import Mast, phase_centres
-from anechoic.physics.rays.sweep import Trace, trace
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import SURFACES, Link, Prediction, Room
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
@@ -46,7 +46,7 @@ def summed(
     tolerance: float = TOLERANCE,
     max_rays: int = MAX_RAYS,
     variants: Sequence[Room] = (),
-    visit: Callable[[Trace, Indices, Floats, Complexes], None] | None = None,
+    visit: Callable[[LinkRays, Indices, Floats, Complexes], None] | None = None,
 ) -> Prediction:
     """``visit`` is shown each trace, its entries of the sweep, the heights and the rays there."""
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
@@ -79,7 +79,9 @@ def summed(
     return Prediction(field, heights_m, error, valid, {"rays": rays})
 
 
-def blame(room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats) -> Floats:
+def surface_contribution(
+    room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats
+) -> Floats:
     """How many dB each of ``SURFACES`` adds to the NSA: (surface, link, frequency).
 
     It is the NSA as it is, less the NSA if that surface absorbed everything, with the receiver at
@@ -91,11 +93,15 @@ def blame(room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Fl
     result = np.zeros((len(SURFACES), *heights_m.shape))
     for found, entries in _traces(room, links, frequency_mhz, heights_m, TOLERANCE, MAX_RAYS):
         at_m = heights_m[found.number, entries]
-        result[:, found.number, entries] = blame_of(room, found, at_m, found.mast.rays(at_m))
+        result[:, found.number, entries] = surface_contribution_of(
+            room, found, at_m, found.mast.rays(at_m)
+        )
     return result
 
 
-def blame_of(room: Room, found: Trace, height_m: Floats, each: Complexes) -> Floats:
+def surface_contribution_of(
+    room: Room, found: LinkRays, height_m: Floats, each: Complexes
+) -> Floats:
     """One trace's (surface, frequency), from ``each`` of its rays at these heights."""
     mhz = found.block.frequency_mhz
     field = direct_field(found.link, room.ground_plane, mhz, height_m[:, None])[:, 0]
@@ -113,7 +119,7 @@ def _traces(
     tolerance: float,
     max_rays: int,
     variants: Sequence[Room] = (),
-) -> Iterator[tuple[Trace, Indices]]:
+) -> Iterator[tuple[LinkRays, Indices]]:
     """Each link's reflected rays, block by block, with the entries of the sweep that they cover."""
     if not (room.linings and len(links) and len(frequency_mhz)):
         return

@@ -16,9 +16,9 @@ from itertools import combinations
 import numpy as np
 
 from anechoic.physics.rays.images import mirrored, positions
-from anechoic.physics.rays.mirrors import Mirrors
 from anechoic.physics.rays.stencils import Stencil
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.rays.wall_series import WallSeries
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.units import Complexes, Floats
 
 OFF_AXIS_M = 1e-7  # added to every path, since TE and TM are undefined at normal incidence
@@ -43,7 +43,7 @@ class Bundle:
 
     def __init__(
         self,
-        mirrors: Mirrors,
+        mirrors: WallSeries,
         images: Indices,
         axes: list[int],
         ends: Ends,

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anechoic.physics.interpolation import chebyshev, spread
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wires.impedance import OHM
 from anechoic.physics.wires.mesh import MIRROR_Y
 from anechoic.physics.wires.radiator import Radiator
-from anechoic.physics.wires.smooth import chebyshev, spread
 
 SPAN_TOLERANCE = 5e-4
 

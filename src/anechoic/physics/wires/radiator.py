@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anechoic.physics.interpolation import chebyshev, lagrange, spread
 from anechoic.physics.scene import Polarization
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wires.antennas import Wires
 from anechoic.physics.wires.extent import half_length_m, half_width_m, is_tuned, usable
 from anechoic.physics.wires.impedance import gauss, impedance_ohm
 from anechoic.physics.wires.mesh import Mesh, mesh_of
-from anechoic.physics.wires.smooth import chebyshev, lagrange, spread
 
 INSTRUMENT_OHM = 50.0
 BAND_FREQUENCIES = 128  # these two bound the memory

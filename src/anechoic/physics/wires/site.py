@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from anechoic.physics.interpolation import resample, spread
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import POLARIZATIONS, Link
 from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats, wavenumber
@@ -13,7 +14,6 @@ from anechoic.physics.wires.antennas import Wires
 from anechoic.physics.wires.extent import half_height_m, half_length_m, half_width_m, usable
 from anechoic.physics.wires.pair import Mast, transmission
 from anechoic.physics.wires.radiator import bands, octaves
-from anechoic.physics.wires.smooth import resample, spread
 
 CLEARANCE = 0.04  # the least gap to the floor or the partner, in half lengths
 HEIGHTS_PER_WAVELENGTH = 16  # echoes between an antenna and the floor ripple the scan

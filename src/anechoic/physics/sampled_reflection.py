@@ -34,7 +34,7 @@ LOWEST_OCTAVE_MHZ = 22.5
 
 
 @dataclass(frozen=True, eq=False)
-class Wall:
+class SampledReflection:
     """A lining over one sweep.
 
     ``parts`` is (part, azimuth, cosine, sample) at the tips, for the sweep's entries ``samples``,
@@ -73,13 +73,13 @@ def between(values: Complexes, known: Floats, wanted: Floats, axis: int) -> Comp
     return result
 
 
-def wall(lining: Lining, frequency_mhz: Floats) -> Wall:
+def sample_reflection(lining: Lining, frequency_mhz: Floats) -> SampledReflection:
     """The table for a rising sweep. It is remembered for later calls with the same sweep."""
-    return _wall(lining, np.asarray(frequency_mhz, dtype=float).tobytes())
+    return _sample_reflection(lining, np.asarray(frequency_mhz, dtype=float).tobytes())
 
 
 @lru_cache(maxsize=16)
-def _wall(lining: Lining, sweep: bytes) -> Wall:
+def _sample_reflection(lining: Lining, sweep: bytes) -> SampledReflection:
     frequency_mhz = np.frombuffer(sweep)
     samples, parts = _sample(lining, frequency_mhz)
     radius = np.sqrt(np.sum(parts[1:] ** 2, axis=0))
@@ -87,7 +87,7 @@ def _wall(lining: Lining, sweep: bytes) -> Wall:
     bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
     bound = between(np.minimum(bound, 1), frequency_mhz[samples], frequency_mhz, axis=-1)
     octaves = np.unique(octave(frequency_mhz))
-    return Wall(samples, frequency_mhz[samples], parts, bound, lining, octaves)
+    return SampledReflection(samples, frequency_mhz[samples], parts, bound, lining, octaves)
 
 
 def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
@@ -112,7 +112,11 @@ def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
         parts = np.concatenate([parts, exact], axis=-1)[..., order]
 
 
-def thinned(walls: Sequence[Wall], others: Sequence[Sequence[Wall]], samples_mhz: Floats) -> Floats:
+def thinned(
+    walls: Sequence[SampledReflection],
+    others: Sequence[Sequence[SampledReflection]],
+    samples_mhz: Floats,
+) -> Floats:
     """As few of one octave's samples as describe how other rooms' walls differ from these."""
     number, differences = int(octave(samples_mhz[0])), []
     for own, other in {pair for each in others for pair in zip(walls, each, strict=True)}:

@@ -51,8 +51,10 @@ def test_rays_change_as_a_new_sum_does(room, mhz):
     others = [loaded(room, 1.2), lined(room.size_m, TILES if room != TILED else WEDGES)]
     found = rays.perturbed(room, LINKS, mhz, MOVES, others)
     check(rays.predict, found, room, mhz, others)
-    blame_db = rays.blame(room, LINKS, mhz, found.nominal.height_m)
-    assert found.nominal.details["blame_db"] == pytest.approx(blame_db.swapaxes(0, 1), abs=1e-3)
+    surface_contribution_db = rays.surface_contribution(room, LINKS, mhz, found.nominal.height_m)
+    assert found.nominal.details["surface_contribution_db"] == pytest.approx(
+        surface_contribution_db.swapaxes(0, 1), abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("room", [Room(), lined(SMALL.size_m, BLACK)], ids=["open", "black"])

@@ -22,7 +22,7 @@ _CELLS = np.array(
 )
 
 
-def stray_field(room: Room, link: Link, frequency_mhz: Floats, bounces: int) -> Floats:
+def far_field_error(room: Room, link: Link, frequency_mhz: Floats, bounces: int) -> Floats:
     """The 95 % bound, in 1/m, on what a far-field sum of up to ``bounces`` bounces gets wrong.
 
     It counts each ray with more bounces in full. Of each wall ray that is kept it counts the

@@ -10,9 +10,9 @@ import numpy as np
 
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.rays.direct import direct_field, setback_m
-from anechoic.physics.rays.model import blame_of, predict, summed
-from anechoic.physics.rays.sweep import Trace
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.rays.link_rays import LinkRays
+from anechoic.physics.rays.model import predict, summed, surface_contribution_of
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import SURFACES, Link, Prediction, Room
 from anechoic.physics.units import Complexes, Floats
 
@@ -39,7 +39,7 @@ def perturbed(
     moves: Sequence[Move],
     variants: Sequence[Room],
 ) -> Perturbed:
-    """``predict``, with ``blame`` as ``details["blame_db"]`` (link, surface, frequency).
+    """``predict``, with ``details["surface_contribution_db"]`` (link, surface, frequency).
 
     The changes are good to about a tenth. A move changes each reflected ray's length and keeps its
     amplitude. A variant changes the amplitudes of the rays, along the same paths.
@@ -47,7 +47,7 @@ def perturbed(
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
     shape = (len(links), len(frequency_mhz))
     moved, varied = (np.zeros((len(each), *shape), complex) for each in (moves, variants))
-    blame_db = np.zeros((shape[0], len(SURFACES), shape[1]))
+    surface_contribution_db = np.zeros((shape[0], len(SURFACES), shape[1]))
     alike = np.array([_same_paths(room, other) for other in variants], dtype=bool)
     rows = np.flatnonzero(alike)[:, None]
     offsets_m = [
@@ -55,14 +55,16 @@ def perturbed(
         for n, link in enumerate(links)
     ]
 
-    def visit(found: Trace, entries: Indices, height_m: Floats, each: Complexes) -> None:
+    def visit(found: LinkRays, entries: Indices, height_m: Floats, each: Complexes) -> None:
         link, n, mhz = found.link, found.number, frequency_mhz[entries]
         named_m, turn = offsets_m[n]
         back_m = np.array([-setback_m(link.tx_pattern, mhz), setback_m(link.rx_pattern, mhz)])
         tx_m, rx_m = named_m[..., None] + turn[..., None] * back_m[:, None, None]
         moved[:, n, entries] = found.mast.moved(height_m, each, tx_m, rx_m)
         varied[rows, n, entries] = found.changes(height_m)
-        blame_db[n][:, entries] = blame_of(room, found, height_m, each)
+        surface_contribution_db[n][:, entries] = surface_contribution_of(
+            room, found, height_m, each
+        )
 
     others = [other for other, same in zip(variants, alike, strict=True) if same]
     nominal = summed(room, links, frequency_mhz, None, variants=others, visit=visit)
@@ -73,7 +75,7 @@ def perturbed(
         for link, field, height_m in zip(move.links, fields, nominal.height_m, strict=True):
             at_m = height_m[:, None] + move.rise_m
             field += direct_field(link, room.ground_plane, frequency_mhz, at_m)[:, 0]
-    details = {**nominal.details, "blame_db": blame_db}
+    details = {**nominal.details, "surface_contribution_db": surface_contribution_db}
     return Perturbed(replace(nominal, details=details), moved, varied)
 
 

@@ -7,13 +7,14 @@ from math import factorial
 
 import numpy as np
 
-from anechoic.physics.rays import mast, walls
+from anechoic.physics import sampled_reflection
+from anechoic.physics.rays import mast
 from anechoic.physics.rays.amplitudes import amplitudes, lined_axes
 from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import WEAKEST_RAY, Selection
-from anechoic.physics.rays.mirrors import Mirrors
 from anechoic.physics.rays.polarization import Ends
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.rays.wall_series import WallSeries
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
@@ -29,7 +30,7 @@ ROUGHER = 5  # times the tolerance, for the difference that other materials make
 ROOM_SAMPLES = 256  # rooms x frequencies in one set of mirrors, which bounds the memory
 
 
-class Block:
+class FrequencyGroup:
     """A run of the sweep's ``entries``, with the rays that any of them needs.
 
     Amplitudes are worked out only at ``sampled_mhz``, where the linings were. What the walls of
@@ -39,11 +40,11 @@ class Block:
     def __init__(
         self,
         room: Room,
-        tables: Sequence[walls.Wall],
+        tables: Sequence[sampled_reflection.SampledReflection],
         selection: Selection,
         sweep_mhz: Floats,
         entries: Indices,
-        others: Sequence[Sequence[walls.Wall]] = (),
+        others: Sequence[Sequence[sampled_reflection.SampledReflection]] = (),
     ) -> None:
         used = np.flatnonzero(selection.strength[:, entries].any(axis=1))
         samples = np.intersect1d(entries, np.concatenate([table.samples for table in tables]))
@@ -54,15 +55,15 @@ class Block:
         self.strength = selection.strength[np.ix_(used, entries)].T
         self.omitted = selection.omitted[entries]
         self.kr = np.outer(wavenumber(self.frequency_mhz), self.length_m)
-        self.mirrors = Mirrors(room, tables, self.sampled_mhz, self.images)
+        self.mirrors = WallSeries(room, tables, self.sampled_mhz, self.images)
         self.axes = lined_axes(self.mirrors, self.images).sum(axis=1)
         self._others, self.rough_mhz = others, self.sampled_mhz
         if others:
-            self.rough_mhz = walls.thinned(tables, others, self.sampled_mhz)
+            self.rough_mhz = sampled_reflection.thinned(tables, others, self.sampled_mhz)
 
     def spread(self, values: Complexes) -> Complexes:
         """From (ray, node, sample) to (frequency, node, ray), zero where a ray is left out."""
-        filled = walls.between(values.T, self.sampled_mhz, self.frequency_mhz, axis=0)
+        filled = sampled_reflection.between(values.T, self.sampled_mhz, self.frequency_mhz, axis=0)
         return filled * (self.strength > 0)[:, None]
 
     def _least(self, tolerance: float) -> Floats:
@@ -97,7 +98,7 @@ class Block:
         size = max(1, ROOM_SAMPLES // samples - 1)
         for start in range(0, len(others) if len(self.images) else 0, size):
             some = others[start : start + size]
-            mirrors = Mirrors(self._room, self._tables, self.rough_mhz, self.images, some)
+            mirrors = WallSeries(self._room, self._tables, self.rough_mhz, self.images, some)
             found = self._amplitudes(mirrors, links, spans_m, count, ROUGHER * least)[0]
             found = found.reshape(*found.shape[:3], -1, samples).transpose(1, 2, 0, 3, 4)
             result[..., start : start + size, :] = found[..., 1:, :] - found[..., :1, :]
@@ -105,7 +106,7 @@ class Block:
 
     def _amplitudes(
         self,
-        mirrors: Mirrors,
+        mirrors: WallSeries,
         links: Sequence[Link],
         spans_m: Floats,
         count: int,
@@ -148,7 +149,7 @@ def _steps(link: Link, frequency_mhz: Floats) -> Floats:
 def runs(links: Sequence[Link], frequency_mhz: Floats) -> Iterator[Indices]:
     """Runs of frequencies within one octave, over which no phase centre takes a step."""
     keys = np.vstack(
-        [walls.octave(frequency_mhz), *(_steps(link, frequency_mhz) for link in links)]
+        [sampled_reflection.octave(frequency_mhz), *(_steps(link, frequency_mhz) for link in links)]
     )
     changes = 1 + np.flatnonzero(np.diff(keys).any(axis=0))
     for run in np.split(np.arange(len(frequency_mhz)), changes):

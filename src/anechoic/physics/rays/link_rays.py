@@ -1,4 +1,4 @@
-"""Trace every link over a sweep, and say how far each sum may be off."""
+"""LinkRays every link over a sweep, and say how far each sum may be off."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.physics.rays import mast, walls
-from anechoic.physics.rays.block import Block, runs
+from anechoic.physics import sampled_reflection
+from anechoic.physics.rays import mast
+from anechoic.physics.rays.frequency_group import FrequencyGroup, runs
 from anechoic.physics.rays.images import select
-from anechoic.physics.rays.walls import Indices
+from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Complexes, Flags, Floats
 
@@ -23,7 +24,7 @@ LARGEST_OMITTED = 0.1  # of the direct ray; with more than this left out, the su
 
 
 @dataclass(frozen=True)
-class Trace:
+class LinkRays:
     """The reflected rays of link number ``number`` over one block.
 
     ``change`` (node, ray, variant, sample) is what other materials add to their amplitudes.
@@ -31,7 +32,7 @@ class Trace:
 
     number: int
     link: Link
-    block: Block
+    block: FrequencyGroup
     mast: mast.Mast
     last_term: Complexes
     change: Complexes
@@ -45,7 +46,9 @@ class Trace:
         block, (nodes, rays, variants, samples) = self.block, self.change.shape
         weights = self.mast.per_amplitude(height_m).reshape(len(height_m), -1)
         sums = weights @ self.change.reshape(nodes * rays, variants * samples)
-        shares = walls.between(np.eye(samples), block.rough_mhz, block.frequency_mhz, axis=0)
+        shares = sampled_reflection.between(
+            np.eye(samples), block.rough_mhz, block.frequency_mhz, axis=0
+        )
         return np.einsum("fvs,fs->vf", sums.reshape(len(sums), variants, samples), shares)
 
     def error(self, height_m: Floats, each: Complexes) -> Floats:
@@ -73,14 +76,19 @@ def trace(
     tolerance: float,
     max_rays: int,
     variants: Sequence[Room] = (),
-) -> Iterator[Trace]:
+) -> Iterator[LinkRays]:
     """Cover every link and frequency of a rising sweep, for heights in ``spans_m`` (link, 2)."""
-    tables = [walls.wall(lining, frequency_mhz) for lining in room.linings]
-    others = [[walls.wall(lining, frequency_mhz) for lining in x.linings] for x in variants]
+    tables = [
+        sampled_reflection.sample_reflection(lining, frequency_mhz) for lining in room.linings
+    ]
+    others = [
+        [sampled_reflection.sample_reflection(lining, frequency_mhz) for lining in x.linings]
+        for x in variants
+    ]
     selection = select(room, tables, links, tolerance, max_rays)
     counts = np.array(list(map(mast.node_count, links, np.ptp(spans_m, axis=1))))
     for entries in runs(links, frequency_mhz):
-        block = Block(room, tables, selection, frequency_mhz, entries, others)
+        block = FrequencyGroup(room, tables, selection, frequency_mhz, entries, others)
         terms = len(block.images) * (len(block.sampled_mhz) + len(block.rough_mhz) * len(others))
         for count, batch in _batches(counts, terms):
             some = [links[i] for i in batch], spans_m[batch], count, tolerance
@@ -96,7 +104,7 @@ def trace(
                     low + (high - low) * mast.nodes(count),
                     block.spread(amplitude),
                 )
-                yield Trace(number, links[number], block, along, last_term, change[row])
+                yield LinkRays(number, links[number], block, along, last_term, change[row])
 
 
 def _batches(counts: Indices, terms: int) -> Iterator[tuple[int, list[int]]]:

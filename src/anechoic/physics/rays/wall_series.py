@@ -13,14 +13,21 @@ from functools import cache
 import numpy as np
 
 from anechoic.physics.absorbers import METAL
-from anechoic.physics.rays.walls import AZIMUTHS, COSINES, Indices, Wall, octave, octave_mhz
+from anechoic.physics.sampled_reflection import (
+    AZIMUTHS,
+    COSINES,
+    Indices,
+    SampledReflection,
+    octave,
+    octave_mhz,
+)
 from anechoic.physics.scene import SURFACE_FRAMES, Room
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
 SERIES_TOLERANCE = 1e-4
 
 
-class Mirrors:
+class WallSeries:
     """The room at a few frequencies of one octave, for the given images.
 
     ``others`` are the walls of rooms of the same shape. They take this room's mirror planes, and
@@ -30,10 +37,10 @@ class Mirrors:
     def __init__(
         self,
         room: Room,
-        walls: Sequence[Wall],
+        walls: Sequence[SampledReflection],
         frequency_mhz: Floats,
         images: Indices,
-        others: Sequence[Sequence[Wall]] = (),
+        others: Sequence[Sequence[SampledReflection]] = (),
     ) -> None:
         number = int(octave(frequency_mhz[0]))
         depths_m = [wall.mirror_depths_m[number] for wall in walls]

@@ -21,7 +21,7 @@ POINTS_PER_OCTAVE = 8
 LEVELS_DB = (-80.0, -0.2)
 
 
-def fit_above(shape: Stack, frequency_mhz: Floats, reflectivity_db: Floats) -> Stack:
+def fit_high_frequency(shape: Stack, frequency_mhz: Floats, reflectivity_db: Floats) -> Stack:
     """A passive lining as deep as ``shape`` whose normal-incidence magnitude follows the curve.
 
     The curve is joined by straight lines against log frequency and held beyond its ends.
