@@ -9,20 +9,17 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 import xarray as xr
-from anechoic.pipeline.standing import read_verdict
-from anechoic.pipeline.tickets import DATA, WORK
-from labs import command, edit, write_yaml
+from labs import command, edit, replace_text, write_yaml
 from sites import at, setup, write_campaign
 from typer.testing import CliRunner
 
 from anechoic import cli, launch
-from anechoic.lab.folder import Lab
 from anechoic.outputs.figures.history import draw
 from anechoic.outputs.history import history_dataset, read_visit
-from anechoic.pipeline import store
-from anechoic.pipeline.plan import make_plan
+from anechoic.pipeline import layout
+from anechoic.pipeline.records import Record
+from anechoic.pipeline.status import read_verdict
 from anechoic.pipeline.summary import summary
-from anechoic.pipeline.survey import survey
 
 OLD, NEW = "old <i>#1", "new"
 RULES = {"positions": "center", "horizontal_m": 1, "vertical_m": []}
@@ -49,14 +46,8 @@ def lab(finished, tmp_path, monkeypatch):
     return Path()
 
 
-def closing_lines():
-    """What a run would say if all of its jobs failed."""
-    make_plan(survey(Lab(DATA)), None)
-    return summary(store.load(WORK / "ticket.npz"))
-
-
 def exit_code(monkeypatch, *options):
-    monkeypatch.setattr(launch, "run", lambda *_: 0)
+    monkeypatch.setattr(launch, "run", lambda *_, **__: 0)
     return CliRunner().invoke(cli.app, ["run", ".", *options]).exit_code
 
 
@@ -102,7 +93,7 @@ def test_the_points_are_in_a_table(finished):
 
 def test_an_old_verdict_is_not_passed_off_as_this_run_s(lab, monkeypatch):
     visit(lab, NEW, "2026-01-01", 0.0)
-    lines = closing_lines()
+    lines = summary()
     assert "room (new): no verdict from this run" in lines
     assert "fail" not in lines
     assert "was: fail" in Path("results/index.html").read_text(encoding="utf-8")
@@ -111,8 +102,10 @@ def test_an_old_verdict_is_not_passed_off_as_this_run_s(lab, monkeypatch):
 
 def test_a_skipped_campaign_and_a_missing_report_are_told(lab):
     edit(lab / "data/campaigns" / OLD / "campaign.yaml", chambre="room")
-    (WORK / "campaigns/new/report.receipt").unlink()
-    lines = closing_lines()
+    (layout.WORK / "chambers/room/new/report.record").unlink()
+    done = command("run", lab, "--", "verdicts")
+    lines = done.stderr
+    assert done.returncode == 1
     assert f"room ({OLD}): skipped" in lines
     assert "No report from this run" in lines
     page = Path("results/index.html").read_text(encoding="utf-8")
@@ -124,15 +117,17 @@ def test_a_skipped_campaign_and_a_missing_report_are_told(lab):
     ("latest", "code"), [("fail", 3), ("incomplete", 4), ("pass", 0), ("not-applicable", 0)]
 )
 def test_the_latest_validation_sets_the_exit_code(lab, monkeypatch, latest, code):
-    file = lab / "results/room/new/verdict.json"
-    file.write_text(json.dumps(json.loads(file.read_bytes()) | {"verdict": latest}))
+    amend(lab, NEW, verdict=latest)
     assert exit_code(monkeypatch, "--require-pass") == code
     assert exit_code(monkeypatch) == 0
 
 
 def amend(lab, name, **keys):
+    """Change a verdict as if its job had written it so."""
     file = lab / "results/room" / name / "verdict.json"
     file.write_text(json.dumps(json.loads(file.read_bytes()) | keys))
+    (record := Record()).add_outputs([file])
+    record.write(layout.VERDICT_RECORD.format(chamber="room", campaign=name))
 
 
 @pytest.mark.parametrize(
@@ -158,12 +153,17 @@ def test_only_a_like_validation_replaces_a_failure(lab, monkeypatch, old, new, c
 def test_a_guard_band_s_limit_is_told_and_drawn(lab):
     point = {"frequency_mhz": 50, "deviation_db": 3.01, "limit_db": 3}
     amend(lab, NEW, guard_band_db=1, worst=point, tightest=point, corrected=True)
-    assert "+3.01 dB at 50 MHz against a limit of 3 dB" in closing_lines()
+    assert "+3.01 dB at 50 MHz against a limit of 3 dB" in summary()
     folder = lab / "results/room" / NEW
     last = read_visit(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
     axes = draw(history_dataset("room", [last])).axes[0]
     assert [3, 3] in [list(line.get_ydata()) for line in axes.lines]
     assert "corrected" in axes.get_xticklabels()[0].get_text()
+
+
+def test_a_verdict_that_was_edited_is_not_believed(lab, monkeypatch):
+    replace_text(lab / "results/room/new/verdict.json", '"verdict": "fail"', '"verdict": "pass"')
+    assert exit_code(monkeypatch, "--require-pass") == 4
 
 
 def test_a_reference_site_is_not_on_trial(lab, monkeypatch):
@@ -172,6 +172,5 @@ def test_a_reference_site_is_not_on_trial(lab, monkeypatch):
         NEW: {"verdict": "pass", "reference_campaign": OLD},
     }
     for (name, change), code in zip(changes.items(), (3, 0), strict=True):
-        file = lab / "results/room" / name / "verdict.json"
-        file.write_text(json.dumps(json.loads(file.read_bytes()) | change))
+        amend(lab, name, **change)
         assert exit_code(monkeypatch, "--require-pass") == code

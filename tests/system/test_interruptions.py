@@ -13,14 +13,13 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 from anechoic.pipeline.standing import INDEX
-from anechoic.pipeline.tickets import WORK, tidy
+from anechoic.pipeline.tickets import WORK
 from archive.support import archives, tiny_lab
 from labs import campaign_file, command, replace_text
 from system.runs import fingerprints
 
 import anechoic
 from anechoic import files
-from anechoic.pipeline import lifecycle
 
 PATIENCE_S = 300
 
@@ -42,7 +41,7 @@ def expected(undisturbed):
 def started(lab, *options, **settings):
     """A run in a process group of its own, of which nothing is left afterwards."""
     with subprocess.Popen(
-        [sys.executable, "-m", "anechoic", "run", lab, "--", *options],
+        [sys.executable, "-m", "anechoic", "run", lab, "--verbose", "--", *options],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -148,15 +147,16 @@ def test_twenty_kills_in_a_row(expected, tmp_path):
     lab, dice, earlier, mid_write = tiny_lab(tmp_path), random.Random(1990), {}, []
     while len(mid_write) < 20:
         with started(lab, "--cores", "2") as run:
-            await_moment(run, lab, dice, jobs=1)
+            await_moment(run, lab, dice, jobs=2)
             code = kill(run, dice)
             run.stdout.read()  # until the jobs that live on have ended
         assert code in (0, -signal.SIGKILL, 128 + signal.SIGKILL)
         earlier = assert_sound(lab, earlier, expected)
         if code:
             mid_write.append(bool(partials(lab)))
-        if (lab / WORK / "campaigns/visit/archive.receipt").exists() and len(mid_write) < 20:
-            shutil.rmtree(lab / WORK / "campaigns")
+        if any((lab / WORK).glob("archives/*.record")) and len(mid_write) < 20:
+            for folder in ("campaigns", "archives"):
+                shutil.rmtree(lab / WORK / folder)
             archives(lab)[0].unlink()
             earlier = settled(lab)
     assert any(mid_write)
@@ -206,17 +206,20 @@ def test_a_signal_to_the_command_stops_its_jobs(tmp_path, number, code):
 
 def test_inputs_that_are_changed_back_still_get_their_verdict(undisturbed, tmp_path):
     lab = shutil.copytree(undisturbed, tmp_path / "lab")
-    os.utime(lab / WORK / "campaigns/visit/ticket.npz")  # as a run that was cut short leaves it
+    trace = campaign_file(lab, "visit").parent / "h.csv"
+    replace_text(trace, "36.3", "46.3")
+    assert "no verdict from this run" in command("run", lab, "--", "--until", "plan_jobs").stderr
+    replace_text(trace, "46.3", "36.3")
     assert "room (visit): incomplete" in command("run", lab, "--", "--until", "verdict").stderr
 
 
 def test_a_job_that_outlives_its_run_publishes_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(files.PERMIT_VARIABLE, "")
-    WORK.mkdir(parents=True)
-    lifecycle._issue_permit()
+    session.STATE.mkdir(parents=True)
+    session._issue_permit()
     earlier = os.environ[files.PERMIT_VARIABLE]
-    lifecycle._issue_permit()
+    session._issue_permit()
     files.write_text(WORK / "result", "new")
     monkeypatch.setenv(files.PERMIT_VARIABLE, earlier)
     with pytest.raises(anechoic.InputError, match="a later run has taken over"):
@@ -228,16 +231,14 @@ def test_what_a_kill_left_is_swept_up(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (files.partial_in(WORK) / "data").mkdir(parents=True)
     files.partial_in(WORK).touch()
-    (WORK / "cut.receipt").write_text('{"results/a": [1, "')
-    tidy([WORK / "cut.receipt"])
+    session._remove_partial_files()
     assert [*WORK.iterdir()] == []
 
 
 def test_no_room_for_a_file_and_then_two_runs_at_once(undisturbed, expected, tmp_path):
     """A limit on a file's size stands in for the full disk, which the slow test below has."""
     lab = shutil.copytree(undisturbed, tmp_path / "lab")
-    for name in ("compare", "report", "archive"):
-        (lab / WORK / "campaigns/visit" / f"{name}.receipt").unlink()
+    (lab / WORK / "chambers/room/visit/compare-horizontal.record").unlink()
     (archive,) = archives(lab)
     archive.unlink()
     kept = settled(lab)
@@ -293,7 +294,7 @@ def test_a_full_disk(undisturbed, expected, small_disk, share, again):
     """With room for this share of the results, in a first run or over earlier results."""
     lab, filler = small_disk / "lab", small_disk / "filler"
     if again:
-        shutil.copytree(undisturbed, lab, ignore=shutil.ignore_patterns("*.receipt", "*.zip"))
+        shutil.copytree(undisturbed, lab, ignore=shutil.ignore_patterns("*.record", "*.zip"))
     else:
         tiny_lab(lab)
     earlier = settled(lab)

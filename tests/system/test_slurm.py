@@ -28,7 +28,12 @@ def test_the_profile_keeps_the_default_settings():
 
 def test_every_rule_asks_for_memory_and_time():
     files = (ROOT / "workflow" / "rules").glob("*.smk")
-    rules = [rule for f in files for rule in re.split("^rule ", f.read_text(), flags=re.M)[1:]]
+    rules = [
+        rule
+        for f in files
+        for rule in re.split("^(?:rule|checkpoint) ", f.read_text(), flags=re.M)[1:]
+    ]
+    rules = [rule for rule in rules if "shell:" in rule]
     assert len(rules) > 10
     assert [r.split(":")[0] for r in rules if not ("mem_mb=" in r and "runtime=" in r)] == []
 

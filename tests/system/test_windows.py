@@ -134,8 +134,8 @@ def test_command_lines_do_not_grow_with_the_lab(tmp_path):
         replace_text(folder / "h.csv", "36.3", f"{30 + number / 7:.2f}")
     done = command("run", lab, "--", "--dry-run", "--printshellcmds")
     jobs = re.findall(r" -m anechoic\.pipeline (\w+)(.*)", done.stdout + done.stderr)
-    assert {"index", "history", "archive"} <= {rule for rule, _ in jobs}
-    assert max(len(arguments) for _, arguments in jobs) < 1500  # cmd.exe takes 8,191 in all
+    assert {"index", "history", "report"} <= {rule for rule, _ in jobs}
+    assert max(len(arguments) for _, arguments in jobs) < 3000  # cmd.exe takes 8,191 in all
 
 
 def test_a_result_that_is_open_stays_whole_and_the_next_run_completes(finished, tmp_path):

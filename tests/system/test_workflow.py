@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from labs import BOULDER, REFERENCE, ROOT, campaign_file, command, example_lab, replace_text
+from system.runs import results
 
 import anechoic
 
@@ -86,43 +87,79 @@ def test_the_numbers_in_the_datasets(finished, polarization):
     xr.testing.assert_allclose(anechoic.compare(campaign_file(finished))[polarization], d)
 
 
-def test_only_what_depends_on_a_change_reruns(lab):
+def executed(lab, *options, code=0):
+    """Run the workflow, and give the stages that ran."""
+    done = command("--printshellcmds", *options, cwd=lab, module="snakemake")
+    assert done.returncode == code, done.stderr
+    return set(re.findall(r"-m anechoic\.pipeline (\w+)", done.stderr))
+
+
+def test_a_dry_run_lists_what_depends_on_a_change_and_writes_nothing(lab):
     os.utime(campaign_file(lab))
-    replace_text(lab / "data/chambers/lexington-like.yaml", "12.6", "12.7")
     assert pending(lab) == set()
+    replace_text(lab / "data/chambers/lexington-like.yaml", "12.6", "12.7")
+    assert pending(lab) == {"plan_jobs", "index", "all"}
 
     backdated(campaign_file(lab).parent / "fixed-h-150.csv", "35.37", "35.38")
+    before = {path: path.stat().st_mtime_ns for path in (lab / "results").rglob("*")}
     rules = pending(lab)
-    assert {"ingest", "compare"} <= rules
+    assert {"ingest", "verdict", "compare", "report"} <= rules
     assert not {"model", "room", "coupling"} & rules
+    assert {path: path.stat().st_mtime_ns for path in (lab / "results").rglob("*")} == before
 
+
+def test_only_what_depends_on_a_change_reruns(lab):
+    backdated(campaign_file(lab).parent / "fixed-h-150.csv", "35.37", "35.38")
+    assert executed(lab, "datasets") == {"ingest", "plan_jobs", "compare"}
     backdated(lab / "data/chambers/boulder-like.yaml", "0.11", "0.12")
-    rules = pending(lab)
-    assert {"room", "model"} <= rules
-    assert "coupling" not in rules
+    assert executed(lab, "--until", "model") == {"ingest", "plan_jobs", "room", "model"}
+
+
+def test_every_result_is_a_declared_output_with_a_log(finished):
+    table = command("--summary", cwd=finished, module="snakemake").stdout
+    rows = {row[0]: row for row in (line.split("\t") for line in table.splitlines())}
+    for name in results(finished):
+        _, _, _, log, status, plan = rows[name.as_posix()]
+        assert ((finished / log).is_file(), status, plan) == (True, "ok", "no update")
+
+
+def test_lint_asks_only_for_conda_environments(finished):
+    done = command("--lint", "json", cwd=finished, module="snakemake")
+    found = json.loads(done.stdout)
+    titles = {
+        lint["title"] for each in found["rules"] + found["snakefiles"] for lint in each["lints"]
+    }
+    assert titles == {"Specify a conda environment or container for each rule."}
 
 
 def test_a_bad_campaign_stops_no_other_and_keeps_its_results(lab):
-    name = "Prüfung {2} 'new'"
+    name = "Prüfung {2} <a> 'new'"
     shutil.copytree(campaign_file(lab).parent, campaign_file(lab, name).parent)
-    assert not {"model", "coupling"} & pending(lab)
     replace_text(campaign_file(lab), "polarization", "polarisation")
     before = contents(lab / RESULTS)
 
     done = command("run", lab)
     assert done.returncode == 1
     assert done.stderr.count("Did you mean 'polarization'?") == 1
+    assert len(done.stderr.splitlines()) < 25
     assert contents(lab / RESULTS) == before
     new, old = (
         xr.load_dataset(lab / "results/boulder-like" / n / "vertical.nc") for n in (name, BOULDER)
     )
     xr.testing.assert_equal(new, old)
+    assert "verdict" not in executed(lab, f"{RESULTS}/verdict.json", code=1)
 
 
-def test_a_deleted_result_comes_back_without_snakemakes_records(lab):
+def test_deleted_and_edited_results_come_back_without_snakemakes_records(lab):
     shutil.rmtree(lab / ".snakemake")
     (lab / RESULTS / "vertical.csv").unlink()
-    assert "compare" in pending(lab)
+    backdated(lab / RESULTS / "verdict.json", '"fail"', '"pass"')
+    assert executed(lab, "datasets", "verdicts") == {"compare", "verdict"}
+
+
+def test_deleting_all_output_spares_the_archives(lab):
+    executed(lab, "--delete-all-output")
+    assert {name.suffix for name in results(lab)} == {".zip"}
 
 
 def test_the_checkouts_profile_is_the_packaged_one():

@@ -116,6 +116,10 @@ class Graph:
             until.clear()
         checkpoint.get()
         until |= self._until
+        # Snakemake had marked every job after the checkpoint as due, a user's own too. It now
+        # decides again, and must not keep that reason.
+        for job in self._workflow.dag.needrun_jobs():
+            self._workflow.dag.reason(job).updated_input_run.clear()
 
     def _with_guesses(self, plan: Plan) -> Plan:
         campaigns = {n: each for n, each in plan.campaigns.items() if n in self._names}
@@ -145,6 +149,8 @@ class Graph:
 
         def inputs(wildcards: Wildcards) -> Inputs:
             needs = self.plan.needs.get(wildcards.key, {})
+            if not os.path.exists(answer := _answer(kind, wildcards.key)):
+                self._force(answer)  # or else `--until` would find nothing that asks for it
             answers = {need: _answer(f"{need}s", key) for need, key in needs.items()}
             return {"request": layout.REQUEST.format(kind=kind, key=wildcards.key), **answers}
 
