@@ -9,18 +9,20 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
-from anechoic.pipeline.standing import INDEX
-from anechoic.pipeline.tickets import WORK
 from archive.support import archives, tiny_lab
 from labs import campaign_file, command, replace_text
 from system.runs import fingerprints
 
 import anechoic
 from anechoic import files
+from anechoic.pipeline import layout, session
+from anechoic.pipeline.layout import WORK
 
+INDEX = Path(layout.INDEX)
 PATIENCE_S = 300
 
 

@@ -124,11 +124,8 @@ def test_every_result_is_a_declared_output_with_a_log(finished):
 
 
 def test_lint_asks_only_for_conda_environments(finished):
-    done = command("--lint", "json", cwd=finished, module="snakemake")
-    found = json.loads(done.stdout)
-    titles = {
-        lint["title"] for each in found["rules"] + found["snakefiles"] for lint in each["lints"]
-    }
+    done = command("--lint", cwd=finished, module="snakemake")
+    titles = set(re.findall(r"^    \* (.*):$", done.stdout + done.stderr, re.MULTILINE))
     assert titles == {"Specify a conda environment or container for each rule."}
 
 

@@ -24,7 +24,7 @@ rule report:
 
 
 rule archive:
-    """Packs a campaign's inputs and results. An archive that is there is only checked."""
+    """Packs a campaign's inputs and results."""
     input:
         rerun_unless_current(layout.ARCHIVE_RECORD),
         unpack(graph.of_campaign("measured", "planned", "verdict", "datasets", "tables")),
@@ -45,6 +45,20 @@ rule archive:
         "Archiving {wildcards.archive}"
     shell:
         "{params.command:q} --log={log:q}"
+
+
+# Snakemake touches every output, and an archive is never touched again once it is written.
+use rule archive as check_archive with:
+    input:
+        graph.if_archived,
+        rerun_unless_current(layout.ARCHIVE_RECORD),
+        unpack(graph.of_campaign("measured", "planned", "verdict", "datasets", "tables")),
+        unpack(graph.of_campaign("figures", "lining", "report")),
+    output:
+        record=layout.ARCHIVE_RECORD,
+
+
+ruleorder: check_archive > archive
 
 
 rule index:

@@ -213,8 +213,17 @@ class Graph:
             "figures": [path(layout.FIGURE, figure=figure) for figure in campaign.figures],
             "lining": path(layout.LINING) if campaign.lined else "",
             "report": [path(layout.REPORT_HTML), path(layout.REPORT_PDF)],
-            "archive": path(layout.ARCHIVE, archive=campaign.archive) if campaign.archive else "",
+            "archive": path(layout.ARCHIVE_RECORD, archive=campaign.archive)
+            if campaign.archive
+            else "",
         }
+
+    def if_archived(self, wildcards: Wildcards) -> list[str]:
+        """Rules out ``check_archive``, by a missing input, where the rule ``archive`` is needed."""
+        # `--summary` and the like should list every archive, but nothing may delete one.
+        only_lists = not self._workflow.execution_settings and "--delete-all-output" not in sys.argv
+        is_there = os.path.lexists(layout.ARCHIVE.format(archive=wildcards.archive))
+        return [] if is_there and not only_lists else ["an archive that is there already"]
 
     def lining(self, wildcards: Wildcards) -> Inputs:
         rooms = (c.room for c in self.plan.campaigns.values() if c.chamber == wildcards.chamber)
@@ -243,10 +252,8 @@ class Graph:
     def results(self, target: str) -> list[str]:
         """The files that one of the target rules stands for."""
         if target == "index":
-            # No run deletes an archive, so `--delete-all-output` is not told of them.
-            archives = [] if "--delete-all-output" in sys.argv else ["archive"]
             histories = [layout.HISTORY.format(chamber=chamber) for chamber in self.plan.chambers]
-            return [*self._each(["report", *archives]), *histories]
+            return [*self._each(["report", "archive"]), *histories]
         if target == "all":
             return [layout.INDEX, *self.results("index")]
         kinds = {"verdicts": ["verdict"], "reports": ["report"], "archives": ["archive"]}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from anechoic.outputs.archive.writing import archive_once, new_record
 from anechoic.pipeline import layout
 from anechoic.pipeline.job import Job
@@ -13,5 +15,5 @@ def run(job: Job) -> None:
     record = new_record(measured, planned.campaign_file, planned.paths)
     results = job.paths("verdict", "datasets", "tables", "figures", "lining", "report")
     checksums = {path: job.record.inputs[str(path)][0] for path in results}
-    written = archive_once(record, checksums, job.path("archive").parent, scratch=layout.WORK)
+    written = archive_once(record, checksums, Path(layout.ARCHIVE).parent, scratch=layout.WORK)
     job.record.add_outputs([written])
