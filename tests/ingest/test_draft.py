@@ -13,7 +13,7 @@ from anechoic.commands.draft import draft
 from anechoic.errors import InputError
 from anechoic.ingest.campaign import measure
 from anechoic.ingest.draft import draft_text
-from anechoic.ingest.guesses import Guess, guess
+from anechoic.ingest.name_hints import NameHints, hints_in
 from anechoic.lab.folder import Lab
 from anechoic.lab.todos import WANTED
 from anechoic.pipeline.survey import survey
@@ -22,25 +22,25 @@ from anechoic.pipeline.survey import survey
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("center-h-100", Guess("horizontal", "center", lengths_m=(1,))),
-        ("LPDA/Back_Vert_1p5m_3m", Guess("vertical", "rear", "log-periodic", None, (1.5, 3))),
-        ("leftHor150cm", Guess("horizontal", "left", lengths_m=(1.5,))),
-        ("2026-03-02 Mitte V 1,5 m 30-200MHz", Guess("vertical", "center", lengths_m=(1.5,))),
-        ("front_V_1m5_200-1000", Guess("vertical", "front", lengths_m=(1.5,))),
-        ("right_H_1_5m", Guess("horizontal", "right", lengths_m=(1.5,))),
-        ("Direct_bicon_10dB_pad", Guess(band="biconical", role="direct")),
-        ("left_V_1m_10dB", Guess("vertical", "left", lengths_m=(1,))),
-        ("left_V_150_6dB", Guess("vertical", "left", lengths_m=(1.5,))),
-        ("left_V_2m_30MHz", Guess("vertical", "left", lengths_m=(2,))),
-        ("Level (dBuV)", Guess()),
-        ("Level (dBµV)", Guess()),
-        ("cable 2", Guess(role="table")),
-        ("H and V", Guess()),
-        ("TRACE001", Guess()),
+        ("center-h-100", NameHints("horizontal", "center", lengths_m=(1,))),
+        ("LPDA/Back_Vert_1p5m_3m", NameHints("vertical", "rear", "log-periodic", None, (1.5, 3))),
+        ("leftHor150cm", NameHints("horizontal", "left", lengths_m=(1.5,))),
+        ("2026-03-02 Mitte V 1,5 m 30-200MHz", NameHints("vertical", "center", lengths_m=(1.5,))),
+        ("front_V_1m5_200-1000", NameHints("vertical", "front", lengths_m=(1.5,))),
+        ("right_H_1_5m", NameHints("horizontal", "right", lengths_m=(1.5,))),
+        ("Direct_bicon_10dB_pad", NameHints(band="biconical", role="direct")),
+        ("left_V_1m_10dB", NameHints("vertical", "left", lengths_m=(1,))),
+        ("left_V_150_6dB", NameHints("vertical", "left", lengths_m=(1.5,))),
+        ("left_V_2m_30MHz", NameHints("vertical", "left", lengths_m=(2,))),
+        ("Level (dBuV)", NameHints()),
+        ("Level (dBµV)", NameHints()),
+        ("cable 2", NameHints(role="table")),
+        ("H and V", NameHints()),
+        ("TRACE001", NameHints()),
     ],
 )
 def test_names(name, expected):
-    assert guess(name) == expected
+    assert hints_in(name) == expected
 
 
 def drafted(bench):

@@ -17,8 +17,8 @@ from anechoic.ingest.corrections import decimal_commas
 from anechoic.ingest.factors import calibration_notices
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.measured import Measured, Sweep
-from anechoic.ingest.shelf import Shelf
 from anechoic.ingest.sweeps import read_sweeps
+from anechoic.ingest.trace_cache import TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
@@ -70,13 +70,13 @@ def _read_alone(lab: Lab, campaign: Campaign) -> Measured:
     findings = Findings()
     findings.notices += calibration_notices(campaign)
     findings.notices += decimal_commas(campaign.files)
-    shelf = Shelf(findings)
-    found = read_sweeps(campaign, shelf)
+    cache = TraceCache(findings)
+    found = read_sweeps(campaign, cache)
     further = found.overlaps
     # The second values at repeated frequencies go together, as do the third, and so on.
-    for occurrence in range(1, 1 if findings.problems else shelf.occurrences):
-        shelf.occurrence = occurrence
-        again = read_sweeps(campaign, shelf)
+    for occurrence in range(1, 1 if findings.problems else cache.occurrences):
+        cache.occurrence = occurrence
+        again = read_sweeps(campaign, cache)
         further += _new_values(again.sweeps + again.overlaps, found.sweeps + further)
     if findings.problems:
         raise InputError(*merged(findings.problems))

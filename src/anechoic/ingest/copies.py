@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from anechoic.errors import Problem
-from anechoic.ingest.likeness import FINE_STEP_DB, Likeness, Values, alike_pairs
+from anechoic.ingest.agreement import FINE_STEP_DB, Agreement, Values, agreeing_pairs
 from anechoic.ingest.measured import Measured, RecordedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.notices import Notice, NoticeKind
 
-FILL_NO_PLACE = (
+NOT_COUNTED_AS_MEASURED = (
     kinds.COPY,
     kinds.COPY_ALLOWED,
     kinds.COPY_IN_PART,
@@ -24,9 +24,9 @@ FILL_NO_PLACE = (
 )
 
 _AGREEMENT = {
-    Likeness.WHOLLY: "Apart from any rounding, sign or unit, the values are the same as in {}",
-    Likeness.PARTLY: "Over much of the sweep the values are the same as in {}",
-    Likeness.SHIFTED: "The values differ only by a constant from those of {}",
+    Agreement.WHOLLY: "Apart from any rounding, sign or unit, the values are the same as in {}",
+    Agreement.PARTLY: "Over much of the sweep the values are the same as in {}",
+    Agreement.SHIFTED: "The values differ only by a constant from those of {}",
 }
 _MEASURE_AGAIN = "Two measurements never agree so well. Give each setup the trace measured for it"
 
@@ -35,7 +35,7 @@ class _Match(NamedTuple):
     """``source`` names the trace that ``trace`` is alike. ``kind`` is that of a whole copy."""
 
     trace: RecordedTrace
-    likeness: Likeness
+    agreement: Agreement
     source: str
     kind: NoticeKind = kinds.COPY
 
@@ -50,7 +50,7 @@ def with_own_copies_marked(measured: Measured) -> Measured:
             _site_traces(measured),
             f"a trace of the reference campaign '{reference.campaign}'",
         )
-        pairs = alike_pairs(ours, _site_traces(reference), until_whole=True)
+        pairs = agreeing_pairs(ours, _site_traces(reference), until_whole=True)
         matches += [_Match(ours[row], found, source) for row, _, found in pairs]
     return _marked(measured, matches)
 
@@ -64,7 +64,7 @@ def with_copies_of_files_marked(
         measured,
         [
             _Match(ours[row], found, f"the reference file {files[other][0]}")
-            for row, other, found in alike_pairs(ours, [values for _, values in files])
+            for row, other, found in agreeing_pairs(ours, [values for _, values in files])
         ],
     )
 
@@ -82,7 +82,7 @@ def with_copies_of_others_marked(measured: Measured, others: Iterable[Measured])
     for role in ("site", "direct"):
         ours = [trace for trace in measured.traces if trace.role == role]
         theirs = [(t, *source) for source in sources for t in source[0].traces if t.role == role]
-        for row, index, found in alike_pairs(ours, [t for t, _, _ in theirs], until_whole=True):
+        for row, index, found in agreeing_pairs(ours, [t for t, _, _ in theirs], until_whole=True):
             original, other, kind = theirs[index]
             if role == "direct":
                 if kind != kinds.COPY or not _is_reused_direct(ours[row], original, found):
@@ -110,11 +110,11 @@ def _kind_of_copy(measured: Measured, other: Measured) -> NoticeKind | None:
     return kinds.COPY if other.date and other.date < measured.date else None
 
 
-def _is_reused_direct(trace: RecordedTrace, original: RecordedTrace, found: Likeness) -> bool:
+def _is_reused_direct(trace: RecordedTrace, original: RecordedTrace, found: Agreement) -> bool:
     """A direct run is nearly flat, so it can repeat by itself unless it shows fine noise."""
     fine = max(trace.step_db, original.step_db) <= FINE_STEP_DB
     roughness_db = np.median(np.abs(np.diff(trace.value_db, 2)))
-    return found == Likeness.WHOLLY and fine and bool(roughness_db > FINE_STEP_DB)
+    return found == Agreement.WHOLLY and fine and bool(roughness_db > FINE_STEP_DB)
 
 
 def _site_traces(measured: Measured) -> list[RecordedTrace]:
@@ -122,11 +122,11 @@ def _site_traces(measured: Measured) -> list[RecordedTrace]:
 
 
 def _within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
-    pairs = {(row, other): found for row, other, found in alike_pairs(traces, traces)}
+    pairs = {(row, other): found for row, other, found in agreeing_pairs(traces, traces)}
     first_use: dict[tuple[str, str, float], int] = {}
     for row, trace in enumerate(traces):  # a trace may be too short to be told by its numbers
         first = first_use.setdefault((trace.origin, trace.name, trace.frequency_mhz[0]), row)
-        pairs[row, first] = Likeness.WHOLLY
+        pairs[row, first] = Agreement.WHOLLY
     for (row, other), found in sorted(pairs.items()):
         trace, original = traces[row], traces[other]
         if other >= row:
@@ -134,7 +134,7 @@ def _within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
         if trace.setup != original.setup:
             kind = kinds.SAME_ATTENUATION if trace.derived or original.derived else kinds.COPY
             yield _Match(trace, found, f"{original.name}, of the setup '{original.setup}'", kind)
-        elif found == Likeness.WHOLLY and _in_one_scan(trace, original):
+        elif found == Agreement.WHOLLY and _in_one_scan(trace, original):
             source = f"{original.name}, of the same height scan"
             yield _Match(trace, found, source, kinds.COPY_IN_SCAN)
 
@@ -149,15 +149,15 @@ def _strongest(matches: Iterable[_Match]) -> list[_Match]:
     for match in matches:
         groups.setdefault((match.trace.setup, match.trace.band, match.trace.role), []).append(match)
 
-    def gravity(match: _Match) -> tuple[bool, Likeness, bool]:
-        return match.kind != kinds.COPY_UNDATED, match.likeness, match.kind == kinds.COPY
+    def severity(match: _Match) -> tuple[bool, Agreement, bool]:
+        return match.kind != kinds.COPY_UNDATED, match.agreement, match.kind == kinds.COPY
 
-    return [max(group, key=gravity) for group in groups.values()]
+    return [max(group, key=severity) for group in groups.values()]
 
 
 def _marked(measured: Measured, matches: Iterable[_Match]) -> Measured:
     found = [(match.trace, _notice(match)) for match in _strongest(matches)]
-    copied = [(t.setup, t.band) for t, n in found if n.kind in FILL_NO_PLACE]
+    copied = [(t.setup, t.band) for t, n in found if n.kind in NOT_COUNTED_AS_MEASURED]
     return replace(
         measured,
         data_notices=(*measured.data_notices, *(notice for _, notice in found)),
@@ -167,14 +167,14 @@ def _marked(measured: Measured, matches: Iterable[_Match]) -> Measured:
 
 def _notice(match: _Match) -> Notice:
     trace, kind = match.trace, match.kind
-    what, remedy = _AGREEMENT[match.likeness].format(match.source), _MEASURE_AGAIN
+    what, remedy = _AGREEMENT[match.agreement].format(match.source), _MEASURE_AGAIN
     if kind == kinds.DIRECT_REUSED:
         remedy = "Give the direct trace that was measured along with this campaign"
     elif kind == kinds.COPY_UNDATED:
         remedy = "Check which campaign the trace belongs to, and each one's 'date' and 'chamber'"
-    elif match.likeness == Likeness.SHIFTED:
+    elif match.agreement == Agreement.SHIFTED:
         kind = kinds.COPY_SHIFTED
-    elif match.likeness == Likeness.PARTLY:
+    elif match.agreement == Agreement.PARTLY:
         kind = kinds.COPY_IN_PART
     elif kind == kinds.COPY and trace.copy_allowed:
         kind = kinds.COPY_ALLOWED

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.errors import InputError, Problem
-from anechoic.ingest import oddities
+from anechoic.ingest import plausibility
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import interpolated
-from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
 from anechoic.lab.values import Curve
@@ -35,7 +35,7 @@ _LIST = re.compile(rf"({'|'.join(key for key, _, _ in CORRECTIONS)})\W?:\s*\[([^
 _SIGNED = re.compile(r"(?i)(?<![a-z\d])S[ _]?(21|12)(?!\d)")
 
 
-def correction_db(keys: Measurement, frequency_mhz: Floats, shelf: Shelf) -> Floats:
+def correction_db(keys: Measurement, frequency_mhz: Floats, cache: TraceCache) -> Floats:
     """What to add to the direct level less the site level to get site attenuation."""
     total, failed = np.zeros(len(frequency_mhz)), Findings()
     for key, kind, sign in CORRECTIONS:
@@ -43,7 +43,7 @@ def correction_db(keys: Measurement, frequency_mhz: Floats, shelf: Shelf) -> Flo
             continue  # these belong to a direct trace that other setups use
         for curve in getattr(keys, key):
             with failed.collecting():
-                total += sign * _size_db(curve, kind, keys, frequency_mhz, shelf)
+                total += sign * _size_db(curve, kind, keys, frequency_mhz, cache)
     if failed.problems:
         raise InputError(*failed.problems)
     return total
@@ -64,12 +64,12 @@ def decimal_commas(files: Iterable[Path]) -> Iterator[Notice]:
 
 
 def _size_db(
-    curve: Curve, kind: str, keys: Measurement, frequency_mhz: Floats, shelf: Shelf
+    curve: Curve, kind: str, keys: Measurement, frequency_mhz: Floats, cache: TraceCache
 ) -> Floats:
     """The key says whether it is a loss or a gain, so either sign convention will do."""
     if not curve.source:
         return np.full(len(frequency_mhz), abs(curve.value or 0.0))
-    table = shelf.read(curve.source, "gain" if kind == "amplifier" else "loss")
+    table = cache.read(curve.source, "gain" if kind == "amplifier" else "loss")
     if table.unit not in (None, "dB"):
         what = f"The {kind}'s table is in {table.unit}, not in dB"
         remedy = "Check the file's name, and choose the column with 'column'"
@@ -82,13 +82,15 @@ def _size_db(
             f"The {kind}'s table has both signs, from {values.min():.1f} to {values.max():.1f} dB"
         )
         raise table.error(what, "Give losses and gains in separate tables, each with one sign")
-    shelf.findings.notices += oddities.stray_values(table, frequency_mhz, oddities.TABLE_SPIKE_DB)
-    _check_direction(table, float(values.mean()), kind, keys, shelf.findings)
+    cache.findings.notices += plausibility.outlier_notices(
+        table, frequency_mhz, plausibility.TABLE_SPIKE_DB
+    )
+    _check_direction(table, float(values.mean()), kind, keys, cache.findings)
     return values if values.mean() >= 0 else -values
 
 
 def _check_direction(
-    table: Reading, mean_db: float, kind: str, keys: Measurement, findings: Findings
+    table: LoadedTrace, mean_db: float, kind: str, keys: Measurement, findings: Findings
 ) -> None:
     """The sign of S21 is no convention. Only a person may head a positive loss so."""
     gains = mean_db > 0
@@ -105,6 +107,6 @@ def _check_direction(
         "and cables under '..._cable_loss_db'",
     )
     if "Touchstone" in table.description:
-        findings.object_to(problem, "level", keys)
+        findings.raise_unless_allowed(problem, "level", keys)
     else:
         findings.notices.append(kinds.CORRECTION_SIGN.of(problem))

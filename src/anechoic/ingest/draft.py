@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from anechoic.errors import refuse
-from anechoic.ingest.inventory import Found, Group, direct_for, in_setups, take_stock
+from anechoic.ingest.inventory import DraftSetup, FolderTrace, direct_for, find_traces, in_setups
 from anechoic.lab.folder import Lab
 from anechoic.lab.spec import FORMAT_VERSION
 from anechoic.notices import listed
@@ -35,9 +35,9 @@ def draft_text(folder: Path) -> str:
     """The YAML, which cannot run until its ``draft`` line is deleted."""
     if not folder.is_dir():
         raise refuse(folder, "", "This is not a folder", "Name the folder that holds the traces")
-    traces, skipped = take_stock(folder)
-    directs = [trace for trace in traces if trace.guess.role == "direct"]
-    sites = [trace for trace in traces if trace.guess.role != "direct"]
+    traces, skipped = find_traces(folder)
+    directs = [trace for trace in traces if trace.hints.role == "direct"]
+    sites = [trace for trace in traces if trace.hints.role != "direct"]
     if not sites:
         what = "No site trace was found" + (f" ({': '.join(skipped[0])})" if skipped else "")
         raise refuse(folder, "", what, "See what a file is taken to be with 'anechoic read FILE'")
@@ -83,11 +83,11 @@ def draft_text(folder: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _of(group: Group, band: str) -> list[Found]:
+def _of(group: DraftSetup, band: str) -> list[FolderTrace]:
     return [trace for trace in group.traces if trace.band == band]
 
 
-def _names(groups: list[Group]) -> Iterator[str]:
+def _names(groups: list[DraftSetup]) -> Iterator[str]:
     seen: Counter[str] = Counter()
     for group in groups:
         name = group.traces[0].name.strip()
@@ -97,7 +97,7 @@ def _names(groups: list[Group]) -> Iterator[str]:
         yield name if seen[name] == 1 else f"{name} ({seen[name]})"
 
 
-def _geometry(group: Group, with_distance: bool) -> Iterator[str]:
+def _geometry(group: DraftSetup, with_distance: bool) -> Iterator[str]:
     yield f"polarization: {group.polarization or 'TODO  # horizontal or vertical'}"
     yield f"position: {group.position or 'TODO  # center, front, rear, left or right'}"
     yield f"height_m: {group.height_m or 'TODO  # of the transmitter'}"
@@ -105,7 +105,7 @@ def _geometry(group: Group, with_distance: bool) -> Iterator[str]:
         yield f"distance_m: {group.distance_m or 'TODO'}"
 
 
-def _data(key: str, traces: list[Found]) -> Iterator[str]:
+def _data(key: str, traces: list[FolderTrace]) -> Iterator[str]:
     if len(traces) == 1:
         yield f"{key}: {_reference(traces[0])}"
     else:
@@ -113,7 +113,7 @@ def _data(key: str, traces: list[Found]) -> Iterator[str]:
         yield from (f"  - {_reference(trace)}" for trace in traces)
 
 
-def _reference(trace: Found | None) -> str:
+def _reference(trace: FolderTrace | None) -> str:
     if not trace:
         return "TODO  # the run with the cables joined"
     if trace.column is None and trace.sheet is None:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
-from anechoic.ingest import oddities
+from anechoic.ingest import plausibility
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import interpolated
-from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
 from anechoic.lab.campaign import Campaign, Segment
@@ -62,12 +62,12 @@ def antennas_of(campaign: Campaign, segment: Segment) -> tuple[Antenna, Antenna]
 
 
 def factors_of(
-    tx: Antenna, rx: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
+    tx: Antenna, rx: Antenna, link: Link, frequency_mhz: Floats, cache: TraceCache
 ) -> Factors:
     found, failed = [], Findings()
     for antenna in (tx, rx):
         with failed.collecting():
-            found.append(_one_antenna(antenna, link, frequency_mhz, shelf))
+            found.append(_one_antenna(antenna, link, frequency_mhz, cache))
     if failed.problems:
         raise InputError(*failed.problems)
     (tx_db, tx_stated), (rx_db, rx_stated) = found
@@ -98,7 +98,7 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
     best = [number for number, count in fitting.items() if count == max(fitting.values())]
     if len(best) == 1:
         entry = entries[best[0] - 1]
-        return entry.under(FileOptions().under(antenna.spec), entry)
+        return entry.overridden_by(FileOptions().overridden_by(antenna.spec), entry)
     case = [
         text
         for key, text in (
@@ -117,7 +117,7 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
 
 
 def _one_antenna(
-    antenna: Antenna, link: Link, frequency_mhz: Floats, shelf: Shelf
+    antenna: Antenna, link: Link, frequency_mhz: Floats, cache: TraceCache
 ) -> tuple[Floats, Floats | None]:
     """One antenna's factors, and their uncertainty if it is stated."""
     spec, entry = antenna.spec, table_for(antenna, link)
@@ -126,21 +126,21 @@ def _one_antenna(
     error_db = None if stated is None else np.full(len(frequency_mhz), stated)
     factor_db = np.full(len(frequency_mhz), entry.value or 0.0)
     if source := entry.source:
-        table = shelf.read(source, "factor")
+        table = cache.read(source, "factor")
         factor_db = interpolated(table, frequency_mhz, "antenna's calibration")
-        shelf.findings.notices += _doubts(table, count)
-        shelf.findings.notices += oddities.other_polarization(table, link.polarization)
-        shelf.findings.notices += oddities.stray_values(
-            table, frequency_mhz, oddities.TABLE_SPIKE_DB
+        cache.findings.notices += _factor_notices(table, count)
+        cache.findings.notices += plausibility.polarization_notices(table, link.polarization)
+        cache.findings.notices += plausibility.outlier_notices(
+            table, frequency_mhz, plausibility.TABLE_SPIKE_DB
         )
         if entry.uncertainty_column:
-            table = shelf.read(source.model_copy(update={"column": entry.uncertainty_column}))
+            table = cache.read(source.model_copy(update={"column": entry.uncertainty_column}))
             error_db = np.abs(interpolated(table, frequency_mhz, "uncertainty"))
             if error_db.max() > MAX_UNCERTAINTY_DB:
                 what = f"An uncertainty of {error_db.max():.1f} dB is not that of a calibration"
                 raise table.error(what, "Check 'uncertainty_column'")
         elif stated is None:
-            error_db = _certificate_uncertainty(source, frequency_mhz, shelf.findings)
+            error_db = _certificate_uncertainty(source, frequency_mhz, cache.findings)
     return factor_db / count, None if error_db is None else error_db / count
 
 
@@ -169,7 +169,7 @@ def _certificate_uncertainty(
     return None
 
 
-def _doubts(table: Reading, count: int) -> Iterator[Notice]:
+def _factor_notices(table: LoadedTrace, count: int) -> Iterator[Notice]:
     """Question a table that does not look like antenna factors."""
     remedy = "Check the file's name, and choose the factors in dB/m with 'column'"
     unit, label = table.unit or "dB", table.label

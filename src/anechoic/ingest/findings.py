@@ -30,7 +30,7 @@ class Findings:
         except InputError as error:
             self.problems += error.problems
 
-    def object_to(self, problem: Problem, check: str, keys: Measurement) -> None:
+    def raise_unless_allowed(self, problem: Problem, check: str, keys: Measurement) -> None:
         """Raise a problem that the user may overrule with ``allow``, which leaves a notice."""
         if check not in keys.allow:
             remedy = f"{problem.remedy}. If it is right as it stands, add 'allow: {check}'"

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from anechoic.ingest.findings import span
-from anechoic.ingest.shelf import Reading
+from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.physics.units import Flags, Floats
 
 MAX_POINTS = 100_001
 
 
-def slack_mhz(frequency_mhz: Floats) -> Floats:
+def rounding_mhz(frequency_mhz: Floats) -> Floats:
     """How far rounding moves a frequency: to 0.1 MHz, or to four or five digits."""
     return np.clip(0.0501, 1e-4 * frequency_mhz, 2e-3 * frequency_mhz)
 
@@ -24,7 +24,7 @@ def within(frequency_mhz: Floats, range_mhz: tuple[float, float] | None) -> Flag
     return (frequency_mhz >= low * (1 - 1e-6)) & (frequency_mhz <= high * (1 + 1e-6))
 
 
-def ends_met(grid_mhz: Floats, range_mhz: tuple[float, float] | None) -> Floats:
+def snap_to_range(grid_mhz: Floats, range_mhz: tuple[float, float] | None) -> Floats:
     """The grid, with a point that misses the range only in its fifth digit moved onto the end."""
     if not range_mhz:
         return grid_mhz
@@ -35,7 +35,7 @@ def ends_met(grid_mhz: Floats, range_mhz: tuple[float, float] | None) -> Floats:
 
 def covered(frequency_mhz: Floats, grid_mhz: Floats) -> Flags:
     """Which frequencies lie between a grid's ends, give or take rounding."""
-    slack = slack_mhz(frequency_mhz)
+    slack = rounding_mhz(frequency_mhz)
     return (frequency_mhz >= grid_mhz[0] - slack) & (frequency_mhz <= grid_mhz[-1] + slack)
 
 
@@ -59,10 +59,10 @@ def on_grid(frequency_mhz: Floats, grid_mhz: Floats) -> tuple[np.ndarray, Flags]
         pairs = (grid_mhz, frequency_mhz), (frequency_mhz, grid_mhz)
         if any((np.abs(a - b) <= 0.5).all() and (b % 1 == 0).all() for a, b in pairs):
             return index, np.ones(len(index), dtype=bool)  # one was rounded to whole megahertz
-    return index, apart <= np.minimum(slack_mhz(frequency_mhz), 0.3 * step)
+    return index, apart <= np.minimum(rounding_mhz(frequency_mhz), 0.3 * step)
 
 
-def without_twins(grids: Sequence[Floats]) -> list[Floats]:
+def merge_rounded_grids(grids: Sequence[Floats]) -> list[Floats]:
     """The grids, with each rounded copy moved onto the commonest form, or else the most exact."""
     counts = Counter(grid.tobytes() for grid in grids)
     distinct = {key: np.frombuffer(key) for key in counts}
@@ -86,13 +86,13 @@ def _decimals(grid_mhz: Floats) -> int:
     return next((n for n in range(6) if np.abs(grid_mhz.round(n) - grid_mhz).max() < 1e-7), 6)
 
 
-def interpolated(table: Reading, frequency_mhz: Floats, kind: str) -> Floats:
+def interpolated(table: LoadedTrace, frequency_mhz: Floats, kind: str) -> Floats:
     """Linear in decibels against frequency, and never beyond the table's ends."""
     require_cover(table, frequency_mhz, kind)
     return np.interp(frequency_mhz, table.frequency_mhz, table.value_db)
 
 
-def require_cover(table: Reading, frequency_mhz: Floats, kind: str) -> None:
+def require_cover(table: LoadedTrace, frequency_mhz: Floats, kind: str) -> None:
     inside = covered(frequency_mhz, table.frequency_mhz)
     if inside.all():
         return

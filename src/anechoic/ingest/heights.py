@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from anechoic.errors import InputError
 from anechoic.ingest.findings import Findings
-from anechoic.ingest.shelf import Reading
+from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign, Segment
 from anechoic.notices import listed
@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"\d+(?:[.,p]\d+)?")
 
 
 def scanned_link(
-    campaign: Campaign, segment: Segment, traces: Sequence[Reading], findings: Findings
+    campaign: Campaign, segment: Segment, traces: Sequence[LoadedTrace], findings: Findings
 ) -> Link:
     """The segment's link, scanning just the heights that were measured if they are known."""
     link, given, count = segment.link, segment.keys.mast_heights_m, len(traces)
@@ -61,7 +61,7 @@ def scanned_link(
     return link
 
 
-def _from_names(traces: Sequence[Reading], low: float, high: float) -> tuple[float, ...]:
+def _from_names(traces: Sequence[LoadedTrace], low: float, high: float) -> tuple[float, ...]:
     """The one number in which the headings or names differ, if it runs over the whole scan."""
     for names in ([t.label for t in traces], [t.file.stem for t in traces]):
         rows = [[float(re.sub("[,p]", ".", n)) for n in _NUMBER.findall(name)] for name in names]

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.errors import InputError, refuse
-from anechoic.ingest.guesses import Guess, guess
 from anechoic.ingest.levels import TO_DBUV
-from anechoic.ingest.shelf import LEAST_MAST_HEIGHTS
+from anechoic.ingest.name_hints import NameHints, hints_in
+from anechoic.ingest.trace_cache import LEAST_MAST_HEIGHTS
 from anechoic.readers import mast_heights, read_table, read_trace, table_sheets
 
 MAX_FILES = 2000
@@ -21,13 +21,13 @@ NOT_TRACES = (".yaml", ".yml", ".md", ".pdf", ".png", ".jpg", ".jpeg", ".bmp", "
 
 
 @dataclass(frozen=True)
-class Found:
+class FolderTrace:
     """One trace: a file, or one of its columns."""
 
     file: str
     column: int | None
     name: str
-    guess: Guess
+    hints: NameHints
     is_level: bool
     span_mhz: tuple[float, float]
     band: str = ""
@@ -35,17 +35,17 @@ class Found:
 
 
 @dataclass
-class Group:
+class DraftSetup:
     """The traces of one setup. More than one in a band are a height scan."""
 
     position: str | None
     polarization: str | None
     height_m: float | None
     distance_m: float | None
-    traces: list[Found] = field(default_factory=list)
+    traces: list[FolderTrace] = field(default_factory=list)
 
 
-def take_stock(folder: Path) -> tuple[list[Found], list[tuple[str, str]]]:
+def find_traces(folder: Path) -> tuple[list[FolderTrace], list[tuple[str, str]]]:
     """The folder's traces, and each file that is none with the reason."""
     paths = [
         path
@@ -73,7 +73,7 @@ def take_stock(folder: Path) -> tuple[list[Found], list[tuple[str, str]]]:
                 skipped.append((f"{file} {sheet or ''}".strip(), error.problems[0].what))
                 continue
             for trace in traces:
-                if trace.guess.role in ("noise", "table"):
+                if trace.hints.role in ("noise", "table"):
                     why = "It looks like a correction table or a noise floor"
                     skipped.append((trace.name, why))
                 else:
@@ -81,16 +81,16 @@ def take_stock(folder: Path) -> tuple[list[Found], list[tuple[str, str]]]:
     return _in_bands(found), skipped
 
 
-def _traces_in(path: Path, file: str, sheet: str | None) -> list[Found]:
+def _traces_in(path: Path, file: str, sheet: str | None) -> list[FolderTrace]:
     stem = file.removesuffix(path.suffix) + (f" {sheet}" if sheet else "")
 
-    def found(column: int | None, label: str, unit: str | None, hertz: np.ndarray) -> Found:
+    def found(column: int | None, label: str, unit: str | None, hertz: np.ndarray) -> FolderTrace:
         name = f"{stem} {label}" if column else stem
-        guessed = guess(name)
+        guessed = hints_in(name)
         if unit in ("dB/m", "dBi"):
             guessed = replace(guessed, role="table")
         low, high = (float(f"{end / 1e6:.6g}") for end in hertz[[0, -1]])
-        return Found(file, column, name, guessed, unit in TO_DBUV, (low, high), sheet=sheet)
+        return FolderTrace(file, column, name, guessed, unit in TO_DBUV, (low, high), sheet=sheet)
 
     if len(heights := mast_heights(path, sheet)) >= LEAST_MAST_HEIGHTS:
         trace = read_trace(path, sheet=sheet, column=heights[0])
@@ -99,7 +99,7 @@ def _traces_in(path: Path, file: str, sheet: str | None) -> list[Found]:
         table = read_table(path, sheet=sheet)
     except InputError:
         table = None
-    columns = [c for c in table.columns if guess(c.name) != Guess()] if table else []
+    columns = [c for c in table.columns if hints_in(c.name) != NameHints()] if table else []
     if len(columns) < 2:
         try:
             trace = read_trace(path, sheet=sheet)
@@ -113,18 +113,18 @@ def _traces_in(path: Path, file: str, sheet: str | None) -> list[Found]:
     return [found(c.number, c.name, c.unit, table.frequency_hz) for c in columns]
 
 
-def _in_bands(traces: list[Found]) -> list[Found]:
+def _in_bands(traces: list[FolderTrace]) -> list[FolderTrace]:
     """By the antennas that the names mention, or else by sweeps that hardly overlap."""
-    sites = [trace for trace in traces if trace.guess.role != "direct"]
-    named = {trace.guess.band for trace in sites}
+    sites = [trace for trace in traces if trace.hints.role != "direct"]
+    named = {trace.hints.band for trace in sites}
     if len(named) > 1 and None not in named:
-        return [replace(trace, band=trace.guess.band or "") for trace in traces]
+        return [replace(trace, band=trace.hints.band or "") for trace in traces]
     spans: list[tuple[float, float]] = []
     for span, _ in Counter(trace.span_mhz for trace in sites).most_common():
         if all(_overlap(span, other) < 0.5 for other in spans):
             spans.append(span)
 
-    def band(trace: Found) -> str:
+    def band(trace: FolderTrace) -> str:
         near = [span for span in spans if _overlap(trace.span_mhz, span) >= 0.5]
         if len(spans) < 2 or (len(near) != 1 and trace not in sites):
             return ""
@@ -140,55 +140,57 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> float:
     return shared / narrower if narrower else float(shared >= 0)
 
 
-def in_setups(sites: list[Found]) -> list[Group]:
+def in_setups(sites: list[FolderTrace]) -> list[DraftSetup]:
     """Traces share a setup across bands, and within a band if they differ in a mast height."""
-    alike: dict[tuple[object, ...], list[Found]] = {}
+    alike: dict[tuple[object, ...], list[FolderTrace]] = {}
     for trace in sites:
-        words = trace.guess.position, trace.guess.polarization, len(trace.guess.lengths_m)
+        words = trace.hints.position, trace.hints.polarization, len(trace.hints.lengths_m)
         alike.setdefault(words, []).append(trace)
-    groups: list[Group] = []
+    groups: list[DraftSetup] = []
     for traces in alike.values():
         # A length that takes three or more values and goes above any transmitter is the mast's.
-        values = [set(v) for v in zip(*(trace.guess.lengths_m for trace in traces), strict=True)]
+        values = [set(v) for v in zip(*(trace.hints.lengths_m for trace in traces), strict=True)]
         mast = [
             k
             for k, v in enumerate(values)
             if len(v) > 2 and min(v) < HIGHEST_TRANSMITTER_M < max(v)
         ]
-        own: list[Group] = []
-        for trace in sorted(traces, key=lambda trace: trace.guess.lengths_m):
-            lengths = [x for k, x in enumerate(trace.guess.lengths_m) if k not in mast]
+        own: list[DraftSetup] = []
+        for trace in sorted(traces, key=lambda trace: trace.hints.lengths_m):
+            lengths = [x for k, x in enumerate(trace.hints.lengths_m) if k not in mast]
             heights = [x for x in lengths if x <= HIGHEST_TRANSMITTER_M]
-            new = Group(
-                trace.guess.position,
-                trace.guess.polarization,
+            new = DraftSetup(
+                trace.hints.position,
+                trace.hints.polarization,
                 heights[0] if len(heights) == 1 else None,
                 next((x for x in lengths if x > HIGHEST_TRANSMITTER_M), None),
             )
-            slot = trace.band, trace.guess.lengths_m
-            group = next((g for g in own if _has_room(g, new, slot, bool(mast))), new)
+            slot = trace.band, trace.hints.lengths_m
+            group = next((g for g in own if _belongs_in(g, new, slot, bool(mast))), new)
             own += [new] * (group is new)
             group.traces.append(trace)
         groups += own
     return groups
 
 
-def _has_room(group: Group, new: Group, slot: tuple[str, tuple[float, ...]], scan: bool) -> bool:
+def _belongs_in(
+    group: DraftSetup, new: DraftSetup, slot: tuple[str, tuple[float, ...]], scan: bool
+) -> bool:
     if (group.height_m, group.distance_m) != (new.height_m, new.distance_m):
         return False
-    taken = (t.band == slot[0] and (not scan or t.guess.lengths_m == slot[1]) for t in group.traces)
+    taken = (t.band == slot[0] and (not scan or t.hints.lengths_m == slot[1]) for t in group.traces)
     return not any(taken)
 
 
-def direct_for(group: Group, band: str, directs: list[Found]) -> Found | None:
+def direct_for(group: DraftSetup, band: str, directs: list[FolderTrace]) -> FolderTrace | None:
     """The one direct trace whose name says the most about this setup, and nothing against it."""
 
-    def score(direct: Found) -> int:
-        heights = [x for x in direct.guess.lengths_m if x <= HIGHEST_TRANSMITTER_M]
+    def score(direct: FolderTrace) -> int:
+        heights = [x for x in direct.hints.lengths_m if x <= HIGHEST_TRANSMITTER_M]
         pairs = [
             (direct.band, band),
-            (direct.guess.position, group.position),
-            (direct.guess.polarization, group.polarization),
+            (direct.hints.position, group.position),
+            (direct.hints.polarization, group.polarization),
             (heights[0] if heights else None, group.height_m),
         ]
         stated = [own == wanted for own, wanted in pairs if own]

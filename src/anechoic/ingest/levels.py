@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from anechoic.ingest.findings import Findings
-from anechoic.ingest.shelf import Reading
+from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
 
@@ -24,10 +24,12 @@ _SITE_LOSS = re.compile(r"(?i)site[ _]?att|(?<![a-z])sa(?![a-z])")
 _TRANSMISSION = re.compile(r"(?i)transmi(ssion|ttance)|gain")
 _PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
 
-SAY_WHICH = "'quantity: attenuation' (a loss is positive) or 'quantity: s21' (a loss is negative)"
+QUANTITY_CHOICES = (
+    "'quantity: attenuation' (a loss is positive) or 'quantity: s21' (a loss is negative)"
+)
 
 
-def as_received(trace: Reading, keys: Measurement, findings: Findings) -> Reading:
+def as_received(trace: LoadedTrace, keys: Measurement, findings: Findings) -> LoadedTrace:
     """A trace of ``file`` or ``site``, signed so that a stronger signal is a higher number."""
     _check_unit(trace)
     if keys.site and keys.quantity == "nsa":
@@ -45,8 +47,8 @@ def as_received(trace: Reading, keys: Measurement, findings: Findings) -> Readin
 
 
 def direct_as_received(
-    direct: Reading, site: Reading, keys: Measurement, findings: Findings
-) -> Reading:
+    direct: LoadedTrace, site: LoadedTrace, keys: Measurement, findings: Findings
+) -> LoadedTrace:
     """The direct trace, signed likewise and in the unit of the site trace."""
     _check_unit(direct)
     losses = keys.quantity == "attenuation" or (not keys.quantity and _says_loss(site))
@@ -64,11 +66,11 @@ def direct_as_received(
     return direct
 
 
-def unit_assumed(direct: Reading, site: Reading) -> bool:
+def unit_assumed(direct: LoadedTrace, site: LoadedTrace) -> bool:
     return (direct.unit in TO_DBUV) != (site.unit in TO_DBUV)
 
 
-def _check_unit(trace: Reading) -> None:
+def _check_unit(trace: LoadedTrace) -> None:
     if trace.unit in (None, "dB", "dBc", *TO_DBUV):
         return
     remedy = "Check the file's name, and choose the trace with 'column'"
@@ -80,16 +82,17 @@ def _check_unit(trace: Reading) -> None:
     raise trace.error(f"The trace is in {trace.unit}, which is no loss or received level", remedy)
 
 
-def _says_loss(trace: Reading) -> bool:
+def _says_loss(trace: LoadedTrace) -> bool:
     labelled = _LOSS.search(trace.label) and not _PARAMETER.search(trace.label)
     return bool(labelled and trace.unit not in TO_DBUV and np.median(trace.value_db) > 0)
 
 
-def _file_is_loss(trace: Reading, keys: Measurement, findings: Findings) -> bool:
+def _file_is_loss(trace: LoadedTrace, keys: Measurement, findings: Findings) -> bool:
     if trace.unit in TO_DBUV:
         raise trace.error(
             f"The trace is a level in {trace.unit}, but 'file' takes site attenuation or S21",
-            f"Give it as 'site', with a 'direct' trace. If it was normalized, add {SAY_WHICH}",
+            "Give it as 'site', with a 'direct' trace. "
+            f"If it was normalized, add {QUANTITY_CHOICES}",
         )
     parameter = _PARAMETER.search(trace.label)
     if parameter and parameter[1] == parameter[2]:
@@ -110,7 +113,7 @@ def _file_is_loss(trace: Reading, keys: Measurement, findings: Findings) -> bool
     # Behind an amplifier S21 can have either sign.
     if 0.25 < negative < 0.75 or (keys.site_preamp_gain_db and negative < 0.75):
         what = "Neither the heading nor the sign tells whether this is site attenuation or S21"
-        raise trace.error(what, f"Add {SAY_WHICH}")
+        raise trace.error(what, f"Add {QUANTITY_CHOICES}")
     if negative > 0.5 and not parameter:
         what = "The values are negative and the heading does not say what they are: S21 was assumed"
         findings.notices.append(

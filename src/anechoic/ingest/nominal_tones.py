@@ -23,12 +23,12 @@ def at_equal_steps(
 
     ``scatter_mhz`` is how far each peak may lie from its place in the comb.
     """
-    count, sound = _numbered(peaks_mhz, scatter_mhz)
-    if len(sound) < 3 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
+    count, valid = _numbered(peaks_mhz, scatter_mhz)
+    if len(valid) < 3 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
         return None
     # The ends of the sweep may cut the outer peaks in half, which moves their centres.
-    inner = slice(1, -1) if len(sound) >= 8 and count[-2] > count[1] else slice(None)
-    seen_step, seen_start = np.polyfit(count[inner], sound[inner], 1)
+    inner = slice(1, -1) if len(valid) >= 8 and count[-2] > count[1] else slice(None)
+    seen_step, seen_start = np.polyfit(count[inner], valid[inner], 1)
     index = np.round((peaks_mhz - seen_start) / seen_step)
     fits = np.abs(peaks_mhz - seen_start - seen_step * index) <= scatter_mhz
     if fits.mean() < 0.95:
@@ -36,7 +36,7 @@ def at_equal_steps(
 
     step = _nominal_step(seen_step, 1.5 * resolution_mhz / count[-1])
     # Only the part of the step's error that the bins' rounding cannot explain is one of scale.
-    rounding = 2 * resolution_mhz / np.sqrt(len(sound)) / count[-1]
+    rounding = 2 * resolution_mhz / np.sqrt(len(valid)) / count[-1]
     excess = seen_step - step - np.clip(seen_step - step, -rounding, rounding)
     first = seen_start + (seen_step - step - excess) * count[inner].mean()
     rescaled = first / (1 + np.clip(excess / step, -LARGEST_SCALE_ERROR, LARGEST_SCALE_ERROR))
@@ -75,8 +75,8 @@ def _numbered(peaks_mhz: Floats, scatter_mhz: Floats) -> tuple[Floats, Floats]:
     # Counted from peak to peak, so that neither a stray peak nor the step's error adds up.
     clean = np.abs(gaps / step - np.maximum(np.round(gaps / step), 1)) * step
     clean = clean <= 2 * scatter_mhz[1:]
-    sound = peaks_mhz[np.append(clean, False) | np.append(False, clean)]
-    return np.append(0, np.cumsum(np.round(np.diff(sound) / step))), sound
+    valid = peaks_mhz[np.append(clean, False) | np.append(False, clean)]
+    return np.append(0, np.cumsum(np.round(np.diff(valid) / step))), valid
 
 
 def _nearest_round_step(step_mhz: float) -> float:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from anechoic.errors import InputError
-from anechoic.ingest import blunders, grids, levels, oddities, tones
+from anechoic.ingest import grids, levels, plausibility, tones
 from anechoic.ingest.findings import Findings, ends, points, span
-from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
@@ -18,45 +18,45 @@ from anechoic.readers import Wanted
 
 
 @dataclass(frozen=True, eq=False)
-class Received:
+class ReceivedLevels:
     """In ``site`` and ``direct`` a stronger signal is a higher number, and the unit is the same.
 
     ``traces`` are those of ``file`` or ``site`` as they were read.
     """
 
-    site: Reading
-    direct: Reading | None
-    traces: tuple[Reading, ...]
+    site: LoadedTrace
+    direct: LoadedTrace | None
+    traces: tuple[LoadedTrace, ...]
 
 
-class Receiver:
+class LevelReader:
     """Reads setups, and looks for tones only once in a direct trace that they share."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf, self.findings = shelf, shelf.findings
-        self._direct_peaks = cache(lambda spec: tones.find_peaks(shelf.read(spec, "direct")))
+    def __init__(self, cache: TraceCache) -> None:
+        self.cache, self.findings = cache, cache.findings
+        self._direct_peaks = lru_cache(lambda spec: tones.find_peaks(cache.read(spec, "direct")))
 
-    def receive(self, keys: BandSpec) -> Received:
+    def receive(self, keys: BandSpec) -> ReceivedLevels:
         failed, findings = Findings(), self.findings
         traces, scan, direct = [], [], None
         with failed.collecting():
-            traces = self.shelf.read_all(keys.traces, _wanted(keys))
-            blunders.check_scan_differs(traces)
+            traces = self.cache.read_all(keys.traces, _wanted(keys))
+            plausibility.check_scan_differs(traces)
         for trace in traces:
             with failed.collecting():
-                blunders.check_frequencies(trace, keys, findings)
+                plausibility.check_frequencies(trace, keys, findings)
                 scan.append(levels.as_received(trace, keys, findings))
         if keys.site and keys.direct:
             with failed.collecting():
-                direct = self.shelf.read(keys.direct, "direct")
-                blunders.check_frequencies(direct, keys, findings)
+                direct = self.cache.read(keys.direct, "direct")
+                plausibility.check_frequencies(direct, keys, findings)
         if failed.problems:
             raise InputError(*failed.problems)
-        findings.notices += oddities.level_settings(traces, direct)
+        findings.notices += plausibility.level_setting_notices(traces, direct)
         scan = _in_one_unit(scan)
         direct_peaks = None
         if direct:
-            blunders.check_runs_differ(direct, traces)
+            plausibility.check_runs_differ(direct, traces)
             direct = levels.direct_as_received(direct, traces[0], keys, findings)
             direct_peaks = self._direct_peaks(keys.direct)
 
@@ -64,7 +64,7 @@ class Receiver:
         if tones_mhz is None and keys.tones.detect:
             tones_mhz = self._detect(scan, direct, direct_peaks)
         if tones_mhz is None:
-            return Received(self._strongest(scan, keys), direct, tuple(traces))
+            return ReceivedLevels(self._strongest(scan, keys), direct, tuple(traces))
         if direct and direct_peaks:
             needed = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, keys.range_mhz)]
             grids.require_cover(direct, needed, "direct trace")
@@ -76,10 +76,10 @@ class Receiver:
             site = replace(
                 site, frequency_mhz=site.frequency_mhz[kept], value_db=site.value_db[kept]
             )
-        return Received(site, direct, tuple(traces))
+        return ReceivedLevels(site, direct, tuple(traces))
 
     def _detect(
-        self, scan: list[Reading], direct: Reading | None, peaks: tones.Peaks | None
+        self, scan: list[LoadedTrace], direct: LoadedTrace | None, peaks: tones.Peaks | None
     ) -> Floats | None:
         """A direct run is smooth unless it has tones. A site run may have resonances instead."""
         if direct and (crowded := tones.crowded_mhz(direct)) is not None:
@@ -90,7 +90,7 @@ class Receiver:
             if (crowded := tones.crowded_mhz(source)) is not None:
                 raise source.error(*_too_crowded(crowded))
             peaks = tones.find_peaks(source)
-            if not (peaks and tones.plainly_tones(peaks, source)):
+            if not (peaks and tones.are_tones(peaks, source)):
                 if peaks and peaks.height_db >= 25:
                     what = "The trace has tall, narrow peaks, and was read at every point"
                     remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
@@ -110,7 +110,7 @@ class Receiver:
         self.findings.notices.append(kind.of(source.problem(what, remedy)))
         return found
 
-    def _at_tones(self, scan: list[Reading], tones_mhz: Floats, keys: BandSpec) -> Reading:
+    def _at_tones(self, scan: list[LoadedTrace], tones_mhz: Floats, keys: BandSpec) -> LoadedTrace:
         first = scan[0]
         _check_same_span(scan, keys)
         if not len(tones_mhz):
@@ -121,35 +121,35 @@ class Receiver:
         level, margin = level[best], margin[best]
         wanted = grids.within(tones_mhz, keys.range_mhz)
         if not wanted.any():
-            raise blunders.nothing_in_range(first, keys)
-        sound = wanted & (margin >= tones.LOST_DB)
-        wanted &= sound | grids.covered(tones_mhz, first.frequency_mhz)
-        if sound.sum() <= wanted.sum() / 2:
+            raise plausibility.nothing_in_range(first, keys)
+        valid = wanted & (margin >= tones.LOST_DB)
+        wanted &= valid | grids.covered(tones_mhz, first.frequency_mhz)
+        if valid.sum() <= wanted.sum() / 2:
             raise first.error(
                 "At most of the tones' frequencies the trace has nothing above its noise",
                 "Check 'tones', and that both runs had the same generator settings. "
                 "Tones need two points of the trace each; for a swept trace write 'tones: none'",
             )
-        if (lost := wanted & ~sound).any():
+        if (lost := wanted & ~valid).any():
             what = f"No tone stands above the noise at {points(tones_mhz[lost])}: left out"
             self.findings.notices.append(
                 kinds.TONES_LOST.of(
                     first.problem(what, "Measure there again"), ends(tones_mhz[lost])
                 )
             )
-        if (weak := sound & (margin < keys.noise_margin_db)).any():
+        if (weak := valid & (margin < keys.noise_margin_db)).any():
             what = (
                 f"The tones are within {keys.noise_margin_db:g} dB of the noise between them at "
                 f"{points(tones_mhz[weak])}"
             )
             self.findings.notices.append(
                 kinds.NEAR_NOISE.of(
-                    first.problem(what, blunders.MORE_SIGNAL), ends(tones_mhz[weak])
+                    first.problem(what, plausibility.MORE_SIGNAL), ends(tones_mhz[weak])
                 )
             )
-        return replace(first, frequency_mhz=tones_mhz[sound], value_db=level[sound])
+        return replace(first, frequency_mhz=tones_mhz[valid], value_db=level[valid])
 
-    def _strongest(self, scan: list[Reading], keys: BandSpec) -> Reading:
+    def _strongest(self, scan: list[LoadedTrace], keys: BandSpec) -> LoadedTrace:
         """The scan's maximum, on the grid of its coarsest trace."""
         if len(scan) == 1:
             return scan[0]
@@ -158,7 +158,7 @@ class Receiver:
         grid = grid[np.all([grids.covered(grid, trace.frequency_mhz) for trace in scan], axis=0)]
         strongest = np.full(len(grid), -np.inf)
         if not len(grid):
-            raise blunders.nothing_in_range(scan[0], keys)
+            raise plausibility.nothing_in_range(scan[0], keys)
         for trace in scan:
             index, same = grids.on_grid(grid, trace.frequency_mhz)
             between = np.interp(grid, trace.frequency_mhz, trace.value_db)
@@ -182,7 +182,7 @@ def _too_crowded(frequency_mhz: Floats) -> tuple[str, str]:
     )
 
 
-def _in_one_unit(scan: list[Reading]) -> list[Reading]:
+def _in_one_unit(scan: list[LoadedTrace]) -> list[LoadedTrace]:
     first = scan[0]
     if odd := [trace for trace in scan if levels.unit_assumed(trace, first)]:
         what = f"Of this trace and {first.name}, only one is marked dBm or dBuV"
@@ -194,7 +194,7 @@ def _in_one_unit(scan: list[Reading]) -> list[Reading]:
     ]
 
 
-def _check_same_span(scan: list[Reading], keys: BandSpec) -> None:
+def _check_same_span(scan: list[LoadedTrace], keys: BandSpec) -> None:
     """A maximum over fewer heights at some frequencies would pass for the whole scan's."""
     ends = np.array([trace.frequency_mhz[[0, -1]] for trace in scan])
     needed = np.clip([ends.min(), ends.max()], *(keys.range_mhz or (0, np.inf)))

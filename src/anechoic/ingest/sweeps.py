@@ -9,15 +9,15 @@ from typing import Literal
 import numpy as np
 
 from anechoic.errors import InputError
-from anechoic.ingest import blunders, grids, oddities
+from anechoic.ingest import grids, plausibility
+from anechoic.ingest.agreement import rounding_step_db
 from anechoic.ingest.corrections import correction_db
 from anechoic.ingest.factors import antennas_of, factors_of, table_for
 from anechoic.ingest.findings import Findings, points, span
 from anechoic.ingest.heights import scanned_link
-from anechoic.ingest.likeness import rounding_step_db
 from anechoic.ingest.measured import RecordedTrace, Sweep
-from anechoic.ingest.received import Received, Receiver
-from anechoic.ingest.shelf import Reading, Shelf
+from anechoic.ingest.received import LevelReader, ReceivedLevels
+from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign, Segment, Setup
 from anechoic.notices import Notice
@@ -28,16 +28,16 @@ SAY_WHERE_BANDS_END = "Say where each band starts and ends with 'range_mhz'"
 
 
 @dataclass(frozen=True)
-class _Part:
+class _SegmentLevels:
     """One band of one setup, with its traces read."""
 
     setup: Setup
     segment: Segment
-    received: Received
+    received: ReceivedLevels
 
 
 @dataclass
-class Sweeps:
+class CampaignSweeps:
     """``overlaps`` hold a band's points where an earlier band covers the same range."""
 
     sweeps: list[Sweep] = field(default_factory=list)
@@ -46,12 +46,12 @@ class Sweeps:
     model_notices: list[Notice] = field(default_factory=list)
 
 
-def read_sweeps(campaign: Campaign, shelf: Shelf) -> Sweeps:
+def read_sweeps(campaign: Campaign, cache: TraceCache) -> CampaignSweeps:
     """Setups with no data are left out. Problems and notices go to the shelf's findings."""
-    findings, found = shelf.findings, Sweeps()
-    parts = _receive(campaign, shelf)
+    findings, found = cache.findings, CampaignSweeps()
+    parts = _receive(campaign, cache)
     taken: dict[str, list[tuple[Segment, Floats]]] = {}
-    common = grids.without_twins([part.received.site.frequency_mhz for part in parts])
+    common = grids.merge_rounded_grids([part.received.site.frequency_mhz for part in parts])
     for part, grid in zip(parts, common, strict=True):
         with findings.collecting():
             earlier = taken.setdefault(part.setup.name, [])
@@ -59,42 +59,46 @@ def read_sweeps(campaign: Campaign, shelf: Shelf) -> Sweeps:
             earlier.append((part.segment, site.frequency_mhz))
             with findings.collecting():
                 found.model_notices += campaign.check_coverage(part.segment, site.frequency_mhz)
-            found.sweeps.append(_sweep(campaign, part, site, shelf))
+            found.sweeps.append(_sweep(campaign, part, site, cache))
             found.traces += _recorded(part, found.sweeps[-1])
             if len(overlap.frequency_mhz):
-                found.overlaps += _overlap_sweep(campaign, part, overlap, shelf)
+                found.overlaps += _overlap_sweep(campaign, part, overlap, cache)
     return found
 
 
-def _overlap_sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> list[Sweep]:
+def _overlap_sweep(
+    campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: TraceCache
+) -> list[Sweep]:
     try:
-        return [_sweep(campaign, part, site, shelf)]
+        return [_sweep(campaign, part, site, cache)]
     except InputError as error:
         start = f"Where the band '{part.segment.band}' overlaps another, it cannot be judged. "
-        shelf.findings.notices += [
+        cache.findings.notices += [
             kinds.OVERLAP_UNJUDGED.of(replace(p, what=start + p.what, remedy=SAY_WHERE_BANDS_END))
             for p in error.problems
         ]
         return []
 
 
-def _recorded(part: _Part, sweep: Sweep) -> Iterator[RecordedTrace]:
+def _recorded(part: _SegmentLevels, sweep: Sweep) -> Iterator[RecordedTrace]:
     """The part's traces within its range, and the attenuation if it has other numbers."""
     keys, traces, direct = part.segment.keys, part.received.traces, part.received.direct
 
-    def record(reading: Reading, role: Literal["site", "direct"], scan_step: bool) -> RecordedTrace:
-        kept = grids.within(reading.frequency_mhz, keys.range_mhz)
+    def record(
+        loaded: LoadedTrace, role: Literal["site", "direct"], scan_step: bool
+    ) -> RecordedTrace:
+        kept = grids.within(loaded.frequency_mhz, keys.range_mhz)
         kept |= not kept.any()
         return RecordedTrace(
             sweep.setup,
             sweep.band,
             role,
-            str(reading.file),
-            reading.name,
-            "|".join(map(str, reading.origin[:3])),
-            reading.frequency_mhz[kept],
-            reading.value_db[kept],
-            rounding_step_db(reading.value_db),
+            str(loaded.file),
+            loaded.name,
+            "|".join(map(str, loaded.origin[:3])),
+            loaded.frequency_mhz[kept],
+            loaded.value_db[kept],
+            rounding_step_db(loaded.value_db),
             scan_step,
             "same-trace" in keys.allow,
         )
@@ -114,7 +118,7 @@ def _recorded(part: _Part, sweep: Sweep) -> Iterator[RecordedTrace]:
         yield replace(derived, step_db=step_db, derived=True)
 
 
-def _is_running_maximum(traces: Sequence[Reading]) -> bool:
+def _is_running_maximum(traces: Sequence[LoadedTrace]) -> bool:
     """Whether these are saves of one max-hold trace, which may well stay the same for a while."""
     if len({len(trace.value_db) for trace in traces}) > 1:
         return False
@@ -123,9 +127,9 @@ def _is_running_maximum(traces: Sequence[Reading]) -> bool:
     return bool(stays and rises.any() and ((rises >= 0).all() or (rises <= 0).all()))
 
 
-def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
+def _receive(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
     """Read the traces. Where they fail, the antennas are still checked."""
-    findings, receiver, parts = shelf.findings, Receiver(shelf), []
+    findings, reader, parts = cache.findings, LevelReader(cache), []
     for setup in campaign.setups:
         for segment in setup.segments:
             keys = segment.keys
@@ -139,7 +143,7 @@ def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
                 for antenna in antennas_of(campaign, segment):
                     with findings.collecting():
                         if source := table_for(antenna, segment.link).source:
-                            shelf.read(source, "factor")
+                            cache.read(source, "factor")
             if keys.file and keys.direct and not keys.quantity:
                 what = "'file' is used without the shared 'direct' trace and its corrections"
                 remedy = (
@@ -150,9 +154,9 @@ def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
                     kinds.DIRECT_UNUSED.of(campaign.problem(segment.location, what, remedy))
                 )
             with findings.collecting():
-                received = receiver.receive(keys)
+                received = reader.receive(keys)
                 if received.direct or keys.file:
-                    parts.append(_Part(setup, segment, received))
+                    parts.append(_SegmentLevels(setup, segment, received))
             if keys.site and not keys.direct:
                 what = "There is a 'site' trace but no 'direct' trace"
                 remedy = "Add it, here or once for the campaign. Attenuation or S21 goes in 'file'"
@@ -161,8 +165,8 @@ def _receive(campaign: Campaign, shelf: Shelf) -> list[_Part]:
 
 
 def _split_at_overlap(
-    part: _Part, grid: Floats, earlier: list[tuple[Segment, Floats]], findings: Findings
-) -> tuple[Reading, Reading]:
+    part: _SegmentLevels, grid: Floats, earlier: list[tuple[Segment, Floats]], findings: Findings
+) -> tuple[LoadedTrace, LoadedTrace]:
     """The site trace on the common grid and in its range: where no earlier band covers that range,
     and where one does.
     """
@@ -170,11 +174,11 @@ def _split_at_overlap(
     if np.abs(grid - site.frequency_mhz).max() > 1e-3:
         what = "The frequencies differ from other traces' by rounding only, and were made the same"
         findings.notices.append(kinds.FREQUENCIES_ROUNDED.of(site.problem(what)))
-    grid = grids.ends_met(grid, keys.range_mhz)
+    grid = grids.snap_to_range(grid, keys.range_mhz)
     in_range = grids.within(grid, keys.range_mhz)
     kept = in_range.copy()
     if not kept.any():
-        raise blunders.nothing_in_range(site, keys)
+        raise plausibility.nothing_in_range(site, keys)
     for other, mhz in earlier:
         shared = kept & grids.within(grid, (mhz[0], mhz[-1]))
         kept &= ~shared
@@ -201,24 +205,24 @@ def _split_at_overlap(
     )
 
 
-def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Sweep:
+def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: TraceCache) -> Sweep:
     segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
-    keys, findings, failed = segment.keys, shelf.findings, Findings()
+    keys, findings, failed = segment.keys, cache.findings, Findings()
     difference_db = -site.value_db
-    findings.notices += oddities.stray_values(site, mhz, oddities.TRACE_SPIKE_DB)
-    findings.notices += oddities.other_polarization(site, segment.link.polarization)
+    findings.notices += plausibility.outlier_notices(site, mhz, plausibility.TRACE_SPIKE_DB)
+    findings.notices += plausibility.polarization_notices(site, segment.link.polarization)
     with failed.collecting():
         link = scanned_link(campaign, segment, part.received.traces, findings)
     with failed.collecting():
         if direct:
             difference_db = difference_db + _direct_at(direct, mhz, findings)
     with failed.collecting():
-        corrections_db = correction_db(keys, mhz, shelf)
+        corrections_db = correction_db(keys, mhz, cache)
     with failed.collecting():
-        blunders.check_noise(site, keys, shelf)
+        plausibility.check_noise(site, keys, cache)
     with failed.collecting():
         tx, rx = antennas_of(campaign, segment)
-        factors = factors_of(tx, rx, segment.link, mhz, shelf)
+        factors = factors_of(tx, rx, segment.link, mhz, cache)
     if failed.problems:
         raise InputError(*failed.problems)
     if keys.quantity == "nsa":
@@ -238,11 +242,11 @@ def _sweep(campaign: Campaign, part: _Part, site: Reading, shelf: Shelf) -> Swee
         default_uncertainty=factors.default_uncertainty,
     )
     ideal = campaign.chamber.description.outline().ideal()
-    blunders.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)
+    plausibility.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)
     return sweep
 
 
-def _direct_at(direct: Reading, frequency_mhz: Floats, findings: Findings) -> Floats:
+def _direct_at(direct: LoadedTrace, frequency_mhz: Floats, findings: Findings) -> Floats:
     between = grids.interpolated(direct, frequency_mhz, "direct trace")
     index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
     used = slice(index[0], index[-1] + 1)

@@ -10,11 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from anechoic.ingest import nominal_tones
 from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, steps_mhz
-from anechoic.ingest.shelf import Reading
+from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab.measurement import TonesSpec
 from anechoic.physics.units import Flags, Floats
 
-BLOCKS = 16  # the noise is estimated in this many parts of a trace
+NOISE_PARTS = 16  # the noise is estimated in this many parts of a trace
 LEAST_HEIGHT_DB = 15.0  # of a typical tone above the noise, for tones to be detected
 LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
 HOLE_DB = 20.0  # a point this far under its neighbours holds no tone
@@ -35,13 +35,13 @@ class Peaks:
     height_db: float
 
 
-def plainly_tones(peaks: Peaks, trace: Reading) -> bool:
+def are_tones(peaks: Peaks, trace: LoadedTrace) -> bool:
     """Whether the peaks of a site trace are too orderly to be the resonances of a room."""
     orderly = peaks.regular and abs(peaks.seen / len(peaks.frequency_mhz) - 1) <= 0.15
     return orderly and peaks.seen >= 8 and len(trace.frequency_mhz) >= 100
 
 
-def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
+def stated(spec: TonesSpec, trace: LoadedTrace) -> Floats | None:
     """The tones that the keys give, as far as the trace reaches."""
     if not (spec.step_mhz or spec.at_mhz):
         return None
@@ -59,7 +59,7 @@ def stated(spec: TonesSpec, trace: Reading) -> Floats | None:
     return tones[(tones >= low) & (tones <= high)]
 
 
-def find_peaks(trace: Reading) -> Peaks | None:
+def find_peaks(trace: LoadedTrace) -> Peaks | None:
     """Three or more narrow peaks that stand well clear of what lies between them, if there are."""
     if (seen := _seen_peaks(trace)) is None:
         return None
@@ -74,13 +74,13 @@ def find_peaks(trace: Reading) -> Peaks | None:
     return Peaks(found[found > 0], nominal is not None, len(centres), height_db)
 
 
-def _seen_peaks(trace: Reading) -> tuple[Floats, float, float] | None:
+def _seen_peaks(trace: LoadedTrace) -> tuple[Floats, float, float] | None:
     """The peaks' centres and usual width in MHz, and their height over the noise in dB."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     if len(grid) < 7 or np.ptp(value_db) < LEAST_HEIGHT_DB:
         return None
     height = value_db - _noise(trace)[0]
-    tallest = np.sort([part.max() for part in _blocks(height)])
+    tallest = np.sort([part.max() for part in _parts(height)])
     typical = float(tallest[-min(3, len(tallest))])
     high = height > np.clip(typical / 2, 10, 20)
     edges = np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2)
@@ -90,7 +90,7 @@ def _seen_peaks(trace: Reading) -> tuple[Floats, float, float] | None:
     return centres, float(np.median(widths)), typical
 
 
-def _shift_mhz(trace: Reading, tones_mhz: Floats, bins: Floats, spacing: Floats) -> Floats:
+def _shift_mhz(trace: LoadedTrace, tones_mhz: Floats, bins: Floats, spacing: Floats) -> Floats:
     """How far above each tone's frequency this trace shows it: a straight line through them all."""
     if seen := _seen_peaks(trace):
         apart = seen[0][nearest(seen[0], tones_mhz)] - tones_mhz
@@ -102,7 +102,7 @@ def _shift_mhz(trace: Reading, tones_mhz: Floats, bins: Floats, spacing: Floats)
     return np.zeros(len(tones_mhz))
 
 
-def crowded_mhz(trace: Reading) -> Floats | None:
+def crowded_mhz(trace: LoadedTrace) -> Floats | None:
     """Where tones fill neighbouring points, with lone points of noise between, if anywhere.
 
     Such tones merge into peaks whose spacing is a beat with the grid, and not the generator's.
@@ -126,7 +126,7 @@ def _tops_and_holes(value_db: Floats) -> tuple[Flags, Flags]:
     return depth < LOST_DB, depth > HOLE_DB
 
 
-def _read_crowded(trace: Reading, tones_mhz: Floats, bins: Floats) -> tuple[Floats, Floats]:
+def _read_crowded(trace: LoadedTrace, tones_mhz: Floats, bins: Floats) -> tuple[Floats, Floats]:
     """Each tone is in its nearest point, or on the border of two."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     level = np.maximum(*(value_db[nearest(grid, tones_mhz + s * bins)] for s in (-0.02, 0.02)))
@@ -135,7 +135,7 @@ def _read_crowded(trace: Reading, tones_mhz: Floats, bins: Floats) -> tuple[Floa
     return level, level - np.interp(tones_mhz, grid[holes], value_db[holes])
 
 
-def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
+def read_at(trace: LoadedTrace, tones_mhz: Floats) -> tuple[Floats, Floats]:
     """Each tone's level, and its margin over the noise; NaN where the trace does not hold it."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     index, spacing = nearest(grid, tones_mhz), np.minimum(steps_mhz(tones_mhz), tones_mhz)
@@ -162,7 +162,7 @@ def read_at(trace: Reading, tones_mhz: Floats) -> tuple[Floats, Floats]:
     return level, level - np.maximum(floor[index] + scatter, around(spacing, np.min))
 
 
-def stand_out(trace: Reading, tones_mhz: Floats) -> bool:
+def stand_out(trace: LoadedTrace, tones_mhz: Floats) -> bool:
     """Whether the trace shows these tones with noise between them, rather than a smooth curve."""
     margin = read_at(trace, tones_mhz)[1]
     margin = margin[np.isfinite(margin)]
@@ -175,15 +175,15 @@ def _top(frequency_mhz: Floats, value_db: Floats) -> tuple[float, float]:
     return float(np.average(frequency_mhz, weights=power)), np.ptp(frequency_mhz[power >= 0.5])
 
 
-def _blocks(values: Floats) -> list[Floats]:
-    return np.array_split(values, int(np.clip(len(values) // 12, 1, BLOCKS)))
+def _parts(values: Floats) -> list[Floats]:
+    return np.array_split(values, int(np.clip(len(values) // 12, 1, NOISE_PARTS)))
 
 
-def _noise(trace: Reading) -> tuple[Floats, float]:
+def _noise(trace: LoadedTrace) -> tuple[Floats, float]:
     """The level between the tones at each point, and how far it scatters, in dB."""
-    low, quartile = np.array([np.quantile(p, [0.05, 0.25]) for p in _blocks(trace.value_db)]).T
+    low, quartile = np.array([np.quantile(p, [0.05, 0.25]) for p in _parts(trace.value_db)]).T
     # A wide tone can fill a whole block, but not its neighbours too.
     padded = np.pad(quartile, 1, mode="edge")
     floor = np.min([padded[:-2], quartile, padded[2:]], axis=0)
-    middles = [part.mean() for part in _blocks(trace.frequency_mhz)]
+    middles = [part.mean() for part in _parts(trace.frequency_mhz)]
     return np.interp(trace.frequency_mhz, middles, floor), float(np.quantile(quartile - low, 0.25))

@@ -94,9 +94,11 @@ class LayerSpec(Spec):
             "pyramid": materials | {"base_m", "period_m"},
             "wedge": materials | {"base_m", "period_m", "ridges"},
         }[self.type]
-        if stray := sorted(self.model_fields_set - allowed):
+        if unexpected := sorted(self.model_fields_set - allowed):
             keys = ", ".join(sorted(allowed - {"type"}))
-            raise ValueError(f"A layer of type {self.type} has no '{stray[0]}'. Its keys: {keys}")
+            raise ValueError(
+                f"A layer of type {self.type} has no '{unexpected[0]}'. Its keys: {keys}"
+            )
         if not getattr(self, size):
             raise ValueError(f"A layer of type {self.type} needs a '{size}' above 0")
         if self.permeability and any(

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from anechoic.errors import refuse
-from anechoic.lab.lining import Coverage, TableReader, by_angle, filled, rows
+from anechoic.lab.lining import TableRange, TableReader, by_angle, filled, rows
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import (
     Calibration,
@@ -27,7 +27,7 @@ from anechoic.lab.values import (
     one_or_more,
     word,
 )
-from anechoic.lab.yaml_file import Document
+from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.wires import Biconical, Dipole, Wires
@@ -94,8 +94,8 @@ class WiresSpec(Spec):
     @model_validator(mode="after")
     def _keys_fit_type(self) -> Self:
         cage = {"gap_m", "cone_m", "waist_m", "radius_m", "count"}
-        if stray := self.model_fields_set & (cage if self.type == "dipole" else {"length_m"}):
-            raise ValueError(f"A {self.type} has no '{min(stray)}'. Remove it")
+        if unexpected := self.model_fields_set & (cage if self.type == "dipole" else {"length_m"}):
+            raise ValueError(f"A {self.type} has no '{min(unexpected)}'. Remove it")
         if self.type == "biconical" and (missing := sorted(cage - self.model_fields_set)):
             raise ValueError(f"A biconical also needs: {', '.join(missing)}")
         if self.waist_m and self.cone_m and self.waist_m > self.cone_m:
@@ -169,10 +169,10 @@ class Antenna:
 
     name: str
     spec: AntennaSpec
-    document: Document
+    document: YamlDocument
     wires: Wires | None
     pattern: Pattern | None
-    coverage: tuple[Coverage, ...]
+    coverage: tuple[TableRange, ...]
     notices: tuple[Notice, ...]
 
     @property
@@ -180,7 +180,7 @@ class Antenna:
         return self.document.path, *files_in(self.spec)
 
 
-def build_antenna(name: str, spec: AntennaSpec, document: Document) -> Antenna:
+def build_antenna(name: str, spec: AntennaSpec, document: YamlDocument) -> Antenna:
     wires: Wires | None = None
     if spec.wires:
         sizes = spec.wires.model_dump(exclude={"type"}, exclude_none=True)
@@ -192,7 +192,7 @@ def build_antenna(name: str, spec: AntennaSpec, document: Document) -> Antenna:
     return Antenna(name, spec, document, wires, pattern, (*reader.coverage,), (*reader.notices,))
 
 
-def _pattern(spec: AntennaSpec, document: Document, reader: TableReader) -> Pattern | None:
+def _pattern(spec: AntennaSpec, document: YamlDocument, reader: TableReader) -> Pattern | None:
     """Gain or cuts, and the phase centre, on the frequencies of all their tables together."""
     curves: dict[str, tuple[np.ndarray, np.ndarray]] = {}
     angle_deg = np.array([])

@@ -8,7 +8,7 @@ from anechoic.errors import InputError, Problem
 from anechoic.lab.antenna import Antenna, DatedCalibrationSpec
 from anechoic.lab.campaign import Campaign, Segment
 from anechoic.lab.values import Calibration
-from anechoic.lab.yaml_file import Document
+from anechoic.lab.yaml_file import YamlDocument
 
 
 def with_calibrations(campaign: Campaign) -> tuple[Campaign, list[Problem]]:
@@ -44,8 +44,8 @@ def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
     if not antenna.spec.calibrations:
         return antenna
     entry = _entry_for(antenna, campaign)
-    certificate = Calibration().under(entry)
-    spec = antenna.spec.under(entry).model_copy(update={"calibration": certificate})
+    certificate = Calibration().overridden_by(entry)
+    spec = antenna.spec.overridden_by(entry).model_copy(update={"calibration": certificate})
     document = _pointing_at_entry(antenna.document, antenna.spec.calibrations.index(entry))
     return replace(antenna, spec=spec, document=document)
 
@@ -76,7 +76,7 @@ def _entry_for(antenna: Antenna, campaign: Campaign) -> DatedCalibrationSpec:
     return [entry for entry in entries if entry.date <= date][-1]
 
 
-def _pointing_at_entry(document: Document, index: int) -> Document:
+def _pointing_at_entry(document: YamlDocument, index: int) -> YamlDocument:
     """Make messages about ``factors``, ``pair`` or ``calibration`` give the entry's line."""
     entry = ("calibrations", index)
     lines = {at[2:]: line for at, line in document.lines.items() if at[:2] == entry and at[2:]}

@@ -15,7 +15,7 @@ from anechoic.lab.antenna import Antenna
 from anechoic.lab.campaign_spec import BandSpec, CampaignSpec, LabSpec, SetupSpec
 from anechoic.lab.chamber import Chamber
 from anechoic.lab.spec import suggestion
-from anechoic.lab.yaml_file import Document, Location
+from anechoic.lab.yaml_file import Location, YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.scene import Link
 
@@ -50,7 +50,7 @@ class Campaign:
     name: str
     spec: CampaignSpec
     lab: LabSpec
-    document: Document
+    document: YamlDocument
     chamber: Chamber
     setups: tuple[Setup, ...]
     file_names: dict[Path, str]
@@ -159,7 +159,7 @@ def _segments(
             (setup, location),
             (setup.bands.get(name), (*location, "bands", name)),
         ]
-        keys = BandSpec().under(*(spec for spec, _ in levels))
+        keys = BandSpec().overridden_by(*(spec for spec, _ in levels))
         pair = []
         for key in ("tx_antenna", "rx_antenna"):
             given = [at for spec, at in levels if spec and key in spec.model_fields_set]

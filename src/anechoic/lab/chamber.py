@@ -11,10 +11,10 @@ from pydantic import Field
 from anechoic.errors import Problem, refuse
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec
-from anechoic.lab.lining import Coverage, TableReader, describe_lining
+from anechoic.lab.lining import TableRange, TableReader, describe_lining
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.values import Coordinate, Height, Length, numbers, word
-from anechoic.lab.yaml_file import Document
+from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.lining_description import RoomDescription
 from anechoic.physics.scene import SURFACES
@@ -74,7 +74,7 @@ class Chamber:
     spec: ChamberSpec | None
     description: RoomDescription
     files: tuple[Path, ...] = ()
-    coverage: tuple[Coverage, ...] = ()
+    coverage: tuple[TableRange, ...] = ()
     notices: tuple[Notice, ...] = ()
 
     def coarse_lining(self, highest_mhz: float) -> list[Notice]:
@@ -97,7 +97,7 @@ class Chamber:
 OPEN_SITE = Chamber("open-site", None, RoomDescription())
 
 
-def build_chamber(name: str, spec: ChamberSpec, document: Document) -> Chamber:
+def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamber:
     """Give each surface its lining, and check that the linings leave a room."""
     ground_plane = spec.type == "semi-anechoic"
     linings = {surface: getattr(spec.surfaces, surface) or spec.absorber for surface in SURFACES}

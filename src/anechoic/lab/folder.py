@@ -20,7 +20,7 @@ from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
 from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
 from anechoic.lab.names import campaign_folders, entries, yaml_files, yaml_named
 from anechoic.lab.spec import SpecT, files_in, nearest, suggestion, validate
-from anechoic.lab.yaml_file import Document, Location, read_yaml
+from anechoic.lab.yaml_file import Location, YamlDocument, read_yaml
 from anechoic.notices import Notice
 
 T = TypeVar("T")
@@ -101,12 +101,12 @@ class Lab:
 
         Without ``needs_factors``, as for a prediction, no calibration is chosen for its antennas.
         """
-        campaign, problems = self.sound_part(path, needs_factors=needs_factors)
+        campaign, problems = self.campaign_and_problems(path, needs_factors=needs_factors)
         if problems:
             raise InputError(*problems)
         return campaign
 
-    def sound_part(
+    def campaign_and_problems(
         self, path: Path, alone: bool = False, needs_factors: bool = True
     ) -> tuple[Campaign, list[Problem]]:
         """The campaign as far as it loads, so that its traces are checked too, and its faults."""
@@ -118,7 +118,7 @@ class Lab:
         settings = self.settings
         own, document = self._read(CampaignSpec, path)
         spec = CampaignSpec.model_construct(chamber=own.chamber, setups=own.setups)
-        spec = spec.under(settings.defaults, own)
+        spec = spec.overridden_by(settings.defaults, own)
 
         def find(kind: str, name: str, location: Location) -> Path:
             known = self.names(kind)
@@ -167,19 +167,21 @@ class Lab:
             what = f"There is no reference campaign '{name}'"
             place = ("validation", "reference")
             raise InputError(campaign.problem(place, what, suggestion(name, known)))
-        reference, problems = self.sound_part(known[name], alone=True, needs_factors=needs_factors)
+        reference, problems = self.campaign_and_problems(
+            known[name], alone=True, needs_factors=needs_factors
+        )
         if problems:
             raise InputError(*problems)
         return reference
 
-    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, YamlDocument]:
         document = self._document(path)
         self._yaml_notices[path] = document.notices
         is_campaign = schema is CampaignSpec
         with todos.reported(document, self.names) if is_campaign else nullcontext():
             return validate(schema, document, partial(self.locate, path.parent)), document
 
-    def _document(self, path: Path) -> Document:
+    def _document(self, path: Path) -> YamlDocument:
         return read_yaml(path)
 
     def _once(self, path: Path, load: Callable[[], T]) -> T:

@@ -23,13 +23,13 @@ from anechoic.physics.materials import (
     conduction_loss,
     mean,
 )
-from anechoic.readers import Column, Table, Wanted
+from anechoic.readers import Column, FrequencyTable, Wanted
 
 PERIODS_PER_DEPTH = 3  # the usual proportion of foam pyramids
 
 
 @dataclass(frozen=True)
-class Coverage:
+class TableRange:
     """The frequencies that a table covers. Outside a ``strict`` one nothing is computed."""
 
     file: str
@@ -42,10 +42,10 @@ class Coverage:
 class TableReader:
     """Reads tables, and keeps what they cover and what was assumed about them."""
 
-    coverage: list[Coverage] = field(default_factory=list)
+    coverage: list[TableRange] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
-    def table(self, source: Source, repeats: bool = False) -> Table:
+    def table(self, source: Source, repeats: bool = False) -> FrequencyTable:
         table = source.table(repeats)
         self._note(source, table.frequency_hz, table.notices, strict=True)
         return table
@@ -62,7 +62,7 @@ class TableReader:
     ) -> None:
         if hz.min() <= 0:
             raise refuse(source.file, "", "The table has a row at 0 Hz", "Remove that row")
-        self.coverage.append(Coverage(str(source.file), hz.min() / 1e6, hz.max() / 1e6, strict))
+        self.coverage.append(TableRange(str(source.file), hz.min() / 1e6, hz.max() / 1e6, strict))
         self.notices += notices
 
 
@@ -102,7 +102,7 @@ def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Materia
     if spec.real is not None:
         return Constant(spec.real, spec.loss)
     assert spec.file
-    table = reader.table(Source.model_construct(file=spec.file).under(spec))
+    table = reader.table(Source.model_construct(file=spec.file).overridden_by(spec))
     frequency_mhz = table.frequency_hz / 1e6
     other = r"permeab|\bmu|[µμ]" if quantity == "permittivity" else r"permitt|eps|ε|conduct|sigma|σ"
     columns = [c for c in table.columns if not re.search(other, c.name, re.IGNORECASE)]
@@ -143,7 +143,7 @@ def _kind(column: Column) -> str | None:
     return next((kind for kind, text in patterns.items() if re.search(text, heading)), None)
 
 
-def filled(table: Table, column: Column) -> np.ndarray:
+def filled(table: FrequencyTable, column: Column) -> np.ndarray:
     """A column that must have a value in every row."""
     if (blank := ~np.isfinite(column.values)).any():
         place = f"'{column.name}' at {table.frequency_hz[blank][0] / 1e6:g} MHz"
@@ -151,7 +151,9 @@ def filled(table: Table, column: Column) -> np.ndarray:
     return column.values
 
 
-def by_angle(table: Table, names: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def by_angle(
+    table: FrequencyTable, names: tuple[str, ...]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A table with a row for each frequency and angle, as (name, frequency, angle) values."""
     columns = {re.sub(r"\W+", "_", c.name.lower()).strip("_"): c for c in table.columns}
     chosen = []

@@ -196,7 +196,7 @@ class Measurement(FileOptions):
             raise ValueError("'direct' is one trace. Choose it with 'column', not 'columns'")
         return self
 
-    def under(self, *others: Spec | None) -> Self:
+    def overridden_by(self, *others: Spec | None) -> Self:
         """Also: ``file`` and ``site`` replace each other, and file options find their traces.
 
         ``column``, ``sheet`` and ``frequency_unit`` reach ``direct`` only from its own level or
@@ -204,7 +204,7 @@ class Measurement(FileOptions):
         """
         merged = self
         for other in others:
-            merged = super(Measurement, merged).under(other)
+            merged = super(Measurement, merged).overridden_by(other)
             if not isinstance(other, Measurement):
                 continue
             changes: dict[str, Any] = {}
@@ -213,9 +213,11 @@ class Measurement(FileOptions):
             else:
                 for key in ("file", "site"):
                     if traces := getattr(merged, key):
-                        changes[key] = tuple(trace.under(_options(other)) for trace in traces)
+                        changes[key] = tuple(
+                            trace.overridden_by(_options(other)) for trace in traces
+                        )
             if other.direct:
-                changes["direct"] = other.direct.under(_options(merged), other.direct)
+                changes["direct"] = other.direct.overridden_by(_options(merged), other.direct)
             merged = merged.model_copy(update=changes)
         return merged
 
@@ -226,7 +228,9 @@ class Measurement(FileOptions):
     @property
     def traces(self) -> tuple[TraceSpec, ...]:
         """The entries of ``file`` or ``site``, with the options that stand beside them."""
-        return tuple(trace.under(_options(self), trace) for trace in self.file or self.site or ())
+        return tuple(
+            trace.overridden_by(_options(self), trace) for trace in self.file or self.site or ()
+        )
 
 
 def _options(keys: FileOptions) -> FileOptions:

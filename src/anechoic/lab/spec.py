@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from anechoic.errors import InputError, Problem
-from anechoic.lab.yaml_file import Document, Location
+from anechoic.lab.yaml_file import Location, YamlDocument
 
 FORMAT_VERSION = 1
 
@@ -46,7 +46,7 @@ class Spec(BaseModel):
             return {k: v for k, v in value.items() if v is not None or k not in cls.model_fields}
         return value
 
-    def under(self, *others: Spec | None) -> Self:
+    def overridden_by(self, *others: Spec | None) -> Self:
         """A copy in which each of ``others`` in turn overrides the keys that it gives."""
         merged = self
         for other in filter(None, others):
@@ -54,7 +54,7 @@ class Spec(BaseModel):
             changes = {key: getattr(other, key) for key in given}
             for key, value in changes.items():
                 if isinstance(value, Section) and getattr(merged, key) is not None:
-                    changes[key] = getattr(merged, key).under(value)
+                    changes[key] = getattr(merged, key).overridden_by(value)
             merged = merged.model_copy(update=changes)
         return merged
 
@@ -82,7 +82,7 @@ class FileSpec(Spec):
 SpecT = TypeVar("SpecT", bound=Spec)
 
 
-def validate(schema: type[SpecT], document: Document, locate: Locate) -> SpecT:
+def validate(schema: type[SpecT], document: YamlDocument, locate: Locate) -> SpecT:
     """Check a document against its schema, and report every problem in it."""
     try:
         context = {"locate": locate, "folder": document.path.parent}
@@ -132,7 +132,7 @@ def _keys_at(schema: type[Spec], location: Location) -> Iterable[str]:
     return schema.model_fields
 
 
-def _problems(schema: type[Spec], document: Document, errors: list[Any]) -> Iterator[Problem]:
+def _problems(schema: type[Spec], document: YamlDocument, errors: list[Any]) -> Iterator[Problem]:
     meant = {
         (*e["loc"][:-1], nearest(str(e["loc"][-1]), _keys_at(schema, e["loc"][:-1])))
         for e in errors

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 from anechoic.errors import InputError, Problem
-from anechoic.lab.yaml_file import Document, Location
+from anechoic.lab.yaml_file import Location, YamlDocument
 
 KnownNames = Callable[[str], Collection[str]]  # from "chambers" or "antennas" to the lab's own
 
@@ -25,7 +25,7 @@ WANTED = {
 
 
 @contextmanager
-def reported(document: Document, known: KnownNames) -> Iterator[None]:
+def reported(document: YamlDocument, known: KnownNames) -> Iterator[None]:
     """Raise a problem for each TODO, together with the block's problems at other places."""
     todos = list(_problems(document, known))
     try:
@@ -38,7 +38,7 @@ def reported(document: Document, known: KnownNames) -> Iterator[None]:
         raise InputError(*todos)
 
 
-def _problems(document: Document, known: KnownNames) -> Iterator[Problem]:
+def _problems(document: YamlDocument, known: KnownNames) -> Iterator[Problem]:
     """In a finished campaign, free text such as ``notes`` and the lab's names may be 'TODO'."""
     is_draft = isinstance(document.data, dict) and str(document.data.get("draft")).lower() == "true"
     for location, text in _texts(document.data):

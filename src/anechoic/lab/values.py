@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from anechoic.lab.spec import Spec
-from anechoic.readers import Table, Trace, Wanted, read_table, read_trace
+from anechoic.readers import FrequencyTable, Trace, Wanted, read_table, read_trace
 
 
 def metres(limit: float) -> AfterValidator:
@@ -65,13 +65,13 @@ def _date(value: Any) -> Any:
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|,", "", text)
     forms = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y"]
     forms += ["%B %d %Y", "%b %d %Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y"]
-    readings = set()
+    dates = set()
     for form in forms + ["%Y%m%d"] * (len(text) == 8):
         with suppress(ValueError):
-            readings.add(dt.datetime.strptime(text, form).date())
-    if len(readings) == 1:
-        return readings.pop()
-    doubt = f"could be {' or '.join(map(str, sorted(readings)))}" if readings else "is not a date"
+            dates.add(dt.datetime.strptime(text, form).date())
+    if len(dates) == 1:
+        return dates.pop()
+    doubt = f"could be {' or '.join(map(str, sorted(dates)))}" if dates else "is not a date"
     raise ValueError(f"'{value}' {doubt}. Write it as year-month-day, such as 2026-03-02")
 
 
@@ -146,7 +146,7 @@ class Source(FileOptions):
             repeated=self.repeated,
         )
 
-    def table(self, repeats: bool = False) -> Table:
+    def table(self, repeats: bool = False) -> FrequencyTable:
         return read_table(
             self.file,
             sheet=self.sheet,
@@ -175,7 +175,7 @@ class Curve(FileOptions):
     @property
     def source(self) -> Source | None:
         """The file, if this is one."""
-        return Source.model_construct(file=self.file).under(self) if self.file else None
+        return Source.model_construct(file=self.file).overridden_by(self) if self.file else None
 
 
 class Calibration(Spec):

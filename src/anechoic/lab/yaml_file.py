@@ -28,7 +28,7 @@ _NULLS = {"", "~", "null", "Null", "NULL"}
 
 
 @dataclass(frozen=True)
-class Document:
+class YamlDocument:
     path: Path
     data: Any
     lines: dict[Location, int]
@@ -46,7 +46,7 @@ class Document:
         return f"line {self.lines[found]}, {keys.removeprefix('.')}"
 
 
-def read_yaml(path: Path) -> Document:
+def read_yaml(path: Path) -> YamlDocument:
     """Read one YAML document, within the limits above."""
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         what = f"The file is larger than {MAX_BYTES // 10**6} MB, the limit for YAML"
@@ -54,7 +54,7 @@ def read_yaml(path: Path) -> Document:
     text, notices = read_yaml_text(path) if not path.is_file() or path.stat().st_size else ("", ())
     builder = _Builder(path, yaml.parse(text.replace("\xa0", " "), Loader=_LOADER))
     try:
-        return Document(path, builder.document(), builder.lines, notices)
+        return YamlDocument(path, builder.document(), builder.lines, notices)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         lines = text.splitlines()[mark.line : mark.line + 1] if mark else []

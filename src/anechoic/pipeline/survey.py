@@ -61,7 +61,7 @@ def read_one(lab: Lab, folder: Path) -> tuple[Description, Measured | None]:
     """One campaign, as far as it can be read. It has no sweeps if it is a plan or is unreadable."""
     found, measured = Description(folder.name), None
     with _collected_in(found.problems):
-        found.campaign, faults = lab.sound_part(folder)
+        found.campaign, faults = lab.campaign_and_problems(folder)
         found.problems += faults
         with _collected_in(found.problems):
             read_tables(found.campaign)

@@ -6,15 +6,16 @@ rows of cells, in which ``finder`` looks for tables. All of them give ``blocks``
 """
 
 from anechoic.readers.api import mast_heights, read_table, read_trace, table_sheets
-from anechoic.readers.meaning import Wanted
-from anechoic.readers.model import Column, Table, Trace
 from anechoic.readers.ordering import Repeated
+from anechoic.readers.quantities import Wanted
+from anechoic.readers.raw_table import Column
+from anechoic.readers.results import FrequencyTable, Trace
 from anechoic.readers.text import read_text
 
 __all__ = [
     "Column",
+    "FrequencyTable",
     "Repeated",
-    "Table",
     "Trace",
     "Wanted",
     "mast_heights",

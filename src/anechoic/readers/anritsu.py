@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from anechoic.readers.blocks import Block
-from anechoic.readers.stated import unknown_unit
+from anechoic.readers.header_labels import unknown_unit
+from anechoic.readers.raw_table import RawTable
 
 # The meaning of 0 is from a third party's notes on the format. No other code is known.
 _UNIT_CODES = {0: "dBm"}
@@ -21,23 +21,23 @@ def without_point_numbers(text: str) -> str:
     return re.sub(r"(?m)^P_\d+[=,]", "", text)
 
 
-def apply_setups(blocks: list[Block], text: str) -> None:
+def apply_setups(tables: list[RawTable], text: str) -> None:
     """Gives each trace the unit and the number of points that its own settings state."""
     setups = {match[1]: match.span(2) for match in _SETUP.finditer(text)}
 
-    def setting(key: str, block: Block) -> tuple[int, int] | None:
+    def setting(key: str, table: RawTable) -> tuple[int, int] | None:
         """A whole number from the trace's settings, and its line."""
         pattern = re.compile(rf"(?m)^{key}[=,]([0-9]{{1,9}})(?:[.,]0*)?[ \t,]*$")
-        match = pattern.search(text, *setups.get(block.title, (0, len(text))))
+        match = pattern.search(text, *setups.get(table.title, (0, len(text))))
         return (int(match[1]), text.count("\n", 0, match.start()) + 1) if match else None
 
-    for block in blocks:
-        if block.title in setups and (points := setting("UI_DATA_POINTS", block)):
-            block.check_count(*points)
-        if not (units := setting("UNITS", block)):
+    for table in tables:
+        if table.title in setups and (points := setting("UI_DATA_POINTS", table)):
+            table.check_count(*points)
+        if not (units := setting("UNITS", table)):
             continue
         code, line = units
-        for series in block.series:
-            series.unit = series.unit or _UNIT_CODES.get(code)
-            if not series.unit:
-                series.notices.append(unknown_unit(f"UNITS={code}", block.origin, line))
+        for column in table.columns:
+            column.unit = column.unit or _UNIT_CODES.get(code)
+            if not column.unit:
+                column.notices.append(unknown_unit(f"UNITS={code}", table.origin, line))

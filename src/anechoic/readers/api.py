@@ -10,15 +10,15 @@ import numpy as np
 from anechoic.errors import InputError, refuse
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Block, Document, Floats, Series, settle
 from anechoic.readers.choice import choose
-from anechoic.readers.formats import read_document
+from anechoic.readers.formats import parse_file
 from anechoic.readers.frequencies import in_hertz
 from anechoic.readers.mast import is_mast_title
-from anechoic.readers.meaning import Wanted
-from anechoic.readers.model import Column, Table, Trace
 from anechoic.readers.ordering import Repeated, ascending
-from anechoic.readers.ranking import Option, real_values
+from anechoic.readers.quantities import Wanted
+from anechoic.readers.ranking import Candidate, without_placeholders
+from anechoic.readers.raw_table import Column, Floats, ParsedFile, RawTable, key_or_flag
+from anechoic.readers.results import FrequencyTable, Trace
 from anechoic.readers.retakes import joined, parts_of_traces
 from anechoic.readers.units import LINEAR, is_decibel
 
@@ -47,49 +47,49 @@ def read_trace(
         raise refuse(path, "", what, f"Give one of {', '.join(get_args(Wanted))}")
     if repeated not in (None, *get_args(Repeated)):
         raise refuse(path, "", f"{repeated!r} names no value of a repeat", "Give first or last")
-    document = read_document(path, sheet, repeats=False)
+    parsed = parse_file(path, sheet, repeats=False)
     notices: list[Notice] = []
-    option = choose(document.blocks, column, wanted, notices)
-    block, series = option.block, option.series
-    if fault := block.fault or series.fault:
+    candidate = choose(parsed.tables, column, wanted, notices)
+    table, raw_column = candidate.table, candidate.column
+    if fault := table.fault or raw_column.fault:
         raise InputError(fault)
-    notices += block.notices + series.notices
+    notices += table.notices + raw_column.notices
     notices += [
         kinds.DAMAGE_ELSEWHERE.of(other.fault)
-        for other in document.blocks
-        if other.fault and other.origin == block.origin
+        for other in parsed.tables
+        if other.fault and other.origin == table.origin
     ]
-    hertz = in_hertz(block, frequency_unit, notices)
-    values, unit = _in_decibels(option, notices)
-    lines, present = block.lines, np.isfinite(values)
+    hertz = in_hertz(table, frequency_unit, notices)
+    values, unit = _in_decibels(candidate, notices)
+    lines, present = table.lines, np.isfinite(values)
     if not present.any():
-        what = f"{option.label!r} is blank: it holds no values, or only placeholders"
-        remedy = f"Fill it in, or choose another with {settle('column')}"
-        if block.origin.sheet is not None:
+        what = f"{candidate.label!r} is blank: it holds no values, or only placeholders"
+        remedy = f"Fill it in, or choose another with {key_or_flag('column')}"
+        if table.origin.sheet is not None:
             remedy += (
                 ". If its cells are formulas, save it from a spreadsheet to store their values"
             )
-        raise block.origin.error(what, remedy)
+        raise table.origin.error(what, remedy)
     if not present.all():
         first, count = int(present.argmin()), int((~present).sum())
         what = (
-            f"{option.label!r} is blank or holds a placeholder at {hertz[first] / 1e6:.9g} MHz"
+            f"{candidate.label!r} is blank or holds a placeholder at {hertz[first] / 1e6:.9g} MHz"
             + (f" and {count - 1} more frequencies, which were" if count > 1 else ", which was")
         )
-        problem = block.origin.problem(f"{what} left out", "", int(lines[first]))
+        problem = table.origin.problem(f"{what} left out", "", int(lines[first]))
         blank_mhz = hertz[~present] / 1e6
         span_mhz = float(blank_mhz.min()), float(blank_mhz.max())
         notices.append(kinds.VALUES_BLANK.of(problem, span_mhz))
         hertz, values, lines = hertz[present], values[present], lines[present]
-    rows = ascending(block, hertz, values, lines, repeated, notices)
+    rows = ascending(table, hertz, values, lines, repeated, notices)
     return Trace(
         rows.hertz,
         rows.values,
         unit,
-        option.label,
-        _description(document, block),
+        candidate.label,
+        _description(parsed, table),
         tuple(dict.fromkeys(notices)),
-        dict(block.metadata),
+        dict(table.metadata),
         rows.further_hertz,
         rows.further_values,
     )
@@ -103,104 +103,110 @@ def read_table(
     sheet: str | int | None = None,
     repeats: bool = False,
     repeated: Repeated | None = None,
-) -> Table:
+) -> FrequencyTable:
     """Every numeric column of a file's table, unconverted.
 
     Frequencies ascend and are unique, unless ``repeats`` keeps the rows as they are.
     """
-    document = read_document(path, sheet, repeats)
-    sheets = list(dict.fromkeys(block.origin.sheet for block in document.blocks))
+    parsed = parse_file(path, sheet, repeats)
+    sheets = list(dict.fromkeys(table.origin.sheet for table in parsed.tables))
     if len(sheets) > 1:
         what = f"Several sheets hold a table: {', '.join(map(repr, sheets))}"
-        raise refuse(path, "", what, f"Name one with {settle('sheet')}")
+        raise refuse(path, "", what, f"Name one with {key_or_flag('sheet')}")
     notices: list[Notice] = []
-    blocks = _one_table(document.blocks, notices)
-    block = blocks[0]
-    series = [one for other in blocks for one in other.series]
-    for other in blocks[1:]:
-        if not _same_frequencies(block, other):
+    tables = _one_table(parsed.tables, notices)
+    table = tables[0]
+    raw_columns = [one for other in tables for one in other.columns]
+    for other in tables[1:]:
+        if not _same_frequencies(table, other):
             what = "A second table, with other frequencies, starts here"
             raise other.origin.error(
                 what, "Keep each table in its own file or sheet", int(other.lines[0])
             )
-    parts: list[Block | Series] = [*blocks, *series]
+    parts: list[RawTable | Column] = [*tables, *raw_columns]
     faults = [part.fault for part in parts if part.fault]
     if faults:
         raise InputError(*faults)
     notices += [notice for part in parts for notice in part.notices]
-    hertz = in_hertz(block, frequency_unit, notices)
-    values = np.column_stack([one.values for one in series])
+    hertz = in_hertz(table, frequency_unit, notices)
+    values = np.column_stack([one.values for one in raw_columns])
     values[~(np.abs(values) < 9e30)] = np.nan
-    for k, one in enumerate(series):
+    for k, one in enumerate(raw_columns):
         if is_decibel(one.unit):
-            values[:, k] = real_values(one)
+            values[:, k] = without_placeholders(one)
     if not repeats:
-        hertz, values, *_ = ascending(block, hertz, values, block.lines, repeated, notices)
+        hertz, values, *_ = ascending(table, hertz, values, table.lines, repeated, notices)
     names = [
-        " ".join(filter(None, (other.title if len(blocks) > 1 else "", one.name)))
+        " ".join(filter(None, (other.title if len(tables) > 1 else "", one.name)))
         or f"column {one.number}"
-        for other in blocks
-        for one in other.series
+        for other in tables
+        for one in other.columns
     ]
     columns = tuple(
         Column(name, one.unit, values[:, k].copy(), one.number)
-        for k, (name, one) in enumerate(zip(names, series, strict=True))
+        for k, (name, one) in enumerate(zip(names, raw_columns, strict=True))
     )
-    return Table(
-        hertz, columns, _description(document, block), tuple(dict.fromkeys(notices)), str(path)
+    return FrequencyTable(
+        hertz, columns, _description(parsed, table), tuple(dict.fromkeys(notices)), str(path)
     )
 
 
 def table_sheets(path: str | os.PathLike[str]) -> list[str]:
     """The visible sheets that hold a table; none for a text file."""
-    sheets = (block.origin.sheet for block in read_document(path, None, repeats=False).blocks)
+    sheets = (table.origin.sheet for table in parse_file(path, None, repeats=False).tables)
     return list(dict.fromkeys(filter(None, sheets)))
 
 
 def mast_heights(path: str | os.PathLike[str], sheet: str | int | None = None) -> list[str]:
     """What ``column`` takes for each height of a mast's log; nothing for any other file."""
-    blocks = read_document(path, sheet, repeats=False).blocks
-    titles = [parts[0].title for parts in parts_of_traces(blocks)]
+    tables = parse_file(path, sheet, repeats=False).tables
+    titles = [parts[0].title for parts in parts_of_traces(tables)]
     return titles if all(map(is_mast_title, titles)) and len(set(titles)) == len(titles) else []
 
 
-def _same_frequencies(one: Block, other: Block) -> bool:
+def _same_frequencies(one: RawTable, other: RawTable) -> bool:
     same_unit = one.frequency_unit == other.frequency_unit
     return same_unit and np.array_equal(one.frequency, other.frequency)
 
 
-def _one_table(blocks: list[Block], notices: list[Notice]) -> list[Block]:
+def _one_table(tables: list[RawTable], notices: list[Notice]) -> list[RawTable]:
     """The blocks with their retakes joined, and without a line or two that fit no table."""
-    if all(_same_frequencies(blocks[0], block) for block in blocks):
-        return blocks
-    blocks = [joined(parts) for parts in parts_of_traces(blocks)]
-    strays = [block for block in blocks if len(block.frequency) <= 2]
-    if len(strays) == len(blocks):
-        return blocks
-    for block in strays:
+    if all(_same_frequencies(tables[0], table) for table in tables):
+        return tables
+    tables = [joined(parts) for parts in parts_of_traces(tables)]
+    strays = [table for table in tables if len(table.frequency) <= 2]
+    if len(strays) == len(tables):
+        return tables
+    for table in strays:
         what = "These numbers stand apart from the table and were passed over"
-        problem = block.origin.problem(what, "Move them into it", int(block.lines[0]))
+        problem = table.origin.problem(what, "Move them into it", int(table.lines[0]))
         notices.append(kinds.ROW_PASSED_OVER.of(problem))
-    return [block for block in blocks if block not in strays]
+    return [table for table in tables if table not in strays]
 
 
-def _description(document: Document, block: Block) -> str:
-    sheet = block.origin.sheet
-    return document.description + ("" if sheet is None else f", sheet {sheet!r}")
+def _description(parsed: ParsedFile, table: RawTable) -> str:
+    sheet = table.origin.sheet
+    return parsed.description + ("" if sheet is None else f", sheet {sheet!r}")
 
 
-def _in_decibels(option: Option, notices: list[Notice]) -> tuple[Floats, str | None]:
-    origin, unit, values = option.block.origin, option.series.unit, real_values(option.series)
+def _in_decibels(candidate: Candidate, notices: list[Notice]) -> tuple[Floats, str | None]:
+    origin, unit, values = (
+        candidate.table.origin,
+        candidate.column.unit,
+        without_placeholders(candidate.column),
+    )
     if unit in LINEAR:
         if (values < 0).any():
-            what = f"{option.label!r} is said to be linear ({unit}), yet it is negative here"
-            line = int(option.block.lines[values < 0][0])
+            what = f"{candidate.label!r} is said to be linear ({unit}), yet it is negative here"
+            line = int(candidate.table.lines[values < 0][0])
             raise origin.error(what, "Correct the unit in the file", line)
         decibels, per_decade, offset_db = LINEAR[unit]
-        what = f"{option.label!r} is linear ({unit}) and was converted to {decibels}"
+        what = f"{candidate.label!r} is linear ({unit}) and was converted to {decibels}"
         notices.append(kinds.CONVERTED_TO_DB.of(origin.problem(what)))
         return per_decade * np.log10(values) + offset_db, decibels
     if unit and not is_decibel(unit):
-        what = f"{option.label!r} is in {unit}, not in decibels, and is given as it stands"
-        notices.append(kinds.NOT_DECIBELS.of(origin.problem(what, f"Check {settle('column')}")))
+        what = f"{candidate.label!r} is in {unit}, not in decibels, and is given as it stands"
+        notices.append(
+            kinds.NOT_DECIBELS.of(origin.problem(what, f"Check {key_or_flag('column')}"))
+        )
     return values, unit

@@ -11,25 +11,25 @@ import numpy as np
 from anechoic.errors import Problem
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Block, Floats, Origin, quoted
-from anechoic.readers.cells import Row, is_blank, is_spoilt_number
+from anechoic.readers.cells import Row, is_blank, is_malformed_number
 from anechoic.readers.columns import decimal_marks, line_numbers, read_column
-from anechoic.readers.facts import Facts
-from anechoic.readers.header import Headings, units_in_prose
-from anechoic.readers.stated import (
+from anechoic.readers.header_fields import HeaderFields
+from anechoic.readers.header_labels import (
+    assign_unit,
     listed_modes,
     listed_names,
     listed_units,
     name_parameters,
-    settle_unit,
 )
-from anechoic.readers.sweeps import check_stated_sweep, names_other_axis, runs_along
+from anechoic.readers.headings import Headings, units_in_prose
+from anechoic.readers.raw_table import Floats, Origin, RawTable, quoted
+from anechoic.readers.sweep_axis import check_stated_sweep, names_other_axis, runs_along
 from anechoic.readers.units import (
     HERTZ,
     SECONDS,
     frequency_unit_in,
     names_frequency,
-    spelled,
+    parse_unit,
     value_unit_in,
 )
 
@@ -37,14 +37,14 @@ _HEAD_IT = "Head the column of frequencies, for example 'Frequency (MHz)'"
 
 
 @dataclass(eq=False)
-class Stretch:
+class TableRows:
     """The rows of one table. ``keys`` are its columns of frequencies."""
 
     rows: list[Row]
     keys: list[int]
     headings: Headings
     above: list[Row]
-    facts: Facts
+    fields: HeaderFields
     title: str
     fault: Problem | None = None
     notices: list[Notice] = field(default_factory=list)
@@ -89,15 +89,15 @@ class Stretch:
         first, last, new = ends
         return first != last and (new - first) * (last - first) <= 0
 
-    def carries_on(self, row: Row) -> bool:
+    def keeps_direction(self, row: Row) -> bool:
         ends = self._ends(row)
         return not ends or (ends[2] - ends[1]) * (ends[1] - ends[0]) >= 0
 
 
-def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
+def assemble(table_rows: TableRows, origin: Origin, separator: str) -> list[RawTable]:
     """One block, or several where tables stand side by side or a label divides the rows."""
-    rows = stretch.rows
-    stretch.fault = stretch.fault or _ragged(stretch, origin, separator)
+    rows = table_rows.rows
+    table_rows.fault = table_rows.fault or _uneven_row(table_rows, origin, separator)
     filled = Counter(k for row in rows for k in row.numbers)
     worded = Counter(
         k
@@ -106,12 +106,14 @@ def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
         if k not in row.numbers and not is_blank(cell)
     )
     # A headed column stays even if it is empty, lest its neighbour be read in its place.
-    headed = {k for k in stretch.headings.names if not worded[k] and k < len(rows[0].cells)}
-    measured = {k for k in {*filled, *worded} if filled[k] >= worded[k] or _is_measured(stretch, k)}
+    headed = {k for k in table_rows.headings.names if not worded[k] and k < len(rows[0].cells)}
+    measured = {
+        k for k in {*filled, *worded} if filled[k] >= worded[k] or _is_measured(table_rows, k)
+    }
     numeric = sorted(headed | measured)
-    keys = [key for key in stretch.keys if key in filled]
+    keys = [key for key in table_rows.keys if key in filled]
     marks = decimal_marks(rows)
-    blocks = []
+    tables = []
     for key, following in zip(keys, [*keys[1:], None], strict=True):
         own = [
             k
@@ -121,87 +123,87 @@ def assemble(stretch: Stretch, origin: Origin, separator: str) -> list[Block]:
             and (following is None or k < following)
         ]
         if own:
-            blocks.append(_block(stretch, key, own, marks, origin))
-    name_parameters(blocks, stretch.facts)
-    blocks = _unfolded([block for block in blocks if len(block.frequency)])
-    count, line = stretch.facts.count, stretch.facts.lines.get("count", 0)
-    for block in blocks:
-        if count is not None and not block.fault:
-            block.check_count(count, line)
-        check_stated_sweep(block, stretch.above, stretch.facts)
-    if len(blocks) == 1 and len(blocks[0].frequency) == stretch.length:
-        return _by_label(blocks[0], rows, [k for k in worded if k not in numeric])
-    return blocks
+            tables.append(_table(table_rows, key, own, marks, origin))
+    name_parameters(tables, table_rows.fields)
+    tables = _with_halves_joined([table for table in tables if len(table.frequency)])
+    count, line = table_rows.fields.count, table_rows.fields.lines.get("count", 0)
+    for table in tables:
+        if count is not None and not table.fault:
+            table.check_count(count, line)
+        check_stated_sweep(table, table_rows.above, table_rows.fields)
+    if len(tables) == 1 and len(tables[0].frequency) == table_rows.length:
+        return _by_label(tables[0], rows, [k for k in worded if k not in numeric])
+    return tables
 
 
-def _is_measured(stretch: Stretch, column: int) -> bool:
+def _is_measured(table_rows: TableRows, column: int) -> bool:
     """Whether a column that holds mostly text was meant to hold numbers."""
-    cells = [row.cell(column) for row in stretch.rows[:10]]
-    if any(map(spelled, cells)):
+    cells = [row.cell(column) for row in table_rows.rows[:10]]
+    if any(map(parse_unit, cells)):
         return False
-    headed = value_unit_in(stretch.headings.names.get(column, "")) is not None
-    return headed or all(map(is_spoilt_number, cells))
+    headed = value_unit_in(table_rows.headings.names.get(column, "")) is not None
+    return headed or all(map(is_malformed_number, cells))
 
 
-def _block(
-    stretch: Stretch, key: int, columns: list[int], marks: set[str], origin: Origin
-) -> Block:
-    rows, facts = stretch.rows, stretch.facts
-    names = stretch.headings.names or listed_names(facts, key, columns)
-    listed = facts.values.get("y unit", [])
-    units, modes = listed_units(facts, key, columns), listed_modes(facts, columns)
-    prose = units_in_prose(stretch.above)
-    if len(columns) > 1 or names.get(columns[0]):
+def _table(
+    table_rows: TableRows, key: int, indices: list[int], marks: set[str], origin: Origin
+) -> RawTable:
+    rows, fields = table_rows.rows, table_rows.fields
+    names = table_rows.headings.names or listed_names(fields, key, indices)
+    listed = fields.values.get("y unit", [])
+    units, modes = listed_units(fields, key, indices), listed_modes(fields, indices)
+    prose = units_in_prose(table_rows.above)
+    if len(indices) > 1 or names.get(indices[0]):
         prose = prose[0], None
     stated = (
         frequency_unit_in(names.get(key, ""))
-        or spelled(units.get(key) or facts.first("x unit"))
+        or parse_unit(units.get(key) or fields.first("x unit"))
         or prose[0]
-        or (spelled(listed[0]) if listed and spelled(listed[0]) in HERTZ else None)
+        or (parse_unit(listed[0]) if listed and parse_unit(listed[0]) in HERTZ else None)
     )
     axis = read_column(rows, key, origin, marks, frequency=True, heading_unit=stated)
-    series = []
-    for k in columns:
+    columns = []
+    for k in indices:
         one = read_column(rows, k, origin, marks)
         one.name, one.mode = names.get(k, ""), modes.get(k, "")
-        settle_unit(one, units.get(k), prose[1], facts, origin)
-        series.append(one)
-    block = Block(
+        assign_unit(one, units.get(k), prose[1], fields, origin)
+        columns.append(one)
+    table = RawTable(
         origin,
         axis.values,
         axis.unit or stated,
         line_numbers(rows),
-        series,
-        stretch.title,
-        facts.metadata,
-        facts.span_hz,
+        columns,
+        table_rows.title,
+        fields.metadata,
+        fields.span_hz,
         unit_in_cells=axis.unit == "Hz"
         and any(row.numbers.get(key, (0, 0, None))[2] not in ("Hz", None) for row in rows),
-        fault=stretch.fault or axis.fault,
-        notices=stretch.notices + axis.notices,
+        fault=table_rows.fault or axis.fault,
+        notices=table_rows.notices + axis.notices,
     )
-    if other := _other_axis(block, stated, names.get(key, ""), rows[0]):
-        block.fault = runs_along(other, origin, rows[0].line, key)
-    elif key not in stretch.headings.frequency_columns and not axis.unit:
-        block.headed = bool(stated)
-        _check_guess(block, key)
-    _drop_rows_without_frequency(block, key)
-    return block
+    if other := _other_axis(table, stated, names.get(key, ""), rows[0]):
+        table.fault = runs_along(other, origin, rows[0].line, key)
+    elif key not in table_rows.headings.frequency_columns and not axis.unit:
+        table.headed = bool(stated)
+        _check_guess(table, key)
+    _drop_rows_without_frequency(table, key)
+    return table
 
 
-def _other_axis(block: Block, stated: str | None, heading: str, first: Row) -> str:
+def _other_axis(table: RawTable, stated: str | None, heading: str, first: Row) -> str:
     """The heading or unit which shows that a table does not run along frequency, if one does."""
     if stated:
         return "" if stated in HERTZ else stated
     if names_other_axis(heading):
         return heading
-    if block.frequency_unit in HERTZ or names_frequency(heading):
+    if table.frequency_unit in HERTZ or names_frequency(heading):
         return ""
-    units = [number.unit or spelled(first.cell(k + 1)) for k, number in first.numbers.items()]
+    units = [number.unit or parse_unit(first.cell(k + 1)) for k, number in first.numbers.items()]
     if timed := [unit for unit in units if unit in SECONDS]:
         return timed[0]
-    following = block.series[0].name
-    return following if _counts_rows(block.frequency) and names_other_axis(following) else ""
+    following = table.columns[0].name
+    return following if _counts_rows(table.frequency) and names_other_axis(following) else ""
 
 
 def _counts_rows(values: Floats) -> bool:
@@ -212,52 +214,52 @@ def _in_order(values: Floats) -> bool:
     return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
-def _check_guess(block: Block, key: int) -> None:
+def _check_guess(table: RawTable, key: int) -> None:
     """The first numbers of a row were taken for its frequency. They may count rows instead."""
-    count, line = len(block.frequency), int(block.lines[0])
-    following = block.series[0]
+    count, line = len(table.frequency), int(table.lines[0])
+    following = table.columns[0]
     ends = following.values[[0, -1]]
-    if block.span_hz and len(block.series) == 1 and np.allclose(ends, block.span_hz):
+    if table.span_hz and len(table.columns) == 1 and np.allclose(ends, table.span_hz):
         # The header's sweep is in the second column: Tektronix puts the level first.
-        block.frequency, following.values = following.values, block.frequency
+        table.frequency, following.values = following.values, table.frequency
         following.number = key + 1
         return
     rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
     if not rising or following.values[0] <= 0:
         return
-    if _counts_rows(block.frequency) and len(block.series) > 1 and not following.unit:
-        block.frequency = block.series.pop(0).values
+    if _counts_rows(table.frequency) and len(table.columns) > 1 and not following.unit:
+        table.frequency = table.columns.pop(0).values
         what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
-        block.notices.append(
-            kinds.FREQUENCY_COLUMN_GUESSED.of(block.origin.problem(what, _HEAD_IT, line))
+        table.notices.append(
+            kinds.FREQUENCY_COLUMN_GUESSED.of(table.origin.problem(what, _HEAD_IT, line))
         )
-    elif not _in_order(block.frequency):
+    elif not _in_order(table.frequency):
         what = f"The frequencies could be in column {key + 1} or in column {following.number}"
-        block.fault = block.origin.problem(what, _HEAD_IT, line)
+        table.fault = table.origin.problem(what, _HEAD_IT, line)
 
 
-def _drop_rows_without_frequency(block: Block, key: int) -> None:
-    missing = np.isnan(block.frequency)
+def _drop_rows_without_frequency(table: RawTable, key: int) -> None:
+    missing = np.isnan(table.frequency)
     if not missing.any():
         return
-    valued = missing & np.any([~np.isnan(one.values) for one in block.series], axis=0)
-    if valued.any() and not block.fault:
-        line = int(block.lines[valued][0])
+    valued = missing & np.any([~np.isnan(one.values) for one in table.columns], axis=0)
+    if valued.any() and not table.fault:
+        line = int(table.lines[valued][0])
         remedy = "Correct the row or delete it"
-        block.fault = block.origin.problem("The frequency is missing", remedy, line, key)
-    block.frequency, block.lines = block.frequency[~missing], block.lines[~missing]
-    for one in block.series:
+        table.fault = table.origin.problem("The frequency is missing", remedy, line, key)
+    table.frequency, table.lines = table.frequency[~missing], table.lines[~missing]
+    for one in table.columns:
         one.values = one.values[~missing]
 
 
-def _ragged(stretch: Stretch, origin: Origin, separator: str) -> Problem | None:
+def _uneven_row(table_rows: TableRows, origin: Origin, separator: str) -> Problem | None:
     """Where commas or spaces separate, a stray or missing one shifts the values silently."""
     if separator not in (",", " "):
         return None
-    rows = stretch.rows
+    rows = table_rows.rows
     widths = [max(row.numbers) + 1 for row in rows]
     usual = Counter(widths).most_common(1)[0][0]
-    headed = max(stretch.headings.names, default=-1) + 1
+    headed = max(table_rows.headings.names, default=-1) + 1
     for row, width in zip(rows, widths, strict=True):
         if separator == " ":
             shifted = (
@@ -267,7 +269,7 @@ def _ragged(stretch: Stretch, origin: Origin, separator: str) -> Problem | None:
             )
         elif headed > 1:
             spare = [cell for k, cell in enumerate(row.cells) if k >= headed and k in row.numbers]
-            labelled = max(len(r.cells) for r in stretch.headings.rows or [row]) >= width
+            labelled = max(len(r.cells) for r in table_rows.headings.rows or [row]) >= width
             shifted = (
                 bool(spare)
                 and not labelled
@@ -287,48 +289,48 @@ def _ragged(stretch: Stretch, origin: Origin, separator: str) -> Problem | None:
     return None
 
 
-def _unfolded(blocks: list[Block]) -> list[Block]:
+def _with_halves_joined(tables: list[RawTable]) -> list[RawTable]:
     """Joins the halves of a table that a certificate prints side by side."""
-    joined = blocks[:1]
-    for block in blocks[1:]:
+    joined = tables[:1]
+    for table in tables[1:]:
         last = joined[-1]
-        same = [(s.name, s.unit) for s in last.series] == [(s.name, s.unit) for s in block.series]
+        same = [(s.name, s.unit) for s in last.columns] == [(s.name, s.unit) for s in table.columns]
         if (
             same
-            and last.frequency_unit == block.frequency_unit
-            and block.frequency.min() > last.frequency.max()
+            and last.frequency_unit == table.frequency_unit
+            and table.frequency.min() > last.frequency.max()
         ):
-            last.frequency = np.concatenate([last.frequency, block.frequency])
-            last.lines = np.concatenate([last.lines, block.lines])
-            last.fault = last.fault or block.fault
-            last.notices += block.notices
-            for left, right in zip(last.series, block.series, strict=True):
+            last.frequency = np.concatenate([last.frequency, table.frequency])
+            last.lines = np.concatenate([last.lines, table.lines])
+            last.fault = last.fault or table.fault
+            last.notices += table.notices
+            for left, right in zip(last.columns, table.columns, strict=True):
                 left.values = np.concatenate([left.values, right.values])
                 left.fault = left.fault or right.fault
                 left.notices += right.notices
         else:
-            joined.append(block)
+            joined.append(table)
     return joined
 
 
-def _by_label(block: Block, rows: list[Row], worded: list[int]) -> list[Block]:
+def _by_label(table: RawTable, rows: list[Row], worded: list[int]) -> list[RawTable]:
     """Divides a long table whose frequencies repeat once for each label, such as H and V."""
-    count = len(block.frequency)
+    count = len(table.frequency)
     worded = [k for k in sorted(worded) if len({row.cell(k) for row in rows}) > 1]
-    if not worded or len(np.unique(block.frequency)) > 0.6 * count:
-        return [block]
+    if not worded or len(np.unique(table.frequency)) > 0.6 * count:
+        return [table]
     texts = [" ".join(row.cell(k)[:60] for k in worded[:4]) for row in rows]
     distinct = list(dict.fromkeys(texts))
     if len(distinct) > min(100, count / 2):
-        return [block]
+        return [table]
     labels = np.repeat(texts, [row.length for row in rows])
     return [
         replace(
-            block,
+            table,
             title=label,
-            frequency=block.frequency[labels == label],
-            lines=block.lines[labels == label],
-            series=[replace(one, values=one.values[labels == label]) for one in block.series],
+            frequency=table.frequency[labels == label],
+            lines=table.lines[labels == label],
+            columns=[replace(one, values=one.values[labels == label]) for one in table.columns],
         )
         for label in distinct
     ]

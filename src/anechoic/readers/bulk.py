@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from anechoic.readers.blocks import Floats, Origin
+from anechoic.readers.raw_table import Floats, Origin
 
 MAX_LINES = 4_000_000
 

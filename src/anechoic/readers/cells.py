@@ -7,8 +7,8 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from anechoic.readers.blocks import Floats
-from anechoic.readers.units import spelled
+from anechoic.readers.raw_table import Floats
+from anechoic.readers.units import parse_unit
 
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?(?:[eE][-+]?[0-9]+)?")
 _NUMBER = re.compile(r"([-+]?) ?([.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]))*)([eEdD][-+]?[0-9]+)? ?(.*)")
@@ -81,7 +81,7 @@ def is_blank(cell: str) -> bool:
     return not cell or _BLANK.fullmatch(cell) is not None
 
 
-def is_spoilt_number(cell: str) -> bool:
+def is_malformed_number(cell: str) -> bool:
     """Whether a cell is one number with something round it, as in "(41.2)" or "<3"."""
     return (
         re.fullmatch(r"[^\w]{0,3}\d+(?:[.,]\d+)?[^\w]{0,3}|\d+[.,]\d+ ?\D{1,8}", cell) is not None
@@ -110,14 +110,14 @@ def parse_number(cell: str) -> Number | None:
     if not match:
         return None
     sign, digits, exponent, suffix = match.groups("")
-    unit = (_PREFIXES.get(suffix) or spelled(suffix)) if suffix else None
+    unit = (_PREFIXES.get(suffix) or parse_unit(suffix)) if suffix else None
     if suffix and not unit:
         return None
-    point, comma = (_reading(sign, digits, exponent, mark) for mark in ".,")
+    point, comma = (_value_with_mark(sign, digits, exponent, mark) for mark in ".,")
     return None if point is None and comma is None else Number(point, comma, unit)
 
 
-def _reading(sign: str, digits: str, exponent: str, mark: str) -> float | None:
+def _value_with_mark(sign: str, digits: str, exponent: str, mark: str) -> float | None:
     match = _WITH_DECIMAL[mark].fullmatch(digits)
     if not match or (match[1] and exponent):
         return None

@@ -10,14 +10,14 @@ import numpy as np
 
 from anechoic.errors import refuse
 from anechoic.notices import Notice
-from anechoic.readers import meaning
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Block, Origin, Series, column_letters, settle
-from anechoic.readers.meaning import Wanted, parameter_in
-from anechoic.readers.names import find_columns, listing, not_found, several_found
-from anechoic.readers.ranking import Option, Rank, ranked
+from anechoic.readers import quantities
+from anechoic.readers.alternatives import Relation, relations
+from anechoic.readers.column_names import find_columns, listing, not_found, several_found
+from anechoic.readers.quantities import Wanted, parameter_in
+from anechoic.readers.ranking import Candidate, Rank, ranked
+from anechoic.readers.raw_table import Column, Origin, RawTable, column_letters, key_or_flag
 from anechoic.readers.retakes import joined, parts_of_traces
-from anechoic.readers.rivals import Standing, standings
 from anechoic.readers.units import LINEAR
 
 _REAL = re.compile(r"(?i)(?<![a-z])(re|real)(?![a-z])")
@@ -29,207 +29,231 @@ _MODULUS = re.compile(r"(?i)\|.+\||(?<![a-z])(abs|mag|magnitude|betrag)(?![a-z])
 
 
 def choose(
-    blocks: list[Block], column: str | int | None, wanted: Wanted | None, notices: list[Notice]
-) -> Option:
+    tables: list[RawTable], column: str | int | None, wanted: Wanted | None, notices: list[Notice]
+) -> Candidate:
     """The series that is asked for, or else the likeliest, with a notice of any rival.
 
     Raises ``InputError`` where none is likelier than the rest.
     """
-    options = _options(blocks)
-    found = _with_retakes(options if column is None else _named(options, column, notices))
+    candidates = _candidates(tables)
+    found = _with_retakes(candidates if column is None else _named(candidates, column, notices))
     chosen = found[0] if len(found) == 1 else _best(found, column is not None, wanted, notices)
-    name, doubt = chosen.series.name, ""
+    name, doubt = chosen.column.name, ""
     is_reflection = chosen.parameter and chosen.parameter[1] == chosen.parameter[2]
     if column is None and is_reflection and wanted != "reflectivity":
         doubt = f"{chosen.parameter} was read, which is a reflection and not a transmission"
-    elif column is None and wanted in meaning.MEASUREMENTS and meaning.is_borrowed(name, wanted):
+    elif (
+        column is None
+        and wanted in quantities.MEASUREMENTS
+        and quantities.is_for_comparison(name, wanted)
+    ):
         doubt = f"{name!r} was read, which by its heading is not this measurement"
     if doubt:
         notices.append(
             kinds.COLUMN_HEADING.of(
-                chosen.block.origin.problem(doubt, f"Confirm it with {settle('column')}")
+                chosen.table.origin.problem(doubt, f"Confirm it with {key_or_flag('column')}")
             )
         )
-    if _may_be_linear(chosen.series):
+    if _may_be_linear(chosen.column):
         what = f"{name!r} states no unit and is never negative: it was taken to be in dB"
         notices.append(
             kinds.DB_ASSUMED.of(
-                chosen.block.origin.problem(what, "If it is a ratio, head it 'linear'")
+                chosen.table.origin.problem(what, "If it is a ratio, head it 'linear'")
             )
         )
     return chosen
 
 
-def _best(found: list[Option], named: bool, wanted: Wanted | None, notices: list[Notice]) -> Option:
-    file = found[0].block.origin.file
+def _best(
+    found: list[Candidate], named: bool, wanted: Wanted | None, notices: list[Notice]
+) -> Candidate:
+    file = found[0].table.origin.file
     ranks = dict(zip(found, ranked(found, wanted), strict=True))
     chosen = max(found, key=ranks.__getitem__)
-    top, others = ranks[chosen], standings(chosen, ranks, wanted)
-    settled = (Standing.SAME_NUMBERS, Standing.LOWER_DETECTOR)
-    tied = [option for option in found if ranks[option] == top]
-    best = [option for option in tied if others.get(option) not in settled]
-    sheets = list(dict.fromkeys(option.block.origin.sheet for option in best))
+    top, others = ranks[chosen], relations(chosen, ranks, wanted)
+    settled = (Relation.SAME_NUMBERS, Relation.LOWER_DETECTOR)
+    tied = [candidate for candidate in found if ranks[candidate] == top]
+    best = [candidate for candidate in tied if others.get(candidate) not in settled]
+    sheets = list(dict.fromkeys(candidate.table.origin.sheet for candidate in best))
     if len(sheets) > 1:
         what = f"Several sheets could be meant: {', '.join(map(repr, sheets))}"
-        remedy = f"Name one with {settle('sheet')}. To have all judged, put their rows on one sheet"
+        remedy = (
+            f"Name one with {key_or_flag('sheet')}. To have all judged, put their rows on one sheet"
+        )
         raise refuse(file, "", what, remedy)
-    damaged = chosen.block.fault or chosen.series.fault  # which is the better message
+    damaged = chosen.table.fault or chosen.column.fault  # which is the better message
     if len(best) > 1 and top.usable and not damaged and _is_even_choice(tied, named):
         raise several_found(file, _listed(best))
-    if stand_ins := _stand_ins(ranks, top, wanted):
-        raise several_found(file, _listed([chosen, *stand_ins]))
+    if for_comparison := _comparison_columns(ranks, top, wanted):
+        raise several_found(file, _listed([chosen, *for_comparison]))
     # No verdict rests on a reflectivity, so it raises no question.
-    rivals = [o for o in others if others[o] is Standing.RIVAL and wanted != "reflectivity"]
-    in_use = [option for option in found if option is not chosen and ranks[option].in_use]
-    if rivals:
-        notices.append(_doubt(chosen, rivals))
+    alternatives = [
+        o for o in others if others[o] is Relation.ALTERNATIVE and wanted != "reflectivity"
+    ]
+    in_use = [
+        candidate for candidate in found if candidate is not chosen and ranks[candidate].in_use
+    ]
+    if alternatives:
+        notices.append(_ambiguity_notice(chosen, alternatives))
     elif in_use and not (chosen.parameter == "S21" and all(o.parameter for o in in_use)):
-        by_rule = Standing.LOWER_DETECTOR in others.values()
+        by_rule = Relation.LOWER_DETECTOR in others.values()
         what = f"{listing(_listed([chosen]))} was read; there is also {listing(_listed(in_use))}"
         start = "Choose" if by_rule else "If another is meant, choose it"
-        problem = chosen.block.origin.problem(what, f"{start} with {settle('column')}")
+        problem = chosen.table.origin.problem(what, f"{start} with {key_or_flag('column')}")
         notices.append((kinds.MAXIMUM_CHOSEN if by_rule else kinds.COLUMN_CHOSEN).of(problem))
     return chosen
 
 
-def _doubt(chosen: Option, rivals: list[Option]) -> Notice:
+def _ambiguity_notice(chosen: Candidate, alternatives: list[Candidate]) -> Notice:
     """Worded to serve both as a notice beside the values and as the error that stops a campaign."""
-    origin = chosen.block.origin
-    beside = [option for option in rivals if option.block.origin == origin]
-    sheets = list(dict.fromkeys(o.block.origin.sheet for o in rivals if o not in beside))
-    candidates = [listing(_listed(beside))] if beside else []
-    candidates += [f"the sheet {sheet!r}" for sheet in sheets]
+    origin = chosen.table.origin
+    beside = [candidate for candidate in alternatives if candidate.table.origin == origin]
+    sheets = list(dict.fromkeys(o.table.origin.sheet for o in alternatives if o not in beside))
+    others_named = [listing(_listed(beside))] if beside else []
+    others_named += [f"the sheet {sheet!r}" for sheet in sheets]
     what = (
         f"Several {'columns' if beside else 'sheets'} could be meant: {listing(_listed([chosen]))} "
-        f"is the likeliest, but there is also {', '.join(candidates)}, with other numbers"
+        f"is the likeliest, but there is also {', '.join(others_named)}, with other numbers"
     )
-    keys = [settle(key) for key, asked in (("sheet", sheets), ("column", beside)) if asked]
+    keys = [key_or_flag(key) for key, asked in (("sheet", sheets), ("column", beside)) if asked]
     remedy = f"Name the right one with {', and with '.join(keys)}"
-    below = [option for option in beside if option.block is not chosen.block]
+    below = [candidate for candidate in beside if candidate.table is not chosen.table]
     if below:
         remedy += ". If the tables are parts of one trace, put their rows under one heading"
-    line = int(below[0].block.lines[0]) if below else None
+    line = int(below[0].table.lines[0]) if below else None
     return kinds.COLUMN_IN_DOUBT.of(origin.problem(what, remedy, line))
 
 
-def _is_even_choice(best: list[Option], named: bool) -> bool:
+def _is_even_choice(best: list[Candidate], named: bool) -> bool:
     """Whether to refuse these equally likely series. Of an instrument's, the first is read."""
-    if best[0].block.origin.sheet is not None:
+    if best[0].table.origin.sheet is not None:
         return True
-    if sum(bool(meaning.SETUP.search(label)) for label in {option.label for option in best}) > 1:
+    if (
+        sum(
+            bool(quantities.SETUP.search(label))
+            for label in {candidate.label for candidate in best}
+        )
+        > 1
+    ):
         return True
-    if len({option.series.name for option in best}) == 1:
+    if len({candidate.column.name for candidate in best}) == 1:
         return False
-    return named or not any(option.by_instrument for option in best)
+    return named or not any(candidate.by_instrument for candidate in best)
 
 
-def _with_retakes(found: list[Option]) -> list[Option]:
+def _with_retakes(found: list[Candidate]) -> list[Candidate]:
     """The options, with one for all the parts of a trace that is spread over several tables."""
-    groups = parts_of_traces(list(dict.fromkeys(option.block for option in found)))
+    groups = parts_of_traces(list(dict.fromkeys(candidate.table for candidate in found)))
     first_parts = {parts[0]: joined(parts) for parts in groups}
-    tables = Counter(block.origin for block in first_parts)
-    options = []
-    for option in found:
-        whole = first_parts.get(option.block)
-        if whole is option.block:
-            options.append(option)
+    table_count = Counter(table.origin for table in first_parts)
+    candidates = []
+    for candidate in found:
+        whole = first_parts.get(candidate.table)
+        if whole is candidate.table:
+            candidates.append(candidate)
         elif whole:
-            series = next(one for one in _magnitudes(whole) if one.number == option.series.number)
-            label = option.label
-            if tables[whole.origin] == 1:
+            column = next(
+                one for one in _magnitudes(whole) if one.number == candidate.column.number
+            )
+            label = candidate.label
+            if table_count[whole.origin] == 1:
                 label = re.sub(r"^block \d+ ", "", label)
-            options.append(Option(whole, series, label, option.names))
-    return options
+            candidates.append(Candidate(whole, column, label, candidate.names))
+    return candidates
 
 
-def _stand_ins(ranks: dict[Option, Rank], top: Rank, wanted: Wanted | None) -> list[Option]:
+def _comparison_columns(
+    ranks: dict[Candidate, Rank], top: Rank, wanted: Wanted | None
+) -> list[Candidate]:
     """Theory and the like, where nothing that was measured is of the wanted kind."""
-    if wanted is None or top.fit != meaning.OTHER:
+    if wanted is None or top.fit != quantities.OTHER:
         return []
-    return [option for option, rank in ranks.items() if rank.usable and rank.fit > top.fit]
+    return [candidate for candidate, rank in ranks.items() if rank.usable and rank.fit > top.fit]
 
 
-def _may_be_linear(series: Series) -> bool:
-    if series.unit or not parameter_in(series.name) or (series.values < 0).any():
+def _may_be_linear(column: Column) -> bool:
+    if column.unit or not parameter_in(column.name) or (column.values < 0).any():
         return False
-    small = not (series.values > 1).any()
-    return bool((series.values > 0).any() and (small or _MODULUS.search(series.name)))
+    small = not (column.values > 1).any()
+    return bool((column.values > 0).any() and (small or _MODULUS.search(column.name)))
 
 
-def _listed(options: list[Option]) -> list[tuple[int, str]]:
-    return [(option.series.number, option.label) for option in options]
+def _listed(candidates: list[Candidate]) -> list[tuple[int, str]]:
+    return [(candidate.column.number, candidate.label) for candidate in candidates]
 
 
-def _named(options: list[Option], column: str | int, notices: list[Notice]) -> list[Option]:
-    offered = [(option.series.number, option.names) for option in options]
-    found = [options[k] for k in find_columns(column, offered)]
+def _named(
+    candidates: list[Candidate], column: str | int, notices: list[Notice]
+) -> list[Candidate]:
+    offered = [(candidate.column.number, candidate.names) for candidate in candidates]
+    found = [candidates[k] for k in find_columns(column, offered)]
     text = str(column).strip()
     if not found and text.isalpha() and text.isupper():
         found = [
-            option
-            for option in options
-            if option.block.origin.sheet and column_letters(option.series.number - 1) == text
+            candidate
+            for candidate in candidates
+            if candidate.table.origin.sheet and column_letters(candidate.column.number - 1) == text
         ]
     if not found:
-        raise not_found(options[0].block.origin.file, column, _listed(options))
-    for option in options:
-        if option.series.name == text and option not in found:
-            what = f"{text} was taken as a place; column {option.series.number} has that heading"
+        raise not_found(candidates[0].table.origin.file, column, _listed(candidates))
+    for candidate in candidates:
+        if candidate.column.name == text and candidate not in found:
+            what = f"{text} was taken as a place; column {candidate.column.number} has that heading"
             notices.append(
                 kinds.COLUMN_NUMBER.of(
-                    option.block.origin.problem(what, f"Check {settle('column')}")
+                    candidate.table.origin.problem(what, f"Check {key_or_flag('column')}")
                 )
             )
     return found
 
 
-def _options(blocks: list[Block]) -> list[Option]:
+def _candidates(tables: list[RawTable]) -> list[Candidate]:
     """Every series. Its label names its block too, where its own name would not be enough."""
-    on_sheet = Counter(block.origin for block in blocks)
-    titled = Counter((block.origin, block.title) for block in blocks)
-    series_of = [_magnitudes(block) for block in blocks]
+    on_sheet = Counter(table.origin for table in tables)
+    titled = Counter((table.origin, table.title) for table in tables)
+    columns_of = [_magnitudes(table) for table in tables]
     headed = Counter(
-        (block.origin, name)
-        for block, series in zip(blocks, series_of, strict=True)
-        for name in {one.name for one in series}
+        (table.origin, name)
+        for table, columns in zip(tables, columns_of, strict=True)
+        for name in {one.name for one in columns}
     )
-    options, seen = [], Counter[Origin]()
-    for block, series in zip(blocks, series_of, strict=True):
-        seen[block.origin] += 1
-        numbered = f"block {seen[block.origin]}"
-        title = block.title if titled[block.origin, block.title] == 1 else ""
+    candidates, seen = [], Counter[Origin]()
+    for table, columns in zip(tables, columns_of, strict=True):
+        seen[table.origin] += 1
+        numbered = f"block {seen[table.origin]}"
+        title = table.title if titled[table.origin, table.title] == 1 else ""
         is_trace = title.lower().startswith("trace")
-        for one in series:
+        for one in columns:
             label = one.name or f"column {one.number}"
-            if is_trace and not one.name and one is series[0]:
+            if is_trace and not one.name and one is columns[0]:
                 label = title
-            elif headed[block.origin, one.name] > 1:
+            elif headed[table.origin, one.name] > 1:
                 label = f"{title or numbered} {label}"
             names = [label, one.name, numbered, f"{numbered} {one.name}", parameter_in(one.name)]
-            if on_sheet[block.origin] > 1 or is_trace:
-                names += [block.title, f"{block.title} {one.name}"]
-            options.append(Option(block, one, label, [name for name in names if name]))
-    return options
+            if on_sheet[table.origin] > 1 or is_trace:
+                names += [table.title, f"{table.title} {one.name}"]
+            candidates.append(Candidate(table, one, label, [name for name in names if name]))
+    return candidates
 
 
-def _magnitudes(block: Block) -> list[Series]:
+def _magnitudes(table: RawTable) -> list[Column]:
     """The block's series, with each real part and its imaginary part as one magnitude."""
-    found: list[Series] = []
-    for series in block.series:
+    found: list[Column] = []
+    for column in table.columns:
         last = found[-1] if found else None
-        stem = _IMAGINARY.sub("", series.name)
-        paired = last and series.name != stem == _REAL.sub("", last.name) != last.name
+        stem = _IMAGINARY.sub("", column.name)
+        paired = last and column.name != stem == _REAL.sub("", last.name) != last.name
         if last and paired and not _MATERIAL.search(stem):
             name = re.sub(r"\(\s*\)|\[\s*\]", "", stem).strip(" :_") or "magnitude"
-            magnitude = np.hypot(last.values, series.values)
+            magnitude = np.hypot(last.values, column.values)
             unit = last.unit if last.unit in LINEAR else "ratio"
-            found[-1] = Series(name, unit, magnitude, last.number, last.fault or series.fault)
+            found[-1] = Column(name, unit, magnitude, last.number, last.fault or column.fault)
             continue
-        if series.unit == "deg" and _ENDS_IN_ANGLE.search(series.name):
-            series = replace(series, unit=None)
-        if not series.unit and not (series.values < 0).any():
-            modulus = parameter_in(series.name) and _MODULUS.search(series.name)
-            if _LINEAR.search(series.name) or (modulus and not (series.values > 1.05).any()):
-                series = replace(series, unit="ratio")
-        found.append(series)
+        if column.unit == "deg" and _ENDS_IN_ANGLE.search(column.name):
+            column = replace(column, unit=None)
+        if not column.unit and not (column.values < 0).any():
+            modulus = parameter_in(column.name) and _MODULUS.search(column.name)
+            if _LINEAR.search(column.name) or (modulus and not (column.values > 1.05).any()):
+                column = replace(column, unit="ratio")
+        found.append(column)
     return found

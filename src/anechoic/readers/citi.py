@@ -9,7 +9,15 @@ from math import prod
 
 import numpy as np
 
-from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
+from anechoic.readers.raw_table import (
+    COPY_AGAIN,
+    Column,
+    Floats,
+    Origin,
+    ParsedFile,
+    RawTable,
+    quoted,
+)
 
 _MAX_POINTS = 10_000_000
 _CLOSERS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
@@ -32,7 +40,7 @@ class _Package:
     metadata: dict[str, str] = field(default_factory=dict)
 
 
-def read_citi(text: str, origin: Origin) -> Document:
+def read_citi(text: str, origin: Origin) -> ParsedFile:
     """A block for each package, and for each value of any variable other than frequency."""
     packages = [_Package(1)]
     lines = ((k, line.strip()) for k, line in enumerate(text.split("\n"), 1) if line.strip())
@@ -69,8 +77,8 @@ def read_citi(text: str, origin: Origin) -> Document:
                 package.lists.append(_segments(body, len(text), origin))
         elif keyword[0] not in "!#" and keyword not in ("COMMENT", "CONSTANT"):
             raise origin.error(f"{quoted(line)} is not a line of a CITI file", COPY_AGAIN, number)
-    blocks = [block for p in packages if p.arrays or p.sections for block in _blocks(p, origin)]
-    return Document("CITI file", blocks)
+    tables = [table for p in packages if p.arrays or p.sections for table in _tables(p, origin)]
+    return ParsedFile("CITI file", tables)
 
 
 def _numbers(body: _Lines, width: int, origin: Origin) -> Floats:
@@ -99,7 +107,7 @@ def _segments(body: _Lines, characters: int, origin: Origin) -> Floats:
     return np.concatenate([np.linspace(start, stop, int(n)) for start, stop, n in segments])
 
 
-def _blocks(package: _Package, origin: Origin) -> list[Block]:
+def _tables(package: _Package, origin: Origin) -> list[RawTable]:
     names = [name.lower() for name, _ in package.variables]
     axis = next((k for k, name in enumerate(names) if name.startswith("freq")), None)
     if axis is None or len(package.lists) != len(names):
@@ -133,13 +141,13 @@ def _blocks(package: _Package, origin: Origin) -> list[Block]:
         if k != axis
     ]
     return [
-        Block(
+        RawTable(
             origin,
             package.lists[axis],
             "Hz",
             lines[k],
             [
-                Series(name, unit, by_frequency(values)[k], number)
+                Column(name, unit, by_frequency(values)[k], number)
                 for number, (name, unit, values) in enumerate(arrays, 2)
             ],
             " ".join(setting) or package.name,

@@ -9,9 +9,9 @@ from math import nan
 import numpy as np
 
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Floats, Integers, Origin, Series, quoted
 from anechoic.readers.cells import FOOTNOTE, Number, Row, is_blank
-from anechoic.readers.units import HERTZ, LINEAR, is_decibel, spelled
+from anechoic.readers.raw_table import Column, Floats, Integers, Origin, quoted
+from anechoic.readers.units import HERTZ, LINEAR, is_decibel, parse_unit
 
 
 def line_numbers(rows: list[Row]) -> Integers:
@@ -20,74 +20,74 @@ def line_numbers(rows: list[Row]) -> Integers:
     return np.repeat([row.line for row in rows] - before, lengths) + np.arange(sum(lengths))
 
 
-def decimal_marks(rows: list[Row], column: int | None = None) -> set[str]:
+def decimal_marks(rows: list[Row], index: int | None = None) -> set[str]:
     """The decimal marks that some cell, of one column or of any, shows beyond doubt."""
     marks = set()
     for row in rows:
-        for number in row.numbers.values() if column is None else [row.numbers.get(column)]:
+        for number in row.numbers.values() if index is None else [row.numbers.get(index)]:
             if number and None in (number.point, number.comma):
                 marks.add("." if number.comma is None else ",")
-        if column is None and row.bulk and row.bulk.decimal_mark:
+        if index is None and row.bulk and row.bulk.decimal_mark:
             marks.add(row.bulk.decimal_mark)
     return marks
 
 
 def read_column(
     rows: list[Row],
-    column: int,
+    index: int,
     origin: Origin,
     marks: set[str],
     *,
     frequency: bool = False,
     heading_unit: str | None = None,
-) -> Series:
+) -> Column:
     """A column's values. Its unit is the one beside them; frequencies in mixed units become Hz."""
-    series = Series("", None, np.empty(0), column + 1)
-    mark = _decimal_mark(rows, column, marks, frequency, origin, series)
-    units = [_unit_beside(row, column, frequency) for row in rows]
+    column = Column("", None, np.empty(0), index + 1)
+    mark = _decimal_mark(rows, index, marks, frequency, origin, column)
+    units = [_unit_beside(row, index, frequency) for row in rows]
     stated = list(dict.fromkeys(filter(None, units)))
     scales = [1.0] * len(rows)
     if frequency and stated:
         bare = heading_unit or (stated[0] if len(stated) == 1 else None)
         for k, (row, unit) in enumerate(zip(rows, units, strict=True)):
             scales[k] = HERTZ.get(unit or bare or "", nan)
-            if column in row.numbers and np.isnan(scales[k]) and not series.fault:
-                what = f"{quoted(row.cells[column])} has no unit of frequency, and others have"
-                series.fault = origin.problem(what, "Give it Hz, kHz, MHz or GHz", row.line, column)
-        series.unit = stated[0]
+            if index in row.numbers and np.isnan(scales[k]) and not column.fault:
+                what = f"{quoted(row.cells[index])} has no unit of frequency, and others have"
+                column.fault = origin.problem(what, "Give it Hz, kHz, MHz or GHz", row.line, index)
+        column.unit = stated[0]
         if set(scales) == {HERTZ.get(stated[0])}:
             scales = [1.0] * len(rows)
         else:
-            series.unit = "Hz"
+            column.unit = "Hz"
     elif stated:
-        series.unit = stated[0]
+        column.unit = stated[0]
         if len(stated) > 1:
             what = f"The column mixes {stated[0]} and {stated[1]}"
             line = rows[units.index(stated[1])].line
-            series.fault = origin.problem(what, "Give all its values in one unit", line, column)
+            column.fault = origin.problem(what, "Give all its values in one unit", line, index)
 
     pieces: list[Floats | list[float]] = []
     single: list[float] = []
     for row, scale in zip(rows, scales, strict=True):
-        number = row.numbers.get(column)
+        number = row.numbers.get(index)
         single.append(_value(number, mark) * scale if number else nan)
-        if not number and not is_blank(row.cell(column)) and not series.fault:
-            what = f"{quoted(row.cells[column])} is not a number"
-            series.fault = origin.problem(what, "Correct the cell or empty it", row.line, column)
+        if not number and not is_blank(row.cell(index)) and not column.fault:
+            what = f"{quoted(row.cells[index])} is not a number"
+            column.fault = origin.problem(what, "Correct the cell or empty it", row.line, index)
         if row.bulk:
-            values = row.bulk.columns.get(column)
+            values = row.bulk.columns.get(index)
             pieces += single, np.full(row.bulk.length, nan) if values is None else values * scale
             single = []
-    if marked := [r for r in rows if column in r.numbers and FOOTNOTE.search(r.cells[column])]:
+    if marked := [r for r in rows if index in r.numbers and FOOTNOTE.search(r.cells[index])]:
         more = f", as have {len(marked) - 1} more cells" if len(marked) > 1 else ""
-        what = f"{quoted(marked[0].cells[column])} has a footnote's mark{more}"
+        what = f"{quoted(marked[0].cells[index])} has a footnote's mark{more}"
         remedy = "The number was read; see what the footnote says"
-        series.notices.append(
-            kinds.FOOTNOTE_MARK.of(origin.problem(what, remedy, marked[0].line, column))
+        column.notices.append(
+            kinds.FOOTNOTE_MARK.of(origin.problem(what, remedy, marked[0].line, index))
         )
-    series.values = np.concatenate([*pieces, single])
-    series.values[np.isinf(series.values)] = nan
-    return series
+    column.values = np.concatenate([*pieces, single])
+    column.values[np.isinf(column.values)] = nan
+    return column
 
 
 def _value(number: Number, mark: str | None) -> float:
@@ -95,30 +95,30 @@ def _value(number: Number, mark: str | None) -> float:
     return number.value if value is None else value
 
 
-def _unit_beside(row: Row, column: int, frequency: bool) -> str | None:
-    number = row.numbers.get(column)
-    if not number or number.unit or column + 1 in row.numbers:
+def _unit_beside(row: Row, index: int, frequency: bool) -> str | None:
+    number = row.numbers.get(index)
+    if not number or number.unit or index + 1 in row.numbers:
         return number.unit if number else None
-    unit = spelled(row.cell(column + 1))
+    unit = parse_unit(row.cell(index + 1))
     if frequency:
         return unit if unit in HERTZ else None
     if unit in ("V", "W"):  # A lone V is a polarization, unless the row spells out its units.
-        return unit if any(spelled(cell) in HERTZ for cell in row.cells) else None
+        return unit if any(parse_unit(cell) in HERTZ for cell in row.cells) else None
     return unit if is_decibel(unit) or unit in LINEAR or unit in ("deg", "S/m") else None
 
 
 def _decimal_mark(
-    rows: list[Row], column: int, marks: set[str], frequency: bool, origin: Origin, series: Series
+    rows: list[Row], index: int, marks: set[str], frequency: bool, origin: Origin, column: Column
 ) -> str | None:
     """The mark for cells such as "1,250" that can be read two ways; None for the plainest way."""
-    cells = [(row, row.numbers[column]) for row in rows if column in row.numbers]
+    cells = [(row, row.numbers[index]) for row in rows if index in row.numbers]
     doubtful = [row for row, n in cells if n.point != n.comma and None not in (n.point, n.comma)]
     if not doubtful:
         return None
     row = doubtful[0]
-    cell, number = row.cells[column], row.numbers[column]
+    cell, number = row.cells[index], row.numbers[index]
     lone, other = ",." if re.search(r"\d,\d", cell) else ".,"
-    own = decimal_marks(rows, column)
+    own = decimal_marks(rows, index)
     if len(own) == 1:
         return own.pop()
     if not own and marks == {lone}:
@@ -132,7 +132,7 @@ def _decimal_mark(
     remedy = "Save the file without thousands marks, and with one kind of decimal mark"
     whole_numbers = len(doubtful) < len(cells)
     if own:
-        series.fault = origin.problem(doubt, remedy, row.line, column)
+        column.fault = origin.problem(doubt, remedy, row.line, index)
         return None
     if frequency and ordered(other) != ordered(lone):
         mark = other if ordered(other) else lone
@@ -145,9 +145,9 @@ def _decimal_mark(
     else:
         mark = lone
     what = f"{doubt}, and was read as {_value(number, mark):g}"
-    series.notices.append(
+    column.notices.append(
         kinds.DECIMAL_MARK_GUESSED.of(
-            origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, column)
+            origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, index)
         )
     )
     return mark

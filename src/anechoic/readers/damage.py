@@ -5,33 +5,33 @@ from __future__ import annotations
 import re
 
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import COPY_AGAIN, Block, Integers, quoted
+from anechoic.readers.raw_table import COPY_AGAIN, Integers, RawTable, quoted
 
 
-def check_bytes(block: Block, damaged: Integers) -> None:
+def check_bytes(table: RawTable, damaged: Integers) -> None:
     """Stray bytes may have swallowed a line end, and with it a row."""
     if not len(damaged):
         return
     what = "The line holds bytes that are not text, so the file may be damaged"
-    within = damaged[(damaged >= block.lines[0]) & (damaged <= block.lines[-1] + 1)]
+    within = damaged[(damaged >= table.lines[0]) & (damaged <= table.lines[-1] + 1)]
     if len(within):
-        block.fault = block.fault or block.origin.problem(what, COPY_AGAIN, int(within[0]))
+        table.fault = table.fault or table.origin.problem(what, COPY_AGAIN, int(within[0]))
     else:
-        block.notices.append(
-            kinds.DAMAGE_ELSEWHERE.of(block.origin.problem(what, "", int(damaged[0])))
+        table.notices.append(
+            kinds.DAMAGE_ELSEWHERE.of(table.origin.problem(what, "", int(damaged[0])))
         )
 
 
-def check_last_line(block: Block, text: str) -> None:
+def check_last_line(table: RawTable, text: str) -> None:
     """For a block that reaches the end of a text with no final line end."""
-    line = int(block.lines[-1])
+    line = int(table.lines[-1])
     if cut := cut_last_line(text):
-        block.fault = block.fault or block.origin.problem(*cut, line)
-    elif text[-1] in "0123456789.," and (block.declared or _ends_with_few_decimals(text)):
+        table.fault = table.fault or table.origin.problem(*cut, line)
+    elif text[-1] in "0123456789.," and (table.declared or _ends_with_few_decimals(text)):
         what = "The file has no final line end, so its last value may be cut short"
         kind = kinds.CUT_SHORT if _ends_with_few_decimals(text) else kinds.NO_FINAL_LINE_END
-        block.notices.append(
-            kind.of(block.origin.problem(what, "If it is complete, add one", line))
+        table.notices.append(
+            kind.of(table.origin.problem(what, "If it is complete, add one", line))
         )
 
 

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from anechoic.readers import anritsu
-from anechoic.readers.blocks import Document, Origin
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Bulk, Row, numbers_in
 from anechoic.readers.damage import check_bytes, check_last_line
-from anechoic.readers.finder import find_blocks
 from anechoic.readers.layouts import with_one_separator
+from anechoic.readers.raw_table import Origin, ParsedFile
+from anechoic.readers.table_finder import find_tables
 from anechoic.readers.units import names_frequency
 
 MAX_LINE_CHARACTERS = 250_000
@@ -32,7 +32,7 @@ _TABS = "\t\t"
 _COMMENT = re.compile(r"""\s*"?(?:[!%]|#(?![A-Z/0]+[!?]|N/A)|//|\*\s|'\s)+""")
 _END_COMMENT = re.compile(r"\s(?:!|#\s|#[a-z]|//).*")
 _SURE_DECIMAL = re.compile(rb"[.,](?:[0-9]{1,2}(?![0-9])|[0-9]{4})")
-_MAKERS = (
+_EXPORT_SIGNATURES = (
     (r"^Type;.*^x-Unit;", "Rohde & Schwarz ASCII export"),
     (r"^Instrument[;,]\s*(FS|FP|Z[NPV])|^freq\[Hz\][;,]\w+:Trc", "Rohde & Schwarz export"),
     (r"^!.{0,20}(Keysight|Agilent)|^X Axis Units,|^Num Points:", "Keysight export"),
@@ -40,7 +40,7 @@ _MAKERS = (
 )
 
 
-def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
+def read_delimited(text: str, origin: Origin, repeats: bool) -> ParsedFile:
     """The tables in text of any separator, among whatever else it holds."""
     if numbered := anritsu.has_numbered_points(text):
         text = anritsu.without_point_numbers(text)
@@ -54,19 +54,23 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> Document:
     separator = _separator(text, sample)
     lines = Lines(text, origin)
     rows = list(_rows(lines, separator, origin))
-    blocks = find_blocks(rows, origin, separator, repeats)
+    tables = find_tables(rows, origin, separator, repeats)
     if numbered:
-        anritsu.apply_setups(blocks, text)
-    for block in blocks:
-        check_bytes(block, lines.damaged)
-        if block.lines[-1] == rows[-1].line and not text.endswith("\n"):
-            check_last_line(block, text)
+        anritsu.apply_setups(tables, text)
+    for table in tables:
+        check_bytes(table, lines.damaged)
+        if table.lines[-1] == rows[-1].line and not text.endswith("\n"):
+            check_last_line(table, text)
     start = text[:8192]
     kind = next(
-        (name for sign, name in _MAKERS if re.search(sign, start, re.MULTILINE | re.DOTALL)),
+        (
+            name
+            for sign, name in _EXPORT_SIGNATURES
+            if re.search(sign, start, re.MULTILINE | re.DOTALL)
+        ),
         "text table",
     )
-    return Document(f"{kind}, separated by {_SEPARATORS[separator[0]]}", blocks)
+    return ParsedFile(f"{kind}, separated by {_SEPARATORS[separator[0]]}", tables)
 
 
 def _sample(text: str) -> list[str]:
@@ -94,8 +98,8 @@ def _separator(text: str, sample: list[str]) -> str:
                 numbers = numbers_in(cells)
                 count, leads = len(numbers), 0 in numbers or not cells[0]
                 # Digits outside any number tell of a wrong split.
-                spoilt = sum(bool(re.search(r"\d", cell)) for cell in cells) - count
-                total += (count >= 2) * (1 + leads + count / (count + spoilt or 1))
+                malformed = sum(bool(re.search(r"\d", cell)) for cell in cells) - count
+                total += (count >= 2) * (1 + leads + count / (count + malformed or 1))
         return total
 
     scores = dict.fromkeys(_SEPARATORS, 0.0)

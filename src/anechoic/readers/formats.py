@@ -7,39 +7,39 @@ import re
 
 from anechoic.errors import refuse
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import COPY_AGAIN, Document, Origin
 from anechoic.readers.citi import is_citi, read_citi
 from anechoic.readers.delimited import read_delimited
 from anechoic.readers.mpylab import is_mpylab, read_mpylab
-from anechoic.readers.sweeps import check_frequency_varies
+from anechoic.readers.raw_table import COPY_AGAIN, Origin, ParsedFile
+from anechoic.readers.sweep_axis import check_frequency_varies
 from anechoic.readers.text import decode, read_bytes
 from anechoic.readers.touchstone import is_touchstone, read_touchstone
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats: bool) -> Document:
+def parse_file(path: str | os.PathLike[str], sheet: str | int | None, repeats: bool) -> ParsedFile:
     """The blocks of a file, of which there is at least one."""
     file, data = str(path), read_bytes(path)
     if data.startswith(_WORKBOOK_SIGNATURES):
         from anechoic.readers.workbook import read_workbook
 
-        document = read_workbook(data, file, sheet, repeats)
+        parsed = read_workbook(data, file, sheet, repeats)
     else:
         text, encoding = decode(data, file)
         del data
-        document = _read_text(text, Origin(file), repeats)
+        parsed = _read_text(text, Origin(file), repeats)
         if encoding != "utf-8":
-            document.description += f", in {encoding}"
+            parsed.description += f", in {encoding}"
         if sheet is not None:
             what = f"This is not a workbook, so the sheet {sheet!r} does not apply"
-            for block in document.blocks:
-                block.notices.append(
+            for table in parsed.tables:
+                table.notices.append(
                     kinds.SHEET_UNUSED.of(
-                        block.origin.problem(what, "Leave out `sheet:` or --sheet")
+                        table.origin.problem(what, "Leave out `sheet:` or --sheet")
                     )
                 )
-    if not document.blocks:
+    if not parsed.tables:
         raise refuse(
             file,
             "",
@@ -47,9 +47,9 @@ def read_document(path: str | os.PathLike[str], sheet: str | int | None, repeats
             "Check that the export is complete, with one frequency and its values on each line",
         )
     if not repeats:
-        for block in document.blocks:
-            check_frequency_varies(block)
-    return document
+        for table in parsed.tables:
+            check_frequency_varies(table)
+    return parsed
 
 
 def read_all_text(path: str | os.PathLike[str]) -> str:
@@ -62,7 +62,7 @@ def read_all_text(path: str | os.PathLike[str]) -> str:
     return decode(data, file)[0]
 
 
-def _read_text(text: str, origin: Origin, repeats: bool) -> Document:
+def _read_text(text: str, origin: Origin, repeats: bool) -> ParsedFile:
     if not text or text.isspace():
         raise origin.error("The file is empty", COPY_AGAIN)
     if re.match(r'(?i)\s*(<\?xml|<!doctype|<html|<table|\{\s*"|\[\s*[{\[])', text[:200]):

@@ -6,31 +6,31 @@ import numpy as np
 
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import COPY_AGAIN, Block, Floats, settle
-from anechoic.readers.units import HERTZ, spelled
+from anechoic.readers.raw_table import COPY_AGAIN, Floats, RawTable, key_or_flag
+from anechoic.readers.units import HERTZ, parse_unit
 
 MAX_FREQUENCY_HZ = 3e12
 _USUAL_HZ = (5e3, 3e11)
-_STATE_UNIT = f"State the unit with {settle('frequency_unit')}"
+_STATE_UNIT = f"State the unit with {key_or_flag('frequency_unit')}"
 
 
-def in_hertz(block: Block, given: str | None, notices: list[Notice]) -> Floats:
+def in_hertz(table: RawTable, given: str | None, notices: list[Notice]) -> Floats:
     """The user's unit overrules the file's; with neither, only a plain case is guessed."""
-    origin, values, line = block.origin, block.frequency, int(block.lines[0])
+    origin, values, line = table.origin, table.frequency, int(table.lines[0])
     bad = ~(np.isfinite(values) & (values >= 0))
     if bad.any():
         what = f"{values[bad][0]:g} is not a frequency"
         remedy = "Correct the row, or head the column of frequencies 'Frequency (MHz)' or the like"
-        raise origin.error(what, remedy, int(block.lines[bad][0]))
+        raise origin.error(what, remedy, int(table.lines[bad][0]))
     top = float(values.max())
     reach = f"The frequencies run from {values.min():.9g} to {top:.9g}"
-    unit = block.frequency_unit
+    unit = table.frequency_unit
     if given is not None:
-        chosen = spelled(str(given))
+        chosen = parse_unit(str(given))
         if chosen not in HERTZ:
-            remedy = f"Give Hz, kHz, MHz or GHz as {settle('frequency_unit')}"
+            remedy = f"Give Hz, kHz, MHz or GHz as {key_or_flag('frequency_unit')}"
             raise origin.error(f"{given!r} is not a unit of frequency", remedy)
-        if block.unit_in_cells:
+        if table.unit_in_cells:
             what = f"The frequencies carry their own units, so {chosen} was not applied"
             notices.append(kinds.FREQUENCY_UNIT_GIVEN.of(origin.problem(what, "", line)))
         else:
@@ -39,7 +39,7 @@ def in_hertz(block: Block, given: str | None, notices: list[Notice]) -> Floats:
                 notices.append(kinds.FREQUENCY_UNIT_GIVEN.of(origin.problem(what, "", line)))
             unit = chosen
     elif not unit:
-        unit = _from_span(block, top)
+        unit = _from_span(table, top)
     if not unit:
         unit = "MHz" if 40 < top <= 27_000 else "Hz" if top > 2e6 else None
         if not unit:
@@ -50,7 +50,7 @@ def in_hertz(block: Block, given: str | None, notices: list[Notice]) -> Floats:
         notices.append(kinds.FREQUENCY_UNIT_GUESSED.of(origin.problem(what, _STATE_UNIT, line)))
     if top * HERTZ[unit] > MAX_FREQUENCY_HZ:
         what = f"{reach}, which cannot be {unit}: the unit is wrong, or a row is damaged"
-        raise origin.error(what, _STATE_UNIT, int(block.lines[values.argmax()]))
+        raise origin.error(what, _STATE_UNIT, int(table.lines[values.argmax()]))
     if given is None and not _USUAL_HZ[0] <= top * HERTZ[unit] <= _USUAL_HZ[1]:
         what = f"{reach} {unit}, as the file says, which is unusual"
         notices.append(
@@ -59,30 +59,30 @@ def in_hertz(block: Block, given: str | None, notices: list[Notice]) -> Floats:
             )
         )
     hertz = values * HERTZ[unit]
-    if unit != "Hz" or block.unit_in_cells:
+    if unit != "Hz" or table.unit_in_cells:
         # 30.15 MHz is 30150000 Hz, not the product's 30149999.999999996.
         rounded = np.round(hertz, 3)
         hertz = np.where(np.abs(rounded - hertz) <= 5e-16 * hertz, rounded, hertz)
-    _check_span(block, hertz, notices)
+    _check_span(table, hertz, notices)
     return hertz
 
 
-def _from_span(block: Block, top: float) -> str | None:
-    stop = block.span_hz[1] if block.span_hz else 0.0
+def _from_span(table: RawTable, top: float) -> str | None:
+    stop = table.span_hz[1] if table.span_hz else 0.0
     return next(
         (unit for unit, scale in HERTZ.items() if abs(top * scale - stop) < 0.1 * stop), None
     )
 
 
-def _check_span(block: Block, hertz: Floats, notices: list[Notice]) -> None:
-    if not block.span_hz:
+def _check_span(table: RawTable, hertz: Floats, notices: list[Notice]) -> None:
+    if not table.span_hz:
         return
-    top, stop = hertz.max(), block.span_hz[1]
+    top, stop = hertz.max(), table.span_hz[1]
     step = abs(hertz[-1] - hertz[-2]) if len(hertz) > 1 else 0.0
-    if block.span_hz[0] * 0.999 <= top < stop * (1 - 1e-6) - 0.75 * step:
+    if table.span_hz[0] * 0.999 <= top < stop * (1 - 1e-6) - 0.75 * step:
         what = (
             f"The header's sweep goes to {stop / 1e6:.9g} MHz and the data stop at "
             f"{top / 1e6:.9g} MHz: the file may be cut short"
         )
-        problem = block.origin.problem(what, COPY_AGAIN, int(block.lines[-1]))
+        problem = table.origin.problem(what, COPY_AGAIN, int(table.lines[-1]))
         notices.append(kinds.CUT_SHORT.of(problem, (float(top) / 1e6, stop / 1e6)))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Origin
 from anechoic.readers.cells import Number, Row
-from anechoic.readers.sweeps import names_other_axis
+from anechoic.readers.raw_table import Origin
+from anechoic.readers.sweep_axis import names_other_axis
 from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, value_unit_in
 
 _REACH = 200  # How far down the file the line of frequencies may stand.
@@ -65,7 +65,7 @@ def _named_rows(rows: list[Row], k: int) -> Rearranged | None:
     if not below or not all(row.cell(lead) and lead not in row.numbers for row in below):
         return None
     table = [rows[k], *below]
-    return Rearranged(rows[:k] + _turned(table, [row.cell(lead) for row in table], lead + 1))
+    return Rearranged(rows[:k] + _transposed(table, [row.cell(lead) for row in table], lead + 1))
 
 
 def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
@@ -96,7 +96,11 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
         if names_other_axis(corner) and not _TIME.match(corner):
             what = "The frequencies could run along this line or down the first column"
             raise origin.error(what, _ONE_EACH, top.line)
-        bare = not start and len(below) < len(frequencies) - 2 and _stand_out(frequencies, values)
+        bare = (
+            not start
+            and len(below) < len(frequencies) - 2
+            and _spread_like_frequencies(frequencies, values)
+        )
         if not (bare or _TIME.match(corner)):
             return None
     sweeps = [line for row in below for line in _lines(row)]
@@ -105,8 +109,8 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
         label = " ".join(sweep.cells[:start]).strip()
         name = f"sweep {number} at {label}" if label else f"sweep {number}"
         names.append(label if value_unit_in(label) else name)
-    turned = rows[:k] + _turned([top, *sweeps], names, start)
-    return Rearranged(turned, () if plain else (_guessed(top, origin),))
+    transposed = rows[:k] + _transposed([top, *sweeps], names, start)
+    return Rearranged(transposed, () if plain else (_guessed(top, origin),))
 
 
 def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
@@ -143,7 +147,7 @@ def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     if len(points) < 3 or not values or not _in_order(frequencies):
         return None
     plain = min(frequencies) > _BEYOND_ANY_LEVEL > max(map(abs, values))
-    if not (plain or max(values) < 0 or _stand_out(frequencies, values)):
+    if not (plain or max(values) < 0 or _spread_like_frequencies(frequencies, values)):
         return None
     rest = rows[k + len(body) :]
     return Rearranged(rows[:k] + points + rest, () if plain else (_guessed(first, origin),))
@@ -154,7 +158,7 @@ def _in_order(frequencies: list[float]) -> bool:
     return min(frequencies) > 0 and (min(steps) > 0 or max(steps) < 0)
 
 
-def _stand_out(frequencies: list[float], values: list[float]) -> bool:
+def _spread_like_frequencies(frequencies: list[float], values: list[float]) -> bool:
     """Whether the frequencies spread much more widely than the values do."""
     wider = max(frequencies) - min(frequencies) > 2 * (max(values) - min(values))
     return wider and (len(frequencies) >= 10 or max(frequencies) > 1.5 * max(values))
@@ -178,7 +182,7 @@ def _lines(row: Row) -> Iterator[Row]:
             yield Row(row.line + 1 + k, "", cells, numbers)
 
 
-def _turned(table: list[Row], names: list[str], start: int) -> list[Row]:
+def _transposed(table: list[Row], names: list[str], start: int) -> list[Row]:
     """A row of headings, and then each column from ``start`` on as a row."""
     line = table[0].line
     return [Row(line, "", names)] + [

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from anechoic.readers.blocks import Block, Series
-from anechoic.readers.meaning import words
+from anechoic.readers.quantities import words
+from anechoic.readers.raw_table import Column, RawTable
 
 MAX_HEIGHTS = 1000
 
@@ -16,21 +16,21 @@ _HEIGHT = words(r"height|mast|\w*höhe|hauteur|h(?= ?[(\[/])")
 _TRANSMITTER = words(r"tx|transmit\w*|source|sende\w*")
 
 
-def by_height(blocks: list[Block]) -> list[Block]:
+def by_height(tables: list[RawTable]) -> list[RawTable]:
     """Leaves alone a table that lists each frequency once, with the height of its maximum."""
     divided = []
-    for block in blocks:
-        columns = [one for one in block.series if _is_height(one)]
+    for table in tables:
+        columns = [one for one in table.columns if _is_height(one)]
         varying = [one for one in columns if np.ptp(one.values) > 0]
         if varying:
-            repeats = len(np.unique(block.frequency)) <= 0.6 * len(block.frequency)
+            repeats = len(np.unique(table.frequency)) <= 0.6 * len(table.frequency)
             columns = varying if repeats else []
-        elif len(blocks) == 1 or block.title:
+        elif len(tables) == 1 or table.title:
             columns = []
-        if len(columns) == 1 and len(block.series) > 1:
-            divided += _divided(block, columns[0])
+        if len(columns) == 1 and len(table.columns) > 1:
+            divided += _divided(table, columns[0])
         else:
-            divided.append(block)
+            divided.append(table)
     return divided
 
 
@@ -38,23 +38,23 @@ def is_mast_title(title: str) -> bool:
     return re.fullmatch(r"height [\d.]+( [cm]?m)?", title) is not None
 
 
-def _is_height(series: Series) -> bool:
-    named = series.unit in (None, "m", "cm", "mm") and _HEIGHT.search(series.name)
-    return bool(named and not series.fault and (series.values > 0).all())
+def _is_height(column: Column) -> bool:
+    named = column.unit in (None, "m", "cm", "mm") and _HEIGHT.search(column.name)
+    return bool(named and not column.fault and (column.values > 0).all())
 
 
-def _divided(block: Block, height: Series) -> list[Block]:
+def _divided(table: RawTable, height: Column) -> list[RawTable]:
     heights = np.unique(height.values)
     if len(heights) > MAX_HEIGHTS:
-        return [block]
+        return [table]
     word = "tx height" if _TRANSMITTER.search(height.name) else "height"
     return [
         replace(
-            block,
+            table,
             title=f"{word} {value:.10g} {height.unit or ''}".strip(),
-            frequency=block.frequency[rows],
-            lines=block.lines[rows],
-            series=[replace(s, values=s.values[rows]) for s in block.series if s is not height],
+            frequency=table.frequency[rows],
+            lines=table.lines[rows],
+            columns=[replace(s, values=s.values[rows]) for s in table.columns if s is not height],
         )
         for value in heights
         for rows in [height.values == value]

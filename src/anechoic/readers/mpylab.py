@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from anechoic.readers.blocks import Document, Origin
 from anechoic.readers.delimited import read_delimited
+from anechoic.readers.raw_table import Origin, ParsedFile
 
 _BOUNDED = ("lower bound", "nominal", "upper bound")
 
@@ -17,18 +17,18 @@ def is_mpylab(text: str) -> bool:
     return re.search(r"(?im)^\s*FUNIT:", text[:8192]) is not None
 
 
-def read_mpylab(text: str, origin: Origin) -> Document:
+def read_mpylab(text: str, origin: Origin) -> ParsedFile:
     """Square brackets hold a magnitude and an angle, round ones a real and an imaginary part."""
     polar, cartesian = (re.search(rf"(?m)^ *\d\S*\s+\{mark}", text[:8192]) for mark in "[(")
     last = text.rstrip().rpartition("\n")[2]
     if last.count("[") + last.count("(") != last.count("]") + last.count(")"):
         line = text.rstrip().count("\n") + 1
         raise origin.error("A bracket is not closed: the file is cut short", "Copy it again", line)
-    blocks = read_delimited(text.translate(str.maketrans("[](),", "     ")), origin, False).blocks
-    for block in blocks:
+    tables = read_delimited(text.translate(str.maketrans("[](),", "     ")), origin, False).tables
+    for table in tables:
         if polar or cartesian:
-            pairs = zip(block.series[::2], block.series[1::2], strict=False)
-            block.series = [
+            pairs = zip(table.columns[::2], table.columns[1::2], strict=False)
+            table.columns = [
                 replace(
                     first,
                     values=first.values if polar else np.hypot(first.values, second.values),
@@ -37,7 +37,7 @@ def read_mpylab(text: str, origin: Origin) -> Document:
                 )
                 for number, (first, second) in enumerate(pairs, 2)
             ]
-        if len(block.series) == 3:
-            for series, name in zip(block.series, _BOUNDED, strict=True):
-                series.name = name
-    return Document("mpylab table", [block for block in blocks if block.series])
+        if len(table.columns) == 3:
+            for column, name in zip(table.columns, _BOUNDED, strict=True):
+                column.name = name
+    return ParsedFile("mpylab table", [table for table in tables if table.columns])

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from anechoic.readers.blocks import Floats
+from anechoic.readers.raw_table import Floats
 
 Matrices = NDArray[np.complex128]
 """One square matrix for each frequency."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Block, Floats, Integers, settle
+from anechoic.readers.raw_table import Floats, Integers, RawTable, key_or_flag
 
 Repeated = Literal["first", "last"]
 
@@ -26,7 +26,7 @@ class Ordered(NamedTuple):
 
 
 def ascending(
-    block: Block,
+    table: RawTable,
     hertz: Floats,
     values: Floats,
     lines: Integers,
@@ -38,7 +38,7 @@ def ascending(
     if (steps < 0).any():
         if (steps > 0).any():
             line = int(lines[1:][steps * np.sign(np.median(steps) or 1) < 0][0])
-            problem = block.origin.problem(
+            problem = table.origin.problem(
                 "The frequencies are out of order and were sorted", "", line
             )
             notices.append(kinds.FREQUENCIES_SORTED.of(problem))
@@ -48,14 +48,14 @@ def ascending(
     if first.all():
         return Ordered(hertz, values, hertz[:0], values[:0])
     kept = np.append(first[1:], True) if repeated == "last" else first
-    notice = _repeat_notice(block, hertz, values, lines, first, repeated)
+    notice = _repeat_notice(table, hertz, values, lines, first, repeated)
     notices.append(notice)
     further = ~kept & (notice.kind == kinds.REPEAT_DIFFERS)
     return Ordered(hertz[kept], values[kept], hertz[further], values[further])
 
 
 def _repeat_notice(
-    block: Block,
+    table: RawTable,
     hertz: Floats,
     values: Floats,
     lines: Integers,
@@ -72,18 +72,18 @@ def _repeat_notice(
         what += f" ({(~first).sum()} repeats in all)"
     if not differing:
         what += " with the same value, and was read once"
-        return kinds.REPEAT_SETTLED.of(block.origin.problem(what, "", line))
-    if not repeated and block.parts == 1 and differing > max(2, first.sum() / 2):
-        raise block.origin.error(
+        return kinds.REPEAT_SETTLED.of(table.origin.problem(what, "", line))
+    if not repeated and table.parts == 1 and differing > max(2, first.sum() / 2):
+        raise table.origin.error(
             f"{what}, and most frequencies have several different values",
             "Give each sweep its own column or file, and save frequencies with all their digits. "
-            f"If one sweep replaces the other, name it, first or last, with {settle('repeated')}",
+            f"If one sweep replaces the other, choose first or last with {key_or_flag('repeated')}",
             line,
         )
     what += f" with values up to {apart[worst]:.4g} apart"
     if repeated:
         what += f"; the {repeated} in the file was kept, as asked"
-        return kinds.REPEAT_SETTLED.of(block.origin.problem(what, "", line))
+        return kinds.REPEAT_SETTLED.of(table.origin.problem(what, "", line))
     what += "; the first in the file is shown, and a verdict judges them all"
-    remedy = f"If only one stands, name it, first or last, with {settle('repeated')}"
-    return kinds.REPEAT_DIFFERS.of(block.origin.problem(what, remedy, line))
+    remedy = f"If only one stands, name it, first or last, with {key_or_flag('repeated')}"
+    return kinds.REPEAT_DIFFERS.of(table.origin.problem(what, remedy, line))

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anechoic.readers import meaning
-from anechoic.readers.blocks import Block, Floats, Series
-from anechoic.readers.meaning import Wanted, words
+from anechoic.readers import quantities
+from anechoic.readers.quantities import Wanted, words
+from anechoic.readers.raw_table import Column, Floats, RawTable
 from anechoic.readers.units import LINEAR, is_decibel
 
-_ASIDE = re.compile(
+_AUXILIARY = re.compile(
     r"(?i)(?<![a-z])(phase|unc|uncert\w*|\w*unsicher\w*|tolerance|limit|margin|bound|std\w*"
     r"|dev(iation)?|delta|diff(erence)?|error|abweichung)(?![a-z])|±|δ|\+/-|^u\b|^\W*k ?= ?2"
 )
@@ -47,26 +47,26 @@ FEW_ROWS = 12  # as many as a list of markers has
 
 
 @dataclass(eq=False)
-class Option:
+class Candidate:
     """A series that could be read, and the names that it answers to."""
 
-    block: Block
-    series: Series
+    table: RawTable
+    column: Column
     label: str
     names: list[str]
 
     @property
     def parameter(self) -> str:
-        return meaning.parameter_in(self.series.name)
+        return quantities.parameter_in(self.column.name)
 
     @property
     def has_values(self) -> bool:
         """Whether it holds more than blanks, placeholders and zeros."""
-        return bool((np.abs(real_values(self.series)) > 0).any())
+        return bool((np.abs(without_placeholders(self.column)) > 0).any())
 
     @property
     def by_instrument(self) -> bool:
-        name = self.series.name
+        name = self.column.name
         return not name or bool(self.parameter or _BY_INSTRUMENT.search(name))
 
 
@@ -89,10 +89,10 @@ class Rank(NamedTuple):
     filled: bool
 
 
-def real_values(series: Series) -> Floats:
+def without_placeholders(column: Column) -> Floats:
     """The values, with NaN for the numbers that instruments write where they have none."""
-    values = series.values
-    if series.unit and not is_decibel(series.unit):
+    values = column.values
+    if column.unit and not is_decibel(column.unit):
         return np.where(np.abs(values) < 9e30, values, np.nan)
     if values[0] <= -200 and len(values) > 1 and (values == values[0]).all():
         return np.full(len(values), np.nan)
@@ -101,59 +101,61 @@ def real_values(series: Series) -> Floats:
     return np.where(np.abs(values) < _PLACEHOLDER_DB, values, np.nan)
 
 
-def ranked(options: list[Option], wanted: Wanted | None) -> list[Rank]:
-    columns = [(option.series.name, option.series.unit) for option in options]
-    longest = max((option.block for option in options), key=lambda block: len(block.frequency))
+def ranked(candidates: list[Candidate], wanted: Wanted | None) -> list[Rank]:
+    columns = [(candidate.column.name, candidate.column.unit) for candidate in candidates]
+    longest = max(
+        (candidate.table for candidate in candidates), key=lambda table: len(table.frequency)
+    )
     return [
-        _rank(option, fit, wanted, longest)
-        for option, fit in zip(options, meaning.fits(columns, wanted), strict=True)
+        _rank(candidate, fit, wanted, longest)
+        for candidate, fit in zip(candidates, quantities.fits(columns, wanted), strict=True)
     ]
 
 
-def _rank(option: Option, fit: int, wanted: Wanted | None, longest: Block) -> Rank:
-    series, name, parameter = option.series, option.series.name, option.parameter
-    values = real_values(series)
-    first = series is option.block.series[0]
+def _rank(candidate: Candidate, fit: int, wanted: Wanted | None, longest: RawTable) -> Rank:
+    column, name, parameter = candidate.column, candidate.column.name, candidate.parameter
+    values = without_placeholders(column)
+    first = column is candidate.table.columns[0]
     # An empty column that a person headed is a mistake to report, not a spare trace.
-    blank = bool(np.isnan(series.values).all())
+    blank = bool(np.isnan(column.values).all())
     forgotten = blank and bool(name) and not _REMARK.search(name)
-    forgotten = forgotten and (first or fit == meaning.SUITS or is_decibel(series.unit))
-    counts = first and not series.unit and len(values) > 3 and series.values[0] in (0, 1)
-    counts = counts and bool((np.diff(series.values) == 1).all())
-    in_use = (forgotten or option.has_values) and not counts
+    forgotten = forgotten and (first or fit == quantities.SUITS or is_decibel(column.unit))
+    counts = first and not column.unit and len(values) > 3 and column.values[0] in (0, 1)
+    counts = counts and bool((np.diff(column.values) == 1).all())
+    in_use = (forgotten or candidate.has_values) and not counts
     in_use = in_use and not _BOOKKEEPING.search(name)
-    if series.unit:
-        level = is_decibel(series.unit) or series.unit in LINEAR
+    if column.unit:
+        level = is_decibel(column.unit) or column.unit in LINEAR
     else:
         level = not _NOT_A_LEVEL.search(_SETTING.sub(" ", name))
-    own = not meaning.is_borrowed(name, wanted)
+    own = not quantities.is_for_comparison(name, wanted)
     return Rank(
-        usable=in_use and level and not _ASIDE.search(name),
+        usable=in_use and level and not _AUXILIARY.search(name),
         in_use=in_use,
-        whole=not _is_extract(option.block, longest),
-        measured=own or wanted not in (None, *meaning.MEASUREMENTS),
+        whole=not _is_marker_list(candidate.table, longest),
+        measured=own or wanted not in (None, *quantities.MEASUREMENTS),
         fit=fit,
         own=own,
-        varied=not _is_tally(series),
+        varied=not _is_count_or_setting(column),
         transmission=(
             1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
         ),
-        hold=_hold(series),
+        hold=_hold(column),
         filled=first or not blank,
     )
 
 
-def lists_markers(block: Block) -> bool:
+def lists_markers(table: RawTable) -> bool:
     """Whether a block is headed as a list of markers or peaks, and is short enough for one."""
-    headings = (block.title, *(one.name for one in block.series))
-    return len(block.frequency) <= _MOST_PEAKS and any(map(_MARKERS.search, headings))
+    headings = (table.title, *(one.name for one in table.columns))
+    return len(table.frequency) <= _MOST_PEAKS and any(map(_MARKERS.search, headings))
 
 
-def _is_tally(series: Series) -> bool:
-    values = series.values
-    if series.unit or meaning.kind_of(series.name, None) or not (values % 1 == 0).all():
+def _is_count_or_setting(column: Column) -> bool:
+    values = column.values
+    if column.unit or quantities.kind_of(column.name, None) or not (values % 1 == 0).all():
         return False
-    if _LABEL.fullmatch(series.name) and 0 <= values.min() <= values.max() <= 9:
+    if _LABEL.fullmatch(column.name) and 0 <= values.min() <= values.max() <= 9:
         return True
     if len(values) < 4:
         return False
@@ -162,17 +164,17 @@ def _is_tally(series: Series) -> bool:
     return bool(counts or not steps.any() or np.isin(values, (0, 1)).all())
 
 
-def _is_extract(block: Block, longest: Block) -> bool:
-    if block is longest or block.origin != longest.origin:
+def _is_marker_list(table: RawTable, longest: RawTable) -> bool:
+    if table is longest or table.origin != longest.origin:
         return False
-    count, most = len(block.frequency), len(longest.frequency)
+    count, most = len(table.frequency), len(longest.frequency)
     few = count <= min(FEW_ROWS, most / 10) or count <= 2 < most
-    return few or bool(_EXTRACT.search(block.title))
+    return few or bool(_EXTRACT.search(table.title))
 
 
-def _hold(series: Series) -> int:
+def _hold(column: Column) -> int:
     """Of received levels the highest is wanted. Elsewhere a maximum is a tolerance."""
-    if _HIGHEST.search(series.name):
-        received = series.unit in meaning.LEVEL_UNITS or "hold" in series.name.lower()
+    if _HIGHEST.search(column.name):
+        received = column.unit in quantities.LEVEL_UNITS or "hold" in column.name.lower()
         return 1 if received else -1
-    return -1 if _LOWEST.search(series.name) else 0
+    return -1 if _LOWEST.search(column.name) else 0

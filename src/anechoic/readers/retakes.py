@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import Block
-from anechoic.readers.meaning import words
+from anechoic.readers.quantities import words
 from anechoic.readers.ranking import FEW_ROWS, lists_markers
+from anechoic.readers.raw_table import RawTable
 
 _SAME_TRACE = words(
     r"re-?(take[ns]?|test\w*|meas\w*|run|scan\w*|do(ne)?)|repeat\w*|again|wiederhol\w*|nachmess\w*"
@@ -17,65 +17,65 @@ _SAME_TRACE = words(
 )
 
 
-def parts_of_traces(blocks: list[Block]) -> list[list[Block]]:
+def parts_of_traces(tables: list[RawTable]) -> list[list[RawTable]]:
     """The blocks in groups, of which each holds one trace in the order of the file."""
-    groups: list[list[Block]] = []
-    for block in blocks:
-        group = next((group for group in reversed(groups) if _belongs(block, group)), None)
+    groups: list[list[RawTable]] = []
+    for table in tables:
+        group = next((group for group in reversed(groups) if _belongs(table, group)), None)
         if group:
-            group.append(block)
+            group.append(table)
         else:
-            groups.append([block])
+            groups.append([table])
     return groups
 
 
-def joined(parts: list[Block]) -> Block:
+def joined(parts: list[RawTable]) -> RawTable:
     """One block with all the rows, in which a retake is a repeated frequency."""
     first = parts[0]
     if len(parts) == 1:
         return first
     what = f"{len(parts)} tables with the same headings were read as one"
     notice = kinds.TABLES_JOINED.of(first.origin.problem(what, "", int(parts[1].lines[0])))
-    series = [
+    columns = [
         replace(
-            columns[0],
-            values=np.concatenate([one.values for one in columns]),
-            fault=next((one.fault for one in columns if one.fault), None),
-            notices=[notice for one in columns for notice in one.notices],
+            pieces[0],
+            values=np.concatenate([one.values for one in pieces]),
+            fault=next((one.fault for one in pieces if one.fault), None),
+            notices=[notice for one in pieces for notice in one.notices],
         )
-        for columns in zip(*(part.series for part in parts), strict=True)
+        for pieces in zip(*(part.columns for part in parts), strict=True)
     ]
     return replace(
         first,
         frequency=np.concatenate([part.frequency for part in parts]),
         lines=np.concatenate([part.lines for part in parts]),
-        series=series,
+        columns=columns,
         notices=[*(notice for part in parts for notice in part.notices), notice],
         parts=len(parts),
     )
 
 
-def _belongs(block: Block, group: list[Block]) -> bool:
+def _belongs(table: RawTable, group: list[RawTable]) -> bool:
     first, last = group[0], group[-1]
-    titled_alike = block.title in ("", first.title) or _SAME_TRACE.search(block.title)
-    if not titled_alike or _layout(block) != _layout(first) or lists_markers(first):
+    titled_alike = table.title in ("", first.title) or _SAME_TRACE.search(table.title)
+    if not titled_alike or _layout(table) != _layout(first) or lists_markers(first):
         return False
-    side_by_side = block.lines[0] <= last.lines[0]
-    if side_by_side or any(part.fault for part in (block, first)):
+    side_by_side = table.lines[0] <= last.lines[0]
+    if side_by_side or any(part.fault for part in (table, first)):
         return False
-    if any(one.fault for one in block.series):
+    if any(one.fault for one in table.columns):
         return False
     earlier = np.concatenate([part.frequency for part in group])
-    shorter, longer = sorted((block.frequency, earlier), key=len)
+    shorter, longer = sorted((table.frequency, earlier), key=len)
     overlap = shorter[(shorter >= longer.min()) & (shorter <= longer.max())]
     if len(overlap):
         # Sweeps on different grids would interleave, and no value could be said to replace another.
         return bool(np.isin(overlap, longer).all())
     # A few bare numbers, or numbers far from the sweep, may belong to a header or a footer.
-    is_table = len(shorter) > FEW_ROWS or any(one.name for one in block.series)
+    is_table = len(shorter) > FEW_ROWS or any(one.name for one in table.columns)
     return is_table and max(shorter.min(), longer.min()) <= 2 * min(shorter.max(), longer.max())
 
 
-def _layout(block: Block) -> tuple[object, ...]:
-    columns = [(one.number, one.name, one.unit, one.mode) for one in block.series]
-    return block.origin, block.frequency_unit, columns
+def _layout(table: RawTable) -> tuple[object, ...]:
+    columns = [(one.number, one.name, one.unit, one.mode) for one in table.columns]
+    return table.origin, table.frequency_unit, columns

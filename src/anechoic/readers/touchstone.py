@@ -16,14 +16,22 @@ import numpy as np
 from anechoic.errors import InputError
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Floats, Origin, Series, quoted
 from anechoic.readers.bulk import Lines, parse_run
 from anechoic.readers.cells import Row
 from anechoic.readers.damage import cut_last_line
-from anechoic.readers.facts import Facts
+from anechoic.readers.header_fields import HeaderFields
 from anechoic.readers.network_parameters import normalized, scattering
-from anechoic.readers.sweeps import check_stated_sweep, runs_along
-from anechoic.readers.units import HERTZ, SECONDS, spelled
+from anechoic.readers.raw_table import (
+    COPY_AGAIN,
+    Column,
+    Floats,
+    Origin,
+    ParsedFile,
+    RawTable,
+    quoted,
+)
+from anechoic.readers.sweep_axis import check_stated_sweep, runs_along
+from anechoic.readers.units import HERTZ, SECONDS, parse_unit
 
 _OPTION = r"[kmg]?hz|[syzgh]|db|ma|ri|r(?:[ \t]*[-+(\d.][-+\d.,ej)]*)+"
 _OPTION_LINE = re.compile(rf"(?im)^[ \t]*#((?:[ \t]*(?>{_OPTION})(?![a-z]))*+)[ \t]*(?:!.*)?$")
@@ -62,11 +70,11 @@ def _other_stimulus(text: str) -> str | None:
     """The unit of a time, power or phase sweep, which analysers write in place of "Hz"."""
     option = _ANY_OPTION_LINE.search(text)
     words = option[1].split() if option else []
-    if any(spelled(word) in HERTZ for word in words):
+    if any(parse_unit(word) in HERTZ for word in words):
         return None
     if parameters := [word for word in words if word.lower() in "syzgh"]:
         words.remove(parameters[-1])
-    return next((word for word in words if spelled(word) in (*SECONDS, "dBm", "deg")), None)
+    return next((word for word in words if parse_unit(word) in (*SECONDS, "dBm", "deg")), None)
 
 
 @dataclass
@@ -91,7 +99,7 @@ class _Parts:
         return int(value)
 
 
-def read_touchstone(text: str, origin: Origin) -> Document:
+def read_touchstone(text: str, origin: Origin) -> ParsedFile:
     """The magnitude of each S-parameter."""
     parts = _parts(text, origin)
     if not parts.data:
@@ -99,7 +107,7 @@ def read_touchstone(text: str, origin: Origin) -> Document:
     if not text.endswith("\n") and (cut := cut_last_line(text)):
         raise origin.error(*cut, text.count("\n") + 1)
     options = parts.options or []
-    unit = next((spelled(word) for word in options if spelled(word) in HERTZ), "GHz")
+    unit = next((parse_unit(word) for word in options if parse_unit(word) in HERTZ), "GHz")
     form = next((word for word in options if word in ("db", "ri")), "ma")
     kind = next((word for word in options if word in ("y", "z", "g", "h")), "s")
     pairs, records, lines = _records(parts, origin)
@@ -110,45 +118,45 @@ def read_touchstone(text: str, origin: Origin) -> Document:
         value_db = first
     else:
         value_db = 20 * np.log10(np.hypot(first, second) if form == "ri" else np.abs(first))
-    series = [
-        Series(f"S{i}{j}" if max(i, j) < 10 else f"S{i},{j}", "dB", value_db[:, k], 2 * k + 2)
+    columns = [
+        Column(f"S{i}{j}" if max(i, j) < 10 else f"S{i},{j}", "dB", value_db[:, k], 2 * k + 2)
         for k, pair in enumerate(pairs)
         for i, j in {pair, pair[::-1] if len(pairs) != max(pairs)[0] ** 2 else pair}
     ]
-    if len(series) == 1 and kind == "s":
-        _name_as_measured(series[0], parts.comments)
-    facts = Facts().updated(parts.comments)
-    block = Block(origin, records[:, 0], unit, lines, series, metadata=facts.metadata)
+    if len(columns) == 1 and kind == "s":
+        _name_as_measured(columns[0], parts.comments)
+    fields = HeaderFields().updated(parts.comments)
+    table = RawTable(origin, records[:, 0], unit, lines, columns, metadata=fields.metadata)
     if declared := parts.whole("number of frequencies", origin):
-        block.check_count(declared, parts.keywords["number of frequencies"][1])
-    elif facts.count:
-        block.check_count(facts.count, facts.lines["count"])
-    block.notices += _assumptions(parts, block)
+        table.check_count(declared, parts.keywords["number of frequencies"][1])
+    elif fields.count:
+        table.check_count(fields.count, fields.lines["count"])
+    table.notices += _assumptions(parts, table)
     if kind == "s" and form == "ma" and (first < 0).any():
         what = "A linear magnitude is negative, so the option line does not describe the data"
         line = int(lines[(first < 0).any(axis=1)][0])
-        block.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
-    check_stated_sweep(block, parts.comments, facts)
+        table.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
+    check_stated_sweep(table, parts.comments, fields)
     version = "2" if "version" in parts.keywords else "1"
     content = f"{max(pairs)[0]}-port {kind.upper()}-parameters as {form.upper()}"
-    return Document(f"Touchstone {version}, {content}", [block])
+    return ParsedFile(f"Touchstone {version}, {content}", [table])
 
 
-def _name_as_measured(series: Series, comments: list[Row]) -> None:
+def _name_as_measured(column: Column, comments: list[Row]) -> None:
     """An analyser saves any single trace as a one-port, and names the parameter in a comment."""
     stated = {found.upper() for row in comments for found in _ONE_PARAMETER.findall(row.text)}
-    if len(stated) == 1 and stated != {series.name}:
-        series.name = f"{stated.pop()} (saved as {series.name})"
+    if len(stated) == 1 and stated != {column.name}:
+        column.name = f"{stated.pop()} (saved as {column.name})"
 
 
-def _assumptions(parts: _Parts, block: Block) -> Iterator[Notice]:
-    problem = block.origin.problem
+def _assumptions(parts: _Parts, table: RawTable) -> Iterator[Notice]:
+    problem = table.origin.problem
     if parts.options is None:
         what = "There is no option line, so GHz, magnitude and angle were assumed"
         yield kinds.TOUCHSTONE_DEFAULTS.of(problem(what, "Add one, such as '# Hz S DB R 50'"))
     ordered = parts.keyword("two-port data order") in ("12_21", "21_12")
-    if parts.keyword("version").startswith("2") and len(block.series) == 4 and not ordered:
-        forward, backward = (one.values for one in block.series[1:3])
+    if parts.keyword("version").startswith("2") and len(table.columns) == 4 and not ordered:
+        forward, backward = (one.values for one in table.columns[1:3])
         if not np.allclose(forward, backward):
             what = "The order of the parameters is not stated, so S21 was taken to precede S12"
             remedy = "Add '[Two-Port Data Order] 21_12' or '[Two-Port Data Order] 12_21'"

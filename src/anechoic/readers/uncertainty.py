@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from anechoic.readers.blocks import Floats, Series
 from anechoic.readers.choice import choose
-from anechoic.readers.formats import read_all_text, read_document
+from anechoic.readers.formats import parse_file, read_all_text
 from anechoic.readers.frequencies import in_hertz
-from anechoic.readers.meaning import kind_of, words
-from anechoic.readers.ranking import Option
+from anechoic.readers.quantities import kind_of, words
+from anechoic.readers.ranking import Candidate
+from anechoic.readers.raw_table import Column, Floats
 
 MAX_UNCERTAINTY_DB = 6.0  # more is not the uncertainty of a calibration
 
@@ -57,37 +57,37 @@ def read_factor_uncertainty(
     sheet: str | int | None = None,
 ) -> StatedUncertainty:
     """The uncertainty beside the factors that ``read_trace`` gives for the same arguments."""
-    blocks = read_document(path, sheet, repeats=False).blocks
-    factors = choose(blocks, column, "factor", [])
+    tables = parse_file(path, sheet, repeats=False).tables
+    factors = choose(tables, column, "factor", [])
     headings = tuple(
         dict.fromkeys(
             one.name
-            for block in blocks
-            for one in block.series
-            if block.origin == factors.block.origin and _is_uncertainty(one, factors)
+            for table in tables
+            for one in table.columns
+            if table.origin == factors.table.origin and _is_uncertainty(one, factors)
         )
     )
-    fitting = [one for one in factors.block.series if _is_expanded_for(one, factors)]
+    fitting = [one for one in factors.table.columns if _is_expanded_for(one, factors)]
     if len(fitting) != 1 or not _is_certain(fitting[0], factors, path):
         return StatedUncertainty(headings)
-    rows = np.isfinite(factors.series.values)
+    rows = np.isfinite(factors.column.values)
     hertz, places = np.unique(
-        in_hertz(factors.block, frequency_unit, [])[rows], return_inverse=True
+        in_hertz(factors.table, frequency_unit, [])[rows], return_inverse=True
     )
     largest_db = np.zeros(len(hertz))
     np.maximum.at(largest_db, places, fitting[0].values[rows])
     return StatedUncertainty(headings, fitting[0].name, hertz, largest_db)
 
 
-def _is_uncertainty(series: Series, factors: Option) -> bool:
-    return series.name != factors.series.name and bool(_UNCERTAINTY.search(series.name))
+def _is_uncertainty(column: Column, factors: Candidate) -> bool:
+    return column.name != factors.column.name and bool(_UNCERTAINTY.search(column.name))
 
 
-def _is_expanded_for(series: Series, factors: Option) -> bool:
+def _is_expanded_for(column: Column, factors: Candidate) -> bool:
     """Whether the heading names an uncertainty, and nothing that the factors' heading lacks."""
-    if not _is_uncertainty(series, factors) or _STANDARD.search(series.name):
+    if not _is_uncertainty(column, factors) or _STANDARD.search(column.name):
         return False
-    return _conditions(series.name) <= _conditions(factors.series.name)
+    return _conditions(column.name) <= _conditions(factors.column.name)
 
 
 def _conditions(heading: str) -> set[str]:
@@ -99,36 +99,36 @@ def _conditions(heading: str) -> set[str]:
     return set(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+", heading.lower()))
 
 
-def _is_certain(series: Series, factors: Option, path: str | os.PathLike[str]) -> bool:
+def _is_certain(column: Column, factors: Candidate, path: str | os.PathLike[str]) -> bool:
     """Whether its unit, values, coverage and place leave no doubt."""
-    values = series.values[np.isfinite(factors.series.values)]
-    if series.unit not in ("dB", "dB/m") or series.fault:
+    values = column.values[np.isfinite(factors.column.values)]
+    if column.unit not in ("dB", "dB/m") or column.fault:
         return False
-    if any(notice.kind.effect != "none" for notice in series.notices):
+    if any(notice.kind.effect != "none" for notice in column.notices):
         return False
     if not ((values > 0) & (values <= MAX_UNCERTAINTY_DB)).all():
         return False
-    if _OTHER_COVERAGE.search(_EXPANDED.sub("", series.name).replace("+/-", "")):
+    if _OTHER_COVERAGE.search(_EXPANDED.sub("", column.name).replace("+/-", "")):
         return False
-    if not _EXPANDED.search(series.name) and _may_be_standard(series, factors, path):
+    if not _EXPANDED.search(column.name) and _may_be_standard(column, factors, path):
         return False
-    if _conditions(series.name):
+    if _conditions(column.name):
         return True
     # With no word to tie it to the factors, it belongs to the columns on its left.
-    numbers = range(factors.series.number + 1, series.number)
-    between = [one for one in factors.block.series if one.number in numbers]
-    return series.number > factors.series.number and all(
+    numbers = range(factors.column.number + 1, column.number)
+    between = [one for one in factors.table.columns if one.number in numbers]
+    return column.number > factors.column.number and all(
         kind_of(one.name, one.unit) in ("factor", "gain") or _is_uncertainty(one, factors)
         for one in between
     )
 
 
-def _may_be_standard(series: Series, factors: Option, path: str | os.PathLike[str]) -> bool:
+def _may_be_standard(column: Column, factors: Candidate, path: str | os.PathLike[str]) -> bool:
     """By a lower-case u, a column of coverage factors, or a note anywhere in the file."""
-    if re.match(r"\W*(u(?![a-zA-Z])|[uU]_?c(?![a-z]))", series.name):
+    if re.match(r"\W*(u(?![a-zA-Z])|[uU]_?c(?![a-z]))", column.name):
         return True
-    for one in factors.block.series:
-        if re.fullmatch(r"(?i)\W*(k|coverage.*)\W*", one.name) and one.name != factors.series.name:
+    for one in factors.table.columns:
+        if re.fullmatch(r"(?i)\W*(k|coverage.*)\W*", one.name) and one.name != factors.column.name:
             return not (one.values == 2).all()
     text = read_all_text(path)
     return bool(_STANDARD.search(text)) and not _EXPANDED.search(text)

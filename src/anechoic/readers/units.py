@@ -103,7 +103,7 @@ def _fold(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def spelled(text: str) -> str | None:
+def parse_unit(text: str) -> str | None:
     """The unit that ``text`` is, with nothing else in it."""
     if len(text) > 24:
         return None
@@ -142,7 +142,7 @@ def value_unit_in(heading: str) -> str | None:
     for start in re.finditer(r"(?<![a-zа-я])(db|дб)", text):
         rest = text[start.start() :]
         for end in range(min(len(rest), 14), 1, -1):
-            unit = spelled(rest[:end])
+            unit = parse_unit(rest[:end])
             # "dB(V)" and "(dB) V" are far more often vertical polarization than volts.
             vertical = unit == "dBV" and not rest.startswith("dbv")
             if (
@@ -154,7 +154,7 @@ def value_unit_in(heading: str) -> str | None:
     parts = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
     parts += re.findall(r"(?:_| in | /|(?<=\w\w)/)\s*((?:m?s[/_]m)|[^\s_]+)$", text)
     for part in (*reversed(parts), text):
-        unit = spelled(part.replace("_", "/"))
+        unit = parse_unit(part.replace("_", "/"))
         if unit in ("V", "W") and not _LEVEL_WORD.search(text):
             continue
         if unit and unit not in HERTZ and (part != text or len(unit) > 1):

@@ -19,10 +19,10 @@ import numpy as np
 from anechoic.errors import InputError, refuse
 from anechoic.readers import notice_kinds as kinds
 from anechoic.readers import unpack
-from anechoic.readers.blocks import COPY_AGAIN, Block, Document, Origin, settle
 from anechoic.readers.cells import Number, Row, parse_number
 from anechoic.readers.delimited import read_delimited
-from anechoic.readers.finder import find_blocks
+from anechoic.readers.raw_table import COPY_AGAIN, Origin, ParsedFile, RawTable, key_or_flag
+from anechoic.readers.table_finder import find_tables
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_SECONDS = 120
@@ -34,53 +34,57 @@ class _Sheet(NamedTuple):
     rows: list[list[object]]
 
 
-def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool) -> Document:
+def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool) -> ParsedFile:
     """The tables of the named sheet, or else of every visible one."""
     kind, sheets = _open(data, file)
     if sheet is None:
         chosen = [k for k, one in enumerate(sheets) if one.visible]
     else:
         chosen = [_find(sheets, sheet, file)]
-    blocks = [block for k in chosen for block in _blocks(data, file, k, repeats)]
+    tables = [table for k in chosen for table in _tables(data, file, k, repeats)]
     # Numbers on a cover sheet are no rival to a table with a frequency heading.
-    with_headings = {block.origin for block in blocks if block.headed}
+    with_headings = {table.origin for table in tables if table.headed}
     if with_headings:
-        unheaded = [block for block in blocks if block.origin not in with_headings]
-        blocks = [_noting(unheaded, block) for block in blocks if block.origin in with_headings]
+        unheaded = [table for table in tables if table.origin not in with_headings]
+        tables = [
+            _with_unheaded_notices(unheaded, table)
+            for table in tables
+            if table.origin in with_headings
+        ]
     if sheet is None:
         hidden = [k for k, one in enumerate(sheets) if not one.visible]
-        _note_hidden(blocks, data, file, hidden)
-    if not blocks and sheets:
+        _note_hidden(tables, data, file, hidden)
+    if not tables and sheets:
         searched = _listing([sheets[k] for k in chosen])
         what = f"No table of frequencies and values was found in {searched}"
         remedy = (
-            f"Choose the sheet with {settle('sheet')}. "
+            f"Choose the sheet with {key_or_flag('sheet')}. "
             "If its cells are formulas, save it from a spreadsheet so that their values are stored"
         )
         raise refuse(file, "", what, remedy)
-    return Document(f"{kind} workbook", blocks)
+    return ParsedFile(f"{kind} workbook", tables)
 
 
-def _note_hidden(blocks: list[Block], data: bytes, file: str, hidden: list[int]) -> None:
+def _note_hidden(tables: list[RawTable], data: bytes, file: str, hidden: list[int]) -> None:
     """Give each block a notice of any hidden table with its headings and other values."""
-    others: list[Block] = []
+    others: list[RawTable] = []
     for index in hidden:
         with suppress(InputError):
-            others += _blocks(data, file, index, repeats=False)
-    for block, other in product(blocks, others):
-        theirs = {series.name: series.values for series in other.series}
-        if np.isin(other.frequency, block.frequency).any() and any(
+            others += _tables(data, file, index, repeats=False)
+    for table, other in product(tables, others):
+        theirs = {column.name: column.values for column in other.columns}
+        if np.isin(other.frequency, table.frequency).any() and any(
             one.name in theirs and not np.array_equal(one.values, theirs[one.name], equal_nan=True)
-            for one in block.series
+            for one in table.columns
         ):
             what = "This hidden sheet has other values under the same headings, and was left out"
             problem = other.origin.problem(
-                what, f"Name the sheet that stands with {settle('sheet')}"
+                what, f"Name the sheet that stands with {key_or_flag('sheet')}"
             )
-            block.notices = [*block.notices, kinds.SHEET_PASSED_OVER.of(problem)]
+            table.notices = [*table.notices, kinds.SHEET_PASSED_OVER.of(problem)]
 
 
-def _noting(unheaded: list[Block], block: Block) -> Block:
+def _with_unheaded_notices(unheaded: list[RawTable], table: RawTable) -> RawTable:
     """The block, with a notice of each unheaded table that repeats its frequencies."""
     what = (
         "This table has the frequencies of the one that was read but no headings, and was left out"
@@ -88,13 +92,13 @@ def _noting(unheaded: list[Block], block: Block) -> Block:
     notices = [
         kinds.SHEET_PASSED_OVER.of(
             other.origin.problem(
-                what, f"Name the sheet with {settle('sheet')}", int(other.lines[0])
+                what, f"Name the sheet with {key_or_flag('sheet')}", int(other.lines[0])
             )
         )
         for other in unheaded
-        if len(other.frequency) > 1 and np.isin(other.frequency, block.frequency).mean() > 0.5
+        if len(other.frequency) > 1 and np.isin(other.frequency, table.frequency).mean() > 0.5
     ]
-    return replace(block, notices=block.notices + notices) if notices else block
+    return replace(table, notices=table.notices + notices) if notices else table
 
 
 def text_cells(data: bytes, file: str) -> list[str]:
@@ -116,19 +120,19 @@ def _find(sheets: list[_Sheet], wanted: str | int, file: str) -> int:
     if placed:
         return int(text) - 1
     what = f"There is no sheet {wanted!r}. The workbook has the {_listing(sheets)}"
-    raise refuse(file, "", what, f"Name one with {settle('sheet')}")
+    raise refuse(file, "", what, f"Name one with {key_or_flag('sheet')}")
 
 
 # Both caches go by the file's content, so a file that has changed is never served stale.
 @lru_cache(maxsize=32)
-def _blocks(data: bytes, file: str, index: int, repeats: bool) -> list[Block]:
+def _tables(data: bytes, file: str, index: int, repeats: bool) -> list[RawTable]:
     sheet = _open(data, file)[1][index]
     origin = Origin(file, sheet.name)
     if all(len(cells) == 1 and isinstance(cells[0], str) for cells in sheet.rows):
         pasted = "".join(f"{' '.join(str(cells[0]).splitlines())}\n" for cells in sheet.rows)
-        return read_delimited(pasted, origin, repeats).blocks
+        return read_delimited(pasted, origin, repeats).tables
     rows = [_row(line, cells) for line, cells in enumerate(sheet.rows, 1)]
-    return find_blocks(rows, origin, "", repeats)
+    return find_tables(rows, origin, "", repeats)
 
 
 def _row(line: int, values: list[object]) -> Row:
@@ -172,14 +176,14 @@ def _check_archive(data: bytes, file: str) -> str:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = set(archive.namelist())
             size = sum(part.file_size for part in archive.infolist())
-            sound = size > MAX_UNPACKED_BYTES or archive.testzip() is None
+            intact = size > MAX_UNPACKED_BYTES or archive.testzip() is None
     except Exception:  # Damage surfaces as any of a dozen kinds, from zipfile and its codecs.
         raise _damaged(file) from None
     if size > MAX_UNPACKED_BYTES:
         raise _too_large(
             file, f"unpack to {size >> 20} MiB, and the limit is {MAX_UNPACKED_BYTES >> 20} MiB"
         )
-    if not sound:
+    if not intact:
         raise _damaged(file)
     if "content.xml" in names:
         return "ods"

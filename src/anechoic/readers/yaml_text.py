@@ -11,9 +11,9 @@ import yaml
 from anechoic.errors import InputError, refuse
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.blocks import quoted
+from anechoic.readers.raw_table import quoted
 from anechoic.readers.text import decode, read_bytes
-from anechoic.readers.western import is_western
+from anechoic.readers.western_text import is_western
 
 _STRAY = re.compile("[\udc80-\udcff]")  # A byte that is not UTF-8, as a surrogate escape.
 _LATIN_WORD = re.compile("[A-Za-z][À-ț]|[À-ț][a-z]")

@@ -9,7 +9,7 @@ import numpy as np
 
 from anechoic.analysis.verdict.coverage import in_range
 from anechoic.errors import InputError, Problem, refuse
-from anechoic.ingest.likeness import rounding_step_db
+from anechoic.ingest.agreement import rounding_step_db
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.validation import Correction, ReferenceFile

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from anechoic.lab.folder import Lab
 from anechoic.lab.spec import SpecT
-from anechoic.lab.yaml_file import Document
+from anechoic.lab.yaml_file import YamlDocument
 from anechoic.outputs.archive.names import portable_name, portable_paths, stays_inside
 from anechoic.outputs.archive.record import Record
 
@@ -36,7 +36,7 @@ class RecordingLab(Lab):
         self._paths: dict[str, dict[str, Path]] = {}
         self._current: dict[str, Path] = {}
 
-    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, YamlDocument]:
         self._current = self._paths.setdefault(self.name_of(path), {})
         return super()._read(schema, path)
 
@@ -106,9 +106,11 @@ class ArchivedLab(Lab):
     def antenna(self, path: Path) -> Antenna:
         return replace(super().antenna(path), name=self._in_lab(path).stem)
 
-    def sound_part(self, path: Path, *args: Any, **options: Any) -> tuple[Campaign, list[Problem]]:
+    def campaign_and_problems(
+        self, path: Path, *args: Any, **options: Any
+    ) -> tuple[Campaign, list[Problem]]:
         place = self.places.get(path.as_posix(), path)
-        campaign, problems = super().sound_part(place, *args, **options)
+        campaign, problems = super().campaign_and_problems(place, *args, **options)
         return replace(campaign, name=self._campaign_name(campaign.document.path.parent)), problems
 
     def _in_lab(self, place: Path) -> PurePosixPath:
@@ -119,7 +121,7 @@ class ArchivedLab(Lab):
         files = (place for place in self._names if place.parent == folder)
         return next((self._in_lab(place).parent.name for place in files), folder.name)
 
-    def _document(self, path: Path) -> Document:
+    def _document(self, path: Path) -> YamlDocument:
         document = super()._document(path)
         if not self._any_renamed:
             return document

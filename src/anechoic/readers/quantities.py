@@ -61,7 +61,7 @@ _FITS = {
     "loss": ("cable loss transmission", "correction attenuation"),
     "reflectivity": ("reflectivity", "transmission reflection loss"),
 }
-READINGS = {"nsa", "attenuation", "direct", "site", "level", "transmission"}
+MEASURED_KINDS = {"nsa", "attenuation", "direct", "site", "level", "transmission"}
 
 
 def parameter_in(heading: str) -> str:
@@ -69,7 +69,7 @@ def parameter_in(heading: str) -> str:
     return f"S{match[1]}{match[2]}" if match else ""
 
 
-def is_borrowed(heading: str, wanted: Wanted | None) -> bool:
+def is_for_comparison(heading: str, wanted: Wanted | None) -> bool:
     """Whether it heads values to compare with: a theory, a limit, or an earlier result."""
     if wanted == "direct":  # Many labs call the direct run the reference.
         heading = re.sub(r"(?i)ref\w*", "", heading)
@@ -95,7 +95,8 @@ def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[i
     kinds = [kind_of(*column) for column in columns]
     if wanted is None:
         measured = any(
-            kind in READINGS or (not kind and (MEASURED.search(heading) or _LEVEL.match(heading)))
+            kind in MEASURED_KINDS
+            or (not kind and (MEASURED.search(heading) or _LEVEL.match(heading)))
             for kind, (heading, _) in zip(kinds, columns, strict=True)
         )
         if "factor" in kinds and not measured:
@@ -104,7 +105,7 @@ def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[i
         if {"loss", "cable"} & {*kinds}:
             last["reflectivity"] = OTHER
         last |= dict.fromkeys(("factor", "cable", "correction") if measured else (), OTHER)
-        return [SUITS if kind in READINGS else last.get(kind, POSSIBLE) for kind in kinds]
+        return [SUITS if kind in MEASURED_KINDS else last.get(kind, POSSIBLE) for kind in kinds]
     suits, possible = (kinds.split() for kinds in _FITS[wanted])
     if wanted in ("site", "direct") and wanted not in kinds:
         suits = ["level"]

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from anechoic.ingest.likeness import Likeness, alike_pairs, rounding_step_db
+from anechoic.ingest.agreement import Agreement, agreeing_pairs, rounding_step_db
 
 MHZ = np.linspace(30, 1000, 401)
 
@@ -21,10 +21,10 @@ def trace(value_db, mhz=MHZ):
 
 def found(one, other):
     forward, backward = (
-        [x for *_, x in alike_pairs([a], [b])] for a, b in ((one, other), (other, one))
+        [x for *_, x in agreeing_pairs([a], [b])] for a, b in ((one, other), (other, one))
     )
     assert forward == backward
-    return forward[0] if forward else Likeness.NONE
+    return forward[0] if forward else Agreement.NONE
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -45,15 +45,15 @@ def found(one, other):
 )
 def test_a_copy_is_found_however_it_was_saved(seed, save):
     original = measurement(seed)
-    assert found(trace(original), save(original)) == Likeness.WHOLLY
+    assert found(trace(original), save(original)) == Agreement.WHOLLY
 
 
 def test_a_shifted_an_edited_and_a_spliced_copy():
     original, other = measurement(1), measurement(2) + 3
-    assert found(trace(original), trace((original + 2.345).round(2))) == Likeness.SHIFTED
+    assert found(trace(original), trace((original + 2.345).round(2))) == Agreement.SHIFTED
     edited = original + 5 * (np.arange(len(MHZ)) % 17 == 0)
-    assert found(trace(original), trace(edited)) == Likeness.PARTLY
-    assert found(trace(original), trace(np.where(MHZ < 180, original, other))) == Likeness.PARTLY
+    assert found(trace(original), trace(edited)) == Agreement.PARTLY
+    assert found(trace(original), trace(np.where(MHZ < 180, original, other))) == Agreement.PARTLY
 
 
 @pytest.mark.parametrize("decimals", [1, 2, 3, 6])
@@ -62,14 +62,14 @@ def test_measurements_of_one_setup_are_not_alike(decimals, count):
     mhz = np.linspace(30, 1000, count)
     noise_db = max(0.02, 10.0**-decimals)
     traces = [trace(measurement(k, noise_db, mhz).round(decimals), mhz) for k in range(20)]
-    assert [pair for pair in alike_pairs(traces, traces) if pair[0] != pair[1]] == []
+    assert [pair for pair in agreeing_pairs(traces, traces) if pair[0] != pair[1]] == []
 
 
 def test_smooth_curves_that_touch_are_not_alike():
     smooth = measurement(0, noise_db=0)
-    assert found(trace(smooth), trace(smooth + ((MHZ - 200) / 500) ** 4)) == Likeness.NONE
+    assert found(trace(smooth), trace(smooth + ((MHZ - 200) / 500) ** 4)) == Agreement.NONE
 
 
 def test_shared_placeholders_are_no_copy():
     one, other = (np.where(MHZ > 150, -200, measurement(seed)) for seed in (1, 2))
-    assert found(trace(one), trace(other)) == Likeness.NONE
+    assert found(trace(one), trace(other)) == Agreement.NONE

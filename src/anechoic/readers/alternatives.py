@@ -12,10 +12,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from anechoic.readers import meaning
-from anechoic.readers.likeness import looks_alike, paired, same_numbers, typical_excess_db
-from anechoic.readers.meaning import MEASURED, MEASUREMENTS, SUITS, Wanted, words
-from anechoic.readers.ranking import FEW_ROWS, Option, Rank, lists_markers
+from anechoic.readers import quantities
+from anechoic.readers.column_comparison import looks_alike, paired, same_numbers, typical_excess_db
+from anechoic.readers.quantities import MEASURED, MEASUREMENTS, SUITS, Wanted, words
+from anechoic.readers.ranking import FEW_ROWS, Candidate, Rank, lists_markers
 from anechoic.readers.units import LINEAR, is_decibel
 
 DETECTOR_SLACK_DB = 1.0  # by which another detector's reading may exceed the peak's
@@ -59,27 +59,27 @@ _MAX_HOLD = words(r"max(imum)?[ _-]?h(old)?")
 _DETECTOR_OR_TRACE = words(rf"{_BELOW_PEAK}|{_PEAK}|(trace|trc?)[ _]?(\d+|[a-f])?|level|db\w*")
 
 
-class Standing(Enum):
+class Relation(Enum):
     """What a series is to the one that was read."""
 
     OTHER_QUANTITY = auto()
     SAME_NUMBERS = auto()
     LOWER_DETECTOR = auto()
     """The same sweep through a detector or trace mode that reads below the maximum."""
-    RIVAL = auto()
+    ALTERNATIVE = auto()
 
 
-def standings(
-    chosen: Option, ranks: Mapping[Option, Rank], wanted: Wanted | None
-) -> dict[Option, Standing]:
+def relations(
+    chosen: Candidate, ranks: Mapping[Candidate, Rank], wanted: Wanted | None
+) -> dict[Candidate, Relation]:
     """The standing of every other series that is in use."""
-    others = [option for option in ranks if option is not chosen and option.has_values]
+    others = [candidate for candidate in ranks if candidate is not chosen and candidate.has_values]
     limit_lines = _limit_lines(others)
-    has_direct = any(_kind(option) == "direct" for option in ranks)
+    has_direct = any(_kind(candidate) == "direct" for candidate in ranks)
 
-    def standing(other: Option) -> Standing:
+    def relation(other: Candidate) -> Relation:
         if same_numbers(chosen, other):
-            return Standing.SAME_NUMBERS
+            return Relation.SAME_NUMBERS
         if (
             other in limit_lines
             or _is_in_other_table(chosen, other, wanted)
@@ -90,31 +90,31 @@ def standings(
             or (has_direct and _is_other_run(chosen, other, wanted))
             or _is_auto_peak_minimum(chosen, other)
         ):
-            return Standing.OTHER_QUANTITY
+            return Relation.OTHER_QUANTITY
         if _is_lower_detector(chosen, other, wanted):
-            return Standing.LOWER_DETECTOR
-        return Standing.RIVAL
+            return Relation.LOWER_DETECTOR
+        return Relation.ALTERNATIVE
 
-    return {other: standing(other) for other in others}
-
-
-def _kind(option: Option) -> str:
-    unit = option.series.unit
-    return meaning.kind_of(option.series.name, LINEAR[unit][0] if unit in LINEAR else unit)
+    return {other: relation(other) for other in others}
 
 
-def _limit_lines(options: list[Option]) -> set[Option]:
+def _kind(candidate: Candidate) -> str:
+    unit = candidate.column.unit
+    return quantities.kind_of(candidate.column.name, LINEAR[unit][0] if unit in LINEAR else unit)
+
+
+def _limit_lines(candidates: list[Candidate]) -> set[Candidate]:
     """Pairs such as "Upper" and "Lower", or "+4 dB" and "-4 dB", a constant distance apart."""
-    edges = [option for option in options if _EDGE.search(option.series.name)]
+    edges = [candidate for candidate in candidates if _EDGE.search(candidate.column.name)]
     if len(edges) != 2:
         return set()
     one, other, complete = paired(*edges)
     return {*edges} if complete and len(one) > 2 and np.ptp(one - other) < 0.11 else set()
 
 
-def _is_in_other_table(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
+def _is_in_other_table(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
     """A list of markers, a table or sheet named for something else, or numbers in a header."""
-    mine, theirs = chosen.block, other.block
+    mine, theirs = chosen.table, other.table
     if mine is theirs:
         return False
     if lists_markers(theirs) and not lists_markers(mine):
@@ -127,31 +127,33 @@ def _is_in_other_table(chosen: Option, other: Option, wanted: Wanted | None) -> 
     return bool(apart and not theirs.headed and len(theirs.frequency) <= FEW_ROWS)
 
 
-def _is_no_level(chosen: Option, other: Option, ranks: Mapping[Option, Rank]) -> bool:
+def _is_no_level(chosen: Candidate, other: Candidate, ranks: Mapping[Candidate, Rank]) -> bool:
     """A phase, a height, an uncertainty, a limit, a count or the like."""
-    name, unit = other.series.name, other.series.unit
+    name, unit = other.column.name, other.column.unit
     if ranks[chosen].varied and not ranks[other].varied:
         return True
     if _LIMIT.search(name) and not (MEASURED.search(name) or _RUN.search(name)):
         return True
     if unit and not is_decibel(unit) and unit not in LINEAR:
         return True
-    if ranks[other].usable and (unit in meaning.LEVEL_UNITS or not _OTHER_QUANTITY.search(name)):
+    if ranks[other].usable and (unit in quantities.LEVEL_UNITS or not _OTHER_QUANTITY.search(name)):
         return False
     # Such words also describe runs, as in "Phase 2" or "Second time".
     return ranks[chosen].usable and not looks_alike(chosen, other)
 
 
-def _is_for_comparison(chosen: Option, other: Option, rank: Rank, wanted: Wanted | None) -> bool:
+def _is_for_comparison(
+    chosen: Candidate, other: Candidate, rank: Rank, wanted: Wanted | None
+) -> bool:
     """A theory, a reference or an earlier result. A reference file may be read for these."""
-    name, my_name = other.series.name, chosen.series.name
+    name, my_name = other.column.name, chosen.column.name
     if wanted is None or not rank.own or MEASURED.search(name) or _RUN.search(name):
         return False
     if _THEORY.search(name):
         return True
     if wanted not in MEASUREMENTS and _MAXIMUM.search(name) and not _MAXIMUM.search(my_name):
         return True  # The maker's guaranteed value.
-    if not meaning.is_borrowed(name, wanted):
+    if not quantities.is_for_comparison(name, wanted):
         return False
     settled = bool(MEASURED.search(my_name)) or abs(typical_excess_db(chosen, other)) > FAR_DB
     if _EARLIER_STATE.search(name):
@@ -160,7 +162,7 @@ def _is_for_comparison(chosen: Option, other: Option, rank: Rank, wanted: Wanted
     return bool(_REFERENCE.search(name)) and (settled or named)
 
 
-def _is_other_parameter(chosen: Option, other: Option) -> bool:
+def _is_other_parameter(chosen: Candidate, other: Candidate) -> bool:
     mine, theirs = chosen.parameter, other.parameter
     if not mine or not theirs or mine == theirs:
         return False
@@ -168,16 +170,16 @@ def _is_other_parameter(chosen: Option, other: Option) -> bool:
 
 
 def _is_other_kind(
-    chosen: Option, other: Option, ranks: Mapping[Option, Rank], wanted: Wanted | None
+    chosen: Candidate, other: Candidate, ranks: Mapping[Candidate, Rank], wanted: Wanted | None
 ) -> bool:
     """A heading or unit of a kind that does not suit, such as a gain beside antenna factors."""
-    mine, theirs, name = _kind(chosen), _kind(other), other.series.name
+    mine, theirs, name = _kind(chosen), _kind(other), other.column.name
     suits = ranks[chosen].fit == SUITS
     if not theirs or theirs == mine:
         return False
     if theirs == "reflection":
         return wanted != "reflectivity"
-    is_level = mine == "level" or chosen.series.unit in meaning.LEVEL_UNITS
+    is_level = mine == "level" or chosen.column.unit in quantities.LEVEL_UNITS
     if is_level and wanted in ("site", "direct"):
         unsuited = theirs not in ("site", "direct", "level")
     elif theirs == "correction":
@@ -185,8 +187,8 @@ def _is_other_kind(
     elif theirs == "level":
         unsuited = wanted not in (None, "site", "direct") and (suits or wanted not in MEASUREMENTS)
     else:
-        unsuited = ranks[other].fit <= meaning.OTHER and ranks[other].fit < ranks[chosen].fit
-    if not unsuited or theirs in ("direct", "level") or other.series.unit == "dB/m":
+        unsuited = ranks[other].fit <= quantities.OTHER and ranks[other].fit < ranks[chosen].fit
+    if not unsuited or theirs in ("direct", "level") or other.column.unit == "dB/m":
         return unsuited
     if wanted not in (None, *MEASUREMENTS):
         return True
@@ -194,19 +196,19 @@ def _is_other_kind(
     if _RUN.search(name) or _CHANGE.search(name):
         return False
     if theirs == "site":
-        return not is_level and other.series.unit in meaning.LEVEL_UNITS
-    if theirs in meaning.READINGS:
-        return bool(other.series.unit) if is_level else suits
+        return not is_level and other.column.unit in quantities.LEVEL_UNITS
+    if theirs in quantities.MEASURED_KINDS:
+        return bool(other.column.unit) if is_level else suits
     return not looks_alike(chosen, other)
 
 
-def _is_other_run(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
+def _is_other_run(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
     """In a table with a direct run: that run beside a site's, or the levels beside their ratio."""
-    mine, theirs, name = _kind(chosen), _kind(other), other.series.name
+    mine, theirs, name = _kind(chosen), _kind(other), other.column.name
     if mine == wanted and wanted in ("site", "direct") and theirs in ("attenuation", "loss"):
         return not _RUN.search(name)
     if wanted == "direct":
-        names_setup = meaning.SETUP.search(name) or _CHAMBER.search(name)
+        names_setup = quantities.SETUP.search(name) or _CHAMBER.search(name)
         lower = typical_excess_db(chosen, other) < (0 if names_setup else -FAR_DB)
         return mine == "direct" != theirs and (theirs == "site" or lower)
     if wanted == "site":
@@ -214,15 +216,17 @@ def _is_other_run(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
     return wanted is not None and theirs in ("site", "direct") and mine not in ("site", "direct")
 
 
-def _is_auto_peak_minimum(chosen: Option, other: Option) -> bool:
+def _is_auto_peak_minimum(chosen: Candidate, other: Candidate) -> bool:
     """The auto-peak detector writes each point's maximum, and then its minimum."""
-    detector = chosen.block.metadata.get("detector", "").lower()
-    return "auto" in detector and other.block is chosen.block and not other.series.name
+    detector = chosen.table.metadata.get("detector", "").lower()
+    return "auto" in detector and other.table is chosen.table and not other.column.name
 
 
-def _is_lower_detector(chosen: Option, other: Option, wanted: Wanted | None) -> bool:
-    mine, theirs = (f"{option.series.name} {option.series.mode}" for option in (chosen, other))
-    if wanted not in (None, *MEASUREMENTS) or chosen.block.origin != other.block.origin:
+def _is_lower_detector(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
+    mine, theirs = (
+        f"{candidate.column.name} {candidate.column.mode}" for candidate in (chosen, other)
+    )
+    if wanted not in (None, *MEASUREMENTS) or chosen.table.origin != other.table.origin:
         return False
     not_held = _MAX_HOLD.search(mine) and _MAXIMUM.search(theirs) and not _MAX_HOLD.search(theirs)
     lower = not_held or (_MAXIMUM.search(mine) and _BELOW_MAXIMUM.search(theirs))

@@ -24,7 +24,7 @@ _NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class LoadedTrace:
     """One column of one file. ``origin`` is equal for two readings of the same column."""
 
     file: Path
@@ -49,7 +49,7 @@ class Reading:
         return InputError(self.problem(what, remedy))
 
 
-class Shelf:
+class TraceCache:
     """Passes the readers' notices on to ``findings``.
 
     Where a file repeats a frequency, readings hold the value that ``occurrence`` says: 0 for the
@@ -59,9 +59,9 @@ class Shelf:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.occurrence, self.occurrences = 0, 1
-        self._read: dict[tuple[object, ...], list[Reading] | InputError] = {}
+        self._read: dict[tuple[object, ...], list[LoadedTrace] | InputError] = {}
 
-    def read(self, source: Source, wanted: Wanted | None = None) -> Reading:
+    def read(self, source: Source, wanted: Wanted | None = None) -> LoadedTrace:
         key = (
             source.file,
             source.sheet,
@@ -72,28 +72,28 @@ class Shelf:
         )
         if key not in self._read:
             try:
-                self._read[key] = self._readings(source, wanted)
+                self._read[key] = self._load(source, wanted)
             except InputError as error:
                 self._read[key] = error
         if isinstance(found := self._read[key], InputError):
             raise InputError(*found.problems)
         self.occurrences = max(self.occurrences, len(found))
-        reading, unit = found[min(self.occurrence, len(found) - 1)], getattr(source, "unit", None)
-        return replace(reading, unit=unit) if unit else reading
+        loaded, unit = found[min(self.occurrence, len(found) - 1)], getattr(source, "unit", None)
+        return replace(loaded, unit=unit) if unit else loaded
 
-    def read_all(self, traces: tuple[TraceSpec, ...], wanted: Wanted) -> list[Reading]:
+    def read_all(self, traces: tuple[TraceSpec, ...], wanted: Wanted) -> list[LoadedTrace]:
         """Every column of every entry. The error names all that cannot be read."""
-        readings, failed = [], Findings()
+        traces_read, failed = [], Findings()
         for trace in traces:
             with failed.collecting():
                 for column in self._columns(trace, wanted):
                     with failed.collecting():
-                        readings.append(
+                        traces_read.append(
                             self.read(trace.model_copy(update={"column": column}), wanted)
                         )
         if failed.problems:
             raise InputError(*failed.problems)
-        return readings
+        return traces_read
 
     def _columns(self, trace: TraceSpec, wanted: Wanted) -> list[str | None]:
         if not trace.columns and not trace.column:
@@ -116,7 +116,7 @@ class Shelf:
             raise refuse(trace.file, "", what, "List the scan's columns, as 'columns: [3, 4, 5]'")
         return [str(column.number) for column in columns]
 
-    def _readings(self, source: Source, wanted: Wanted | None) -> list[Reading]:
+    def _load(self, source: Source, wanted: Wanted | None) -> list[LoadedTrace]:
         """The trace, once for each occurrence of its repeated frequencies."""
         trace = source.trace(wanted)
         self.findings.notices += trace.notices
@@ -129,7 +129,7 @@ class Shelf:
             every_mhz, np.append(trace.value_db, trace.further_db)
         )
         return [
-            Reading(
+            LoadedTrace(
                 source.file,
                 trace.label,
                 trace.unit,

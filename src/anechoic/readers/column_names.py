@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from anechoic.errors import InputError, refuse
-from anechoic.readers.blocks import settle
+from anechoic.readers.raw_table import key_or_flag
 
 _LISTED = 16
 
@@ -60,9 +60,9 @@ def listing(columns: Sequence[tuple[int, str]]) -> str:
 
 def not_found(file: str, wanted: str | int, columns: Sequence[tuple[int, str]]) -> InputError:
     what = f"There is no column of values {wanted!r}. The file offers {listing(columns)}"
-    return refuse(file, "", what, f"Name one with {settle('column')}")
+    return refuse(file, "", what, f"Name one with {key_or_flag('column')}")
 
 
 def several_found(file: str, columns: Sequence[tuple[int, str]]) -> InputError:
     what = f"Several columns could be meant: {listing(columns)}"
-    return refuse(file, "", what, f"Name one with {settle('column')}")
+    return refuse(file, "", what, f"Name one with {key_or_flag('column')}")

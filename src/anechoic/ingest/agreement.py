@@ -23,12 +23,12 @@ SCATTER_DB = 0.25  # two measurements of one setup scatter over at least this ra
 FALSE_ALARM = 1e-6  # the largest chance that two measurements agree at every shared frequency
 FINE_STEP_DB = 0.01  # only values with at least two decimals can show that a part was copied
 LEAST_SWING_DB = 1.0  # flat stretches, such as placeholders, may agree without being copies
-MOST = 0.8  # a copy with some values edited still agrees at this share of its points
-LEAST_STRETCH = 20  # points, and a tenth of the trace, for a copied stretch
+MOST_POINTS = 0.8  # a copy with some values edited still agrees at this share of its points
+LEAST_RUN_POINTS = 20  # points, and a tenth of the trace, for a copied stretch
 PROBES = 64  # frequencies at which all pairs are compared, before the likely ones are in full
 
 
-class Likeness(IntEnum):
+class Agreement(IntEnum):
     """How far two traces agree, from least to most."""
 
     NONE = 0
@@ -56,9 +56,9 @@ def rounding_step_db(value_db: Floats) -> float:
     return 0.0
 
 
-def alike_pairs(
+def agreeing_pairs(
     ours: Sequence[Values], theirs: Sequence[Values], until_whole: bool = False
-) -> Iterator[tuple[int, int, Likeness]]:
+) -> Iterator[tuple[int, int, Agreement]]:
     """The index in ``ours`` and in ``theirs`` of each two traces that are alike, and how much.
 
     With ``until_whole``, the search on each grid ends at the first trace that is wholly the same.
@@ -80,9 +80,9 @@ def alike_pairs(
                 likely = _likely(value_db[probes], samples_db, np.maximum(step_db, steps_db))
                 for other in (their_rows[k] for k in np.flatnonzero(likely)):
                     other_db = theirs[other].value_db[their_points]
-                    if found := likeness(value_db, other_db, (step_db, theirs[other].step_db)):
+                    if found := agreement(value_db, other_db, (step_db, theirs[other].step_db)):
                         yield row, other, found
-                        if until_whole and found == Likeness.WHOLLY:
+                        if until_whole and found == Agreement.WHOLLY:
                             break
 
 
@@ -100,26 +100,26 @@ def _likely(sample_db: Floats, samples_db: Floats, steps_db: Floats) -> np.ndarr
     slopes_apart = np.abs(np.abs(np.diff(samples_db)) - np.abs(np.diff(sample_db)))
     agree = np.abs(np.abs(samples_db) - np.abs(sample_db)) <= tolerance_db
     windows = sliding_window_view(agree, min(6, len(sample_db)), axis=1)
-    stretch = np.any(np.all(windows, axis=2), axis=1)
-    partly = (stretch | (agree.mean(axis=1) >= 0.6)) & (steps_db <= FINE_STEP_DB)
+    has_run = np.any(np.all(windows, axis=2), axis=1)
+    partly = (has_run | (agree.mean(axis=1) >= 0.6)) & (steps_db <= FINE_STEP_DB)
     return (slopes_apart <= 2 * tolerance_db).all(axis=1) | partly
 
 
-def likeness(one_db: Floats, other_db: Floats, steps_db: tuple[float, float]) -> Likeness:
+def agreement(one_db: Floats, other_db: Floats, steps_db: tuple[float, float]) -> Agreement:
     """Compare two traces at the same frequencies. ``steps_db`` are their rounding steps."""
     tolerance_db = max(steps_db) / 2 + CONVERSION_DB
     chance = min(0.9, 2 * tolerance_db / SCATTER_DB)  # that one point agrees by accident
     if chance ** len(one_db) > FALSE_ALARM:
-        return Likeness.NONE
-    found = Likeness.NONE
+        return Agreement.NONE
+    found = Agreement.NONE
     for apart_db in (one_db - other_db, one_db + other_db):  # attenuation and S21 differ in sign
         if any((np.abs(apart_db - offset) <= tolerance_db).all() for offset in UNIT_OFFSETS_DB):
-            return Likeness.WHOLLY
+            return Agreement.WHOLLY
         rounding_db = 2 * (tolerance_db if steps_db[0] != steps_db[1] else CONVERSION_DB)
         if np.ptp(apart_db) <= rounding_db and np.ptp(one_db) > LEAST_SWING_DB:
-            found = max(found, Likeness.SHIFTED)
+            found = max(found, Agreement.SHIFTED)
         elif max(steps_db) <= FINE_STEP_DB and _partly_same(one_db, apart_db, tolerance_db):
-            found = Likeness.PARTLY
+            found = Agreement.PARTLY
     return found
 
 
@@ -131,13 +131,13 @@ def _partly_same(value_db: Floats, apart_db: Floats, tolerance_db: float) -> boo
     _, inverse, counts = np.unique(value_db, return_inverse=True, return_counts=True)
     is_placeholder = counts[inverse] > len(value_db) / 10
     agree = (np.abs(apart_db) <= tolerance_db) & ~is_placeholder
-    if agree.sum() < LEAST_STRETCH or np.ptp(value_db[agree]) <= LEAST_SWING_DB:
+    if agree.sum() < LEAST_RUN_POINTS or np.ptp(value_db[agree]) <= LEAST_SWING_DB:
         return False
-    if agree.mean() >= MOST:
+    if agree.mean() >= MOST_POINTS:
         return True
-    stretches = np.flatnonzero(np.diff(agree, prepend=False, append=False)).reshape(-1, 2)
-    start, stop = max(stretches.tolist(), key=lambda ends: ends[1] - ends[0])
-    if stop - start < max(LEAST_STRETCH, len(agree) / 10):
+    runs = np.flatnonzero(np.diff(agree, prepend=False, append=False)).reshape(-1, 2)
+    start, stop = max(runs.tolist(), key=lambda ends: ends[1] - ends[0])
+    if stop - start < max(LEAST_RUN_POINTS, len(agree) / 10):
         return False
     beside_db = np.concatenate([apart_db[max(start - 2, 0) : start], apart_db[stop : stop + 2]])
     jumps = np.abs(beside_db).max() > 3 * tolerance_db

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 
 from anechoic.readers.cells import Row, is_blank, parse_number
-from anechoic.readers.meaning import parameter_in
-from anechoic.readers.units import HERTZ, LINEAR, names_frequency, spelled
+from anechoic.readers.quantities import parameter_in
+from anechoic.readers.units import HERTZ, LINEAR, names_frequency, parse_unit
 
 _KEYS = {
     "count": r"values|(?:(?:number|num|no)\.? ?(?:of )?|sweep |trace |data )?points|rows"
@@ -40,7 +40,7 @@ _KEYS = {
     "second transducer": r"secondary transducer",
 }
 _PATTERN = "|".join(f"({pattern})" for pattern in _KEYS.values())
-FACT = re.compile(rf'[\s"]*(?:{_PATTERN})("?\s*[:=;,\t][\s:=;,"]*| +)(\S.*)', re.IGNORECASE)
+HEADER_FIELD = re.compile(rf'[\s"]*(?:{_PATTERN})("?\s*[:=;,\t][\s:=;,"]*| +)(\S.*)', re.IGNORECASE)
 SETTING = re.compile(
     rf'[\s"]*(?:\w+=[\s;,]|(?:{_KEYS["x unit"]}|{_KEYS["y unit"]})\b)', re.IGNORECASE
 )
@@ -60,7 +60,7 @@ _OFF = re.compile(r"(?i)off|no|aus|0|false|disabled")
 
 
 @dataclass
-class Facts:
+class HeaderFields:
     """What a header states, by the keys of ``_KEYS``. Later lines overrule earlier ones."""
 
     values: dict[str, list[str]] = field(default_factory=dict)
@@ -70,21 +70,21 @@ class Facts:
     trace_parameters: dict[int, str] = field(default_factory=dict)
     """By trace number, from lines such as "Trace 2: S21"."""
 
-    def updated(self, rows: list[Row]) -> Facts:
-        facts = Facts(
+    def updated(self, rows: list[Row]) -> HeaderFields:
+        fields = HeaderFields(
             dict(self.values), dict(self.lines), dict(self.cells), dict(self.trace_parameters)
         )
         for row in rows:
             for text in _settings(row):
-                facts._take(text, row)
-        return facts
+                fields._take(text, row)
+        return fields
 
     def _take(self, text: str, row: Row) -> None:
         if match := _TRACE_PARAMETER.match(text):
             self.trace_parameters[int(match[1])] = match[2].upper()
         if unit := _trace_unit(text):
             self._set("y unit", [unit], row)
-        elif match := FACT.fullmatch(text):
+        elif match := HEADER_FIELD.fullmatch(text):
             *keys, mark, rest = match.groups()
             key = next(name for name, found in zip(_KEYS, keys, strict=True) if found)
             if key in (*_METADATA, "type", "transducer") and not (mark.strip(" ") or row.comment):
@@ -153,7 +153,7 @@ def _settings(row: Row) -> list[str]:
     """A line's text, or its settings if it has several, as in "Start,30e6,Stop,1e9"."""
     cells = row.cells
     paired = not row.spaced and {1, 3} <= row.numbers.keys() and cells[2][:1].isalpha()
-    if paired and not spelled(cells[2]):
+    if paired and not parse_unit(cells[2]):
         return [f"{key};{value}" for key, value in zip(cells[::2], cells[1::2], strict=False)]
     return [row.text[:1000].rstrip()]
 
@@ -164,6 +164,6 @@ def _trace_unit(text: str) -> str | None:
         return match[1]
     match = _TRACE_UNIT.match(text)
     written = match[1].rstrip(") ") if match else ""
-    unit = spelled(written)
+    unit = parse_unit(written)
     linear = unit in LINEAR and unit != "ratio" and len(written) > 1
     return written if linear or written[:2].lower() == "db" else None

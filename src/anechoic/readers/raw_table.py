@@ -17,7 +17,7 @@ Integers = NDArray[np.int64]
 COPY_AGAIN = "Copy or export the file again"
 
 
-def settle(key: str) -> str:
+def key_or_flag(key: str) -> str:
     """Names a YAML key together with the command-line flag that does the same."""
     return f"`{key}:` in the YAML file, or --{key.replace('_', '-')} on the command line"
 
@@ -59,7 +59,7 @@ class Origin:
 
 
 @dataclass(eq=False)
-class Series:
+class Column:
     """A column of numbers. Its ``fault`` and ``notices`` matter only if it is the one read."""
 
     name: str
@@ -73,14 +73,14 @@ class Series:
 
 
 @dataclass(eq=False)
-class Block:
+class RawTable:
     """Series against one list of frequencies, in the file's order and unit."""
 
     origin: Origin
     frequency: Floats
     frequency_unit: str | None
     lines: Integers
-    series: list[Series]
+    columns: list[Column]
     title: str = ""
     metadata: dict[str, str] = field(default_factory=dict)
     span_hz: tuple[float, float] | None = None
@@ -108,8 +108,8 @@ class Block:
 
 
 @dataclass(eq=False)
-class Document:
+class ParsedFile:
     """Everything that was found in a file."""
 
     description: str
-    blocks: list[Block]
+    tables: list[RawTable]

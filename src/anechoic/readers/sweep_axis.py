@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from anechoic.errors import Problem
-from anechoic.readers.blocks import Block, Origin, quoted
 from anechoic.readers.cells import Row, parse_number
-from anechoic.readers.facts import Facts
-from anechoic.readers.units import HERTZ, SECONDS, frequency_unit_in, spelled, value_unit_in
+from anechoic.readers.header_fields import HeaderFields
+from anechoic.readers.raw_table import Origin, RawTable, quoted
+from anechoic.readers.units import HERTZ, SECONDS, frequency_unit_in, parse_unit, value_unit_in
 
 EXPORT_SWEEP = "Export a sweep over frequency"
 
@@ -33,29 +33,29 @@ def names_other_axis(heading: str) -> bool:
     return bool(_OTHER_AXIS.match(heading)) or unit in (*SECONDS, "deg") or stimulus
 
 
-def check_stated_sweep(block: Block, header: list[Row], facts: Facts) -> None:
+def check_stated_sweep(table: RawTable, header: list[Row], fields: HeaderFields) -> None:
     """Refuses a block whose header tells of another sweep, unless it plainly lists frequencies.
 
     A list of frequencies can be measured one at a time in zero span, under the same header.
     """
-    line = _zero_span_line(facts) or next(
+    line = _zero_span_line(fields) or next(
         (row.line for row in header if _OTHER_SWEEP.search(row.text[:200])), None
     )
-    if line is None or len(block.frequency) < 2:
+    if line is None or len(table.frequency) < 2:
         return
-    lowest, highest = block.frequency.min(), block.frequency.max()
-    scale = HERTZ.get(block.frequency_unit or "", 0.0)
+    lowest, highest = table.frequency.min(), table.frequency.max()
+    scale = HERTZ.get(table.frequency_unit or "", 0.0)
     if lowest == highest or lowest * scale < _LOWEST_SWEPT_HZ:
         what = "This is a zero-span, time or power sweep: it does not run along frequency"
-        block.fault = block.origin.problem(what, EXPORT_SWEEP, line)
+        table.fault = table.origin.problem(what, EXPORT_SWEEP, line)
 
 
-def check_frequency_varies(block: Block) -> None:
+def check_frequency_varies(table: RawTable) -> None:
     """Refuses samples at one frequency. Two rows may be a reading and its retake."""
-    frequency = block.frequency
+    frequency = table.frequency
     if len(frequency) > 2 and frequency[0] == frequency[-1] and (frequency == frequency[0]).all():
         what = f"All {len(frequency)} rows have the same frequency, as in a zero-span or time sweep"
-        block.fault = block.fault or block.origin.problem(what, EXPORT_SWEEP, int(block.lines[0]))
+        table.fault = table.fault or table.origin.problem(what, EXPORT_SWEEP, int(table.lines[0]))
 
 
 def runs_along(axis: str, origin: Origin, line: int, column: int | None = None) -> Problem:
@@ -65,13 +65,13 @@ def runs_along(axis: str, origin: Origin, line: int, column: int | None = None) 
     return origin.problem(what, remedy, line, column)
 
 
-def _zero_span_line(facts: Facts) -> int | None:
+def _zero_span_line(fields: HeaderFields) -> int | None:
     """The line that states a span of zero, a stop equal to the start, or a stop in seconds."""
-    span = parse_number(facts.first("span"))
+    span = parse_number(fields.first("span"))
     if span and span.value == 0:
-        return facts.lines["span"]
-    stop = facts.values.get("stop", [])[:2]
-    if not (number := parse_number(facts.first("stop"))):
+        return fields.lines["span"]
+    stop = fields.values.get("stop", [])[:2]
+    if not (number := parse_number(fields.first("stop"))):
         return None
-    timed = (number.unit or spelled(stop[-1])) in SECONDS
-    return facts.lines["stop"] if timed or stop == facts.values.get("start", [])[:2] else None
+    timed = (number.unit or parse_unit(stop[-1])) in SECONDS
+    return fields.lines["stop"] if timed or stop == fields.values.get("start", [])[:2] else None

@@ -13,56 +13,58 @@ from dataclasses import dataclass, field
 from anechoic.errors import Problem
 from anechoic.notices import Notice
 from anechoic.readers import notice_kinds as kinds
-from anechoic.readers.assemble import Stretch, assemble
-from anechoic.readers.blocks import COPY_AGAIN, Block, Origin, quoted
-from anechoic.readers.cells import Row, is_blank, is_spoilt_number
-from anechoic.readers.facts import Facts
-from anechoic.readers.header import Headings, find_headings, find_title
+from anechoic.readers.assemble import TableRows, assemble
+from anechoic.readers.cells import Row, is_blank, is_malformed_number
+from anechoic.readers.header_fields import HeaderFields
+from anechoic.readers.headings import Headings, find_headings, find_title
 from anechoic.readers.layouts import one_frequency_a_row
 from anechoic.readers.mast import by_height
-from anechoic.readers.units import HERTZ, spelled
+from anechoic.readers.raw_table import COPY_AGAIN, Origin, RawTable, quoted
+from anechoic.readers.units import HERTZ, parse_unit
 
-MAX_BLOCKS = 2_000
+MAX_TABLES = 2_000
 
 
-def find_blocks(rows: list[Row], origin: Origin, separator: str, repeats: bool) -> list[Block]:
+def find_tables(rows: list[Row], origin: Origin, separator: str, repeats: bool) -> list[RawTable]:
     """Every table. With ``repeats``, frequencies that start again do not start a new one."""
     _check_ends(rows, origin)
     rearranged = one_frequency_a_row(rows, origin)
-    stretches = _Scan(origin, repeats).run(rearranged.rows)
-    for stretch in stretches:
-        stretch.notices += rearranged.notices
-    if not stretches:
-        stretches = _Scan(origin, repeats, labelled=True).run(rows)
-    if not stretches and origin.sheet is None:
+    found_tables = _TableFinder(origin, repeats).run(rearranged.rows)
+    for table_rows in found_tables:
+        table_rows.notices += rearranged.notices
+    if not found_tables:
+        found_tables = _TableFinder(origin, repeats, labelled=True).run(rows)
+    if not found_tables and origin.sheet is None:
         _explain(rows, origin)
-    blocks = [block for stretch in stretches for block in assemble(stretch, origin, separator)]
-    return blocks if repeats else by_height(blocks)
+    tables = [
+        table for table_rows in found_tables for table in assemble(table_rows, origin, separator)
+    ]
+    return tables if repeats else by_height(tables)
 
 
 @dataclass
-class _Scan:
+class _TableFinder:
     origin: Origin
     repeats: bool
     labelled: bool = False
     """Whether rows that start with text may start a table that has no headings."""
-    stretches: list[Stretch] = field(default_factory=list)
+    found_tables: list[TableRows] = field(default_factory=list)
     gap: list[Row] = field(default_factory=list)
     """The rows since the last one of data."""
-    facts: Facts = field(default_factory=Facts)
+    fields: HeaderFields = field(default_factory=HeaderFields)
 
-    def run(self, rows: list[Row]) -> list[Stretch]:
+    def run(self, rows: list[Row]) -> list[TableRows]:
         for row in rows:
-            last = self.stretches[-1] if self.stretches else None
+            last = self.found_tables[-1] if self.found_tables else None
             if last and not self.gap and last.holds(row):
                 last.rows.append(row)
             elif not self._start(row, last):
                 self.gap.append(row)
-        if self.stretches:
-            self._check_after(self.stretches[-1])
-        return self._without_strays()
+        if self.found_tables:
+            self._check_after(self.found_tables[-1])
+        return self._without_header_numbers()
 
-    def _start(self, row: Row, last: Stretch | None) -> bool:
+    def _start(self, row: Row, last: TableRows | None) -> bool:
         """Takes ``row`` as the first of data after a gap, if it can be."""
         if not row.numbers:
             return False
@@ -81,7 +83,7 @@ class _Scan:
         headings = find_headings(self.gap, row)
         if last and last.headings.rows and not headings.frequency_columns:
             # Two words in the middle of a headed table are a note, not new headings.
-            within = last.holds(row) and last.carries_on(row) and not last.starts_again(row)
+            within = last.holds(row) and last.keeps_direction(row) and not last.starts_again(row)
             headings = Headings() if within else headings
         keys = self._keys(row, headings, last)
         if not keys:
@@ -89,36 +91,38 @@ class _Scan:
         rows = [row]
         while self.gap and _lacks_values(self.gap[-1], rows[0], keys[0], headings):
             rows.insert(0, self.gap.pop())
-        facts = self.facts.updated([r for r in self.gap if r not in headings.rows])
+        fields = self.fields.updated([r for r in self.gap if r not in headings.rows])
         if not headings.names:
-            keys = [k for k in facts.frequency_columns if k in row.numbers][:1] or keys
-        stretch = Stretch(rows, keys, headings, self.gap, facts, find_title(self.gap, headings))
-        if last and self._goes_on(last, stretch):
-            self._check_between(last, stretch)
+            keys = [k for k in fields.frequency_columns if k in row.numbers][:1] or keys
+        table_rows = TableRows(
+            rows, keys, headings, self.gap, fields, find_title(self.gap, headings)
+        )
+        if last and self._continues_table(last, table_rows):
+            self._check_between(last, table_rows)
             last.rows += rows
         else:
-            self._add(stretch, last)
+            self._add(table_rows, last)
         self.gap = []
         return True
 
-    def _add(self, stretch: Stretch, last: Stretch | None) -> None:
-        first = stretch.rows[0]
-        if len(self.stretches) >= MAX_BLOCKS:
-            what = f"The file has too many separate tables: the limit is {MAX_BLOCKS}"
+    def _add(self, table_rows: TableRows, last: TableRows | None) -> None:
+        first = table_rows.rows[0]
+        if len(self.found_tables) >= MAX_TABLES:
+            what = f"The file has too many separate tables: the limit is {MAX_TABLES}"
             raise self.origin.error(what, "Export fewer traces", first.line)
         if last:
             self._check_after(last)
-            if not stretch.headings.names and last.holds(first):
-                stretch.headings, stretch.keys = Headings(last.headings.names), last.keys
+            if not table_rows.headings.names and last.holds(first):
+                table_rows.headings, table_rows.keys = Headings(last.headings.names), last.keys
             # An earlier count holds for another sweep, but not for a list of markers.
-            inherited = stretch.facts.lines.get("count", first.line) < last.rows[0].line
-            if inherited and first.cell(stretch.keys[0]) != last.rows[0].cell(last.keys[0]):
-                stretch.facts.values.pop("count", None)
-        self._check_before(stretch)
-        self.stretches.append(stretch)
-        self.facts = stretch.facts
+            inherited = table_rows.fields.lines.get("count", first.line) < last.rows[0].line
+            if inherited and first.cell(table_rows.keys[0]) != last.rows[0].cell(last.keys[0]):
+                table_rows.fields.values.pop("count", None)
+        self._check_before(table_rows)
+        self.found_tables.append(table_rows)
+        self.fields = table_rows.fields
 
-    def _keys(self, row: Row, headings: Headings, last: Stretch | None) -> list[int]:
+    def _keys(self, row: Row, headings: Headings, last: TableRows | None) -> list[int]:
         """The columns of frequencies, if ``row`` can start a table."""
         lead = next(k for k, cell in enumerate(row.cells) if k in row.numbers or not is_blank(cell))
         if row.cells[lead].endswith("="):
@@ -132,17 +136,17 @@ class _Scan:
         with_unit = [
             k
             for k, number in row.numbers.items()
-            if (number.unit or spelled(row.cell(k + 1))) in HERTZ
+            if (number.unit or parse_unit(row.cell(k + 1))) in HERTZ
         ]
         return with_unit[:1] or [min(row.numbers)]
 
-    def _goes_on(self, last: Stretch, new: Stretch) -> bool:
+    def _continues_table(self, last: TableRows, new: TableRows) -> bool:
         """Whether ``new`` is the rest of ``last``, after a note or the same headings again."""
         row = new.rows[0]
         if not last.holds(row) or new.headings.names not in ({}, last.headings.names):
             return False
         if any(
-            new.facts.lines.get(key, 0) > last.rows[-1].line
+            new.fields.lines.get(key, 0) > last.rows[-1].line
             for key in ("count", "x unit", "y unit", "names")
         ):
             return False
@@ -158,9 +162,9 @@ class _Scan:
         marked = any(re.match(r"(?i)\W*(end|begin|trace)", r.text) for r in self.gap)
         if marked or (last.starts_again(row) and not (self.repeats and not new.title)):
             return False
-        return damaged or self.repeats or last.carries_on(row)
+        return damaged or self.repeats or last.keeps_direction(row)
 
-    def _check_between(self, last: Stretch, new: Stretch) -> None:
+    def _check_between(self, last: TableRows, new: TableRows) -> None:
         for row in self.gap:
             if row.empty or row.comment or row in new.headings.rows:
                 continue
@@ -169,39 +173,45 @@ class _Scan:
             else:
                 last.notices.append(self._passed_over(row))
 
-    def _check_before(self, stretch: Stretch) -> None:
+    def _check_before(self, table_rows: TableRows) -> None:
         """A first row with a spoilt frequency must not pass for a heading."""
-        for row in stretch.above[-3:]:
-            if not stretch.resembles(row):
+        for row in table_rows.above[-3:]:
+            if not table_rows.resembles(row):
                 continue
-            cell = row.cell(stretch.keys[0])
-            if row in stretch.headings.rows:
+            cell = row.cell(table_rows.keys[0])
+            if row in table_rows.headings.rows:
                 continue
-            under_headings = any(r.line < row.line for r in stretch.headings.rows)
+            under_headings = any(r.line < row.line for r in table_rows.headings.rows)
             if under_headings and (is_blank(cell) or re.search(r"\d", cell)):
-                stretch.fault = self._damaged(row, stretch)
-            elif row is stretch.above[-1] and (under_headings or _mostly_digits(cell)):
-                is_setting = bool(Facts().updated([row]).values)
+                table_rows.fault = self._damaged(row, table_rows)
+            elif row is table_rows.above[-1] and (under_headings or _mostly_digits(cell)):
+                is_setting = bool(HeaderFields().updated([row]).values)
                 if not is_setting:
-                    stretch.notices.append(self._passed_over(row))
+                    table_rows.notices.append(self._passed_over(row))
 
-    def _check_after(self, stretch: Stretch) -> None:
+    def _check_after(self, table_rows: TableRows) -> None:
         """Nor a last one for a footnote."""
         row = next((row for row in self.gap if not row.empty and not row.comment), None)
         if row is None:
             return
-        spoilt = _mostly_digits(row.cell(stretch.keys[0])) and stretch.keys[0] not in row.numbers
-        if row is self.gap[0] and spoilt and (stretch.resembles(row) or len(self.gap) == 1):
-            stretch.fault = stretch.fault or self._damaged(row, stretch)
+        malformed = (
+            _mostly_digits(row.cell(table_rows.keys[0])) and table_rows.keys[0] not in row.numbers
+        )
+        if row is self.gap[0] and malformed and (table_rows.resembles(row) or len(self.gap) == 1):
+            table_rows.fault = table_rows.fault or self._damaged(row, table_rows)
         elif (
-            (row is self.gap[0] and stretch.resembles(row) and not Facts().updated([row]).values)
+            (
+                row is self.gap[0]
+                and table_rows.resembles(row)
+                and not HeaderFields().updated([row]).values
+            )
             or "\ufffd" in row.text
             or not row.text.replace("\t", "").isprintable()
         ):
-            stretch.notices.append(self._passed_over(row))
+            table_rows.notices.append(self._passed_over(row))
 
-    def _damaged(self, row: Row, stretch: Stretch) -> Problem:
-        key = stretch.keys[0]
+    def _damaged(self, row: Row, table_rows: TableRows) -> Problem:
+        key = table_rows.keys[0]
         what = (
             f"{quoted(row.cell(key))} is not a frequency"
             if row.cell(key)
@@ -214,29 +224,31 @@ class _Scan:
         problem = self.origin.problem(what, "Correct it if it should be one", row.line)
         return kinds.ROW_PASSED_OVER.of(problem)
 
-    def _without_strays(self) -> list[Stretch]:
+    def _without_header_numbers(self) -> list[TableRows]:
         """Drops the odd line of numbers in a header, such as a date, but not a retake."""
-        longest = max((stretch.length for stretch in self.stretches), default=0)
+        longest = max((table_rows.length for table_rows in self.found_tables), default=0)
         kept = []
-        for stretch in self.stretches:
-            if stretch.headings.rows or stretch.length > 2 or stretch.length == longest:
-                kept.append(stretch)
+        for table_rows in self.found_tables:
+            if table_rows.headings.rows or table_rows.length > 2 or table_rows.length == longest:
+                kept.append(table_rows)
                 continue
-            main = next(s for s in self.stretches if s.length == longest)
-            first, model = stretch.rows[0], main.rows[0]
+            main = next(s for s in self.found_tables if s.length == longest)
+            first, model = table_rows.rows[0], main.rows[0]
             within = _is_within(first, main)
             if within and first.numbers.keys() == model.numbers.keys():
-                kept.append(stretch)
+                kept.append(table_rows)
             elif (within and first.line > model.line) or len(first.cells) == len(model.cells):
-                main.fault = main.fault or stretch.fault
-                main.notices += map(self._passed_over, stretch.rows)
+                main.fault = main.fault or table_rows.fault
+                main.notices += map(self._passed_over, table_rows.rows)
         return kept
 
 
-def _is_within(row: Row, stretch: Stretch) -> bool:
+def _is_within(row: Row, table_rows: TableRows) -> bool:
     """Whether ``row`` has a frequency in the table's range, as a retake has."""
-    key = stretch.keys[0]
-    ends = [r.numbers[key].value for r in (stretch.rows[0], stretch.rows[-1]) if key in r.numbers]
+    key = table_rows.keys[0]
+    ends = [
+        r.numbers[key].value for r in (table_rows.rows[0], table_rows.rows[-1]) if key in r.numbers
+    ]
     return bool(ends) and key in row.numbers and min(ends) <= row.numbers[key].value <= max(ends)
 
 
@@ -263,7 +275,7 @@ def _explain(rows: list[Row], origin: Origin) -> None:
     """Names the cell that kept the last rows from being a table, if there is such a cell."""
     row = next((row for row in reversed(rows[-20:]) if row.numbers), None)
     for k, cell in enumerate(row.cells if row else []):
-        if row and k not in row.numbers and is_spoilt_number(cell):
+        if row and k not in row.numbers and is_malformed_number(cell):
             remedy = "Write the column as plain numbers, such as -41.25"
             raise origin.error(f"{quoted(cell)} is not a number", remedy, row.line, k)
 

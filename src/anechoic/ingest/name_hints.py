@@ -44,7 +44,7 @@ _LENGTH = re.compile(r"(?<![\d.])(\d+)(?:[.,p](\d+)|(m)(\d\d?)(?![\dm]))? ?(?:([
 
 
 @dataclass(frozen=True)
-class Guess:
+class NameHints:
     """``lengths_m`` are the numbers that could be a height or a distance, in their order."""
 
     polarization: str | None = None
@@ -54,7 +54,7 @@ class Guess:
     lengths_m: tuple[float, ...] = ()
 
 
-def guess(name: str) -> Guess:
+def hints_in(name: str) -> NameHints:
     """A key for which the name holds two different words stays unknown."""
     text = re.sub(r"dB\w?V|dB|kHz", lambda unit: unit[0].lower(), name)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
@@ -66,7 +66,7 @@ def guess(name: str) -> Guess:
     keys = {key: meanings.pop() for key, meanings in found.items() if len(meanings) == 1}
     if (accessory := keys.pop("accessory", None)) and "polarization" not in keys:
         keys.setdefault("role", accessory)  # but "direct, pad" and "H, pad" are runs
-    return Guess(**keys, lengths_m=_lengths_m(_NOT_A_LENGTH.sub(" ", text)))
+    return NameHints(**keys, lengths_m=_lengths_m(_NOT_A_LENGTH.sub(" ", text)))
 
 
 def _lengths_m(text: str) -> tuple[float, ...]:

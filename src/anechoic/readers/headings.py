@@ -7,8 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from anechoic.readers.cells import Row, is_blank, parse_number
-from anechoic.readers.facts import FACT, SETTING
-from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, spelled, value_unit_in
+from anechoic.readers.header_fields import HEADER_FIELD, SETTING
+from anechoic.readers.units import (
+    HERTZ,
+    frequency_unit_in,
+    names_frequency,
+    parse_unit,
+    value_unit_in,
+)
 
 _REACH = 8  # How many lines above the data the headings may stand.
 _TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
@@ -42,7 +48,12 @@ def find_headings(above: list[Row], first: Row) -> Headings:
     main = next((k for k in reversed(range(len(near))) if _heads_table(near[k], split[k])), None)
     if main is None:
         last = len(near) - 1
-        if last < 0 or near[last].numbers or _is_fact(near[last]) or _filled(split[last]) < 2:
+        if (
+            last < 0
+            or near[last].numbers
+            or _is_header_field(near[last])
+            or _filled(split[last]) < 2
+        ):
             return Headings()
         main = last
     elif not names_frequency(split[main][min(min(first.numbers), len(split[main]) - 1)]) and any(
@@ -58,16 +69,16 @@ def find_headings(above: list[Row], first: Row) -> Headings:
     ]
     if main and near[main - 1].line == near[main].line - 1:
         upper, cells = near[main - 1], split[main - 1]
-        only_units = all(not cell or spelled(cell) for cell in split[main])
+        only_units = all(not cell or parse_unit(cell) for cell in split[main])
         named = only_units or _heads_table(upper, cells)
         groups = not upper.numbers and not upper.comment and _filled(cells[1:]) > 0
-        if groups and not _is_fact(upper) and (named or not cells[0] or _filled(cells) > 2):
+        if groups and not _is_header_field(upper) and (named or not cells[0] or _filled(cells) > 2):
             chosen.insert(0, main - 1)
     # The same headings in another language.
     while (top := chosen[0]) and near[top - 1].line == near[top].line - 1:
         upper, cells = near[top - 1], split[top - 1]
         alike = _filled(cells) == _filled(split[top]) and _heads_table(upper, cells)
-        if not alike or upper.numbers or upper.comment or _is_fact(upper):
+        if not alike or upper.numbers or upper.comment or _is_header_field(upper):
             break
         chosen.insert(0, top - 1)
     return Headings(_joined([split[k] for k in chosen]), [near[k] for k in chosen])
@@ -85,11 +96,11 @@ def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _is_fact(row: Row) -> bool:
-    fact = FACT.fullmatch(row.text[:1000].rstrip())
-    if fact and re.match(r"(?i)\W*(time|date|meas|param|format)\D*$", row.text):
+def _is_header_field(row: Row) -> bool:
+    header_field = HEADER_FIELD.fullmatch(row.text[:1000].rstrip())
+    if header_field and re.match(r"(?i)\W*(time|date|meas|param|format)\D*$", row.text):
         return False  # Headings, as in "Time (s),Level".
-    return bool(_STRUCTURE.fullmatch(row.text[:200]) or (fact and _filled(row.cells) <= 3))
+    return bool(_STRUCTURE.fullmatch(row.text[:200]) or (header_field and _filled(row.cells) <= 3))
 
 
 def _heads_table(row: Row, cells: list[str]) -> bool:
@@ -99,11 +110,11 @@ def _heads_table(row: Row, cells: list[str]) -> bool:
         return False
     if SETTING.match(row.text):
         return False
-    if spelled(cells[named[0]]):  # A bare unit, as in "MHz,dB" but not in "Span,0,Hz".
-        before = [cell for cell in cells[: named[0]] if cell and not spelled(cell)]
+    if parse_unit(cells[named[0]]):  # A bare unit, as in "MHz,dB" but not in "Span,0,Hz".
+        before = [cell for cell in cells[: named[0]] if cell and not parse_unit(cell)]
         return not before or (not row.numbers and _filled(cells[named[0] + 1 :]) > 0)
     return not any(
-        spelled(row.cell(k + 1)) in HERTZ or number.unit in HERTZ
+        parse_unit(row.cell(k + 1)) in HERTZ or number.unit in HERTZ
         for k, number in row.numbers.items()
         if number.unit != "MHz" or not row.cells[k].endswith("M")
     )
@@ -117,7 +128,11 @@ def _continues(row: Row, cells: list[str], main: list[str]) -> bool:
         # Numbers name columns only under a shared heading. Otherwise a frequency is missing.
         over = [main[k] if k < len(main) else "" for k in row.numbers]
         return not under and (not all(over) or len(set(over)) < len(over))
-    return len(cells) > 1 and (is_blank(under) or spelled(under) in HERTZ) and not _is_fact(row)
+    return (
+        len(cells) > 1
+        and (is_blank(under) or parse_unit(under) in HERTZ)
+        and not _is_header_field(row)
+    )
 
 
 def _joined(rows: list[list[str]]) -> dict[int, str]:
@@ -140,7 +155,7 @@ def _joined(rows: list[list[str]]) -> dict[int, str]:
 
 
 def _is_unit(cell: str) -> bool:
-    return spelled(cell) is not None and cell not in ("V", "W")
+    return parse_unit(cell) is not None and cell not in ("V", "W")
 
 
 def _heading_cells(row: Row, first: Row) -> list[str]:
@@ -184,7 +199,7 @@ def find_title(above: list[Row], headings: Headings) -> str:
     for row, text in zip(reversed(rows[-3:]), reversed(texts), strict=False):
         if channel := re.fullmatch(r"BEGIN (\w+?)(_DATA)?", text):
             return channel[1]
-        if len(text) <= 60 and not _is_fact(row) and not (row.comment and text.isupper()):
+        if len(text) <= 60 and not _is_header_field(row) and not (row.comment and text.isupper()):
             return " ".join(re.split(r"[\s;]+", text))
     return ""
 

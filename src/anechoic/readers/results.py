@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from anechoic.notices import Notice
-from anechoic.readers.blocks import Floats
-from anechoic.readers.names import find_columns, not_found, several_found
+from anechoic.readers.column_names import find_columns, not_found, several_found
+from anechoic.readers.raw_table import Column, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +35,7 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
-    """One numeric column as the file has it; a blank cell is NaN."""
-
-    name: str
-    unit: str | None
-    values: Floats
-    number: int = 0
-    """Its place in the file, counting from 1."""
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
+class FrequencyTable:
     """Every numeric column of a file beside its frequencies."""
 
     frequency_hz: Floats

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anechoic.readers.blocks import Floats
-from anechoic.readers.meaning import LEVEL_UNITS
-from anechoic.readers.ranking import Option, real_values
+from anechoic.readers.quantities import LEVEL_UNITS
+from anechoic.readers.ranking import Candidate, without_placeholders
+from anechoic.readers.raw_table import Floats
 from anechoic.readers.units import HERTZ, LINEAR
 
 _ROUNDING_DB = 0.0501  # of values that are written with one decimal
@@ -23,11 +23,11 @@ class Paired(NamedTuple):
     """Whether that is every value of the other."""
 
 
-def paired(chosen: Option, other: Option) -> Paired:
+def paired(chosen: Candidate, other: Candidate) -> Paired:
     """The two series' values at the frequencies that they share."""
     mine, theirs = _decibels(chosen), _decibels(other)
     count = np.isfinite(theirs).sum()
-    if chosen.block is not other.block:
+    if chosen.table is not other.table:
         my_hertz, their_hertz = _hertz(chosen), _hertz(other)
         if not np.array_equal(my_hertz, their_hertz):
             _, my_rows, their_rows = np.intersect1d(my_hertz, their_hertz, return_indices=True)
@@ -36,7 +36,7 @@ def paired(chosen: Option, other: Option) -> Paired:
     return Paired(mine[both], theirs[both], bool(0 < both.sum() == count))
 
 
-def same_numbers(chosen: Option, other: Option) -> bool:
+def same_numbers(chosen: Candidate, other: Candidate) -> bool:
     """Whether ``other`` only repeats ``chosen``: rounded, negated, linear or in another unit."""
     mine, theirs, complete = paired(chosen, other)
     if not complete:
@@ -48,14 +48,14 @@ def same_numbers(chosen: Option, other: Option) -> bool:
         if np.isin(np.abs(offset_db).round() % 30, (0, 107 % 30, -107 % 30)):
             theirs = theirs - offset_db
     forms = [(mine, theirs), (mine, -theirs)]
-    if not other.series.unit:
+    if not other.column.unit:
         forms += [(mine, per_decade * np.log10(theirs)) for per_decade in (10, 20)]
-    if not chosen.series.unit:
+    if not chosen.column.unit:
         forms += [(per_decade * np.log10(mine), theirs) for per_decade in (10, 20)]
     return any((np.abs(a - b) <= _ROUNDING_DB).all() for a, b in forms)
 
 
-def looks_alike(chosen: Option, other: Option) -> bool:
+def looks_alike(chosen: Candidate, other: Candidate) -> bool:
     """Whether ``other`` has the size and shape of ``chosen``, as a second run would have."""
     mine, theirs, _ = paired(chosen, other)
     if len(mine) < 3:
@@ -65,7 +65,7 @@ def looks_alike(chosen: Option, other: Option) -> bool:
     return bool(near and _spread(apart) < 0.7 * max(_spread(mine), _spread(theirs)))
 
 
-def typical_excess_db(chosen: Option, other: Option) -> float:
+def typical_excess_db(chosen: Candidate, other: Candidate) -> float:
     """By how much ``other`` typically lies above ``chosen``; 0 if they share no frequency."""
     mine, theirs, _ = paired(chosen, other)
     return float(np.median(theirs - mine)) if len(mine) else 0.0
@@ -76,18 +76,20 @@ def _spread(values: Floats) -> float:
     return float(np.median(np.abs(values - np.median(values))))
 
 
-def _decibel_unit(option: Option) -> str | None:
-    unit = option.series.unit
+def _decibel_unit(candidate: Candidate) -> str | None:
+    unit = candidate.column.unit
     return LINEAR[unit][0] if unit in LINEAR else unit
 
 
-def _decibels(option: Option) -> Floats:
-    values = real_values(option.series)
-    if option.series.unit not in LINEAR:
+def _decibels(candidate: Candidate) -> Floats:
+    values = without_placeholders(candidate.column)
+    if candidate.column.unit not in LINEAR:
         return values
-    _, per_decade, offset_db = LINEAR[option.series.unit]
+    _, per_decade, offset_db = LINEAR[candidate.column.unit]
     return per_decade * np.log10(values) + offset_db
 
 
-def _hertz(option: Option) -> Floats:
-    return (option.block.frequency * HERTZ.get(option.block.frequency_unit or "", 1.0)).round(3)
+def _hertz(candidate: Candidate) -> Floats:
+    return (candidate.table.frequency * HERTZ.get(candidate.table.frequency_unit or "", 1.0)).round(
+        3
+    )
