@@ -25,6 +25,7 @@ from anechoic.lab.values import (
     one_or_more,
     word,
 )
+from anechoic.physics.models import MODELS
 
 MAX_SETUPS = 1000
 
@@ -143,7 +144,7 @@ class WaveSpec(Spec):
     memory_gb: float = Field(4.0, ge=0.5, description="The crossover is lowered to stay within it.")
 
 
-ModelName = Annotated[Literal["open-site", "one-bounce", "rays", "wave"], word()]
+ModelName = Annotated[Literal[tuple(MODELS)], word()]  # type: ignore[valid-type]
 
 
 class LabSpec(FileSpec):
@@ -152,7 +153,7 @@ class LabSpec(FileSpec):
     name: str | None = Field(None, description="The lab's name.")
     address: str | None = Field(None, description="Its address.")
     models: Annotated[tuple[ModelName, ...], BeforeValidator(one_or_more)] = Field(
-        ("open-site", "one-bounce", "rays", "wave"),
+        tuple(MODELS),
         description="The models to run where the lining allows. `open-site` always runs.",
     )
     wave: WaveSpec = Field(default_factory=WaveSpec, description="Limits of the `wave` model.")
