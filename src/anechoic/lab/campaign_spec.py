@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -144,7 +144,7 @@ class WaveSpec(Spec):
     memory_gb: float = Field(4.0, ge=0.5, description="The crossover is lowered to stay within it.")
 
 
-ModelName = Annotated[Literal[tuple(MODELS)], word()]  # type: ignore[valid-type]
+ModelName: TypeAlias = Annotated[Literal[tuple(MODELS)], word()]  # type: ignore[valid-type]
 
 
 class LabSpec(FileSpec):
