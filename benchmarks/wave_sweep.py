@@ -23,10 +23,10 @@ from anechoic.physics.absorbers import Stack
 from anechoic.physics.materials import scaled
 from anechoic.physics.rays import Move
 from anechoic.physics.units import wavenumber
-from anechoic.physics.wave import antennas, band, depth
-from anechoic.physics.wave.blocks import AirSegment, Block
+from anechoic.physics.wave import antennas, frequency_range, lining_basis
+from anechoic.physics.wave.condensation import to_tips
 from anechoic.physics.wave.sampling import Sampler
-from anechoic.physics.wave.shell import to_tips
+from anechoic.physics.wave.subdomains import AirSegment, Subdomain
 
 ROUNDS = 3
 LINKS, SWEEP_MHZ, ONE_MHZ = campaign(), np.arange(30.0, 101), np.array([65.0])
@@ -43,24 +43,28 @@ def structured(room):
     _, eliminating = timed(lambda: sampler.add(ONE_MHZ))
     model = sampler.model()
     tx, rx = antennas.ends(model.box, LINKS, ONE_MHZ)
-    sent = band.radiate(model, ONE_MHZ, tx)
-    band.scan(model, LINKS, ONE_MHZ, tx, rx, sent.scattered)
-    band.received(model, ONE_MHZ, sent, rx)
-    return sampler.shell, model, sent, eliminating
+    sent = frequency_range.radiate(model, ONE_MHZ, tx)
+    frequency_range.scan(model, LINKS, ONE_MHZ, tx, rx, sent.scattered)
+    frequency_range.received(model, ONE_MHZ, sent, rx)
+    return sampler.condensation, model, sent, eliminating
 
 
-def general(shell, model, sent):
+def general(condensation, model, sent):
     """The total field on the box's surface, and the number of unknowns."""
     box, (mhz,) = model.box, ONE_MHZ
     drive = (sent.own.magnetic + model.air.apply(wavenumber(ONE_MHZ), sent.own.electric))[:, 0]
     found, unknowns = [], 0
-    for family, sector, blocks in zip(box.families, box.sectors, shell.blocks, strict=True):
-        blocks = [*blocks, Block(tuple(map(AirSegment, box.spans, family)))]
-        keys = np.setdiff1d(np.concatenate([b.local_keys.ravel() for b in blocks]), -1)
+    for family, sector, subdomains in zip(
+        box.families, box.classes, condensation.subdomains, strict=True
+    ):
+        subdomains = [*subdomains, Subdomain(tuple(map(AirSegment, box.bases, family)))]
+        keys = np.setdiff1d(np.concatenate([b.local_keys.ravel() for b in subdomains]), -1)
         entries = []
-        for block in blocks:
-            values = block.elements(mhz, [segment.matrices(mhz) for segment in block.segments])
-            real, at = block.local_keys >= 0, np.searchsorted(keys, block.local_keys)
+        for subdomain in subdomains:
+            values = subdomain.elements(
+                mhz, [segment.matrices(mhz) for segment in subdomain.segments]
+            )
+            real, at = subdomain.local_keys >= 0, np.searchsorted(keys, subdomain.local_keys)
             e, i, j = np.nonzero((values != 0) & real[:, :, None] & real[:, None])
             entries.append((values[e, i, j], at[e, i], at[e, j]))
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
@@ -73,7 +77,7 @@ def general(shell, model, sent):
     return np.concatenate(found), unknowns
 
 
-def with_tolerances(solution, room):
+def with_sensitivities(solution, room):
     """The sweep with what the error bands ask for: six moves, and two other materials."""
     steps = 0.02 * np.eye(3)
     moves = [Move([replace(k, tx_m=tuple(k.tx_m + x)) for k in LINKS], 0.0) for x in steps]
@@ -95,27 +99,27 @@ def with_tolerances(solution, room):
 
 def once(room):
     """The times of one round, the unknowns, the bytes stored, and how the direct solves agree."""
-    depth.fit.cache_clear()
+    lining_basis.fit.cache_clear()
     sampled_reflection._sample_reflection.cache_clear()
     solution, solving = timed(lambda: wave.solve(room))
     _, predicting = timed(lambda: solution.predict(room, LINKS, SWEEP_MHZ))
-    stored, storing, bands = with_tolerances(solution, room)
-    depth.fit.cache_clear()
-    (shell, model, sent, eliminating), own = timed(lambda: structured(room))
-    (field, unknowns), superlu = timed(lambda: general(shell, model, sent))
+    stored, storing, perturbing = with_sensitivities(solution, room)
+    lining_basis.fit.cache_clear()
+    (condensation, model, sent, eliminating), own = timed(lambda: structured(room))
+    (field, unknowns), superlu = timed(lambda: general(condensation, model, sent))
     superlu += own - eliminating  # the mesh, the sources and the scans are needed either way
     ours = (sent.own.electric + sent.scattered)[:, 0]
     apart = np.linalg.norm(field - ours) / np.linalg.norm(ours)
-    return solving, predicting, storing, bands, own, superlu, unknowns, stored, apart
+    return solving, predicting, storing, perturbing, own, superlu, unknowns, stored, apart
 
 
 def main(name):
     best = np.min([once(ROOMS[name]) for _ in range(ROUNDS)], axis=0)
-    solving, predicting, storing, bands, own, superlu, unknowns, stored, apart = best
+    solving, predicting, storing, perturbing, own, superlu, unknowns, stored, apart = best
     sweep = solving + predicting
     print(
         f"{name}: {unknowns:.0f} unknowns; solve {solving:.2f} s, predict {predicting:.2f} s,"
-        f" or {bands:.1f} s with the bands' terms; {storing:.1f} s for resonances and variants,"
+        f" or {perturbing:.1f} s with the bands' terms; {storing:.1f} s for resonances and variants,"
         f" {stored / 1e6:.0f} MB stored\n"
         f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"
         f" or {sweep / own:.1f} of our own ({own:.2f} s each);"

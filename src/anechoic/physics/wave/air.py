@@ -20,9 +20,9 @@ class Air:
     def __init__(self, box: Box) -> None:
         self.box = box
         derivative = []
-        for n, span in enumerate(box.spans):
+        for n, basis in enumerate(box.bases):
             x, y, z = (
-                sparse.csr_array(np.pad(span.gradient, ((0, 1), (0, 0))))
+                sparse.csr_array(np.pad(basis.gradient, ((0, 1), (0, 0))))
                 if m == n
                 else sparse.eye_array(size)
                 for m, size in enumerate(box.shape[1:])
@@ -36,7 +36,7 @@ class Air:
         self._single = self._stiffness.astype(np.float32), self._coupling.astype(np.float32)
         index = np.unravel_index(box.interior, box.shape)[1:]
         self.squares: Floats = np.sum(
-            [span.wavenumber[i] ** 2 for span, i in zip(box.spans, index, strict=True)], axis=0
+            [basis.wavenumber[i] ** 2 for basis, i in zip(box.bases, index, strict=True)], axis=0
         )
         self._tables: dict[int, tuple[Indices, Complexes, sparse.csr_array]] = {}
 
@@ -47,7 +47,7 @@ class Air:
 
     def matrices(self, sector: int, k: Floats) -> Iterator[Floats]:
         """One sector's admittance at each ``k``, dense and in single precision, in one buffer."""
-        part = self.box.sectors[sector]
+        part = self.box.classes[sector]
         size = part.stop - part.start
         if sector not in self._tables:
             self._tables[sector] = self._table(part)
@@ -110,8 +110,8 @@ class Air:
         total = 0
         for c in np.flatnonzero(direction):
             field = volume[c]
-            for n, (span, at) in enumerate(zip(self.box.spans, grid, strict=True)):
-                values = span.slope(at) if n == c else span.nodal(at)
+            for n, (basis, at) in enumerate(zip(self.box.bases, grid, strict=True)):
+                values = basis.slope(at) if n == c else basis.nodal(at)
                 field = np.tensordot(field[: values.shape[1]], values, (0, 1))
             total = total + direction[c] * field
         return np.asarray(total)
@@ -128,8 +128,8 @@ class Air:
         plan = np.zeros((*box.shape[:3], *foot_m.shape[:2]), dtype=np.float32)
         for c in np.flatnonzero(direction.any(axis=0)):
             x, y = (
-                span.slope(foot_m[..., n]) if n == c else span.nodal(foot_m[..., n])
-                for n, span in enumerate(box.spans[:2])
+                basis.slope(foot_m[..., n]) if n == c else basis.nodal(foot_m[..., n])
+                for n, basis in enumerate(box.bases[:2])
             )
             weights = np.einsum("fli,flj,l->ijfl", x, y, direction[:, c])
             plan[c, : len(weights), : weights.shape[1]] = weights * 2 ** len(box.mirrors)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from anechoic.physics.absorbers import Crossover, Layer, Stack
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
-from anechoic.physics.wave.span import EVEN, ODD, Span
+from anechoic.physics.wave.prolate_basis import EVEN, ODD, ProlateBasis
 
 Indices = NDArray[np.int64]
 Parities = tuple[int, ...]
@@ -78,7 +78,7 @@ class Box:
 
     def __init__(self, room: Room, counts: tuple[int, ...]) -> None:
         self.axes, self.counts = axes(room), counts
-        self.spans = [Span(a.half_m, n) for a, n in zip(self.axes, counts, strict=True)]
+        self.bases = [ProlateBasis(a.half_m, n) for a, n in zip(self.axes, counts, strict=True)]
         self.centre_m: Floats = np.array([axis.centre_m for axis in self.axes])
         self.half_m: Floats = np.array([axis.half_m for axis in self.axes])
         self.mirrors = [n for n, axis in enumerate(self.axes) if axis.mirror is not None]
@@ -88,11 +88,11 @@ class Box:
 
         every = np.indices(self.shape).reshape(4, -1)
         mass, real = np.zeros(every.shape[1]), np.ones(every.shape[1], dtype=bool)
-        for n, span in enumerate(self.spans):
+        for n, basis in enumerate(self.bases):
             along = every[0] == n
-            mass += ~along * np.sum(span.ends**2, axis=0)[every[n + 1]]
-            real &= ~along | (every[n + 1] < span.count)
-        parity = np.array([span.parity[i] for span, i in zip(self.spans, every[1:], strict=True)])
+            mass += ~along * np.sum(basis.ends**2, axis=0)[every[n + 1]]
+            real &= ~along | (every[n + 1] < basis.count)
+        parity = np.array([basis.parity[i] for basis, i in zip(self.bases, every[1:], strict=True)])
         members = [
             real & np.all([np.isin(*pair) for pair in zip(parity, family, strict=True)], axis=0)
             for family in self.families
@@ -102,7 +102,7 @@ class Box:
         groups = [group[np.argsort(octant[group], kind="stable")] for group in groups]
         # Within a sector the air keeps all eight parities apart, though the lining mixes them.
         self.octants = [_slices(np.unique(octant[g], return_counts=True)[1]) for g in groups]
-        self.sectors = _slices([len(group) for group in groups])
+        self.classes = _slices([len(group) for group in groups])
         self.surface: Indices = np.concatenate(groups)
         self.interior: Indices = np.flatnonzero(np.any(members, axis=0) & (mass == 0))
         self.unknowns: Indices = every[:, self.surface]

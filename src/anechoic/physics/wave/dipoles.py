@@ -19,7 +19,7 @@ FAR_M = 1.6  # from a face. Nearer antennas need more points on it.
 BATCH = 40_000  # values an array, so that the work stays in the cache
 
 
-class Traces(NamedTuple):
+class SurfaceFields(NamedTuple):
     """Tangential E, and n x curl E, on the box's surface (unknown, frequency, antenna)."""
 
     electric: Complexes
@@ -44,7 +44,7 @@ def _dot(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
 
 
-class Faces:
+class FaceProjection:
     """Projects fields on the six faces.
 
     ``gather[n][t]`` takes the coefficients (side, i, j) of tangential component ``t`` on the two
@@ -55,8 +55,8 @@ class Faces:
         self.box = box
         # Functions of the wrong parity about a mirror are never needed.
         self.used = [
-            np.isin(span.parity, np.concatenate(axis.families))
-            for axis, span in zip(box.axes, box.spans, strict=True)
+            np.isin(basis.parity, np.concatenate(axis.families))
+            for axis, basis in zip(box.axes, box.bases, strict=True)
         ]
         self.gather = [[self._gather(n, c) for c in SURFACE_FRAMES[n]] for n in range(3)]
         self.all = sparse.hstack([m for pair in self.gather for m in pair], format="csr")
@@ -69,7 +69,7 @@ class Faces:
     def _gather(self, n: int, c: int) -> sparse.csr_array:
         box, (u, v) = self.box, SURFACE_FRAMES[n]
         component, *index = box.unknowns
-        value = box.spans[n].ends[:, index[n]] * (component == c) / box.scale
+        value = box.bases[n].ends[:, index[n]] * (component == c) / box.scale
         side, row = np.nonzero(value)
         first, second = self.functions(u, c), self.functions(v, c)
         i, j = np.searchsorted(first, index[u][row]), np.searchsorted(second, index[v][row])
@@ -80,10 +80,10 @@ class Faces:
     def rule(self, axis: int, count: int) -> tuple[Floats, Floats, Floats]:
         """Gauss points, and the weighted nodal and slope functions on them."""
         if (axis, count) not in self._rules:
-            span = self.box.spans[axis]
-            x, w = _gauss(count) * span.half_m
-            nodal = span.nodal(x)[:, self.functions(axis, -1)].T * w
-            slope = span.slope(x)[:, self.functions(axis, axis)].T * w
+            basis = self.box.bases[axis]
+            x, w = _gauss(count) * basis.half_m
+            nodal = basis.nodal(x)[:, self.functions(axis, -1)].T * w
+            slope = basis.slope(x)[:, self.functions(axis, axis)].T * w
             x, nodal, slope = (np.ascontiguousarray(a, np.float32) for a in (x, nodal, slope))
             self._rules[axis, count] = x, nodal, slope
         return self._rules[axis, count]
@@ -94,9 +94,9 @@ def _gauss(count: int) -> Floats:
     return np.array(legendre.leggauss(count))
 
 
-def traces(
-    meshes: Sequence[Faces], k: Floats, at_m: Floats, direction: Floats, which: Indices
-) -> list[Traces]:
+def surface_fields(
+    meshes: Sequence[FaceProjection], k: Floats, at_m: Floats, direction: Floats, which: Indices
+) -> list[SurfaceFields]:
     """Dipoles at ``at_m`` (frequency, antenna, 3) along ``direction`` (antenna, 3).
 
     The result holds the antennas ``which``, on each mesh.
@@ -124,7 +124,7 @@ def traces(
         both = np.concatenate(parts, axis=2) if len(parts) > 1 else parts[0]
         if not np.array_equal(place, np.arange(both.shape[2])):
             both = both.take(place, axis=2)
-        result.append(Traces(both[::2], both[1::2]))
+        result.append(SurfaceFields(both[::2], both[1::2]))
     return result
 
 
@@ -146,7 +146,7 @@ def _few_wavenumbers(k: Floats, farthest_m: float) -> tuple[Floats, Complexes | 
     return nodes, shares.astype(np.complex64)
 
 
-def _project(meshes: Sequence[Faces], rows: Floats, gaps_m: Floats) -> list[Complexes]:
+def _project(meshes: Sequence[FaceProjection], rows: Floats, gaps_m: Floats) -> list[Complexes]:
     """From rows of (k, position, direction) to (unknown, E or H, row) on each mesh."""
     found = [np.empty((x.all.shape[1], 2, rows.shape[1]), dtype=np.complex64) for x in meshes]
     targets = [
@@ -165,14 +165,14 @@ def _project(meshes: Sequence[Faces], rows: Floats, gaps_m: Floats) -> list[Comp
 
 
 def _project_pair(
-    n: int, meshes: list[tuple[Faces, list[Complexes]]], rows: Floats, gap_m: float
+    n: int, meshes: list[tuple[FaceProjection, list[Complexes]]], rows: Floats, gap_m: float
 ) -> None:
     """Fill in each mesh's coefficients on the faces normal to ``n``, by the first's quadrature."""
     box, rules = meshes[0][0].box, []
     for axis in SURFACE_FRAMES[n]:
-        span = box.spans[axis]
-        width = span.bandwidth + max(span.bandwidth, 4.5 / gap_m)
-        rules.append([faces.rule(axis, int(width * span.half_m / 2) + 4) for faces, _ in meshes])
+        basis = box.bases[axis]
+        width = basis.bandwidth + max(basis.bandwidth, 4.5 / gap_m)
+        rules.append([faces.rule(axis, int(width * basis.half_m / 2) + 4) for faces, _ in meshes])
     x, y = (each[0][0] for each in rules)
     batch = max(BATCH // (2 * len(x) * len(y)), 16)
     for start in range(0, rows.shape[1], batch):

@@ -8,7 +8,7 @@ import numpy as np
 
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
-from anechoic.physics.wave import antennas, band, dipoles
+from anechoic.physics.wave import antennas, dipoles, frequency_range
 from anechoic.physics.wave.model import Model
 
 STEP_M = 0.08
@@ -34,7 +34,7 @@ def field_map(model: Model, tips_m: Floats, link: Link, frequency_mhz: float) ->
     box, mhz = model.box, np.array([frequency_mhz], dtype=float)
     tx = antennas.ends(box, [link], mhz)[0]
     k, source_m = wavenumber(mhz), tx.at_m[0, 0]
-    scattered = band.radiate(model, mhz, tx).scattered
+    scattered = frequency_range.radiate(model, mhz, tx).scattered
     volume = model.air.volume(k, scattered)[..., 0, 0]
     lines = [np.linspace(low, high, int((high - low) / STEP_M) + 2) for low, high in tips_m]
 

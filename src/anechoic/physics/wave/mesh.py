@@ -9,10 +9,10 @@ import numpy as np
 
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats, wavenumber
-from anechoic.physics.wave import depth
+from anechoic.physics.wave import lining_basis
 from anechoic.physics.wave.box import Axis, axes
 
-WIDEST_BAND = 3.4  # as a ratio of frequencies
+WIDEST_RANGE = 3.4  # as a ratio of frequencies
 TOLERANCE = 2e-3  # on the reflection of a lining that absorbs well
 RINGING = 0.25  # linings that take less of the power than this
 
@@ -27,7 +27,7 @@ class Mesh:
     low_mhz: float
     high_mhz: float
     counts: tuple[int, ...]
-    depth_counts: tuple[tuple[int, ...], ...]
+    lining_counts: tuple[tuple[int, ...], ...]
     tolerance: float
 
     def candidates_mhz(self) -> Floats:
@@ -35,19 +35,19 @@ class Mesh:
         ends = self.low_mhz, self.high_mhz
         return np.unique(np.geomspace(*ends, 200).clip(*ends))
 
-    def depths(self, box_axes: tuple[Axis, ...]) -> list[list[depth.Depth]]:
+    def lining_bases(self, box_axes: tuple[Axis, ...]) -> list[list[lining_basis.LiningBasis]]:
         return [
             [
-                depth.fit(stack, self.low_mhz, self.high_mhz).first(count)
+                lining_basis.fit(stack, self.low_mhz, self.high_mhz).first(count)
                 for stack, count in zip(axis.linings, counts, strict=True)
             ]
-            for axis, counts in zip(box_axes, self.depth_counts, strict=True)
+            for axis, counts in zip(box_axes, self.lining_counts, strict=True)
         ]
 
 
-def bands(low_mhz: float, high_mhz: float) -> list[tuple[float, float]]:
+def ranges(low_mhz: float, high_mhz: float) -> list[tuple[float, float]]:
     """Equal ratios of frequency that cover the range."""
-    count = max(1, int(np.ceil(np.log(high_mhz / low_mhz) / np.log(WIDEST_BAND))))
+    count = max(1, int(np.ceil(np.log(high_mhz / low_mhz) / np.log(WIDEST_RANGE))))
     edges = np.geomspace(low_mhz, high_mhz, count + 1).tolist()
     return list(pairwise(edges))
 
@@ -68,7 +68,7 @@ def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tupl
 
     fine, coarse = [], []
     for axis in box_axes:
-        fits = [depth.fit(stack, low_mhz, high_mhz) for stack in axis.linings]
+        fits = [lining_basis.fit(stack, low_mhz, high_mhz) for stack in axis.linings]
         fewer = [fit.needed(5 * tolerance) + refine for fit in fits]
         more = [max(f.needed(tolerance) + refine, n + 1) for f, n in zip(fits, fewer, strict=True)]
         fine.append(tuple(min(n, fit.count) for n, fit in zip(more, fits, strict=True)))

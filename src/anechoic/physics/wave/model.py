@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.air import Air
 from anechoic.physics.wave.box import Box, Indices
-from anechoic.physics.wave.dipoles import Faces, Traces
+from anechoic.physics.wave.dipoles import FaceProjection, SurfaceFields
 from anechoic.physics.wave.rational import Rational
 
 LINING_BATCH = 500_000  # entries of the response that are interpolated in one product
@@ -44,21 +44,21 @@ class Model:
         return Air(self.box)
 
     @cached_property
-    def faces(self) -> Faces:
-        return Faces(self.box)
+    def faces(self) -> FaceProjection:
+        return FaceProjection(self.box)
 
     @property
     def gain(self) -> float:
         """From a reaction over the surface to ``g``. Each mirror doubles the source."""
         return float(2 ** len(self.box.mirrors) / (4 * np.pi))
 
-    def scattered(self, frequency_mhz: Floats, source: Traces) -> Complexes:
+    def scattered(self, frequency_mhz: Floats, source: SurfaceFields) -> Complexes:
         """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
         k = wavenumber(frequency_mhz)
-        weights = self.rational.shares(frequency_mhz).astype(np.complex64)
+        weights = self.rational.cardinal(frequency_mhz).astype(np.complex64)
         fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
         found = np.empty_like(fed)
-        for number, (part, known) in enumerate(zip(self.box.sectors, self.responses, strict=True)):
+        for number, (part, known) in enumerate(zip(self.box.classes, self.responses, strict=True)):
             size = part.stop - part.start
             # As (frequency, antenna, unknown), which is the order that LAPACK works in.
             right, own = (x[part].transpose(1, 2, 0).copy() for x in (fed, source.electric))
@@ -88,11 +88,13 @@ class Model:
         lu, pivots, _ = lapack.cgetrf(system.T, overwrite_a=True)
         return lu, pivots
 
-    def reaction(self, k: Floats, tx: Traces, scattered: Complexes, rx: Traces) -> Complexes:
+    def reaction(
+        self, k: Floats, tx: SurfaceFields, scattered: Complexes, rx: SurfaceFields
+    ) -> Complexes:
         """What each sector adds to ``g`` (sector, frequency, antenna).
 
         The form is stationary, so its error is the product of the errors of the two antennas.
         """
         terms = rx.magnetic * (scattered + tx.electric / 2)
         terms += rx.electric * (self.air.apply(k, scattered) - tx.magnetic / 2)
-        return self.gain * np.array([terms[part].sum(axis=0) for part in self.box.sectors], complex)
+        return self.gain * np.array([terms[part].sum(axis=0) for part in self.box.classes], complex)

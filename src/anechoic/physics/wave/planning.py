@@ -66,7 +66,9 @@ def plan(
     ]
     high_mhz, reason = min(limits, key=lambda limit: limit[0])
     while high_mhz >= low_mhz:
-        meshes = tuple(mesh.choose(room, *band, refine) for band in mesh.bands(low_mhz, high_mhz))
+        meshes = tuple(
+            mesh.choose(room, *solved, refine) for solved in mesh.ranges(low_mhz, high_mhz)
+        )
         node, working = bytes_needed(room, meshes)
         peak = BASE_BYTES + PLANNED_NODES * node + working
         if peak <= memory_gb * 1e9:
@@ -83,16 +85,16 @@ def plan(
 def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[float, float]:
     """For each frequency that is kept, and for each thread at work."""
     box_axes = axes(room)
-    sectors = np.prod([len(axis.families) for axis in box_axes])
+    classes = np.prod([len(axis.families) for axis in box_axes])
     sides = np.array([1 if axis.symmetric else 2 for axis in box_axes])
     stored = working = 0.0
     for each in (each for pair in meshes for each in pair):
         air = (np.array(each.counts) + 1) * sides / 2
-        lining = np.array([sum(pair) for pair in each.depth_counts]) * sides / 2
+        lining = np.array([sum(pair) for pair in each.lining_counts]) * sides / 2
         surface = 2 * np.sum(sides * np.roll(air, 1) * np.roll(air, 2))
         seams = 2 * np.sum(air * (np.roll(sides, 1) * np.roll(lining, 2)))
-        corner = 3 * np.max(each.depth_counts) ** 3
-        stored += 8 * sectors * surface**2
+        corner = 3 * np.max(each.lining_counts) ** 3
+        stored += 8 * classes * surface**2
         working = max(working, 16 * (3 * (surface + seams) ** 2 + corner**2))
     # Half as much again is needed while the solution is stored or read.
     return float(1.5 * stored), float(max(working, LEAST_WORKING_BYTES))

@@ -36,11 +36,11 @@ class Rational(NamedTuple):
             at_node.any(axis=1)[:, None], at_node * 1e30, self.weights / (gap + at_node)
         )
 
-    def shares(self, frequency_mhz: Floats) -> Complexes:
+    def cardinal(self, frequency_mhz: Floats) -> Complexes:
         """What each node's value counts for (frequency, node)."""
         terms = self._terms(frequency_mhz)
         return terms / terms.sum(axis=1, keepdims=True)
 
-    def weakest_mhz(self, candidates_mhz: Floats) -> float:
+    def next_node_mhz(self, candidates_mhz: Floats) -> float:
         """Where the error is likely to be largest."""
         return float(candidates_mhz[np.argmin(np.abs(self._terms(candidates_mhz).sum(axis=1)))])

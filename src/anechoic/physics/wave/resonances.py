@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
-from anechoic.physics.wave import band
+from anechoic.physics.wave import frequency_range
 from anechoic.physics.wave.antennas import Dipoles
-from anechoic.physics.wave.band import Band
+from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.model import Model
 
 FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
@@ -19,7 +19,7 @@ LOWEST_Q = 5.0
 WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
 
 
-def find(solved: Band) -> Complexes:
+def find(solved: SolvedRange) -> Complexes:
     """Poles in MHz that raise a peak worth marking, in order of frequency."""
     model, low, high = solved.fine, solved.low_mhz, solved.high_mhz
     box = model.box
@@ -28,7 +28,7 @@ def find(solved: Band) -> Complexes:
     low = max(low, float(0.4 * SPEED_OF_LIGHT / 2e6 * np.hypot(*1 / sides_m[1:])))
     if high < 1.01 * low:
         return np.zeros(0, dtype=complex)
-    volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.sectors)
+    volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.classes)
     modes = volume * np.diff(wavenumber(np.array([low, high])) ** 3).item() / (3 * np.pi**2)
     probes = int(np.clip(modes / 8, FEWEST_PROBES, MOST_PROBES))
     # Windows of equal width, as many as the crowded top of the band needs.
@@ -60,13 +60,13 @@ def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexe
     direction = spread[:, 3:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
-    (electric, magnetic), scattered = band.radiate(model, frequency_mhz, probes)
+    (electric, magnetic), scattered = frequency_range.radiate(model, frequency_mhz, probes)
     left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
     curl = model.air.apply(wavenumber(frequency_mhz), scattered)
     right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)
     return [
         model.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
-        for part in model.box.sectors
+        for part in model.box.classes
     ]
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.condensation import Condensation
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.rational import Rational
-from anechoic.physics.wave.shell import Shell
 
 Mapper = Callable[[Callable[[float], Any], Iterable[float]], Iterable[Any]]
 
@@ -27,14 +27,14 @@ class Sampler:
     def __init__(self, room: Room, mesh: Mesh, mapper: Mapper, tick: Callable[[], None]) -> None:
         self.mesh, self.mapper, self.tick = mesh, mapper, tick
         self.box = Box(room, mesh.counts)
-        self.shell = Shell(self.box, mesh.depths(self.box.axes))
+        self.condensation = Condensation(self.box, mesh.lining_bases(self.box.axes))
         self.nodes_mhz: list[float] = []
-        self._responses: list[list[Complexes]] = [[] for _ in self.box.sectors]
+        self._responses: list[list[Complexes]] = [[] for _ in self.box.classes]
         self._sketches: list[Complexes] = []
 
     def add(self, frequency_mhz: Iterable[float]) -> None:
         frequency_mhz = list(frequency_mhz)
-        for found in self.mapper(self.shell.response, frequency_mhz):
+        for found in self.mapper(self.condensation.response, frequency_mhz):
             for stored, matrix in zip(self._responses, found, strict=True):
                 stored.append((matrix + matrix.T) / 2)
             self._sketches.append(np.concatenate([_sketch(each[-1]) for each in self._responses]))
@@ -52,8 +52,8 @@ class Sampler:
         self.add(np.unique(candidates_mhz[nearest]).tolist())
         while len(self.nodes_mhz) < min(most, MOST_NODES, len(candidates_mhz)):
             rational = self.rational()
-            node_mhz = rational.weakest_mhz(np.setdiff1d(candidates_mhz, self.nodes_mhz))
-            shares = rational.shares(np.array([node_mhz]))[0].astype(np.complex64)
+            node_mhz = rational.next_node_mhz(np.setdiff1d(candidates_mhz, self.nodes_mhz))
+            shares = rational.cardinal(np.array([node_mhz]))[0].astype(np.complex64)
             self.add([node_mhz])
             miss = max(
                 np.linalg.norm(new - sum(map(np.multiply, shares, old)), axis=1).max()

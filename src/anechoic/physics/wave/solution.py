@@ -11,11 +11,11 @@ import numpy as np
 from anechoic.physics import rays
 from anechoic.physics.scene import Link, Prediction, Room
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
-from anechoic.physics.wave import antennas, maps, resonances, storage, tolerances
-from anechoic.physics.wave.band import Band, reflected_on
+from anechoic.physics.wave import antennas, maps, resonances, sensitivities, storage
+from anechoic.physics.wave.frequency_range import SolvedRange, reflected_on
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.planning import LOWEST_MHZ, plan
-from anechoic.physics.wave.solver import Progress, one_thread, solve_bands
+from anechoic.physics.wave.solver import Progress, one_thread, solve_ranges
 from anechoic.physics.wave.variants import Variants, same_shape
 
 
@@ -26,10 +26,15 @@ class Solution:
     """
 
     def __init__(
-        self, room: Room, bands: list[Band], crossover_mhz: float, memory_gb: float, note: str
+        self,
+        room: Room,
+        ranges: list[SolvedRange],
+        crossover_mhz: float,
+        memory_gb: float,
+        note: str,
     ) -> None:
         self.room, self.crossover_mhz, self.note = room, crossover_mhz, note
-        self._bands, self._memory_gb = bands, memory_gb
+        self._ranges, self._memory_gb = ranges, memory_gb
         self._poles: Complexes | None = None
         self._variants: dict[Mesh, Variants] = {}
         self._expected: tuple[Room, ...] = ()
@@ -61,13 +66,13 @@ class Solution:
             )
 
         result, high = _blank(shape), ~self._full_wave(frequency_mhz)
-        for band, here in self._by_band(frequency_mhz) if links else ():
+        for solved, here in self._by_range(frequency_mhz) if links else ():
             mhz, heights = frequency_mhz[here], None if height_m is None else height_m[:, here]
-            _fill(result, here, band.predict(links, mhz, heights))
+            _fill(result, here, solved.predict(links, mhz, heights))
             if room != self.room:
-                ends = antennas.ends(band.coarse.box, links, mhz, heights)
-                other = reflected_on(self._variants_of(band).model(room), mhz, *ends)
-                result.field[:, here] += (other - reflected_on(band.coarse, mhz, *ends)).T
+                ends = antennas.ends(solved.coarse.box, links, mhz, heights)
+                other = reflected_on(self._variants_of(solved).model(room), mhz, *ends)
+                result.field[:, here] += (other - reflected_on(solved.coarse, mhz, *ends)).T
         if links and high.any():
             heights = None if height_m is None else height_m[:, high]
             _fill(result, high, rays.predict(room, links, frequency_mhz[high], heights))
@@ -96,9 +101,9 @@ class Solution:
             _fill(result, here, found.nominal)
             moved[..., here], changed[..., here] = found.moved, found.varied
 
-        for band, here in self._by_band(frequency_mhz) if links else ():
-            kept = self._variants_of(band)
-            fill(here, tolerances.perturbed(kept, links, frequency_mhz[here], moves, rooms))
+        for solved, here in self._by_range(frequency_mhz) if links else ():
+            kept = self._variants_of(solved)
+            fill(here, sensitivities.perturbed(kept, links, frequency_mhz[here], moves, rooms))
         if links and high.any():
             fill(high, rays.perturbed(room, links, frequency_mhz[high], moves, rooms))
         varied = np.zeros((len(variants), *shape), complex)
@@ -119,36 +124,36 @@ class Solution:
             details["crossover_gap_db"] = np.repeat(gap_db[:, None], shape[1], axis=1)
         return replace(result, details=details)
 
-    def _variants_of(self, band: Band) -> Variants:
-        return self._variants.setdefault(band.coarse_mesh, Variants(band))
+    def _variants_of(self, solved: SolvedRange) -> Variants:
+        return self._variants.setdefault(solved.coarse_mesh, Variants(solved))
 
     def _full_wave(self, frequency_mhz: Floats) -> Flags:
         return (frequency_mhz >= LOWEST_MHZ) & (frequency_mhz <= self.crossover_mhz)
 
-    def _by_band(self, frequency_mhz: Floats) -> Iterator[tuple[Band, Flags]]:
+    def _by_range(self, frequency_mhz: Floats) -> Iterator[tuple[SolvedRange, Flags]]:
         """Which frequencies each band answers for. Any below the solved range are solved now."""
         left = self._full_wave(frequency_mhz)
-        if left.any() and frequency_mhz[left].min() < self._bands[0].low_mhz:
-            top_mhz = self._bands[0].low_mhz
+        if left.any() and frequency_mhz[left].min() < self._ranges[0].low_mhz:
+            top_mhz = self._ranges[0].low_mhz
             lower = plan(
                 self.room,
                 low_mhz=frequency_mhz[left].min(),
                 crossover_mhz=top_mhz,
                 memory_gb=np.inf,
             )
-            self._bands = solve_bands(self.room, lower, self._memory_gb) + self._bands
-        for band in reversed(self._bands):
-            here = left & (frequency_mhz >= band.low_mhz)
+            self._ranges = solve_ranges(self.room, lower, self._memory_gb) + self._ranges
+        for solved in reversed(self._ranges):
+            here = left & (frequency_mhz >= solved.low_mhz)
             left = left & ~here
             if here.any():
-                yield band, here
+                yield solved, here
 
     def _gap_db(self, links: Sequence[Link], known: Complexes) -> Floats:
         """The wave solution's NSA less that of the rays at the crossover, where it may be known."""
-        if not (links and self._bands and self._bands[-1].high_mhz == self.crossover_mhz):
+        if not (links and self._ranges and self._ranges[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave = known[:, :1] if known.size else self._bands[-1].predict(links, mhz, None).field
+        wave = known[:, :1] if known.size else self._ranges[-1].predict(links, mhz, None).field
         traced = rays.predict(self.room, links, mhz)
         return (nsa_db(wave, mhz) - nsa_db(traced.field, mhz))[:, 0]
 
@@ -159,13 +164,15 @@ class Solution:
         That is a Q above 5, and a peak of over a quarter of the direct field at 3 m.
         """
         if self._poles is None:
-            self._poles = np.concatenate([np.zeros(0, complex), *map(resonances.find, self._bands)])
+            self._poles = np.concatenate(
+                [np.zeros(0, complex), *map(resonances.find, self._ranges)]
+            )
         return self._poles.real.copy(), self._poles.real / (2 * self._poles.imag)
 
     def field_map(self, link: Link, frequency_mhz: float) -> maps.FieldMap:
         """The field of the link's transmitter in a plan view and a side view."""
-        for band, _ in self._by_band(np.array([frequency_mhz], dtype=float)):
-            return maps.field_map(band.fine, self.room.tips_m(), link, frequency_mhz)
+        for solved, _ in self._by_range(np.array([frequency_mhz], dtype=float)):
+            return maps.field_map(solved.fine, self.room.tips_m(), link, frequency_mhz)
         raise ValueError(f"The wave solution does not reach {frequency_mhz:g} MHz.")
 
     def expect(self, variants: Sequence[Room]) -> None:
@@ -177,8 +184,8 @@ class Solution:
         """Everything but the room, fit for ``numpy.savez``."""
         frequency_mhz, q = self.resonances()
         arrays: dict[str, np.ndarray] = {}
-        for number, band in enumerate(self._bands):
-            arrays |= self._variants_of(band).pack(f"variants_{number}", self._expected)
+        for number, solved in enumerate(self._ranges):
+            arrays |= self._variants_of(solved).pack(f"variants_{number}", self._expected)
         return arrays | {
             "format": np.array(storage.FORMAT),
             "room": storage.fingerprint(self.room),
@@ -186,7 +193,7 @@ class Solution:
             "memory_gb": np.array(self._memory_gb),
             "note": np.array(self.note),
             "poles_mhz": frequency_mhz * (1 + 0.5j / q),
-            **storage.pack(self._bands),
+            **storage.pack(self._ranges),
         }
 
     @classmethod
@@ -200,8 +207,8 @@ class Solution:
         facts = float(arrays["crossover_mhz"]), float(arrays["memory_gb"]), str(arrays["note"])
         solution = cls(room, storage.unpack(room, arrays), *facts)
         solution._poles = arrays["poles_mhz"]
-        for number, band in enumerate(solution._bands):
-            solution._variants_of(band).unpack(f"variants_{number}", arrays)
+        for number, solved in enumerate(solution._ranges):
+            solution._variants_of(solved).unpack(f"variants_{number}", arrays)
         return solution
 
 
@@ -224,8 +231,8 @@ def solve(
     chosen = plan(
         room, low_mhz=low_mhz, crossover_mhz=crossover_mhz, memory_gb=memory_gb, refine=refine
     )
-    bands = solve_bands(room, chosen, memory_gb, threads, progress)
-    return Solution(room, bands, chosen.crossover_mhz, memory_gb, chosen.note)
+    ranges = solve_ranges(room, chosen, memory_gb, threads, progress)
+    return Solution(room, ranges, chosen.crossover_mhz, memory_gb, chosen.note)
 
 
 @one_thread
@@ -250,10 +257,10 @@ def predict(
     low_mhz = mhz[mhz >= LOWEST_MHZ].min(initial=high_mhz + 1)
     chosen = plan(room, low_mhz=low_mhz, crossover_mhz=high_mhz, memory_gb=memory_gb)
     only_mhz = np.append(mhz, chosen.crossover_mhz)
-    bands = solve_bands(room, chosen, memory_gb, threads, only_mhz=only_mhz)
-    if bands and chosen.crossover_mhz == high_mhz:  # no gap is taken short of the crossover
+    ranges = solve_ranges(room, chosen, memory_gb, threads, only_mhz=only_mhz)
+    if ranges and chosen.crossover_mhz == high_mhz:  # no gap is taken short of the crossover
         chosen = replace(chosen, crossover_mhz=crossover_mhz)
-    solution = Solution(room, bands, chosen.crossover_mhz, memory_gb, chosen.note)
+    solution = Solution(room, ranges, chosen.crossover_mhz, memory_gb, chosen.note)
     return solution.predict(room, links, mhz, height_m)
 
 

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
-from anechoic.physics.wave.band import Band
+from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.planning import BASE_BYTES, PLANNED_NODES, Plan, bytes_needed
 from anechoic.physics.wave.sampling import MOST_NODES, Mapper, Sampler
 
@@ -35,14 +35,14 @@ def one_thread(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     return limited
 
 
-def solve_bands(
+def solve_ranges(
     room: Room,
     plan: Plan,
     memory_gb: float,
     threads: int = 1,
     progress: Progress | None = None,
     only_mhz: Floats | None = None,
-) -> list[Band]:
+) -> list[SolvedRange]:
     """The coarse mesh finds the frequencies that are needed, and the fine mesh then solves them.
 
     With ``only_mhz`` the bands hold at those frequencies alone.
@@ -56,7 +56,7 @@ def solve_bands(
         if progress:
             progress(done, total)
 
-    bands = []
+    ranges = []
     node, working = bytes_needed(room, plan.meshes) if plan.meshes else (1.0, 1.0)
     free = memory_gb * 1e9 - BASE_BYTES
     most_nodes = int(np.clip((free - working) // node, PLANNED_NODES, MOST_NODES))
@@ -75,10 +75,10 @@ def solve_bands(
             total = done + len(nodes_mhz) + 1 + 2 * PLANNED_NODES * (len(plan.meshes) - number - 1)
             sampler = Sampler(room, fine_mesh, mapper, tick)
             sampler.add(nodes_mhz)
-            bands.append(Band(low, high, sampler.model(), coarse, coarse_mesh))
+            ranges.append(SolvedRange(low, high, sampler.model(), coarse, coarse_mesh))
     if progress:
         progress(done + 1, done + 1)
-    return bands
+    return ranges
 
 
 @contextmanager

@@ -8,8 +8,8 @@ import numpy as np
 
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Complexes
-from anechoic.physics.wave.band import Band
 from anechoic.physics.wave.box import Box
+from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.rational import Rational
@@ -24,12 +24,12 @@ def fingerprint(room: Room) -> np.ndarray:
     return np.concatenate([room.tips_m().ravel(), reflections.ravel()])
 
 
-def pack(bands: list[Band]) -> dict[str, np.ndarray]:
-    arrays = {"bands_mhz": np.array([band[:2] for band in bands], dtype=float).reshape(-1, 2)}
-    for number, band in enumerate(bands):
-        arrays[f"coarse_{number}_depths"] = np.array(band.coarse_mesh.depth_counts)
-        arrays[f"coarse_{number}_tolerance"] = np.array(band.coarse_mesh.tolerance)
-        for name, model in ((f"fine_{number}", band.fine), (f"coarse_{number}", band.coarse)):
+def pack(ranges: list[SolvedRange]) -> dict[str, np.ndarray]:
+    arrays = {"bands_mhz": np.array([solved[:2] for solved in ranges], dtype=float).reshape(-1, 2)}
+    for number, solved in enumerate(ranges):
+        arrays[f"coarse_{number}_depths"] = np.array(solved.coarse_mesh.lining_counts)
+        arrays[f"coarse_{number}_tolerance"] = np.array(solved.coarse_mesh.tolerance)
+        for name, model in ((f"fine_{number}", solved.fine), (f"coarse_{number}", solved.coarse)):
             arrays[f"{name}_counts"] = np.array(model.box.counts)
             arrays |= pack_lining(name, model)
     return arrays
@@ -43,21 +43,23 @@ def pack_lining(name: str, model: Model) -> dict[str, np.ndarray]:
 def unpack_lining(
     name: str, box: Box, arrays: Mapping[str, np.ndarray]
 ) -> tuple[Rational, list[Complexes]]:
-    responses = [arrays[f"{name}_sector_{n}"] for n in range(len(box.sectors))]
+    responses = [arrays[f"{name}_sector_{n}"] for n in range(len(box.classes))]
     return Rational(arrays[f"{name}_nodes_mhz"], arrays[f"{name}_weights"]), responses
 
 
-def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[Band]:
+def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[SolvedRange]:
     def model(name: str) -> Model:
         box = Box(room, tuple(arrays[f"{name}_counts"].tolist()))
         return Model(box, *unpack_lining(name, box, arrays))
 
-    bands = []
+    ranges = []
     for number, (low, high) in enumerate(arrays["bands_mhz"].tolist()):
         fine, coarse = model(f"fine_{number}"), model(f"coarse_{number}")
-        depths = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
+        lining_bases = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
         tolerance = float(arrays[f"coarse_{number}_tolerance"])
-        bands.append(
-            Band(low, high, fine, coarse, Mesh(low, high, coarse.box.counts, depths, tolerance))
+        ranges.append(
+            SolvedRange(
+                low, high, fine, coarse, Mesh(low, high, coarse.box.counts, lining_bases, tolerance)
+            )
         )
-    return bands
+    return ranges

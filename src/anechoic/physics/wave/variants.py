@@ -9,9 +9,9 @@ import numpy as np
 
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Complexes
-from anechoic.physics.wave import depth, storage
-from anechoic.physics.wave.band import Band
+from anechoic.physics.wave import lining_basis, storage
 from anechoic.physics.wave.box import axes, stacks
+from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.sampling import Sampler
@@ -34,27 +34,27 @@ class Variants:
     They share its coarse box, and so its antennas' traces.
     """
 
-    def __init__(self, band: Band) -> None:
-        self.band = band
+    def __init__(self, solved: SolvedRange) -> None:
+        self.solved = solved
         self._kept: list[tuple[Complexes, Model]] = []
 
     def kept(self, room: Room) -> Model | None:
         """Solves the room if it is new and can be kept."""
-        band, mark = self.band, _fingerprint(room, self.band.coarse_mesh)
-        if [x.families for x in axes(room)] != [x.families for x in band.coarse.box.axes]:
+        solved, mark = self.solved, _fingerprint(room, self.solved.coarse_mesh)
+        if [x.families for x in axes(room)] != [x.families for x in solved.coarse.box.axes]:
             return None
         for known, model in self._kept:
             if np.allclose(known, mark, rtol=1e-9, atol=1e-9):
                 return model
-        models = band.fine, band.coarse, band.coarse, *(model for _, model in self._kept)
+        models = solved.fine, solved.coarse, solved.coarse, *(model for _, model in self._kept)
         if sum(x.nbytes for model in models for x in model.responses) > KEPT_BYTES:
             return None
-        found = _solve(room, band.coarse_mesh)
-        self._kept.append((mark, band.coarse.relined(found.rational, found.responses)))
+        found = _solve(room, solved.coarse_mesh)
+        self._kept.append((mark, solved.coarse.relined(found.rational, found.responses)))
         return self._kept[-1][1]
 
     def model(self, room: Room) -> Model:
-        return self.kept(room) or _solve(room, self.band.coarse_mesh)
+        return self.kept(room) or _solve(room, self.solved.coarse_mesh)
 
     def pack(self, name: str, expected: Sequence[Room]) -> dict[str, np.ndarray]:
         for room in expected:
@@ -65,7 +65,7 @@ class Variants:
         return arrays
 
     def unpack(self, name: str, arrays: Mapping[str, np.ndarray]) -> None:
-        coarse = self.band.coarse
+        coarse = self.solved.coarse
         for number, mark in enumerate(arrays.get(name, ())):
             lining = storage.unpack_lining(f"{name}_{number}", coarse.box, arrays)
             self._kept.append((mark, coarse.relined(*lining)))
@@ -81,12 +81,14 @@ def _solve(room: Room, mesh: Mesh) -> Model:
     # As many functions as before if they will do, for then the two errors cancel.
     counts = tuple(
         tuple(
-            max(count, depth.fit(stack, mesh.low_mhz, mesh.high_mhz).needed(REFLECTION_ERROR))
+            max(
+                count, lining_basis.fit(stack, mesh.low_mhz, mesh.high_mhz).needed(REFLECTION_ERROR)
+            )
             for stack, count in zip(axis.linings, pair, strict=True)
         )
-        for axis, pair in zip(axes(room), mesh.depth_counts, strict=True)
+        for axis, pair in zip(axes(room), mesh.lining_counts, strict=True)
     )
-    looser = replace(mesh, depth_counts=counts, tolerance=LOOSER * mesh.tolerance)
+    looser = replace(mesh, lining_counts=counts, tolerance=LOOSER * mesh.tolerance)
     sampler = Sampler(room, looser, map, lambda: None)
     sampler.adapt(mesh.candidates_mhz())
     return sampler.model()

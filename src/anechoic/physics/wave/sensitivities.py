@@ -11,7 +11,7 @@ from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.antennas import Dipoles
-from anechoic.physics.wave.band import Coarsely, reflected_on
+from anechoic.physics.wave.frequency_range import CoarseBatch, reflected_on
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.variants import Variants
 
@@ -30,7 +30,7 @@ def perturbed(
     A moved receiver samples the transmitter's field and, by reciprocity, a moved transmitter
     samples the receiver's. So all moves together cost one more source for each link.
     """
-    band, box = variants.band, variants.band.coarse.box
+    solved, box = variants.solved, variants.solved.coarse.box
     ends = antennas.ends(box, links, frequency_mhz)
     shifted = [antennas.ends(box, move.links, frequency_mhz) for move in moves]
     offsets_m = np.zeros((2, len(moves), *ends[0].at_m.shape))
@@ -44,19 +44,19 @@ def perturbed(
     moved, varied = (np.zeros((len(each), *shape), complex) for each in (moves, rooms))
     coarse = np.zeros(shape, complex)
 
-    def visit(part: slice, found: Coarsely) -> None:
+    def visit(part: slice, found: CoarseBatch) -> None:
         mhz = frequency_mhz[part]
         k, coarse[part] = wavenumber(mhz), found.reflected
         for end, at, scattered in zip((1, 0), (found.rx, found.tx), found.scattered, strict=True):
-            field, slopes = _nearby(band.coarse, k, scattered, at, step_m)
+            field, slopes = _nearby(solved.coarse, k, scattered, at, step_m)
             moved[:, part] += np.einsum("mfln,nfl->mfl", offsets_m[end, :, part], slopes)
             moved[:, part] += np.einsum("mlc,cfl->mfl", turns, field)
-        tx, rx = found.traces
+        tx, rx = found.surface_fields
         for n, model in enumerate(kept):
             if model:
                 varied[n, part] = model.reaction(k, tx, model.scattered(mhz, tx), rx).sum(axis=0)
 
-    nominal = band.predict(links, frequency_mhz, None, visit)
+    nominal = solved.predict(links, frequency_mhz, None, visit)
     tx, rx = antennas.ends(box, links, frequency_mhz, nominal.height_m)
     for n in (n for n, model in enumerate(kept) if not model):
         varied[n] = reflected_on(variants.model(rooms[n]), frequency_mhz, tx, rx)
@@ -81,9 +81,9 @@ def _nearby(
     tables = [
         [
             np.repeat(functions(points_m[..., n]).mT.astype(np.float32), 2, axis=2)
-            for functions in (span.nodal, span.slope)
+            for functions in (basis.nodal, basis.slope)
         ]
-        for n, span in enumerate(model.box.spans)
+        for n, basis in enumerate(model.box.bases)
     ]
     corners = np.empty((3, 2, 2, 2, volume.shape[-1]), dtype=np.float32)
     for c in range(3):

@@ -18,9 +18,9 @@ import numpy as np
 from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.box import Indices, Parities
-from anechoic.physics.wave.dense import eliminate
-from anechoic.physics.wave.depth import Depth, Weighted
-from anechoic.physics.wave.span import Span
+from anechoic.physics.wave.lining_basis import LiningBasis, Masses
+from anechoic.physics.wave.prolate_basis import ProlateBasis
+from anechoic.physics.wave.schur import eliminate
 
 # The zones of an axis. An unknown's label on it is zone * STRIDE + index.
 LOW_LINING, LOW_TIPS, AIR, HIGH_TIPS, HIGH_LINING = range(5)
@@ -40,43 +40,43 @@ def keys(component: int | Indices, x: Indices, y: Indices, z: Indices) -> Indice
     )
 
 
-class Matrices(NamedTuple):
+class SegmentMasses(NamedTuple):
     """One segment's masses (room axis, part, element, function, function) at one frequency."""
 
-    electric: Weighted  # two parts: plain, and under the susceptibility
-    magnetic: Weighted  # under the reluctivity, part by part
+    electric: Masses  # two parts: plain, and under the susceptibility
+    magnetic: Masses  # under the reluctivity, part by part
     permeability: Complexes  # (room axis, part)
 
 
 class AirSegment:
     """The standing waves of some parities, each with the functions that are 1 at the tips."""
 
-    def __init__(self, span: Span, parities: Parities) -> None:
-        waves = np.flatnonzero(np.isin(span.parity[:-1], parities))
-        ends = [end for end in (0, span.count) if span.parity[end] in parities]
+    def __init__(self, basis: ProlateBasis, parities: Parities) -> None:
+        waves = np.flatnonzero(np.isin(basis.parity[:-1], parities))
+        ends = [end for end in (0, basis.count) if basis.parity[end] in parities]
         sides = [0, 1] if len(ends) == 2 else [1]
-        to_ends = np.linalg.inv(span.ends[sides][:, ends])
+        to_ends = np.linalg.inv(basis.ends[sides][:, ends])
         tips = np.tile([TIPS[side] * STRIDE for side in sides], (len(waves), 1))
         self.slope: Indices = AIR * STRIDE + waves[:, None]
         self.nodal: Indices = np.hstack([np.where(waves[:, None], self.slope, -1), tips])
         self.gradient: Floats = np.column_stack(
-            [span.wavenumber[waves], span.gradient[waves][:, ends] @ to_ends]
+            [basis.wavenumber[waves], basis.gradient[waves][:, ends] @ to_ends]
         )[:, None, :]
         self.shared = np.arange(len(sides) + 1) > 0
         self.rank: Floats = np.zeros(len(sides) + 1)
         nodal = np.eye(len(sides) + 1)
         nodal[1:, 1:] = to_ends.T @ to_ends / len(waves)
-        mass = Weighted(np.tile(nodal, (3, 1, len(waves), 1, 1)), np.ones((3, 1, len(waves), 1, 1)))
-        self._matrices = Matrices(mass, mass, np.ones((3, 1)))
+        mass = Masses(np.tile(nodal, (3, 1, len(waves), 1, 1)), np.ones((3, 1, len(waves), 1, 1)))
+        self._matrices = SegmentMasses(mass, mass, np.ones((3, 1)))
 
-    def matrices(self, frequency_mhz: float) -> Matrices:
+    def matrices(self, frequency_mhz: float) -> SegmentMasses:
         return self._matrices
 
 
 class LiningSegment:
     """The depth of the lining at one end of an axis, counted ``copies`` times."""
 
-    def __init__(self, depth: Depth, axis: int, side: int, copies: int) -> None:
+    def __init__(self, depth: LiningBasis, axis: int, side: int, copies: int) -> None:
         self.depth, self.copies = depth, copies
         self.order = np.argsort([*SURFACE_FRAMES[axis], axis])
         index = np.arange(depth.count)
@@ -86,12 +86,12 @@ class LiningSegment:
         self.shared = index == 0
         self.rank: Floats = np.maximum(index - 1, 0) / max(depth.count - 2, 1)
 
-    def matrices(self, frequency_mhz: float) -> Matrices:
+    def matrices(self, frequency_mhz: float) -> SegmentMasses:
         depth = self.depth
         eps, mu = (x[self.order] for x in depth.materials(frequency_mhz))
         parts = depth.part == np.unique(depth.part)[:, None]
         electric = np.stack([np.ones_like(eps), eps - 1], axis=1)
-        return Matrices(
+        return SegmentMasses(
             depth.mass(self.copies * electric[:, :, None]),
             depth.mass(self.copies * (parts / mu[:, None])[:, :, None]),
             (mu * depth.weight_m) @ parts.T / (parts @ depth.weight_m),
@@ -101,7 +101,7 @@ class LiningSegment:
 Segment = AirSegment | LiningSegment
 
 
-class Block:
+class Subdomain:
     """The product of three segments. ``keys`` are the unknowns that it shares, in order.
 
     Products of the less important functions of two or three linings are left out: those whose
@@ -155,7 +155,7 @@ class Block:
         whole = np.block([[place[a, b] for b in range(3)] for a in range(3)])
         self._gather = whole[np.ix_(order, order)]
 
-    def condensed(self, frequency_mhz: float, parts: list[Matrices]) -> Complexes:
+    def condensed(self, frequency_mhz: float, parts: list[SegmentMasses]) -> Complexes:
         """The block's matrix on ``keys``, given its segments' matrices."""
         rest = eliminate(self.elements(frequency_mhz, parts), self._inner)
         size = len(self.keys) + 1
@@ -163,7 +163,7 @@ class Block:
         np.add.at(total, self._scatter, rest.ravel())
         return total.reshape(size, size)[:-1, :-1]
 
-    def elements(self, frequency_mhz: float, parts: list[Matrices]) -> Complexes:
+    def elements(self, frequency_mhz: float, parts: list[SegmentMasses]) -> Complexes:
         """The matrix of curl (1/mu) curl - k^2 eps on each element (element, unknown, unknown)."""
         square = float(wavenumber(np.asarray(frequency_mhz))) ** 2
         sums = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1

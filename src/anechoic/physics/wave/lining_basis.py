@@ -22,7 +22,7 @@ MOST_FUNCTIONS, NEGLIGIBLE = 18, 1e-8
 NEAR_FIELD = 1.5  # rad/m of decay: the evanescent waves that reach a lining from an antenna
 
 
-class Weighted(NamedTuple):
+class Masses(NamedTuple):
     """Mass matrices (component u v n, part, function, function) under some weight."""
 
     nodal: Complexes
@@ -30,7 +30,7 @@ class Weighted(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Depth:
+class LiningBasis:
     """Functions that vanish on the metal, and their derivatives, at quadrature points.
 
     Function 0 is 1 at the tips and the others are 0 there. They are in order of importance.
@@ -55,7 +55,7 @@ class Depth:
         """How many functions give the reflection to ``tolerance``."""
         return next((n for n, error in enumerate(self.errors) if error <= tolerance), self.count)
 
-    def first(self, count: int) -> Depth:
+    def first(self, count: int) -> LiningBasis:
         return replace(self, nodal=self.nodal[:, :count], slope=self.slope[:, :count])
 
     def materials(self, frequency_mhz: float) -> tuple[Complexes, Complexes]:
@@ -68,14 +68,14 @@ class Depth:
             mu[:, here] = layer.effective(layer.permeability(frequency), self.fraction[here])
         return eps, mu
 
-    def mass(self, weight: Complexes) -> Weighted:
+    def mass(self, weight: Complexes) -> Masses:
         """Mass matrices for each weight (..., point)."""
         scaled = (weight * self.weight_m)[..., None, :]
-        return Weighted((self.nodal.T * scaled) @ self.nodal, (self.slope.T * scaled) @ self.slope)
+        return Masses((self.nodal.T * scaled) @ self.nodal, (self.slope.T * scaled) @ self.slope)
 
 
 @lru_cache(maxsize=32)
-def fit(stack: Stack, low_mhz: float, high_mhz: float) -> Depth:
+def fit(stack: Stack, low_mhz: float, high_mhz: float) -> LiningBasis:
     """More functions than a band needs, from which a mesh takes the first few."""
     # The waves of a narrow band are too much alike to describe the corners.
     frequencies = np.geomspace(low_mhz, max(high_mhz, 2.5 * low_mhz), 3)
@@ -102,7 +102,7 @@ def fit(stack: Stack, low_mhz: float, high_mhz: float) -> Depth:
         gram = basis[:, 1:].T @ waves.norms[0] @ basis[:, 1:]
         basis[:, 1:] = np.linalg.solve(np.linalg.cholesky(gram), basis[:, 1:].T).T
     points = fine.layer, fine.fraction, fine.part, fine.weight_m
-    return Depth(stack, *points, fine.nodal @ basis, fine.slope @ basis, tuple(errors))
+    return LiningBasis(stack, *points, fine.nodal @ basis, fine.slope @ basis, tuple(errors))
 
 
 def _leading(basis: Floats, fields: Floats, norm: Floats) -> tuple[float, Floats]:
@@ -116,7 +116,7 @@ def _leading(basis: Floats, fields: Floats, norm: Floats) -> tuple[float, Floats
 class _PlaneWaves:
     """TE and TM waves at several frequencies and angles, each fed through 377 ohm."""
 
-    def __init__(self, fine: Depth, tip: Floats, frequency_mhz: Floats) -> None:
+    def __init__(self, fine: LiningBasis, tip: Floats, frequency_mhz: Floats) -> None:
         self.tip = tip
         eps, mu = np.stack([fine.materials(f) for f in frequency_mhz], axis=2)
         k = wavenumber(frequency_mhz)
@@ -152,7 +152,7 @@ class _PlaneWaves:
         return np.array([te @ tip, tm @ tip]) * weight, (columns(te, tm), columns(normal))
 
 
-def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[Depth, Floats, Floats]:
+def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[LiningBasis, Floats, Floats]:
     """The fine functions, their values at the tips, and a step across each magnetic slab."""
     elements = []  # from the metal outward
     steps, parts = [], 0
@@ -177,7 +177,7 @@ def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[Depth, Floats, Floa
     fraction = back[:, None] + np.outer(front - back, (x + 1) / 2)
     points = index.repeat(POINTS), fraction.ravel(), part.repeat(POINTS)
     jumps = np.kron((index[:, None] == steps) * (back - front)[:, None], np.eye(ORDER)[:, :1])
-    fine = Depth(stack, *points, np.outer(length, w / 2).ravel(), nodal, slope)
+    fine = LiningBasis(stack, *points, np.outer(length, w / 2).ravel(), nodal, slope)
     return fine, np.tile(np.eye(ORDER)[0], len(length)), jumps
 
 

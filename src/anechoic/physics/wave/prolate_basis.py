@@ -19,7 +19,7 @@ EVEN, ODD = 0, 1
 SPARE = 3.5  # functions beyond two a wavelength; they crowd at the ends, where linings meet
 
 
-class Span:
+class ProlateBasis:
     """``count`` slope functions and one more nodal function on ``[-half_m, half_m]``.
 
     Nodal functions 0 (odd) and ``count`` (even) alone are non-zero at the ends. Each other one is a

@@ -12,17 +12,17 @@ import numpy as np
 from scipy import sparse
 
 from anechoic.physics.units import Complexes, wavenumber
-from anechoic.physics.wave import blocks
-from anechoic.physics.wave.blocks import AIR, STRIDE, TIPS, ZONE, Block, Segment
+from anechoic.physics.wave import subdomains
 from anechoic.physics.wave.box import Box, Indices
-from anechoic.physics.wave.dense import eliminate
-from anechoic.physics.wave.depth import Depth
+from anechoic.physics.wave.lining_basis import LiningBasis
+from anechoic.physics.wave.schur import eliminate
+from anechoic.physics.wave.subdomains import AIR, STRIDE, TIPS, ZONE, Segment, Subdomain
 
 
 class Front:
     """The sum of some blocks or fronts, less the unknowns in ``zones``."""
 
-    def __init__(self, parts: tuple[Block | Front, ...], zones: set[int]) -> None:
+    def __init__(self, parts: tuple[Subdomain | Front, ...], zones: set[int]) -> None:
         self.parts = parts
         every = np.unique(np.concatenate([part.keys for part in parts]))
         inner = np.isin(every // ZONE, list(zones))
@@ -48,36 +48,36 @@ def _runs(place: Indices) -> list[tuple[slice, slice]]:
     ]
 
 
-class Shell:
+class Condensation:
     """The order of elimination, which serves every frequency. Sectors share what they can."""
 
-    def __init__(self, box: Box, depths: list[list[Depth]]) -> None:
+    def __init__(self, box: Box, lining_bases: list[list[LiningBasis]]) -> None:
         self.box = box
         linings: list[list[Segment]] = [
-            [blocks.LiningSegment(pair[1], n, 1, 2)]
+            [subdomains.LiningSegment(pair[1], n, 1, 2)]
             if axis.symmetric
-            else [blocks.LiningSegment(pair[side], n, side, 1) for side in (0, 1)]
-            for n, (axis, pair) in enumerate(zip(box.axes, depths, strict=True))
+            else [subdomains.LiningSegment(pair[side], n, side, 1) for side in (0, 1)]
+            for n, (axis, pair) in enumerate(zip(box.axes, lining_bases, strict=True))
         ]
         air = [
-            {family: blocks.AirSegment(span, family) for family in axis.families}
-            for axis, span in zip(box.axes, box.spans, strict=True)
+            {family: subdomains.AirSegment(basis, family) for family in axis.families}
+            for axis, basis in zip(box.axes, box.bases, strict=True)
         ]
-        made: dict[tuple[Segment, ...], Block] = {}
-        self._fronts: dict[tuple[Block | Front, ...], Front] = {}
-        self.blocks: list[list[Block]] = []
+        made: dict[tuple[Segment, ...], Subdomain] = {}
+        self._fronts: dict[tuple[Subdomain | Front, ...], Front] = {}
+        self.subdomains: list[list[Subdomain]] = []
         for family in box.families:
             choices = [[air[n][family[n]], *linings[n]] for n in range(3)]
             wanted = list(product(*choices))[1:]  # all but the air itself
-            made |= {s: Block(s) for s in wanted if s not in made}
-            self.blocks.append([made[segments] for segments in wanted])
-        self.roots = [self._merge(list(found)) for found in self.blocks]
+            made |= {s: Subdomain(s) for s in wanted if s not in made}
+            self.subdomains.append([made[segments] for segments in wanted])
+        self.roots = [self._merge(list(found)) for found in self.subdomains]
         self.maps = [
             to_tips(box, sector, root.keys)
-            for sector, root in zip(box.sectors, self.roots, strict=True)
+            for sector, root in zip(box.classes, self.roots, strict=True)
         ]
 
-    def _merge(self, parts: list[Block | Front]) -> Block | Front:
+    def _merge(self, parts: list[Subdomain | Front]) -> Subdomain | Front:
         """Always eliminate next the zone that makes the smallest front."""
         sizes = {part: Counter((part.keys // ZONE).tolist()) for part in parts}
         while len(parts) > 1:
@@ -106,10 +106,10 @@ class Shell:
         It is (1 + reflection) / 2: bounded, and smooth in frequency even where the room rings.
         """
         uses = Counter(part for parts in self._fronts for part in parts)
-        kept: dict[Block | Front, Complexes] = {}
-        masses: dict[Segment, blocks.Matrices] = {}
+        kept: dict[Subdomain | Front, Complexes] = {}
+        masses: dict[Segment, subdomains.SegmentMasses] = {}
 
-        def matrix(part: Block | Front) -> Complexes:
+        def matrix(part: Subdomain | Front) -> Complexes:
             if part in kept:
                 found = kept.pop(part)
             elif isinstance(part, Front):
@@ -139,12 +139,12 @@ def to_tips(box: Box, sector: slice, keys: Indices) -> sparse.csr_array:
     rows, columns, values = [], [], []
     for sides in product(*([1] if axis.symmetric else [0, 1] for axis in box.axes)):
         value, labels = 1 / box.scale[sector], []
-        for n, (span, side, i) in enumerate(zip(box.spans, sides, index, strict=True)):
-            at_end = (component != n) & (span.ends[side, i] != 0)
-            value = value * np.where(at_end, span.ends[side, i], side)
+        for n, (basis, side, i) in enumerate(zip(box.bases, sides, index, strict=True)):
+            at_end = (component != n) & (basis.ends[side, i] != 0)
+            value = value * np.where(at_end, basis.ends[side, i], side)
             labels.append(np.where(at_end, TIPS[side] * STRIDE, AIR * STRIDE + i))
         used = np.flatnonzero(value)
-        rows.append(np.searchsorted(keys, blocks.keys(component, *labels)[used]))
+        rows.append(np.searchsorted(keys, subdomains.keys(component, *labels)[used]))
         columns.append(used)
         values.append(value[used])
     where = np.concatenate(rows), np.concatenate(columns)

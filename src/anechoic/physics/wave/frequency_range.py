@@ -11,9 +11,9 @@ import numpy as np
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import Link, Prediction
 from anechoic.physics.units import Complexes, Floats, wavenumber
-from anechoic.physics.wave import antennas, dipoles, uncertainty
+from anechoic.physics.wave import antennas, dipoles, error_estimate
 from anechoic.physics.wave.antennas import Dipoles
-from anechoic.physics.wave.dipoles import NEAREST_M, Traces
+from anechoic.physics.wave.dipoles import NEAREST_M, SurfaceFields
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 
@@ -24,37 +24,41 @@ DOUBTFUL = 0.06  # of the direct field, half a decibel: more near field than thi
 class Radiated(NamedTuple):
     """Dipoles on one mesh: their own fields on the surface, and what the lining adds."""
 
-    own: Traces
+    own: SurfaceFields
     scattered: Complexes
 
 
-class Coarsely(NamedTuple):
+class CoarseBatch(NamedTuple):
     """One batch on the coarse mesh. Pairs are the transmitters' and the receivers'."""
 
     tx: Dipoles
     rx: Dipoles
-    traces: tuple[Traces, Traces]
+    surface_fields: tuple[SurfaceFields, SurfaceFields]
     scattered: Sequence[Complexes]
     reflected: Complexes
 
 
-def traces(models: Sequence[Model], frequency_mhz: Floats, source: Dipoles) -> list[Traces]:
+def surface_fields(
+    models: Sequence[Model], frequency_mhz: Floats, source: Dipoles
+) -> list[SurfaceFields]:
     """On meshes of one room, the finest first."""
     source, which = source.distinct()
     reach_m = models[0].box.half_m - NEAREST_M / 2
     at_m = np.clip(source.at_m, -reach_m, reach_m)
     faces = [model.faces for model in models]
-    return dipoles.traces(faces, wavenumber(frequency_mhz), at_m, source.direction, which)
+    return dipoles.surface_fields(faces, wavenumber(frequency_mhz), at_m, source.direction, which)
 
 
 def radiate(model: Model, frequency_mhz: Floats, source: Dipoles) -> Radiated:
-    (own,) = traces([model], frequency_mhz, source)
+    (own,) = surface_fields([model], frequency_mhz, source)
     return Radiated(own, model.scattered(frequency_mhz, own))
 
 
 def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
     """What each sector adds to ``g`` (sector, frequency, link)."""
-    return model.reaction(wavenumber(frequency_mhz), *sent, *traces([model], frequency_mhz, rx))
+    return model.reaction(
+        wavenumber(frequency_mhz), *sent, *surface_fields([model], frequency_mhz, rx)
+    )
 
 
 def reflected_on(model: Model, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles) -> Complexes:
@@ -73,7 +77,7 @@ def batches(model: Model, links: int, frequencies: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, frequencies, step))
 
 
-class Band(NamedTuple):
+class SolvedRange(NamedTuple):
     """A fine and a coarse model of the same frequencies."""
 
     low_mhz: float
@@ -87,7 +91,7 @@ class Band(NamedTuple):
         links: Sequence[Link],
         frequency_mhz: Floats,
         height_m: Floats | None,
-        visit: Callable[[slice, Coarsely], None] | None = None,
+        visit: Callable[[slice, CoarseBatch], None] | None = None,
     ) -> Prediction:
         """``visit`` is shown each batch of a scan, with the receivers solved as sources too."""
         box = self.fine.box
@@ -102,7 +106,7 @@ class Band(NamedTuple):
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
         valid = antennas.clear(box, tx.at_m, NEAREST_M) & antennas.clear(box, rx.at_m, NEAREST_M)
-        missed = uncertainty.unresolved(box, k, tx.at_m, rx.at_m)
+        missed = error_estimate.unresolved(box, k, tx.at_m, rx.at_m)
         valid &= missed * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
         error = np.hypot(error, missed)
         return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
@@ -113,23 +117,23 @@ class Band(NamedTuple):
         frequency_mhz: Floats,
         tx: Dipoles,
         rx: Dipoles,
-        visit: Callable[[Coarsely], None] | None,
+        visit: Callable[[CoarseBatch], None] | None,
     ) -> tuple[Complexes, Floats]:
         """Moves the receivers to their peaks, and gives the reflected field and its error."""
         fine, coarse, k = self.fine, self.coarse, wavenumber(frequency_mhz)
-        fine_tx, coarse_tx = traces([fine, coarse], frequency_mhz, tx)
+        fine_tx, coarse_tx = surface_fields([fine, coarse], frequency_mhz, tx)
         scattered = fine.scattered(frequency_mhz, fine_tx)
         scan(fine, links, frequency_mhz, tx, rx, scattered)
-        fine_rx, coarse_rx = traces([fine, coarse], frequency_mhz, rx)
+        fine_rx, coarse_rx = surface_fields([fine, coarse], frequency_mhz, rx)
         shares = fine.reaction(k, fine_tx, scattered, fine_rx)
         sources = coarse_tx
         if visit:
-            sources = Traces(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
+            sources = SurfaceFields(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
         both = np.split(coarse.scattered(frequency_mhz, sources), 2 if visit else 1, axis=2)
         coarsely = coarse.reaction(k, coarse_tx, both[0], coarse_rx)
         if visit:
-            visit(Coarsely(tx, rx, (coarse_tx, coarse_rx), both, coarsely.sum(axis=0)))
-        return shares.sum(axis=0), uncertainty.between_meshes(shares, coarsely)
+            visit(CoarseBatch(tx, rx, (coarse_tx, coarse_rx), both, coarsely.sum(axis=0)))
+        return shares.sum(axis=0), error_estimate.between_meshes(shares, coarsely)
 
 
 def scan(
@@ -159,10 +163,10 @@ def scan(
             own = dipoles.direct(
                 box, k[index, None], tx.at_m[index, n, None], at_m, tx.direction[n]
             )
-            span, z = box.spans[2], np.clip(z, -box.half_m[2], box.half_m[2])
+            basis, z = box.bases[2], np.clip(z, -box.half_m[2], box.half_m[2])
             key = bool(tx.direction[n, 2]), z.tobytes()
             if key not in tables:
-                tables[key] = span.slope(z) if key[0] else span.nodal(z)
+                tables[key] = basis.slope(z) if key[0] else basis.nodal(z)
             values = tables[key]
             return own + on[index, : values.shape[1]] @ values.T
 
