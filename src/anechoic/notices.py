@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from anechoic.errors import InputError, Problem
+from anechoic.text import listed
 
 FILES_NAMED = 40
 
@@ -80,9 +81,3 @@ def raise_errors(notices: Iterable[Notice]) -> None:
 def _near(file: str, other: str) -> str:
     folder = Path(other).parent
     return str(Path(file).relative_to(folder)) if Path(file).is_relative_to(folder) else file
-
-
-def listed(names: list[str], limit: int = 6) -> str:
-    if len(names) > limit:
-        return f"{', '.join(names[:limit])} and {len(names) - limit} more"
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -23,6 +23,7 @@ from anechoic.physics.lining_description import Ensemble, resolve
 from anechoic.physics.scene import Link, Model, Prediction, Room
 from anechoic.physics.units import Flags, Floats, nsa_db
 from anechoic.progress import progress_lines, with_progress
+from anechoic.text import listed
 
 MAX_POINTS = 100_001
 LOWEST_MHZ, HIGHEST_MHZ = 1.0, 18_000.0
@@ -152,8 +153,7 @@ def _extent(where: Flags, names: list[str], frequency_mhz: Floats) -> str:
     low, high = frequency_mhz[where.any(axis=0)][[0, -1]]
     span = f"At {low:g} MHz" if low == high else f"At points from {low:g} to {high:g} MHz"
     setups = [name for name, row in zip(names, where, strict=True) if row.any()]
-    more = f" and {len(setups) - 3} more" * (len(setups) > 3)
-    return f"{span} in {', '.join(setups[:3])}{more}"
+    return f"{span} in {listed(setups, 3)}"
 
 
 def check_model_name(model: str) -> None:

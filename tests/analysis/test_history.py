@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from anechoic.analysis.history import LONGEST_AXIS, Series, Visit, history
+from anechoic.analysis.history import LONGEST_AXIS, CampaignResults, Series, history
 from anechoic.outputs.dataset import open_dataset, write_netcdf
 from anechoic.outputs.figures import history as figure
 from anechoic.outputs.figures.style import png
@@ -22,7 +22,7 @@ def series(off_db=0.0, mhz=MHZ, name="a", x_m=0.0, factors_db=20.0):
 
 
 def visit(name, date, *every):
-    return Visit(name, date, False, True, "pass", 1.0, 4.0, every)
+    return CampaignResults(name, date, False, True, "pass", 1.0, 4.0, every)
 
 
 def test_drift_is_flagged_beyond_the_uncertainty_of_the_difference():

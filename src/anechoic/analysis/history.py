@@ -34,7 +34,7 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False)
-class Visit:
+class CampaignResults:
     """A campaign. One that is not ``current`` could not be read, and has its earlier results.
 
     ``limit_db`` is the tolerance less any guard band, at the point that decides. ``adjustment``
@@ -58,7 +58,7 @@ class Visit:
 class History:
     """Arrays are (visit, setup, frequency). ``baseline`` is an index into ``visits``."""
 
-    visits: tuple[Visit, ...]
+    visits: tuple[CampaignResults, ...]
     setups: dict[str, Series]
     frequency_mhz: Floats
     thinned: bool
@@ -74,7 +74,7 @@ class History:
         return np.where(np.isfinite(self.drift_db), beyond, np.nan)
 
 
-def history(visits: Sequence[Visit]) -> History:
+def history(visits: Sequence[CampaignResults]) -> History:
     """Simulated and measured campaigns are never compared with each other."""
     ordered = tuple(sorted(visits, key=lambda visit: (visit.date or "~", visit.name)))
     setups, rows = _match(ordered)
@@ -99,7 +99,7 @@ def history(visits: Sequence[Visit]) -> History:
     return History(ordered, setups, axis, thinned, deviation, drift, uncertainty, baseline)
 
 
-def _match(visits: Sequence[Visit]) -> tuple[dict[str, Series], list[list[int]]]:
+def _match(visits: Sequence[CampaignResults]) -> tuple[dict[str, Series], list[list[int]]]:
     """Setups are the same if their geometry is, whatever their names."""
     setups: dict[str, Series] = {}
     places, rows = np.empty((0, 8)), []

@@ -6,6 +6,8 @@ from typing import Annotated, cast
 
 import typer
 
+from anechoic.text import counted
+
 
 def read(
     file: Annotated[Path, typer.Argument(help="A trace, a table or a workbook.")],
@@ -52,7 +54,7 @@ def read(
         repeated=cast(Repeated, repeated.lower()) if repeated else None,
     )
     frequency_hz, value_db = trace.frequency_hz.tolist(), trace.value_db.tolist()
-    count = f"{len(frequency_hz)} point{'' if len(frequency_hz) == 1 else 's'}"
+    count = counted(len(frequency_hz), "point")
     report = [
         f"{file}: {trace.description}",
         f"  read: {trace.label!r}, {f'in {trace.unit}' if trace.unit else 'unit not stated'}",

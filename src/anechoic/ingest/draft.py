@@ -12,7 +12,7 @@ from anechoic.errors import refuse
 from anechoic.ingest.inventory import DraftSetup, FolderTrace, direct_for, find_traces, in_setups
 from anechoic.lab.folder import Lab
 from anechoic.lab.spec import FORMAT_VERSION
-from anechoic.notices import listed
+from anechoic.text import listed
 
 __all__ = ["draft_text"]
 

@@ -17,10 +17,11 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
 from anechoic.lab.campaign import Campaign, Segment
 from anechoic.lab.values import Calibration, FileOptions, Source
-from anechoic.notices import Notice, listed
+from anechoic.notices import Notice
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Floats
 from anechoic.readers.uncertainty import MAX_UNCERTAINTY_DB, read_factor_uncertainty
+from anechoic.text import listed
 
 DEFAULT_UNCERTAINTY_DB = 1.0  # for each antenna
 HEIGHT_TOLERANCE_M = 0.05
@@ -158,7 +159,7 @@ def _certificate_uncertainty(
         findings.notices.append(kinds.UNCERTAINTY_READ.of(problem))
         return np.interp(frequency_mhz, stated.frequency_hz / 1e6, stated.value_db)
     if stated.headings:
-        columns = listed([f"'{heading}'" for heading in stated.headings])
+        columns = listed([f"'{heading}'" for heading in stated.headings], 6)
         what = (
             f"The file has {columns}, but no column is plainly the uncertainty of these factors "
             f"in dB at 95 %, so the default of {DEFAULT_UNCERTAINTY_DB:g} dB an antenna was used"

@@ -11,8 +11,9 @@ import numpy as np
 from anechoic.errors import InputError, Problem
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
-from anechoic.notices import Notice, listed
+from anechoic.notices import Notice
 from anechoic.physics.units import Floats
+from anechoic.text import listed, mhz_range
 
 
 @dataclass
@@ -47,13 +48,8 @@ def ends(frequency_mhz: Floats) -> tuple[float, float]:
     return float(np.min(frequency_mhz)), float(np.max(frequency_mhz))
 
 
-def span(frequency_mhz: Floats) -> str:
-    low, high = ends(frequency_mhz)
-    return f"{low:.9g} MHz" if low == high else f"{low:.9g} to {high:.9g} MHz"
-
-
 def points(frequency_mhz: Floats) -> str:
     """Some of a sweep's frequencies, for a message."""
     if len(frequency_mhz) <= 4:
         return f"{listed([f'{f:.9g}' for f in frequency_mhz])} MHz"
-    return f"{len(frequency_mhz)} frequencies from {span(frequency_mhz)}"
+    return f"{len(frequency_mhz)} frequencies from {mhz_range(frequency_mhz)}"

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anechoic.ingest.findings import span
 from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.physics.units import Flags, Floats
+from anechoic.text import mhz_range
 
 MAX_POINTS = 100_001
 
@@ -97,8 +97,8 @@ def require_cover(table: LoadedTrace, frequency_mhz: Floats, kind: str) -> None:
     if inside.all():
         return
     what = (
-        f"The {kind} covers {span(table.frequency_mhz)}, but the sweep runs over "
-        f"{span(frequency_mhz)}, and nothing is extrapolated"
+        f"The {kind} covers {mhz_range(table.frequency_mhz)}, but the sweep runs over "
+        f"{mhz_range(frequency_mhz)}, and nothing is extrapolated"
     )
     if not inside.any() and off_by_thousands(table.frequency_mhz, frequency_mhz):
         remedy = (

@@ -11,8 +11,8 @@ from anechoic.ingest.findings import Findings
 from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign, Segment
-from anechoic.notices import listed
 from anechoic.physics.scene import Link
+from anechoic.text import listed
 
 _NUMBER = re.compile(r"\d+(?:[.,p]\d+)?")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from anechoic.errors import InputError
 from anechoic.ingest import grids, levels
-from anechoic.ingest.findings import Findings, ends, points, span
+from anechoic.ingest.findings import Findings, ends, points
 from anechoic.ingest.measured import Sweep
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
@@ -20,6 +20,7 @@ from anechoic.notices import Notice
 from anechoic.physics import open_site
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Flags, Floats, nsa_db
+from anechoic.text import mhz_range
 
 FAR_OFF_DB = 15.0  # no chamber shifts the median of a sweep by this much
 CLOSE_DB = 6.0
@@ -47,8 +48,8 @@ def check_frequencies(trace: LoadedTrace, keys: BandSpec, findings: Findings) ->
     low, high = trace.frequency_mhz[[0, -1]]
     if high <= 3 or low >= 20_000:
         what = (
-            f"The trace runs over {span(trace.frequency_mhz)}, so its frequency unit is probably "
-            "off by a factor of a thousand or more"
+            f"The trace runs over {mhz_range(trace.frequency_mhz)}, so its frequency unit is "
+            "probably off by a factor of a thousand or more"
         )
         problem = trace.problem(what, "State the right one with 'frequency_unit'")
         findings.raise_unless_allowed(problem, "frequency-range", keys)
@@ -56,7 +57,9 @@ def check_frequencies(trace: LoadedTrace, keys: BandSpec, findings: Findings) ->
 
 def nothing_in_range(trace: LoadedTrace, keys: BandSpec) -> InputError:
     wanted = np.array(keys.range_mhz or trace.frequency_mhz)
-    what = f"The trace covers {span(trace.frequency_mhz)}, with no point in {span(wanted)}"
+    what = (
+        f"The trace covers {mhz_range(trace.frequency_mhz)}, with no point in {mhz_range(wanted)}"
+    )
     remedy = "Check 'range_mhz', and that the file belongs to this band"
     if grids.off_by_thousands(trace.frequency_mhz, wanted):
         remedy = "A unit is off by a factor of a thousand: check 'range_mhz' and 'frequency_unit'"

@@ -9,12 +9,13 @@ import numpy as np
 
 from anechoic.errors import InputError
 from anechoic.ingest import grids, levels, plausibility, tones
-from anechoic.ingest.findings import Findings, ends, points, span
+from anechoic.ingest.findings import Findings, ends, points
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
 from anechoic.readers import Wanted
+from anechoic.text import mhz_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ class LevelReader:
         every = f", every {steps[0]:.9g} MHz" if np.ptp(steps) < 1e-5 else ""
         what = (
             f"This is a stepped or comb spectrum, and only its {len(found)} tones were read: "
-            f"{span(found)}{every}"
+            f"{mhz_range(found)}{every}"
         )
         remedy = "State them with 'tones', or read every point with 'tones: none'"
         kind = kinds.TONES_FOUND if source is direct and peaks.regular else kinds.TONES_GUESSED
@@ -114,7 +115,7 @@ class LevelReader:
         first = scan[0]
         _check_same_span(scan, keys)
         if not len(tones_mhz):
-            what = f"None of the tones lies within the trace's {span(first.frequency_mhz)}"
+            what = f"None of the tones lies within the trace's {mhz_range(first.frequency_mhz)}"
             raise first.error(what, "Check 'tones', which is in MHz")
         level, margin = np.swapaxes([tones.read_at(trace, tones_mhz) for trace in scan], 0, 1)
         best = np.nan_to_num(level, nan=-np.inf).argmax(axis=0), np.arange(len(tones_mhz))
@@ -175,8 +176,8 @@ def _wanted(keys: BandSpec) -> Wanted:
 
 def _too_crowded(frequency_mhz: Floats) -> tuple[str, str]:
     return (
-        f"Over {span(frequency_mhz)} this looks like a comb with fewer than two points for each "
-        "tone, so its tones cannot be told apart",
+        f"Over {mhz_range(frequency_mhz)} this looks like a comb with fewer than two points "
+        "for each tone, so its tones cannot be told apart",
         "State them, such as 'tones: 1' for every megahertz, or sweep with more points. "
         "For a swept trace write 'tones: none'",
     )
@@ -201,7 +202,7 @@ def _check_same_span(scan: list[LoadedTrace], keys: BandSpec) -> None:
     for trace in scan if len(scan) > 1 else ():
         if not grids.covered(needed, trace.frequency_mhz).all():
             raise trace.error(
-                f"The trace covers {span(trace.frequency_mhz)}, but its height scan covers "
-                f"{span(needed)}",
+                f"The trace covers {mhz_range(trace.frequency_mhz)}, but its height scan covers "
+                f"{mhz_range(needed)}",
                 "Trim the scan with 'range_mhz'. Files for parts of the sweep go under 'bands'",
             )

@@ -13,7 +13,7 @@ from anechoic.ingest import grids, plausibility
 from anechoic.ingest.agreement import rounding_step_db
 from anechoic.ingest.corrections import correction_db
 from anechoic.ingest.factors import antennas_of, factors_of, table_for
-from anechoic.ingest.findings import Findings, points, span
+from anechoic.ingest.findings import Findings, points
 from anechoic.ingest.heights import scanned_link
 from anechoic.ingest.measured import RecordedTrace, Sweep
 from anechoic.ingest.received import LevelReader, ReceivedLevels
@@ -22,6 +22,7 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign, Segment, Setup
 from anechoic.notices import Notice
 from anechoic.physics.units import Floats
+from anechoic.text import mhz_range
 
 DIRECT_JUMP_DB = 6.0  # cables and pads are smoother than this from one point to the next
 SAY_WHERE_BANDS_END = "Say where each band starts and ends with 'range_mhz'"
@@ -187,8 +188,8 @@ def _split_at_overlap(
             raise site.error(what, SAY_WHERE_BANDS_END)
         if shared.sum() > 1:
             what = (
-                f"Two bands cover {span(grid[shared])}. The verdict judges both, and the datasets "
-                f"hold the first, '{other.band}'"
+                f"Two bands cover {mhz_range(grid[shared])}. The verdict judges both, and the "
+                f"datasets hold the first, '{other.band}'"
             )
             findings.notices.append(kinds.BANDS_OVERLAP.of(site.problem(what, SAY_WHERE_BANDS_END)))
     mhz = grid[kept]

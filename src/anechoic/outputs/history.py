@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from anechoic.analysis.history import Series, Visit, history
+from anechoic.analysis.history import CampaignResults, Series, history
 from anechoic.outputs.dataset import open_dataset
 from anechoic.version import __version__
 
@@ -19,9 +19,9 @@ FORMAT_VERSION = 1
 POINT = ("campaign", "setup", "frequency")
 
 
-def read_visit(
+def read_campaign(
     name: str, files: Sequence[Path], verdict: Mapping[str, Any], current: bool
-) -> Visit:
+) -> CampaignResults:
     datasets = [open_dataset(path) for path in files]
     attributes, worst = datasets[0].attrs, verdict.get("worst_deviation_db")
     deciding = verdict.get("tightest" if verdict.get("verdict") == "fail" else "worst") or {}
@@ -29,7 +29,7 @@ def read_visit(
         "corrected": verdict.get("corrected"),
         "reference site": verdict.get("method") == "reference-site",
     }
-    return Visit(
+    return CampaignResults(
         name=name,
         date=attributes["date"],
         simulated=bool(attributes["simulated"]),
@@ -81,7 +81,7 @@ def drifts_in_words(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
         yield str(names[number]), text
 
 
-def history_dataset(chamber: str, visits: Sequence[Visit]) -> xr.Dataset:
+def history_dataset(chamber: str, visits: Sequence[CampaignResults]) -> xr.Dataset:
     found = history(visits)
     visits, setups, flagged = found.visits, found.setups.values(), found.flagged
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from anechoic.errors import InputError
 from anechoic.files import write_text
-from anechoic.outputs.report.content import signed
 from anechoic.outputs.report.index import CampaignStatus
 from anechoic.pipeline import layout, verdict_changes
 from anechoic.pipeline.plan import Plan
 from anechoic.pipeline.records import current_record
 from anechoic.pipeline.status import current_plan, deciding, drifts, index_page, statuses
+from anechoic.text import counted, signed
 
 NOTICES_SHOWN = 10
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
@@ -41,7 +41,7 @@ def summary() -> str:
             _write_index(index_page(plan, chambers))
         lines.append(f"All results: {Path(layout.INDEX).absolute()}")
     if count := len(plan.problems):
-        lines.append(f"{count} problem{'s' * (count > 1)} in the inputs: see above.")
+        lines.append(f"{counted(count, 'problem')} in the inputs: see above.")
     return "\n".join(lines)
 
 

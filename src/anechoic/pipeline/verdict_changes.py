@@ -17,6 +17,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from anechoic.files import write_text
+from anechoic.text import plural
 from anechoic.version import __version__
 
 KEPT_FOLDER = Path(".work", "earlier-verdicts")  # under results, with one file for each campaign
@@ -89,7 +90,7 @@ def _describe(kept: KeptVerdicts, old: Judgement, new: Judgement) -> Iterator[st
     added, removed = after.keys() - before.keys(), before.keys() - after.keys()
     for how, names in (("changed", changed), ("added", added), ("removed", removed)):
         if names:
-            yield f"  Input{'s' * (len(names) > 1)} {how}: {', '.join(sorted(names))}"
+            yield f"  {plural(len(names), 'Input')} {how}: {', '.join(sorted(names))}"
     if before == after:
         yield f"  No input changed: this release, anechoic {__version__}, judges them differently."
     if changed.intersection(kept.antenna_files):

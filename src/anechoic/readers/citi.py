@@ -18,6 +18,7 @@ from anechoic.readers.raw_table import (
     RawTable,
     quoted,
 )
+from anechoic.text import counted
 
 _MAX_POINTS = 10_000_000
 _CLOSERS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
@@ -89,7 +90,7 @@ def _numbers(body: _Lines, width: int, origin: Origin) -> Floats:
         except ValueError:
             row = []
         if len(row) != width:
-            what = f"{quoted(line)} is not {width} number{'s' * (width > 1)}"
+            what = f"{quoted(line)} is not {counted(width, 'number')}"
             raise origin.error(what, COPY_AGAIN, number)
         rows.append(row)
     return np.array(rows).reshape(-1, width)

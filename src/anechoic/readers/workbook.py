@@ -23,6 +23,7 @@ from anechoic.readers.cells import Number, Row, parse_number
 from anechoic.readers.delimited import read_delimited
 from anechoic.readers.raw_table import COPY_AGAIN, Origin, ParsedFile, RawTable, key_or_flag
 from anechoic.readers.table_finder import find_tables
+from anechoic.text import plural
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_SECONDS = 120
@@ -108,7 +109,7 @@ def text_cells(data: bytes, file: str) -> list[str]:
 
 
 def _listing(sheets: list[_Sheet]) -> str:
-    return f"sheet{'s' * (len(sheets) > 1)} " + ", ".join(repr(sheet.name) for sheet in sheets)
+    return f"{plural(len(sheets), 'sheet')} " + ", ".join(repr(sheet.name) for sheet in sheets)
 
 
 def _find(sheets: list[_Sheet], wanted: str | int, file: str) -> int:

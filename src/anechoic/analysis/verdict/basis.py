@@ -29,6 +29,7 @@ from anechoic.lab.geometry import POSITION_TOLERANCE_M
 from anechoic.lab.validation import ReferenceFile
 from anechoic.notices import Notice, raise_errors
 from anechoic.physics.units import Floats
+from anechoic.text import over_mhz_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ def basis_of(campaign: Campaign, measured: Measured) -> Basis:
         values, between = reference_db(campaign, measured, tables, sweep, place)
         references.append(values)
         if by_reference and (lacking := sweep.frequency_mhz[judged & np.isnan(values)]).size:
-            what = f"The reference has nothing for '{sweep.setup}' {_span(lacking)}"
+            what = f"The reference has nothing for '{sweep.setup}' {over_mhz_range(lacking)}"
             same = ", scan and antennas" if reference else ""
             remedy = (
                 f"It needs these frequencies, and the same polarization, height, distance{same}"
@@ -119,11 +120,6 @@ def _name(entry: ReferenceFile) -> str:
     return "".join(parts) + entry.file.name
 
 
-def _span(frequency_mhz: Floats) -> str:
-    low, high = frequency_mhz[[0, -1]]
-    return f"at {low:g} MHz" if low == high else f"from {low:g} to {high:g} MHz"
-
-
 def _same_spot(campaign: Campaign, places: dict[str, Place]) -> Iterator[Problem]:
     first = {p.position: p for p in reversed(places.values()) if p.position and p.counted}
     for a, b in combinations(first.values(), 2):
@@ -147,8 +143,8 @@ def _correction(
             values = np.where(in_range(sweep.frequency_mhz, entry.range_mhz), given, 0.0)
             if (judged & np.isnan(values)).any():
                 what = (
-                    f"The correction is given {_span(tables[entry].frequency_mhz)}, and the "
-                    f"campaign '{campaign.name}' goes beyond that"
+                    f"The correction is given {over_mhz_range(tables[entry].frequency_mhz)}, "
+                    f"and the campaign '{campaign.name}' goes beyond that"
                 )
                 remedy = "Extend the table, or say where it applies with 'range_mhz'"
                 problems.append(Problem(str(entry.file), "", what, remedy))

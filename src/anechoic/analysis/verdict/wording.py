@@ -11,6 +11,7 @@ from anechoic.analysis.verdict.basis import Basis
 from anechoic.analysis.verdict.coverage import Coverage, Lack, in_range
 from anechoic.analysis.verdict.curves import Curve
 from anechoic.lab.validation import Rules, Validation
+from anechoic.text import counted, listed, over_mhz_range, plural
 
 LACKS_NAMED = 3
 LEAST_SPAN_M = 0.5  # from the bottom to the top of a free-space test volume
@@ -43,11 +44,11 @@ def departures(how: Validation, covered: Coverage, curves: Sequence[Curve]) -> I
         f"{RULE_NAMES[key]} ({_rule(how.rules, key)} instead of {_rule(Rules(), key)})"
         for key in changed_rules(how.rules)
     ]:
-        yield f"The lab has changed the rules for {_listed(changes)}."
+        yield f"The lab has changed the rules for {listed(changes)}."
     if size_db := largest_correction_db(curves):
         yield f"The lab's corrections, of up to {size_db:.2f} dB, were applied."
     if waived := len({(x.position, x.polarization, x.height_m) for x in covered.waived}):
-        yield f"The lab has waived all or part of {waived} setup{'s' * (waived > 1)}."
+        yield f"The lab has waived all or part of {counted(waived, 'setup')}."
 
 
 def largest_correction_db(curves: Sequence[Curve]) -> float:
@@ -56,16 +57,12 @@ def largest_correction_db(curves: Sequence[Curve]) -> float:
 
 def _rule(rules: Rules, key: str) -> str:
     if key == "steps":
-        return _listed([f"{s.step_mhz:g} MHz to {s.up_to_mhz:g} MHz" for s in rules.steps])
+        return listed([f"{s.step_mhz:g} MHz to {s.up_to_mhz:g} MHz" for s in rules.steps])
     value = getattr(rules, key)
     values = value if isinstance(value, tuple) else (value,)
     words = [each if isinstance(each, str) else f"{each:g}" for each in values]
-    text = " to ".join(words) if key in ("scan_m", "range_mhz") else _listed(words)
+    text = " to ".join(words) if key in ("scan_m", "range_mhz") else listed(words)
     return text + _UNITS.get(key.rpartition("_")[2], "") if words else "none"
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def beyond_range(basis: Basis, curves: Sequence[Curve], rules: Rules) -> list[tuple[float, ...]]:
@@ -94,7 +91,7 @@ def close_levels(covered: Coverage) -> Iterator[str]:
     levels = covered.levels_m
     if len(levels) > 1 and (span_m := round(levels[-1] - levels[0], 3)) < LEAST_SPAN_M:
         yield (
-            f"The heights {_listed([f'{z:g}' for z in levels])} m are taken to reach from the "
+            f"The heights {listed([f'{z:g}' for z in levels])} m are taken to reach from the "
             f"bottom to the top of the test volume, which is then only {span_m:g} m high."
         )
 
@@ -109,7 +106,7 @@ def coarse_scans(basis: Basis, curves: Sequence[Curve]) -> Iterator[str]:
     ]
     if steps_m:
         yield (
-            f"The scan's step is coarse in {len(steps_m)} setup{'s' * (len(steps_m) > 1)}: "
+            f"The scan's step is coarse in {counted(len(steps_m), 'setup')}: "
             f"{max(steps_m):g} m is over half a wavelength above "
             f"{HALF_WAVE_M_MHZ / max(steps_m):.0f} MHz, so the strongest signal may lie between "
             "two heights. The theory is taken at the same heights."
@@ -126,7 +123,7 @@ def outcome(verdict: dict[str, Any], covered: Coverage, how: Validation) -> Iter
     count += " simulated " if simulated else " measured "
     yield count + (f"at {covered.distance_m:g} m." if measured else "by the rules.")
     points, out, (low, high) = verdict["points"], verdict["points_out"], verdict["range_mhz"]
-    span = f"at {low:g} MHz" if low == high else f"from {low:g} to {high:g} MHz"
+    span = over_mhz_range((low, high))
     limit = f"±{how.tolerance_db:g} dB"
     if how.guard_band_db == "uncertainty":
         limit += " less the uncertainty"
@@ -164,11 +161,11 @@ def _which(lacks: Sequence[Lack], covered: Coverage, rules: Rules) -> str:
         if lack.position not in whole:
             height = "a further height" if lack.height_m is None else f"{lack.height_m:g} m"
             heights.setdefault(f"{lack.polarization} at {height}", {})[lack.position] = None
-    names = [f"the {_listed(whole)} position{'s' * (len(whole) > 1)}"] * bool(whole)
+    names = [f"the {listed(whole)} {plural(len(whole), 'position')}"] * bool(whole)
     for height, positions in heights.items():
         everywhere = len(positions) == len(rules.positions)
         names.append(height if everywhere else f"{'/'.join(positions)} {height}")
-    return _listed(names[: LACKS_NAMED + 1] + ["others"] * (len(names) > LACKS_NAMED + 1))
+    return listed(names[: LACKS_NAMED + 1] + ["others"] * (len(names) > LACKS_NAMED + 1))
 
 
 def nothing_judged(basis: Basis, curves: Sequence[Curve], rules: Rules) -> str:

@@ -13,19 +13,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
-from anechoic.outputs.figures import shell, style
-from anechoic.outputs.figures.panel import Limits, Panel, number
+from anechoic.outputs.figures import room_outline, style
+from anechoic.outputs.figures.panel import Limits, Panel
 from anechoic.outputs.figures.results import Results
-from anechoic.outputs.figures.shell import PLAN, RECEIVER, TRANSMITTER
+from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Floats
+from anechoic.text import number, signed
 
 if TYPE_CHECKING:
     from anechoic.physics.wave import FieldMap
 
 __all__ = ["Worst", "draw", "draw_absent", "worst_point"]
 
-SIDE: shell.View = (0, 2)
+SIDE: room_outline.View = (0, 2)
 TOP_IN, FOOT_IN = 1.25, 1.0
 RANGE_DB = 40.0
 ANTENNA: style.Look = {"ms": 6, "mew": 0.9, "zorder": 6}
@@ -63,7 +64,7 @@ def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap
     """The field along the dipoles, against that of free space at the receiver's distance."""
     assert room.size_m
     extent_m = room.shield_m() + 0.015 * max(room.size_m) * np.array([-1, 1])
-    scale = shell.scale_in_per_m(extent_m, SIDE)
+    scale = room_outline.scale_in_per_m(extent_m, SIDE)
     bottom_in = TOP_IN + scale * np.ptp(extent_m[1:], axis=1).max()
     figure = _page(results, worst, link, bottom_in + FOOT_IN)
     plan_db, side_db = (
@@ -77,11 +78,11 @@ def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap
         PLAN: (f"Plan at z = {number(round(field.plan_z_m, 2))} m", plan_db, field.y_m),
         SIDE: (f"Side view at y = {number(round(field.side_y_m, 2))} m", side_db, field.z_m),
     }
-    for view, panel in shell.views(figure, room, extent_m, SIDE, scale, TOP_IN).items():
+    for view, panel in room_outline.views(figure, room, extent_m, SIDE, scale, TOP_IN).items():
         title, level_db, up_m = maps[view]
         panel.title(title)
         _image(panel, level_db, (field.x_m[0], field.x_m[-1]), (up_m[0], up_m[-1]), limits_db)
-        shell.draw_shell(panel, room, view)
+        room_outline.draw(panel, room, view)
         across, up = view
         receiver = (*link.rx_m, worst.height_m)
         if view == SIDE and link.heights_m[1:]:
@@ -106,7 +107,7 @@ def _page(results: Results, worst: Worst, link: Link, height_in: float) -> Figur
         simulated=bool(attrs["simulated"]),
         mark="COMPUTED, NOT MEASURED",
     )
-    found, modelled = (f"{db:+.1f}".replace("-", "−") for db in worst[2:4])
+    found, modelled = (signed(db, 1) for db in worst[2:4])
     about = (
         f"The worst low-band deviation from the ideal site: {found} dB in setup "
         f"{style.shorten(worst.setup, 1.7)}. The wave model gives {modelled} dB."
@@ -116,9 +117,9 @@ def _page(results: Results, worst: Worst, link: Link, height_in: float) -> Figur
     key: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | ANTENNA),
         f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),
-        "lining": Patch(**shell.ABSORBER),
+        "lining": Patch(**room_outline.ABSORBER),
     }
-    style.legend(figure, key, shell.LEFT_IN, style.HEADER_IN + 0.24)
+    style.legend(figure, key, room_outline.LEFT_IN, style.HEADER_IN + 0.24)
     return figure
 
 

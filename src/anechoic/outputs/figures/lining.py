@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from anechoic.outputs.figures import shell, style
-from anechoic.outputs.figures.panel import Panel, number
+from anechoic.outputs.figures import room_outline, style
+from anechoic.outputs.figures.panel import Panel
 from anechoic.physics.absorbers import METAL, Crossover, Lining, ReflectionTable
 from anechoic.physics.lining_description import Datasheet, Ensemble, RoomDescription
 from anechoic.physics.materials import Blend, Material, Tabulated
 from anechoic.physics.units import Floats
+from anechoic.text import number, plural
 
 __all__ = ["draw"]
 
@@ -45,7 +46,7 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
     row_in = max(1.9, min(3.4, 8.8 / len(distinct)))
     figure = style.new_figure(
         TOP_IN + row_in * len(distinct),
-        "Reflection of the lining" + "s" * (len(distinct) > 1),
+        f"Reflection of the {plural(len(distinct), 'lining')}",
         f"Chamber {chamber}  ·  a plane wave on an endless wall",
         mark="COMPUTED, NOT MEASURED",
     )
@@ -57,15 +58,19 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
         key["spread of the material, 95 %"] = Patch(fc=style.MUTED, alpha=0.2, lw=0)
     if any(each.datasheet for each in distinct):
         key["maker's datasheet"] = Line2D([], [], **POINTS)
-    style.legend(figure, key, shell.LEFT_IN, style.HEADER_IN + 0.02)
+    style.legend(figure, key, room_outline.LEFT_IN, style.HEADER_IN + 0.02)
     for row, given in enumerate(distinct):
         surfaces = [s for s, each in enumerate(linings) if each == given]
         family = [room.linings[surfaces[0]] for room in (ensemble.room, *ensemble.variants)]
-        name, top_in = shell.surfaces_in_words(surfaces), TOP_IN + row * row_in
-        heading = style.shorten(f"{name}: {shell.lining_in_words(family[0])}", 6.7, 7.5, "bold")
-        style.write(figure, shell.LEFT_IN, top_in + 0.14, heading, weight="bold", size=7.5)
+        name, top_in = room_outline.surfaces_in_words(surfaces), TOP_IN + row * row_in
+        heading = style.shorten(
+            f"{name}: {room_outline.lining_in_words(family[0])}", 6.7, 7.5, "bold"
+        )
+        style.write(figure, room_outline.LEFT_IN, top_in + 0.14, heading, weight="bold", size=7.5)
         remark = style.shorten("  ".join(_remarks(family[0], given.datasheet)), 6.8, 6.5)
-        style.write(figure, shell.LEFT_IN, top_in + 0.28, remark, size=6.5, color=style.MUTED)
+        style.write(
+            figure, room_outline.LEFT_IN, top_in + 0.28, remark, size=6.5, color=style.MUTED
+        )
         place = top_in + HEADING_IN, row_in - HEADING_IN - FOOT_IN
         _row(figure, name, place, list(dict.fromkeys(family)), given.datasheet)
     return figure
@@ -89,7 +94,7 @@ def _row(
     limits_db = max(DEEPEST_DB, 5 * np.floor(deepest / 5) - 5), 0.0
     top_in, height_in = place_in
 
-    box = shell.LEFT_IN, top_in, 3.75, height_in
+    box = room_outline.LEFT_IN, top_in, 3.75, height_in
     limits_mhz = style.frequency_limits(low, high)
     left = Panel(figure, f"{name}/frequency", box, limits_mhz, limits_db, log_x=True)
     colours = {f"{a}°" if a else "0° (head-on)": colour for a, colour in ANGLES_DEG.items()}
@@ -135,7 +140,7 @@ def _reflection_db(family: Sequence[Lining], frequency_mhz: Floats, degrees: Flo
 
 def _limit(panel: Panel, lining: Lining) -> None:
     joined = isinstance(lining, Crossover)
-    limit_mhz, (low, high) = shell.as_stack(lining).limit_mhz, panel.x_limits
+    limit_mhz, (low, high) = room_outline.as_stack(lining).limit_mhz, panel.x_limits
     if limit_mhz < high:
         panel.uprights("limit", [limit_mhz], **LIMIT)
         if not joined:
@@ -144,7 +149,7 @@ def _limit(panel: Panel, lining: Lining) -> None:
 
 
 def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
-    limit_mhz = shell.as_stack(lining).limit_mhz
+    limit_mhz = room_outline.as_stack(lining).limit_mhz
     if sheet:
         from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
 
@@ -162,7 +167,7 @@ def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
     if isinstance(lining, ReflectionTable):
         yield f"Beyond the table's {lining.angle_deg[-1]:g}° the surface impedance is held."
     if not lining.isotropic:
-        along = any(x.shape == "wedge-v" for x in shell.as_stack(lining).layers[:1])
+        along = any(x.shape == "wedge-v" for x in room_outline.as_stack(lining).layers[:1])
         yield f"TE has E {'along' if along else 'across'} the outer ridges."
 
 
@@ -171,7 +176,7 @@ def _range_mhz(lining: Lining, sheet: Datasheet | None) -> tuple[float, float]:
     if isinstance(lining, ReflectionTable):
         tables = [lining.frequency_mhz]
     else:
-        layers = shell.as_stack(lining).layers
+        layers = room_outline.as_stack(lining).layers
         tables = [t for x in layers for m in (x.permittivity, x.permeability) for t in _tables(m)]
     low, high = USUAL_MHZ
     if sheet:

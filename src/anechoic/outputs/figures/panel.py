@@ -17,6 +17,7 @@ from matplotlib.transforms import Bbox, BboxTransform
 from numpy.typing import ArrayLike
 
 from anechoic.outputs.figures.style import FONT_PT, GRID, MUTED, Look, frequency_ticks, write
+from anechoic.text import number
 
 Limits = tuple[float, float]
 TICK_PT = FONT_PT - 0.5
@@ -112,9 +113,9 @@ class Panel:
         self.box("frame", self.x_limits, self.y_limits, fill=False, ec=MUTED, lw=0.5, zorder=3)
         look: Look = {"size": TICK_PT, "color": MUTED}
         for x in x_ticks if x_numbers else ():
-            self.text(x, self.y_limits[0], number(x), 0, -0.115, ha="center", **look)
+            self.text(x, self.y_limits[0], number(x, 9), 0, -0.115, ha="center", **look)
         for y in y_ticks if y_numbers else ():
-            self.text(self.x_limits[0], y, number(y), -0.04, -0.032, ha="right", **look)
+            self.text(self.x_limits[0], y, number(y, 9), -0.04, -0.032, ha="right", **look)
 
     def label_x(self, text: str) -> None:
         middle_in = self.left_in + self.width_in / 2
@@ -132,7 +133,3 @@ class Panel:
 def round_ticks(low: float, high: float, most: int) -> list[float]:
     ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
     return [float(tick) for tick in ticks if low <= tick <= high]
-
-
-def number(value: float) -> str:
-    return f"{round(value, 9) + 0.0:g}".replace("-", "−")

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from anechoic.outputs.figures import shell, style
+from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Panel
-from anechoic.outputs.figures.shell import PLAN, RECEIVER, TRANSMITTER, View
+from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER, View
 from anechoic.physics.far_field import faces, sources
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Floats
@@ -56,7 +56,7 @@ def draw(
     link = links[name]
     side: View = (0 if abs(link.bearing[0]) >= abs(link.bearing[1]) else 1, 2)
     extent_m = _extent_m(room, links)
-    scale = shell.scale_in_per_m(extent_m, side)
+    scale = room_outline.scale_in_per_m(extent_m, side)
     drawing_in = scale * np.ptp(extent_m[1:], axis=1).max()
     notes = _notes(room, name, link, len(links))
     if volume:
@@ -67,9 +67,9 @@ def draw(
     title = "The room and the antennas" if room.size_m else "The site and the antennas"
     figure = style.new_figure(height_in, title, subtitle, simulated=simulated)
     paths = list(rays(room, link))
-    for view, panel in shell.views(figure, room, extent_m, side, scale, TOP_IN).items():
+    for view, panel in room_outline.views(figure, room, extent_m, side, scale, TOP_IN).items():
         panel.title("Plan" if view == PLAN else "Side view")
-        shell.draw_shell(panel, room, view)
+        room_outline.draw(panel, room, view)
         for kind, corners in paths:
             panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
         if volume:
@@ -207,7 +207,9 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
         return [*notes, "Sizes are those of the metal shield. The lining is not described."]
     for lining in dict.fromkeys(room.linings):
         surfaces = [s for s, each in enumerate(room.linings) if each == lining]
-        notes.append(f"{shell.surfaces_in_words(surfaces)}: {shell.lining_in_words(lining)}.")
+        notes.append(
+            f"{room_outline.surfaces_in_words(surfaces)}: {room_outline.lining_in_words(lining)}."
+        )
     clear = " × ".join(f"{round(side, 2):g}" for side in np.ptp(room.tips_m(), axis=1))
     return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
 
@@ -226,9 +228,9 @@ def _legends(
     if has_volume:
         things["test volume"] = Line2D([], [], **VOLUME)
     if any(lining.depth_m for lining in room.linings):
-        things["lining"] = Patch(**shell.ABSORBER)
+        things["lining"] = Patch(**room_outline.ABSORBER)
     drawn: dict[str, Artist] = {
         kind: Line2D([], [], **look) for kind, look in RAYS.items() if kind in kinds
     }
     for row, entries in enumerate((things, drawn)):
-        style.legend(figure, entries, shell.LEFT_IN, style.HEADER_IN + 0.04 + 0.17 * row)
+        style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.04 + 0.17 * row)

@@ -12,6 +12,7 @@ from anechoic.outputs.figures.style import SIMULATED
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import method, models, records, site
 from anechoic.outputs.report.sources import Sources
+from anechoic.text import number, signed, span
 from anechoic.version import __version__
 
 NOT_STATED = c.Cell("not stated", "muted")
@@ -62,10 +63,10 @@ def _front(s: Sources) -> Iterator[c.Block]:
         tightest = verdict["tightest"]
         elsewhere = f", at {_where(tightest)}" * (tightest != worst)
         yield c.facts(
-            ("Worst point", f"{c.signed(worst['deviation_db'])} dB at {_where(worst)}"),
+            ("Worst point", f"{signed(worst['deviation_db'])} dB at {_where(worst)}"),
             (
                 "Worst margin",
-                f"{c.signed(tightest['margin_db'])} dB to the limit of "
+                f"{signed(tightest['margin_db'])} dB to the limit of "
                 f"±{tightest['limit_db']:g} dB{elsewhere}",
             ),
             ("Uncertainty", f"±{worst['uncertainty_db']:.2f} dB at the worst point (95 %)"),
@@ -117,13 +118,13 @@ def _setups(s: Sources) -> Iterator[c.Block]:
                 setup["name"],
                 setup["position"] or "–",
                 setup["polarization"][0].upper(),
-                c.number(setup["height_m"]),
-                c.span(setup["rx_heights_m"]),
+                number(setup["height_m"]),
+                span(setup["rx_heights_m"]),
                 str(setup["points"]),
                 "–" if setup["margin_db"] is None else str(setup["points_out"]),
-                c.signed(setup["worst"]["deviation_db"]),
+                signed(setup["worst"]["deviation_db"]),
                 f"{setup['worst']['frequency_mhz']:g}",
-                "–" if setup["margin_db"] is None else c.signed(setup["margin_db"]),
+                "–" if setup["margin_db"] is None else signed(setup["margin_db"]),
                 c.Cell(setup["result"], c.VERDICT_TONES[setup["result"]]),
             ]
             for setup in setups

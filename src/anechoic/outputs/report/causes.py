@@ -10,6 +10,7 @@ from anechoic.analysis.bands import Status
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.scene import SURFACES
+from anechoic.text import number, signed, span
 
 WORST_SHOWN = 6
 POOR_FIT_DB = 1.0
@@ -36,14 +37,14 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         if "rays" in dataset.arrays["model"]:
             status = dataset.arrays["status"][dataset.index("model", "rays"), row, at]
             state = _STATES.get(int(status), c.Cell("valid", "good"))
-        cells = [c.Cell(c.signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
+        cells = [c.Cell(signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
         if state.text == "not valid":
             cells = [c.Cell(cell.text, "muted") for cell in cells]
         elif np.isfinite(shares).all():
             adding = (shares * np.sign(worst["deviation_db"])).round(1)
             for most in np.flatnonzero((adding == adding.max()) & (adding > 0)):
                 cells[most] = c.Cell(cells[most].text, "doubt")
-        where = setup["name"], f"{worst['frequency_mhz']:g}", c.signed(worst["deviation_db"])
+        where = setup["name"], f"{worst['frequency_mhz']:g}", signed(worst["deviation_db"])
         rows.append([*where, *cells, state])
         states.add(state.text)
     yield c.heading("What each surface contributes")
@@ -87,7 +88,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
             [
                 ", ".join(n for n, each in zip(SURFACES, described, strict=True) if each == lining),
                 "fitted" if lining.unknown else "as given",
-                c.span(frequency_mhz[[0, -1]].tolist()),
+                span(frequency_mhz[[0, -1]].tolist()),
                 f"{matters.max():.2f}" if matters.size else "–",
                 f"{error.max():.2f}",
             ]
@@ -101,7 +102,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
             "given, a passive, causal one is fitted to it in the absorber's shape, and what the "
             "curve leaves open widens the bands. The largest differences from the curve are:"
         )
-        floor = f"Curve above {c.number(FIT_FLOOR_DB)} dB"
+        floor = f"Curve above {number(FIT_FLOOR_DB)} dB"
         head = ["Surfaces", "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
         yield c.table(head, "tsnnn", rows)
     if worst_db > POOR_FIT_DB:
@@ -134,8 +135,8 @@ def antenna_factors(s: Sources) -> Iterator[c.Block]:
     for name, parts in found.items():
         frequency_mhz, difference = np.hstack(parts)
         most = np.argmax(np.abs(difference))
-        ends_mhz = c.span([frequency_mhz.min(), frequency_mhz.max()])
-        sizes = c.signed(difference.mean()), c.signed(difference[most])
+        ends_mhz = span([frequency_mhz.min(), frequency_mhz.max()])
+        sizes = signed(difference.mean()), signed(difference[most])
         rows.append([name, ends_mhz, *sizes, f"{frequency_mhz[most]:g}"])
     yield c.heading("Certified against calculated antenna factors")
     yield c.paragraph(

@@ -109,21 +109,3 @@ def verdict_label(verdict: Mapping[str, Any]) -> Cell:
     if verdict.get("qualified"):
         return Cell("qualified pass", "doubt")
     return Cell(verdict["verdict"], VERDICT_TONES[verdict["verdict"]])
-
-
-def signed(value_db: float, decimals: int = 2) -> str:
-    rounded = round(float(value_db), decimals) + 0.0
-    return f"{rounded:{'+' * (rounded != 0)}.{decimals}f}".replace("-", "−")
-
-
-def number(value: float) -> str:
-    return f"{round(value, 3) + 0.0:g}".replace("-", "−")
-
-
-def span(values: Sequence[float], unit: str = "") -> str:
-    return f"{' to '.join(map(number, values))} {unit}".strip()
-
-
-def listed(words: Iterable[str]) -> str:
-    *most, last = list(words) or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from anechoic.outputs.report.content import signed, verdict_label
+from anechoic.outputs.report.content import verdict_label
+from anechoic.text import signed
 from anechoic.version import __version__
 
 

@@ -9,6 +9,7 @@ from anechoic.lab.spec import Spec
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
+from anechoic.text import listed, number, signed, span
 
 NAMES = {
     "nsa": "Normalized site attenuation (NSA) against the ideal ground plane",
@@ -27,8 +28,8 @@ STATED, ASSUMED = "As the lab states it", "Assumed: the software's default"
 
 def name(verdict: dict[str, Any]) -> str:
     distance = f", at {verdict['distance_m']:g} m" if verdict["distance_m"] else ""
-    span = verdict["range_mhz"] and c.span(list(dict.fromkeys(verdict["range_mhz"])), "MHz")
-    return NAMES[verdict["method"]] + distance + f", {span}" * bool(span)
+    extent = verdict["range_mhz"] and span(list(dict.fromkeys(verdict["range_mhz"])), "MHz")
+    return NAMES[verdict["method"]] + distance + f", {extent}" * bool(extent)
 
 
 def method(s: Sources) -> Iterator[c.Block]:
@@ -40,8 +41,8 @@ def method(s: Sources) -> Iterator[c.Block]:
         "The lab has changed some of them, as section 2 says." * bool(verdict["rules_changed"]),
     )
     heights = (
-        f"{c.listed(map(c.number, rules.horizontal_m))} m horizontal; "
-        f"{c.listed(map(c.number, rules.vertical_m))} m vertical"
+        f"{listed(map(number, rules.horizontal_m))} m horizontal; "
+        f"{listed(map(number, rules.vertical_m))} m vertical"
     )
     if free_space and not rules.names_heights:
         heights = f"{rules.free_space_levels} heights in the test volume, in both polarizations"
@@ -50,16 +51,16 @@ def method(s: Sources) -> Iterator[c.Block]:
     sizes.append(f"{last.step_mhz:g} MHz{' above' * bool(steps)}")
     yield c.facts(
         ("Decision rule", verdict["decision_rule"]),
-        ("Positions", c.listed(rules.positions)),
+        ("Positions", listed(rules.positions)),
         ("Transmitter", heights),
         (
             "Receiver",
             "At a fixed height"
             if free_space
-            else f"The strongest signal of a scan from {c.span(rules.scan_m, 'm')}, continuous or "
+            else f"The strongest signal of a scan from {span(rules.scan_m, 'm')}, continuous or "
             f"in steps of at most {rules.scan_step_m:g} m",
         ),
-        ("Frequencies", f"{c.span(rules.range_mhz, 'MHz')}, in steps of at most {c.listed(sizes)}"),
+        ("Frequencies", f"{span(rules.range_mhz, 'MHz')}, in steps of at most {listed(sizes)}"),
         ("Reference campaign", verdict["reference_campaign"]),
         ("Conditions", s.campaign.spec.conditions or c.Cell("not stated", "muted")),
     )
@@ -71,7 +72,7 @@ def method(s: Sources) -> Iterator[c.Block]:
         yield c.heading("Corrections")
         yield c.paragraph("The lab supplied these. They are subtracted from the measured values.")
         rows = (
-            [s.campaign.name_of(x.file) if x.file else f"{c.signed(x.value or 0)} dB", _scope(x)]
+            [s.campaign.name_of(x.file) if x.file else f"{signed(x.value or 0)} dB", _scope(x)]
             for x in how.corrections
         )
         yield c.table(["Correction", "Applies to"], "tt", rows)
@@ -85,7 +86,7 @@ def _scope(entry: Correction | ReferenceFile) -> str:
         entry.polarization,
         entry.height_m and f"transmitter at {entry.height_m:g} m",
         entry.distance_m and f"distance {entry.distance_m:g} m",
-        entry.range_mhz and c.span(entry.range_mhz, "MHz"),
+        entry.range_mhz and span(entry.range_mhz, "MHz"),
     ]
     return ", ".join(str(part) for part in parts if part) or "all setups"
 
@@ -96,7 +97,7 @@ def _factor_source(s: Sources) -> str:
     if not assumed:
         return "As the antennas' files state it, combined for the pair"
     others = "; the others as their files state it" * bool(stated)
-    return f"{ASSUMED} for {c.listed(sorted(assumed))}{others}. Combined for the pair"
+    return f"{ASSUMED} for {listed(sorted(assumed))}{others}. Combined for the pair"
 
 
 def _sources(s: Sources) -> dict[str, str]:
@@ -149,7 +150,7 @@ def completeness(s: Sources) -> Iterator[c.Block]:
             f"Complete, but for waived frequencies: {verdict['setups_complete']}."
             if any(lack["gaps_mhz"] for lack in verdict["waived"]) and verdict["setups_complete"]
             else f"Complete: {verdict['setups_complete']}.",
-            f"The test volume's heights are taken to be {c.listed(map(c.number, levels_m))} m."
+            f"The test volume's heights are taken to be {listed(map(number, levels_m))} m."
             * bool(levels_m),
             "These are missing, in whole or in part:" * bool(verdict["missing"]),
         )

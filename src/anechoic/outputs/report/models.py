@@ -12,6 +12,7 @@ from anechoic.outputs.report import causes
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.models import MODELS
+from anechoic.text import listed
 
 MEANINGS = {
     Status.INSIDE_BAND: (
@@ -56,7 +57,7 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     yield c.paragraph(
         "No absorber is described, so the walls cannot be modelled." * bool(no_lining),
         f"The best model that ran is “{best}”: {MODELS[best].summary}. Of {sum(counts[best])} "
-        f"points it {c.listed(shares)}.",
+        f"points it {listed(shares)}.",
     )
     yield c.table(
         ["Model", "What it is", *(label for label, _ in MEANINGS.values()), "RMS residual (dB)"],

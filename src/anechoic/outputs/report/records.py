@@ -10,6 +10,7 @@ from anechoic.notices import merged
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.units import SITE_CONSTANT
+from anechoic.text import listed
 from anechoic.version import __version__
 
 NOTICES_SHOWN = 60
@@ -65,7 +66,7 @@ def formulas(s: Sources) -> Iterator[c.Block]:
 
 
 def inputs(s: Sources) -> Iterator[c.Block]:
-    libraries = c.listed(f"{name} {version(name)}" for name in ("numpy", "scipy"))
+    libraries = listed(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     yield c.paragraph(
         f"Computed by anechoic {__version__}, with {libraries}, from the files below. The "
         "report's identifier is a digest of their names, their checksums and that release, so "

@@ -10,6 +10,7 @@ from anechoic.lab.values import Equipment
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.scene import SURFACES
+from anechoic.text import number, span
 
 EXPIRED, LATER = c.Cell("expired", "bad"), c.Cell("later", "doubt")
 
@@ -47,17 +48,17 @@ def site(s: Sources) -> Iterator[c.Block]:
     rows = []
     for name, link in {sweep.setup: sweep.link for sweep in s.measured.sweeps}.items():
         heights = link.heights_m
-        mast = f"fixed at {c.number(heights[0])}"
+        mast = f"fixed at {number(heights[0])}"
         if len(heights) > 1:
             steps = "continuous" if link.continuous else f"{len(heights)} heights"
-            mast = f"{c.span([heights[0], heights[-1]])}, {steps}"
+            mast = f"{span([heights[0], heights[-1]])}, {steps}"
         rows.append([name, _point(link.tx_m), _point(link.rx_m), mast, f"{link.distance_m:.2f}"])
     head = ["Setup", "Transmitter (x, y, z)", "Receiver (x, y)", "Its height", "Distance"]
     yield c.table(head, "tsssn", rows)
 
 
 def _point(coordinates: Sequence[float]) -> str:
-    return f"({', '.join(map(c.number, coordinates))})"
+    return f"({', '.join(map(number, coordinates))})"
 
 
 def _lining(lining: LiningSpec | None) -> str:
@@ -115,7 +116,7 @@ def equipment(s: Sources) -> Iterator[c.Block]:
     )
     uses: dict[tuple[str, ...], list[str]] = {}
     for sweep in s.measured.sweeps:
-        range_mhz = c.span(sweep.frequency_mhz[[0, -1]].tolist())
+        range_mhz = span(sweep.frequency_mhz[[0, -1]].tolist())
         uses.setdefault((*sweep.antennas, range_mhz), []).append(sweep.setup)
     count = len(s.verdict["setups"])
     yield c.table(

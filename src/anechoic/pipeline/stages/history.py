@@ -10,7 +10,7 @@ from anechoic.errors import InputError, refuse
 from anechoic.files import write_text
 from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.figures import history, style
-from anechoic.outputs.history import drifts_in_words, history_dataset, read_visit
+from anechoic.outputs.history import drifts_in_words, history_dataset, read_campaign
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import layout
 from anechoic.pipeline.job import Job
@@ -27,7 +27,7 @@ def run(job: Job) -> None:
         job.record.add_inputs(path for path in [*files, folder / "verdict.json"] if path.is_file())
         try:
             if files:
-                visits.append(read_visit(name, files, read_verdict(folder), bool(polarizations)))
+                visits.append(read_campaign(name, files, read_verdict(folder), bool(polarizations)))
         except InputError as error:
             if polarizations:
                 raise

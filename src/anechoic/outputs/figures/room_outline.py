@@ -14,6 +14,7 @@ from anechoic.physics.absorbers import Crossover, Layer, Lining, Stack
 from anechoic.physics.materials import VACUUM, Constant
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Room
 from anechoic.physics.units import Floats
+from anechoic.text import listed, plural
 
 View = tuple[int, int]  # the room's axes that run across and up the page
 PLAN: View = (0, 1)
@@ -65,7 +66,7 @@ def _axis_name(room: Room, axis: int) -> str:
     return f"{'xyz'[axis]} (m){walls}"
 
 
-def draw_shell(panel: Panel, room: Room, view: View) -> None:
+def draw(panel: Panel, room: Room, view: View) -> None:
     """The shield, and a section through the linings of the four surfaces seen on edge."""
     if room.size_m is None:
         if view[1] == 2 and room.ground_plane:
@@ -142,10 +143,6 @@ def surfaces_in_words(surfaces: Sequence[int]) -> str:
     walls = [SURFACES[s] for s in surfaces if s < 4]
     others = [SURFACES[s] for s in surfaces if s >= 4]
     if walls:
-        named = f"{_listed(walls)} wall{'s' * (len(walls) > 1)}"
+        named = f"{listed(walls)} {plural(len(walls), 'wall')}"
         others.insert(0, "walls" if len(walls) == 4 else named)
-    return _listed(others).capitalize()
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return listed(others).capitalize()
