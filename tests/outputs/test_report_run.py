@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 from anechoic import cli, launch
 from anechoic.outputs.figures.history import draw
-from anechoic.outputs.history import history_dataset, read_visit
+from anechoic.outputs.history import history_dataset, read_campaign
 from anechoic.pipeline import layout
 from anechoic.pipeline.records import Record
 from anechoic.pipeline.status import read_verdict
@@ -155,7 +155,7 @@ def test_a_guard_band_s_limit_is_told_and_drawn(lab):
     amend(lab, NEW, guard_band_db=1, worst=point, tightest=point, corrected=True)
     assert "+3.01 dB at 50 MHz against a limit of 3 dB" in summary()
     folder = lab / "results/room" / NEW
-    last = read_visit(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
+    last = read_campaign(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
     axes = draw(history_dataset("room", [last])).axes[0]
     assert [3, 3] in [list(line.get_ydata()) for line in axes.lines]
     assert "corrected" in axes.get_xticklabels()[0].get_text()
