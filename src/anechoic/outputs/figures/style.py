@@ -15,7 +15,6 @@ inches from the top left corner: a layout engine would cost more than all the dr
 
 from __future__ import annotations
 
-import io
 import logging
 import math
 import warnings
@@ -36,10 +35,10 @@ from matplotlib.legend import Legend
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullLocator
-from PIL import Image
 
 from anechoic.files import write_bytes
 from anechoic.outputs.figures.fonts import FAMILY, choose_font
+from anechoic.outputs.figures.png import encode
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -66,6 +65,7 @@ LOOK: dict[Any, Any] = {
     "font.size": FONT_PT,
     "text.color": INK,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # hinting doubles the cost of text, and is not seen at this DPI
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.5,
     "axes.labelcolor": INK,
@@ -248,9 +248,7 @@ def png(figure: Figure) -> bytes:
         choose_font(text.get_fontproperties(), text.get_text())
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-    image.convert("RGB").save(file := io.BytesIO(), "PNG", dpi=(figure.dpi, figure.dpi))
-    return file.getvalue()
+    return encode(np.asarray(canvas.buffer_rgba()), figure.dpi)
 
 
 def save(figure: Figure, path: Path) -> None:
