@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from anechoic.api import check, compare, predict
     from anechoic.launch import init, run
     from anechoic.outputs.archive.verification import verify
-    from anechoic.outputs.dataset import open_dataset
+    from anechoic.outputs.netcdf import open_dataset
     from anechoic.readers import read_trace
     from anechoic.resources import snakefile
 
@@ -41,7 +41,7 @@ _HOMES = {
     "predict": "api",
     "init": "launch",
     "run": "launch",
-    "open_dataset": "outputs.dataset",
+    "open_dataset": "outputs.netcdf",
     "read_trace": "readers",
     "snakefile": "resources",
     "verify": "outputs.archive.verification",

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from anechoic.analysis.history import LONGEST_AXIS, CampaignResults, Series, history
-from anechoic.outputs.dataset import open_dataset, write_netcdf
 from anechoic.outputs.figures import history as figure
 from anechoic.outputs.figures.style import png
 from anechoic.outputs.history import history_dataset
+from anechoic.outputs.netcdf import open_dataset, write_netcdf
 
 MHZ = np.arange(30.0, 101.0)
 

@@ -17,7 +17,7 @@ import anechoic
 from anechoic.outputs.archive.integrity import open_bag
 from anechoic.outputs.archive.recompute import Recomputation
 from anechoic.outputs.archive.record import read_record
-from anechoic.outputs.dataset import write_netcdf
+from anechoic.outputs.netcdf import write_netcdf
 
 RESULTS = "data/lab/results/room/visit"
 

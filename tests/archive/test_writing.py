@@ -17,8 +17,8 @@ from anechoic.analysis.verdict import judge
 from anechoic.ingest.campaign import measure
 from anechoic.outputs.archive import unpacking, writing
 from anechoic.outputs.archive.labs import RecordingLab
-from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.in_memory import compute
+from anechoic.outputs.netcdf import write_netcdf
 from anechoic.outputs.table import dataset_csv
 from anechoic.pipeline.layout import DATA
 

@@ -14,11 +14,11 @@ from sites import GRID_MHZ, at, cross, fixed, setup, write_campaign, write_table
 from anechoic.analysis.verdict.decision import assess
 from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
-from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.figures import deviation, style
 from anechoic.outputs.figures import room as room_figure
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.in_memory import compute
+from anechoic.outputs.netcdf import write_netcdf
 from anechoic.outputs.report import causes, content, method, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html

@@ -18,8 +18,8 @@ from labs import ROOT, campaign_file, command, replace_text
 import anechoic
 from anechoic import files
 from anechoic.errors import exit_with_message
-from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.figures.results import Results
+from anechoic.outputs.netcdf import write_netcdf
 
 NAME = "Prüfung Ω 測定"
 RESULTS = Path("results", "room", NAME)

@@ -1,27 +1,21 @@
-"""The dataset of one campaign and polarization, and its NetCDF file."""
+"""The dataset of one campaign and polarization. docs/dataset.md describes it."""
 
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
-import xarray as xr
-from xarray.backends import NetCDF4DataStore
 
 from anechoic.analysis.bands import TERMS, Status
 from anechoic.analysis.comparison import compare
 from anechoic.analysis.modelling import Answer
-from anechoic.errors import refuse
-from anechoic.files import replacing
 from anechoic.ingest.measured import Measured, Sweep
-from anechoic.outputs import netcdf
+from anechoic.outputs.netcdf import FORMAT_VERSION, PlainDataset, Variable
+from anechoic.physics import models
 from anechoic.physics.scene import POLARIZATIONS, SURFACES
 from anechoic.version import __version__
-
-FORMAT_VERSION = 1
 
 POINT = ("setup", "frequency")
 MODELLED = ("model", *POINT)
@@ -65,36 +59,39 @@ def build_datasets(
     shown: Sequence[str],
     answers: Mapping[str, Answer],
     couplings: Mapping[str, Answer],
-) -> dict[str, xr.Dataset]:
-    """A dataset for each polarization that was measured."""
-    datasets: dict[str, xr.Dataset] = {}
+) -> dict[str, PlainDataset]:
+    """A dataset for each polarization that was measured. See ``compare`` for the parameters."""
+    datasets: dict[str, PlainDataset] = {}
     for polarization in POLARIZATIONS:
         if sweeps := [s for s in measured.sweeps if s.link.polarization == polarization]:
             values = [compare(measured, sweep, shown, answers, couplings) for sweep in sweeps]
             dataset = _assemble(sweeps, values, shown)
-            dataset.attrs = _attributes(measured, sweeps, answers["open-site"].facts["notes"])
-            if "wave" in answers:
-                _add_wave_facts(dataset, answers["wave"].facts)
+            dataset.attrs = _attributes(measured, sweeps, answers[models.THEORY].facts["notes"])
+            if solved := models.solving_room(answers):
+                _add_wave_facts(dataset, answers[solved].facts)
             datasets[polarization] = dataset
     return datasets
 
 
 def _assemble(
     sweeps: list[Sweep], values: list[dict[str, np.ndarray]], shown: Sequence[str]
-) -> xr.Dataset:
-    links = {sweep.setup: sweep.link for sweep in sweeps}
-    setups = list(links)
+) -> PlainDataset:
+    """Put each sweep's arrays on one grid of setups and frequencies, with NaN in the gaps."""
+    setups = list(dict.fromkeys(sweep.setup for sweep in sweeps))
     frequency_mhz = np.unique(np.concatenate([sweep.frequency_mhz for sweep in sweeps]))
+    places = [
+        (setups.index(sweep.setup), np.searchsorted(frequency_mhz, sweep.frequency_mhz))
+        for sweep in sweeps
+    ]
     variables = {}
     for name, (dimensions, units, long_name) in VARIABLES.items():
         if name in values[0]:
             grid = np.full((*values[0][name].shape[:-1], len(setups), len(frequency_mhz)), np.nan)
-            for sweep, arrays in zip(sweeps, values, strict=True):
-                columns = np.searchsorted(frequency_mhz, sweep.frequency_mhz)
-                grid[..., setups.index(sweep.setup), columns] = arrays[name]
-            variables[name] = dimensions, grid, {"units": units, "long_name": long_name}
-    variables["status"][2].update(
-        flag_values=np.array(list(Status), dtype="i1"),  # type: ignore[call-overload]
+            for (row, columns), arrays in zip(places, values, strict=True):
+                grid[..., row, columns] = arrays[name]
+            variables[name] = Variable(dimensions, grid, {"units": units, "long_name": long_name})
+    variables["status"].attrs.update(
+        flag_values=np.array(list(Status), dtype="i1"),
         flag_meanings=" ".join(status.name.lower() for status in Status),
     )
     labels = {
@@ -103,14 +100,15 @@ def _assemble(
         "term": (TERMS, "term of the error bands"),
         "surface": (SURFACES, "surface of the room"),
     }
-    used = {dimension for dimensions, *_ in variables.values() for dimension in dimensions}
+    used = {dimension for variable in variables.values() for dimension in variable.dims}
     coordinates = {
         name: (name, np.array(labels[name][0], dtype=object), {"long_name": labels[name][1]})
         for name in labels
         if name in used
     }
     about = {"units": "MHz", "long_name": "frequency", "standard_name": "radiation_frequency"}
-    return xr.Dataset(variables, coordinates | {"frequency": ("frequency", frequency_mhz, about)})
+    coordinates["frequency"] = "frequency", frequency_mhz, about
+    return PlainDataset(variables, coordinates, {})
 
 
 def _attributes(measured: Measured, sweeps: list[Sweep], notes: Sequence[str]) -> dict[str, object]:
@@ -150,46 +148,11 @@ def _attributes(measured: Measured, sweeps: list[Sweep], notes: Sequence[str]) -
     }
 
 
-def _add_wave_facts(dataset: xr.Dataset, facts: Mapping[str, object]) -> None:
+def _add_wave_facts(dataset: PlainDataset, facts: Mapping[str, Any]) -> None:
     dataset.attrs.update(wave_crossover_mhz=facts["crossover_mhz"], wave_note=facts["note"] or "")
     for name, key, units, long_name in (
         ("resonance_frequency", "resonance_mhz", "MHz", "frequency of a resonance of the room"),
         ("resonance_q", "resonance_q", "1", "quality factor of a resonance of the room"),
     ):
-        dataset[name] = "resonance", facts[key], {"units": units, "long_name": long_name}
-
-
-def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write any of our datasets, whole or not at all."""
-    dataset = dataset.drop_encoding()  # encodings kept from a load would cut labels short
-    encoding: dict[str, dict[str, object]] = {
-        str(name): {"_FillValue": None} for name, c in dataset.coords.items() if c.dtype.kind == "f"
-    }
-    for name, variable in dataset.data_vars.items():
-        if variable.dtype.kind == "f":
-            flags = {"dtype": "i1", "_FillValue": -1} if "flag_values" in variable.attrs else {}
-            encoding[str(name)] = {"zlib": variable.size > 1000, "complevel": 1, **flags}
-    with replacing(path) as partial:
-        try:
-            with netcdf.writing(partial) as file:
-                dataset.dump_to_store(NetCDF4DataStore(file), encoding=encoding)
-        except RuntimeError as error:  # how the NetCDF library reports a full disk
-            raise OSError(None, str(error), str(path)) from error
-
-
-def open_dataset(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Load a dataset of this or an earlier release into memory, and close its file."""
-    try:
-        with netcdf.reading(Path(path).expanduser()) as file:
-            dataset = xr.open_dataset(NetCDF4DataStore(file)).load().drop_encoding()
-        dataset.set_close(None)
-    except (OSError, ValueError) as error:
-        what = f"The dataset cannot be opened: {getattr(error, 'strerror', None) or error}"
-        raise refuse(path, "", what, "Check the path, or run the workflow again") from None
-    version = dataset.attrs.get("format_version")
-    if version is None:
-        raise refuse(path, "", "This is not a dataset of anechoic", "Open it with xarray")
-    if version > FORMAT_VERSION:
-        what = f"This release reads format versions up to {FORMAT_VERSION}, not {version}"
-        raise refuse(path, "", what, "Upgrade anechoic")
-    return dataset
+        about = {"units": units, "long_name": long_name}
+        dataset.data_vars[name] = Variable(("resonance",), facts[key], about)

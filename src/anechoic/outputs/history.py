@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from anechoic.analysis.history import CampaignResults, Series, history
-from anechoic.outputs.dataset import open_dataset
+from anechoic.outputs.netcdf import open_dataset
 from anechoic.version import __version__
 
 FORMAT_VERSION = 1

@@ -29,4 +29,5 @@ def compute(
         for request in requests.models
     }
     couplings = modelling.run_coupling(requests.coupling) if requests.coupling else {}
-    return build_datasets(measured, requests.shown, answers, couplings)
+    datasets = build_datasets(measured, requests.shown, answers, couplings)
+    return {polarization: dataset.to_xarray() for polarization, dataset in datasets.items()}

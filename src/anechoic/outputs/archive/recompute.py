@@ -27,8 +27,8 @@ from anechoic.outputs.archive import agreement, earlier_release
 from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
-from anechoic.outputs.dataset import open_dataset
 from anechoic.outputs.in_memory import compute
+from anechoic.outputs.netcdf import open_dataset
 from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.table import dataset_csv
 from anechoic.physics.scene import POLARIZATIONS

@@ -80,7 +80,7 @@ def _holds_the_same(path: Path, record: Record, results: Path, scratch: Path) ->
 def _same_numbers(earlier: Record, bag: Path, results: Path) -> bool:
     """Between releases the code changes and the release number does not, so the numbers decide."""
     from anechoic.outputs.archive import agreement
-    from anechoic.outputs.dataset import open_dataset
+    from anechoic.outputs.netcdf import open_dataset
 
     for name, entry in earlier.results.items():
         old, new = bag / entry.file, results / name

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from anechoic.errors import refuse
 from anechoic.files import write_text
-from anechoic.outputs.dataset import build_datasets, write_netcdf
+from anechoic.outputs.dataset import build_datasets
+from anechoic.outputs.netcdf import write_netcdf
 from anechoic.outputs.table import dataset_csv
 from anechoic.pipeline import store
 from anechoic.pipeline.job import Job
@@ -21,9 +22,7 @@ def run(job: Job) -> None:
         raise refuse(job.path("dataset"), "", what, "Ask for the other polarization")
     answers = {name: x for path in job.paths("models") for name, x in store.load(path).items()}
     couplings = store.load(job.path("coupling")) if "coupling" in job.files else {}
-    shown = planned.requests.shown
-    dataset = build_datasets(replace(measured, sweeps=sweeps), shown, answers, couplings)[
-        polarization
-    ]
+    measured = replace(measured, sweeps=sweeps)
+    dataset = build_datasets(measured, planned.requests.shown, answers, couplings)[polarization]
     write_netcdf(dataset, job.path("dataset"))
     write_text(job.path("table"), dataset_csv(dataset))

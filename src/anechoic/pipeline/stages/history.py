@@ -8,9 +8,9 @@ from pathlib import Path
 
 from anechoic.errors import InputError, refuse
 from anechoic.files import write_text
-from anechoic.outputs.dataset import write_netcdf
 from anechoic.outputs.figures import history, style
 from anechoic.outputs.history import drifts_in_words, history_dataset, read_campaign
+from anechoic.outputs.netcdf import write_netcdf
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import layout
 from anechoic.pipeline.job import Job
