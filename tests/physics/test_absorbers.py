@@ -10,10 +10,12 @@ from scipy.linalg import expm
 
 from anechoic.lab.folder import Lab
 from anechoic.physics import absorbers
-from anechoic.physics.absorbers import METAL, Layer, ReflectionTable, Stack
+from anechoic.physics.absorbers import METAL, Crossover, Layer, ReflectionTable, Stack
+from anechoic.physics.far_field import AZIMUTHS
 from anechoic.physics.lining_description import LiningDescription, RoomDescription, Samples, resolve
 from anechoic.physics.materials import Constant, Debye, Tabulated, conduction_loss, mean
-from anechoic.physics.reflection_grid import ReflectionGrid
+from anechoic.physics.reflection_series import basis
+from anechoic.physics.sampled_reflection import sample_reflection
 from anechoic.physics.units import wavenumber
 
 FOAM = Debye(3, 25, 70, 0.08)
@@ -116,12 +118,25 @@ def test_a_passive_lining_never_reflects_more_than_one(stack, azimuth):
 
 
 @pytest.mark.parametrize("shape", ["pyramid", "wedge-v"])
-def test_the_grid_follows_the_lining_between_its_nodes(shape):
+def test_the_series_follows_the_lining_between_its_samples(shape):
     lining = Stack((Layer(shape, 0.9, FOAM), Layer("slab", 0.1, FOAM)))
     cosine, azimuth = np.random.default_rng(1).uniform([0.05, -3], [1, 3], (50, 2)).T
-    found = ReflectionGrid(lining, MHZ.ravel())(np.arange(3)[:, None], cosine, azimuth)
+    table = sample_reflection(lining, MHZ.ravel(), AZIMUTHS)
+    real, imag = table.series
+    terms = basis(real.shape[1], table.azimuths, np.cos(azimuth), np.sin(azimuth), cosine)
+    mean, split, *cross = (real + 1j * imag).swapaxes(1, 2) @ terms
+    found = split - mean, -split - mean, -sum(cross) / cosine, -sum(cross) * cosine
     for got, exact in zip(found, lining.reflection(MHZ, cosine, azimuth), strict=True):
         assert np.abs(got - exact).max() < 0.005
+
+
+def test_the_series_follows_a_dense_sweep_and_does_not_ring_at_a_jump():
+    below, above = (Stack((Layer("pyramid", 0.9, x),)) for x in (FOAM, Debye(2, 10, 50, 0.05)))
+    lining, mhz = Crossover(below, above, 400.0), np.linspace(30, 1000, 801)
+    cosine = np.linspace(0.2, 1, 9)
+    real, imag = sample_reflection(lining, mhz).series
+    mean, split = (real + 1j * imag).swapaxes(1, 2) @ basis(real.shape[1], 1, 0, 0, cosine)
+    assert np.abs(split - mean - lining.reflection(mhz[:, None], cosine).te).max() < 1e-3
 
 
 def test_a_reflection_table_stands_in_for_its_lining():

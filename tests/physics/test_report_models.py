@@ -11,7 +11,7 @@ from labs import REFERENCE
 
 import anechoic
 from anechoic.physics import one_bounce, open_site
-from anechoic.physics.absorbers import METAL, Layer, ReflectionTable, Stack
+from anechoic.physics.absorbers import METAL, Layer, Reflection, ReflectionTable, Stack
 from anechoic.physics.materials import Constant, Debye
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import nsa_db, wavenumber
@@ -27,8 +27,8 @@ MIXED = Room((10.0, 7.0, 6.0), (CONES, TILE, WEDGES, METAL, METAL, CONES))
 class Perfect:
     depth_m, isotropic = 0.5, True
 
-    def reflection(self, frequency_mhz, cosine):
-        return np.zeros((2, *np.broadcast(frequency_mhz, cosine).shape), dtype=complex)
+    def reflection(self, frequency_mhz, cosine, azimuth_rad):
+        return Reflection(*np.zeros((2, *np.broadcast(frequency_mhz, cosine).shape), dtype=complex))
 
 
 def lined(lining):

@@ -1,4 +1,8 @@
-"""The report's ray sum, eqs. (9) and (10), which ``open-site`` and ``one-bounce`` share."""
+"""The far-field ray sum that ``open-site`` and ``one-bounce`` share.
+
+It is eqs. (9) and (10) of Holloway and Kuester's report, and eqs. (R1) to (R4) of
+docs/theory-rays-wires.md.
+"""
 
 from __future__ import annotations
 
@@ -7,14 +11,16 @@ from functools import partial
 
 import numpy as np
 
+from anechoic.physics import reflection_series
 from anechoic.physics.far_field_error import far_field_error
-from anechoic.physics.reflection_grid import ReflectionGrid, grids
-from anechoic.physics.scan import strongest_height
+from anechoic.physics.sampled_reflection import SampledReflection, sample_reflection
+from anechoic.physics.scan import strongest_height, strongest_heights_without_walls
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Link, Prediction, Room
-from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.units import Complexes, Floats, Indices, phase_delay, wavenumber
 
 FLOOR, CEILING = SURFACES.index("floor"), SURFACES.index("ceiling")
 MIRRORED_IN_METAL = np.array([-1.0, -1.0, 1.0])  # a dipole's image in the ground plane
+AZIMUTHS = 7  # at which a wedge is sampled; with so few rays, more than the default cost little
 
 
 def sources(room: Room, link: Link) -> Iterator[tuple[Floats, Floats]]:
@@ -25,7 +31,10 @@ def sources(room: Room, link: Link) -> Iterator[tuple[Floats, Floats]]:
 
 
 def faces(room: Room) -> Iterator[tuple[int, int, float]]:
-    """Surface, axis and plane of the six faces. Over a ground plane the room is doubled."""
+    """The surface, its normal axis and the coordinate of its tips, for each lined face.
+
+    A ground plane mirrors the room, so the ceiling's image takes the place of the floor.
+    """
     tips = room.tips_m().ravel()
     for surface in range(len(room.linings)):
         if surface == FLOOR and room.ground_plane:
@@ -41,63 +50,116 @@ def predict(
     height_m: Floats | None,
     bounces: int,
 ) -> Prediction:
-    """Sum the rays with no bounce off an absorber or, with ``bounces`` 1, at most one."""
-    k, every = wavenumber(frequency_mhz), np.arange(len(frequency_mhz))
-    walls = grids(room.linings, frequency_mhz) if bounces else []
-    fields = [partial(_field, room, walls, link, k) for link in links]
-    scanned = height_m is None
-    if height_m is None:
-        pairs = zip(fields, links, strict=True)
-        height_m = np.array([strongest_height(f, link, frequency_mhz) for f, link in pairs])
-    g = np.array([f(every, z[:, None])[:, 0] for f, z in zip(fields, height_m, strict=True)])
-    error = np.zeros(g.shape)
-    if scanned and room.linings:
-        error = np.array([far_field_error(room, link, frequency_mhz, bounces) for link in links])
-    return Prediction(g, height_m, error, np.ones(g.shape, dtype=bool))
+    """Sum the rays with at most ``bounces``, 0 or 1, off a lining. See ``scene.Model``."""
+    distinct_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
+    k, scanned = wavenumber(distinct_mhz), height_m is None
+    tables = []
+    if bounces or scanned:
+        tables = [sample_reflection(lining, distinct_mhz, AZIMUTHS) for lining in room.linings]
+    faces_of: dict[SampledReflection, list[tuple[int, float]]] = {}
+    for surface, axis, plane_m in faces(room) if bounces else ():
+        faces_of.setdefault(tables[surface], []).append((axis, plane_m))
+    wall_rays = [[WallRays(room, link, *each) for each in faces_of.items()] for link in links]
+
+    def on_mast(link: Link, walls: list[WallRays], index: Indices, grid_m: Floats) -> Complexes:
+        grid_m = grid_m.astype(np.float32) if walls else grid_m  # as precise as the wall rays
+        direct = _direct_field(link, room.ground_plane, k[index, None], grid_m)
+        return sum((rays.scan(index, k[index], grid_m) for rays in walls), direct)
+
+    if height_m is None and faces_of:
+        fields = [partial(on_mast, *each) for each in zip(links, wall_rays, strict=True)]
+        peaks_m = [strongest_height(f, x, distinct_mhz) for f, x in zip(fields, links, strict=True)]
+        height_m = np.array(peaks_m)[:, place]
+    elif height_m is None:
+        height_m = strongest_heights_without_walls(
+            lambda link: partial(on_mast, link, []), links, distinct_mhz
+        )[:, place]
+
+    field = np.empty((len(links), len(place)), dtype=complex)
+    for row, link, walls, at_m in zip(field, links, wall_rays, height_m, strict=True):
+        row[:] = _direct_field(link, room.ground_plane, k[place], at_m)
+        for rays in walls:
+            row += rays.at_heights(place, k[place], at_m)
+    error: Floats = np.zeros(field.shape)
+    if scanned and tables:
+        error = far_field_error(room, tables, links, k, bounces)[:, place]
+    return Prediction(field, height_m, error, np.ones(field.shape, dtype=bool))
 
 
-def _field(
-    room: Room,
-    walls: list[ReflectionGrid],
-    link: Link,
-    k: Floats,
-    rows: np.ndarray,
-    height_m: Floats,
-) -> Complexes:
-    rows = rows[:, None]
-    receiver = np.stack(np.broadcast_arrays(*link.rx_m, height_m), axis=-1)
+def _direct_field(link: Link, ground_plane: bool, k: Floats, height_m: Floats) -> Complexes:
+    """The direct and ground-plane rays in 1/m, eq. (R1), in the precision of ``height_m``.
 
-    def ray(start: Floats) -> tuple[Floats, Complexes]:
-        path = receiver - start
-        length = np.linalg.norm(path, axis=-1)
-        return path / length[..., None], np.exp(-1j * k[rows] * length) / length
-
-    total: Complexes = np.zeros((), dtype=complex)
-    for position, dipole in sources(room, link):
-        direction, wave = ray(position)
-        total = total + wave * (dipole @ link.axis - (direction @ dipole) * (direction @ link.axis))
-        for surface, axis, plane in faces(room) if walls else ():
-            image = position.copy()
-            image[axis] = 2 * plane - position[axis]
-            direction, wave = ray(image)
-            bounce = _bounce(walls[surface], rows, axis, direction, dipole, link.axis)
-            total = total + wave * bounce
-    return total
+    The wavenumbers ``k`` in rad/m and the receiver's heights broadcast.
+    """
+    distance_m, rays = link.distance_m, []
+    k = k.astype(np.result_type(height_m, np.float32))
+    for side in (1, -1) if ground_plane else (1,):
+        length_m = np.sqrt(distance_m**2 + (height_m - side * float(link.tx_m[2])) ** 2)
+        pattern = (distance_m / length_m) ** 2 if link.polarization == "vertical" else side
+        rays.append(phase_delay(k * length_m) * (pattern / length_m))
+    return sum(rays[1:], rays[0])
 
 
-def _bounce(
-    wall: ReflectionGrid, rows: np.ndarray, axis: int, direction: Floats, tx: Floats, rx: Floats
-) -> Complexes:
-    """Both pattern factors and the reflection of a ray that leaves a wall along ``direction``."""
-    u, v = SURFACE_FRAMES[axis]
-    normal, cosine = direction[..., axis], np.abs(direction[..., axis])
-    azimuth = np.arctan2(direction[..., v], direction[..., u])
-    c, s = np.cos(azimuth), np.sin(azimuth)
-    tilt = np.sqrt(np.maximum(1 - cosine**2, 0)) * np.where(normal < 0, -1, 1)
-    tx_te, tx_tm = tx[v] * c - tx[u] * s, (tx[u] * c + tx[v] * s) * cosine + tx[axis] * tilt
-    rx_te, rx_tm = rx[v] * c - rx[u] * s, (rx[u] * c + rx[v] * s) * cosine - rx[axis] * tilt
-    r = wall(rows, cosine, azimuth)
-    total = r.te * (tx_te * rx_te) + r.tm * (tx_tm * rx_tm)
-    if not wall.isotropic:  # tangential E is the TM amplitude times the cosine
-        total += r.te_from_tm * (tx_tm * cosine * rx_te) + r.tm_from_te * (tx_te * rx_tm / cosine)
-    return total
+class WallRays:
+    """One link's rays that bounce once off the faces that have one lining, in single precision.
+
+    ``planes`` are the normal axis and the coordinate in metres of each such face. Vectors are held
+    as (3, ray, 1), each in the frame (u, v, normal) of the face that its ray meets.
+    """
+
+    def __init__(
+        self, room: Room, link: Link, table: SampledReflection, planes: list[tuple[int, float]]
+    ) -> None:
+        vectors, frames = [], []
+        for position_m, dipole in sources(room, link):
+            for axis, plane_m in planes:
+                image_m = position_m.copy()
+                image_m[axis] = 2 * plane_m - position_m[axis]
+                vectors.append([image_m, dipole])
+                frames.append([*SURFACE_FRAMES[axis], axis])
+        images_m, dipoles = np.swapaxes(vectors, 0, 1)
+        to_foot_m = (*link.rx_m, 0.0) - images_m
+        in_room = np.array(np.broadcast_arrays(to_foot_m, (0, 0, 1), dipoles, link.axis))
+        in_frame = np.take_along_axis(in_room, np.array([frames]), axis=2).swapaxes(1, 2)
+        self._to_foot_m, self._up, self._tx, self._rx = in_frame[..., None].astype(np.float32)
+        self._series, self._azimuths = table.series, table.azimuths
+
+    def scan(self, index: Indices, k: Floats, height_m: Floats) -> Complexes:
+        """The sum (frequency, height) in 1/m, at the sweep's entries ``index``."""
+        length_m, weights, basis = self._geometry(height_m)
+        terms = (weights[:, None] * basis).reshape(-1, length_m.size)
+        series = np.moveaxis(self._series.take(index, axis=-1), 0, -1).reshape(len(terms), -1)
+        amplitude = (terms.T @ series).view(np.complex64)
+        amplitude *= phase_delay(length_m.reshape(-1, 1) * k.astype(np.float32))
+        return amplitude.reshape(*length_m.shape, -1).sum(axis=0).T
+
+    def at_heights(self, index: Indices, k: Floats, height_m: Floats) -> Complexes:
+        """The sum (frequency,) in 1/m, with one height for each of the entries ``index``."""
+        length_m, weights, basis = self._geometry(height_m)
+        wave = phase_delay(k.astype(np.float32) * length_m)
+        series = self._series.take(index, axis=-1)
+        real, imag = np.einsum("cprf,prf->crf", np.einsum("trf,cptf->cprf", basis, series), weights)
+        return np.sum((real + 1j * imag) * wave, axis=0)
+
+    def _geometry(self, height_m: Floats) -> tuple[Floats, Floats, Floats]:
+        """All that does not depend on the frequency, for receivers at these heights.
+
+        Returns the length (ray, height); the weight (part, ray, height) of each part of the
+        reflection, which is eq. (R4) over the length; and the series' basis (term, ray, height).
+        """
+        path_m = self._to_foot_m + self._up * height_m.astype(np.float32)
+        path_m[0] += 1e-7  # TE and TM are undefined at exactly normal incidence
+        length_m = np.sqrt(np.sum(path_m**2, axis=0))
+        u, v, normal = path_m / length_m
+        sine, cosine = np.sqrt(u * u + v * v), np.abs(normal)
+        along_u, along_v, tilt = u / sine, v / sine, np.copysign(sine, normal)
+        tx, rx = self._tx, self._rx
+        tx_te, rx_te = (x[1] * along_u - x[0] * along_v for x in (tx, rx))
+        tx_tm = (tx[0] * along_u + tx[1] * along_v) * cosine + tx[2] * tilt
+        rx_tm = (rx[0] * along_u + rx[1] * along_v) * cosine - rx[2] * tilt
+        te, tm = tx_te * rx_te, tx_tm * rx_tm
+        weights = [tm + te, tm - te]
+        if self._azimuths > 1:
+            weights.append(tx_tm * rx_te + tx_te * rx_tm)
+        basis = reflection_series.basis(self._series.shape[2], self._azimuths, u, v, normal)
+        return length_m, np.array(weights) / -length_m, basis

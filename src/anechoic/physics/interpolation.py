@@ -43,6 +43,7 @@ def resample(grid: Floats, values: Complexes, at: Floats) -> Complexes:
     width = min(STENCIL, len(grid))
     first = np.clip(np.searchsorted(grid, at) - width // 2, 0, len(grid) - width)
     weights = lagrange(grid[first[:, None] + np.arange(width)], at)
+    weights = weights.astype(values.real.dtype)
     result = np.zeros((len(at), values.shape[1]), dtype=values.dtype)
     for place in range(width):
         result += weights[:, place, None] * values[first + place]

@@ -12,15 +12,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from anechoic.physics.absorbers import METAL, Lining
-from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.interpolation import resample
+from anechoic.physics.reflection_series import COSINES, coefficients
+from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
-Indices = NDArray[np.intp]
-
-COSINES = (1 + np.cos(np.linspace(0, np.pi, 33))) / 2  # Chebyshev's, from normal to grazing
-AZIMUTHS = np.linspace(0, np.pi / 2, 5)
+AZIMUTHS = 5  # at which a wedge is sampled by default, from 0 to 90 degrees
 BOUND_STEPS = 32
 
 # A dense sweep is thinned out: at first to this step, then more finely wherever a straight line
@@ -35,24 +33,55 @@ LOWEST_OCTAVE_MHZ = 22.5
 
 @dataclass(frozen=True, eq=False)
 class SampledReflection:
-    """A lining over one sweep.
+    """A lining's reflection over one rising sweep.
 
-    ``parts`` is (part, azimuth, cosine, sample) at the tips, for the sweep's entries ``samples``,
-    which lie at ``sampled_mhz``. ``bound`` is (cosine, frequency) for the whole sweep: the most
-    that a bounce can multiply a field by, at even steps of the cosine from 0 to 1.
+    ``parts`` is complex64 (part, azimuth, cosine, sample), referred to the plane of the tips. It is
+    sampled at even steps of the azimuth, at ``COSINES``, and at ``sweep_mhz[samples]``.
     """
 
-    samples: Indices
-    sampled_mhz: Floats
-    parts: Complexes
-    bound: Floats
     lining: Lining
-    octaves: Indices
+    sweep_mhz: Floats
+    samples: Indices
+    parts: Complexes
+
+    @property
+    def azimuths(self) -> int:
+        return int(self.parts.shape[1])
+
+    @property
+    def sampled_mhz(self) -> Floats:
+        return self.sweep_mhz[self.samples]
+
+    @cached_property
+    def series(self) -> Floats:
+        """The ``reflection_series`` of the whole sweep: (real or imag, part, term, frequency).
+
+        Between samples it follows a polynomial. Near a jump or a kink in the reflection that would
+        overshoot, so wherever it leaves the straight line's known error the straight line is used.
+        """
+        sampled = coefficients(np.ascontiguousarray(self.parts[:, None]))[:, 0]
+        columns = sampled.reshape(-1, len(self.samples)).T
+        straight = between(columns, self.sampled_mhz, self.sweep_mhz, axis=0)
+        curved = resample(self.sampled_mhz, columns, self.sweep_mhz)
+        smooth = np.abs(curved - straight).max(axis=1) < LARGEST_MISS / 2
+        series = np.where(smooth, curved.T, straight.T).reshape(*sampled.shape[:2], -1)
+        return np.array([series.real, series.imag], order="C")
+
+    @cached_property
+    def bound(self) -> Floats:
+        """The most that a bounce can multiply a field by, (cosine, frequency), for the whole sweep.
+
+        It is the matrix's larger eigenvalue, at ``BOUND_STEPS`` even steps of the cosine from 0.
+        """
+        mean, radius = self.parts[0], np.sqrt(np.sum(self.parts[1:] ** 2, axis=0))
+        largest = np.maximum(np.abs(mean + radius), np.abs(mean - radius)).max(axis=0)
+        bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
+        return between(np.minimum(bound, 1), self.sampled_mhz, self.sweep_mhz, axis=-1)
 
     @cached_property
     def mirror_depths_m(self) -> dict[int, float]:
-        """How far behind the tips the mirror plane lies in each octave."""
-        return _mirror_depths_m(self.lining, self.octaves)
+        """How far behind the tips the mirror plane lies, by the number of the octave."""
+        return _mirror_depths_m(self.lining, np.unique(octave(self.sweep_mhz)), self.azimuths)
 
     def at_mirror(self, frequency_mhz: Floats, depth_m: float) -> Complexes:
         """The parts at some of the sweep's frequencies, at a plane this far behind the tips."""
@@ -73,30 +102,27 @@ def between(values: Complexes, known: Floats, wanted: Floats, axis: int) -> Comp
     return result
 
 
-def sample_reflection(lining: Lining, frequency_mhz: Floats) -> SampledReflection:
+def sample_reflection(
+    lining: Lining, frequency_mhz: Floats, azimuths: int = AZIMUTHS
+) -> SampledReflection:
     """The table for a rising sweep. It is remembered for later calls with the same sweep."""
-    return _sample_reflection(lining, np.asarray(frequency_mhz, dtype=float).tobytes())
+    sweep = np.asarray(frequency_mhz, dtype=float).tobytes()
+    return _sample_reflection(lining, sweep, 1 if lining.isotropic else azimuths)
 
 
 @lru_cache(maxsize=16)
-def _sample_reflection(lining: Lining, sweep: bytes) -> SampledReflection:
+def _sample_reflection(lining: Lining, sweep: bytes, azimuths: int) -> SampledReflection:
     frequency_mhz = np.frombuffer(sweep)
-    samples, parts = _sample(lining, frequency_mhz)
-    radius = np.sqrt(np.sum(parts[1:] ** 2, axis=0))
-    largest = np.maximum(np.abs(parts[0] + radius), np.abs(parts[0] - radius)).max(axis=0)
-    bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
-    bound = between(np.minimum(bound, 1), frequency_mhz[samples], frequency_mhz, axis=-1)
-    octaves = np.unique(octave(frequency_mhz))
-    return SampledReflection(samples, frequency_mhz[samples], parts, bound, lining, octaves)
+    return SampledReflection(lining, frequency_mhz, *_sample(lining, frequency_mhz, azimuths))
 
 
-def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
+def _sample(lining: Lining, frequency_mhz: Floats, azimuths: int) -> tuple[Indices, Complexes]:
     """As few of the sweep's frequencies as describe the lining, and its parts there."""
     turn = 2 * lining.depth_m * wavenumber(frequency_mhz)
     cell = np.floor(np.log(frequency_mhz) / LARGEST_STEP + turn / LARGEST_TURN_RAD)
     starts, before_gap = np.diff(cell, prepend=-np.inf) > 0, np.diff(cell, append=np.inf) > 1
     samples = np.flatnonzero(starts | before_gap)
-    parts = _parts(lining, frequency_mhz[samples], COSINES)
+    parts = _parts(lining, frequency_mhz[samples], COSINES, azimuths)
     rough = samples
     while True:
         gaps = (np.diff(samples) > 1) & (np.isin(samples[1:], rough) | np.isin(samples[:-1], rough))
@@ -105,7 +131,7 @@ def _sample(lining: Lining, frequency_mhz: Floats) -> tuple[Indices, Complexes]:
         middle = np.clip(middle, low + 1, high - 1)
         if not len(middle):
             return samples, parts
-        exact = _parts(lining, frequency_mhz[middle], COSINES)
+        exact = _parts(lining, frequency_mhz[middle], COSINES, azimuths)
         guess = between(parts, frequency_mhz[samples], frequency_mhz[middle], axis=-1)
         rough = middle[np.abs(exact - guess).max(axis=(0, 1, 2)) > LARGEST_MISS]
         samples, order = np.unique(np.append(samples, middle), return_index=True)
@@ -132,8 +158,9 @@ def thinned(
     return samples_mhz
 
 
-def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats) -> Complexes:
-    azimuth = AZIMUTHS[: 1 if lining.isotropic else None, None, None]
+def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats, azimuths: int) -> Complexes:
+    """The exact parts, complex64 (part, azimuth, cosine, frequency)."""
+    azimuth = np.linspace(0, np.pi / 2, azimuths)[:, None, None]
     shape = (2 if lining.isotropic else 3, len(azimuth), len(cosine), len(frequency_mhz))
     parts = np.zeros(shape, dtype=np.complex64)
     if lining == METAL:
@@ -163,7 +190,7 @@ def octave_mhz(number: Floats | float) -> Floats:
     return LOWEST_OCTAVE_MHZ * np.exp2(number)
 
 
-def _mirror_depths_m(lining: Lining, octaves: Indices) -> dict[int, float]:
+def _mirror_depths_m(lining: Lining, octaves: Indices, azimuths: int) -> dict[int, float]:
     """How far behind the tips each octave seems to be reflected.
 
     A mirror at depth d gives the phase -2 k d cos(angle), so d is the slope of the lining's own
@@ -171,7 +198,7 @@ def _mirror_depths_m(lining: Lining, octaves: Indices) -> dict[int, float]:
     """
     frequency_mhz = octave_mhz(np.add.outer(octaves, [1 / 6, 3 / 6, 5 / 6]).ravel())
     cosine, step = np.linspace(0.5, 1, 17, retstep=True)
-    parts = _parts(lining, frequency_mhz, cosine)
+    parts = _parts(lining, frequency_mhz, cosine, azimuths)
     turn = np.sum(parts[:, :, 1:] * parts[:, :, :-1].conj(), axis=(0, 1, 2))
     depth_m = -np.angle(turn) / (2 * wavenumber(frequency_mhz) * step)
     depth_m = np.clip(depth_m.reshape(-1, 3).mean(axis=1), 0, lining.depth_m)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from anechoic.physics.scene import Link
-from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats
+from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats, Indices
 
 # From frequencies, as an index into the sweep, and heights (H,) to the field (frequency, H).
-FieldOnMast = Callable[[np.ndarray, Floats], Complexes]
+FieldOnMast = Callable[[Indices, Floats], Complexes]
 
 SAMPLES_PER_WAVELENGTH = 10
 LARGEST_STEP_M = 0.1
@@ -38,7 +39,24 @@ def strongest_height(field: FieldOnMast, link: Link, frequency_mhz: Floats) -> F
     return best
 
 
-def _strongest_step(field: FieldOnMast, block: np.ndarray, heights: Floats, step: float) -> Floats:
+def strongest_heights_without_walls(
+    field_of: Callable[[Link], FieldOnMast], links: Sequence[Link], frequency_mhz: Floats
+) -> Floats:
+    """``strongest_height`` (link, frequency) for a field that is the same all over the floor.
+
+    Links that differ only in where they stand share one scan.
+    """
+    scans: dict[Link, Floats] = {}
+    heights_m = np.empty((len(links), len(frequency_mhz)))
+    for row, link in zip(heights_m, links, strict=True):
+        moved = replace(link, tx_m=(0.0, 0.0, link.tx_m[2]), rx_m=(round(link.distance_m, 12), 0.0))
+        if moved not in scans:
+            scans[moved] = strongest_height(field_of(moved), moved, frequency_mhz)
+        row[:] = scans[moved]
+    return heights_m
+
+
+def _strongest_step(field: FieldOnMast, block: Indices, heights: Floats, step: float) -> Floats:
     """The best of a stepped scan's rising ``heights``, without the field at every one of them.
 
     The heights are sampled about ``step`` apart, which resolves each lobe. Only those beside a peak

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[Any]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 SPEED_OF_LIGHT = 299_792_458.0
 EPSILON_0 = 8.8541878128e-12
@@ -22,6 +23,13 @@ SITE_CONSTANT = 39.79
 def wavenumber(frequency_mhz: Floats) -> Floats:
     """The free-space wavenumber in rad/m."""
     return 2e6 * np.pi * np.asarray(frequency_mhz, dtype=float) / SPEED_OF_LIGHT
+
+
+def phase_delay(phase_rad: Floats) -> Complexes:
+    """exp(-j phase), in the precision of the phase. It is many times faster than ``numpy.exp``."""
+    wave = np.empty(phase_rad.shape, dtype=np.result_type(phase_rad, np.complex64))
+    wave.real, wave.imag = np.cos(phase_rad), np.sin(-phase_rad)
+    return wave
 
 
 def nsa_db(field: Complexes, frequency_mhz: Floats) -> Floats:

@@ -11,8 +11,7 @@ from anechoic.physics.rays.images import bounces
 from anechoic.physics.rays.polarization import Bundle, Ends
 from anechoic.physics.rays.stencils import FACTORS, STENCILS
 from anechoic.physics.rays.wall_series import WallSeries
-from anechoic.physics.sampled_reflection import Indices
-from anechoic.physics.units import Complexes, Flags, Floats
+from anechoic.physics.units import Complexes, Flags, Floats, Indices
 
 NARROWEST = 0.04  # share of a stencil's x below which rounding would swamp the last term
 

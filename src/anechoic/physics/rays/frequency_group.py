@@ -14,9 +14,8 @@ from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import WEAKEST_RAY, Selection
 from anechoic.physics.rays.polarization import Ends
 from anechoic.physics.rays.wall_series import WallSeries
-from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
 BLOCK_FREQUENCIES = 256
 SETBACK_STEP_M = 0.1  # amplitudes follow a phase centre in these steps; phases follow it exactly

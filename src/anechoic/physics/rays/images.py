@@ -13,9 +13,9 @@ from itertools import count
 
 import numpy as np
 
-from anechoic.physics.sampled_reflection import BOUND_STEPS, Indices, SampledReflection
+from anechoic.physics.sampled_reflection import BOUND_STEPS, SampledReflection
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Floats
+from anechoic.physics.units import Floats, Indices
 
 WEAKEST_RAY = 0.2  # of the tolerance: many rays are left out, and their powers add
 SLOWEST_DECAY = 0.9  # of the power from order to order, so that a metal room's tail is finite

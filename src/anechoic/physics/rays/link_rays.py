@@ -11,9 +11,8 @@ from anechoic.physics import sampled_reflection
 from anechoic.physics.rays import mast
 from anechoic.physics.rays.frequency_group import FrequencyGroup, runs
 from anechoic.physics.rays.images import select
-from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Complexes, Flags, Floats
+from anechoic.physics.units import Complexes, Flags, Floats, Indices
 
 BLOCK_TERMS = 1_500_000  # rays x nodes x frequencies held at once, which bounds the memory
 

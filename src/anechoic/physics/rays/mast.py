@@ -10,9 +10,8 @@ import numpy as np
 
 from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import mirrored, positions
-from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import Link
-from anechoic.physics.units import Complexes, Floats, wavenumber
+from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
 SCAN_CHUNK = 60_000  # terms in one array, to stay within the processor's cache
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +11,9 @@ from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.images import bounces
 from anechoic.physics.rays.link_rays import LinkRays, trace
 from anechoic.physics.rays.mast import Mast, phase_centres
-from anechoic.physics.sampled_reflection import Indices
-from anechoic.physics.scan import strongest_height
+from anechoic.physics.scan import FieldOnMast, strongest_height, strongest_heights_without_walls
 from anechoic.physics.scene import SURFACES, Link, Prediction, Room
-from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
+from anechoic.physics.units import Complexes, Flags, Floats, Indices, nsa_db
 
 TOLERANCE = 2e-3
 MAX_RAYS = 500  # every ray of up to five bounces off absorber, over a ground plane
@@ -59,7 +59,8 @@ def summed(
     for found, entries in traces:
         at = found.number, entries
         if height_m is None:
-            heights_m[at] = _strongest(room, found.link, frequency_mhz[entries], found.mast)
+            on_mast = _field_on_mast(room, frequency_mhz[entries], found.mast, found.link)
+            heights_m[at] = strongest_height(on_mast, found.link, frequency_mhz[entries])
         each = found.mast.rays(heights_m[at])
         if height_m is None:
             error[at] = found.error(heights_m[at], each)
@@ -69,11 +70,12 @@ def summed(
         valid[at] = found.converged
         rays[at] += np.count_nonzero(found.block.strength, axis=1)
 
+    if height_m is None and not room.linings:
+        field_of = partial(_field_on_mast, room, frequency_mhz, None)
+        heights_m = strongest_heights_without_walls(field_of, links, frequency_mhz)
     for number, link in enumerate(links):
         if room.linings:
             valid[number] &= _in_the_open(room, link, frequency_mhz, heights_m[number])
-        elif height_m is None:
-            heights_m[number] = _strongest(room, link, frequency_mhz, None)
         at_m = heights_m[number, :, None]
         field[number] += direct_field(link, room.ground_plane, frequency_mhz, at_m)[:, 0]
     return Prediction(field, heights_m, error, valid, {"rays": rays})
@@ -132,13 +134,13 @@ def _traces(
         yield found, order[found.block.entries]
 
 
-def _strongest(room: Room, link: Link, frequency_mhz: Floats, mast: Mast | None) -> Floats:
+def _field_on_mast(room: Room, frequency_mhz: Floats, mast: Mast | None, link: Link) -> FieldOnMast:
     def field(index: Indices, grid_m: Floats) -> Complexes:
         grid_m = grid_m.astype(np.float32)  # ample for finding the peak
         direct = direct_field(link, room.ground_plane, frequency_mhz[index], grid_m)
         return direct + mast.scan(index, grid_m) if mast else direct
 
-    return strongest_height(field, link, frequency_mhz)
+    return field
 
 
 def _in_the_open(room: Room, link: Link, frequency_mhz: Floats, height_m: Floats) -> Flags:

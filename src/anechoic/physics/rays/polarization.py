@@ -18,8 +18,7 @@ import numpy as np
 from anechoic.physics.rays.images import mirrored, positions
 from anechoic.physics.rays.stencils import Stencil
 from anechoic.physics.rays.wall_series import WallSeries
-from anechoic.physics.sampled_reflection import Indices
-from anechoic.physics.units import Complexes, Floats
+from anechoic.physics.units import Complexes, Floats, Indices
 
 OFF_AXIS_M = 1e-7  # added to every path, since TE and TM are undefined at normal incidence
 LEAST_SHARE = 0.004  # of a stencil's x, however near grazing the ray is

@@ -12,9 +12,8 @@ from anechoic.physics.absorbers import METAL
 from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.link_rays import LinkRays
 from anechoic.physics.rays.model import predict, summed, surface_contribution_of
-from anechoic.physics.sampled_reflection import Indices
 from anechoic.physics.scene import SURFACES, Link, Prediction, Room
-from anechoic.physics.units import Complexes, Floats
+from anechoic.physics.units import Complexes, Floats, Indices
 
 
 class Move(NamedTuple):

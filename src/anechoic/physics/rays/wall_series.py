@@ -8,23 +8,19 @@ it up for many rays and frequencies is then one matrix product, and smooth enoug
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
+from anechoic.physics import reflection_series
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.sampled_reflection import (
     AZIMUTHS,
-    COSINES,
-    Indices,
     SampledReflection,
     octave,
     octave_mhz,
 )
 from anechoic.physics.scene import SURFACE_FRAMES, Room
-from anechoic.physics.units import Complexes, Floats, wavenumber
-
-SERIES_TOLERANCE = 1e-4
+from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
 
 class WallSeries:
@@ -56,26 +52,21 @@ class WallSeries:
         }
         parts = [found[each] for each in surfaces]
         self._series = [
-            _series(_products(parts[2 * axis], parts[2 * axis + 1], reach))
+            reflection_series.coefficients(_products(parts[2 * axis], parts[2 * axis + 1], reach))
             for axis, reach in enumerate(self._reach)
         ]
 
     def coefficients(self, axis: int, index: Indices) -> Floats:
         """The series of images with these indices: (part, ray, term, frequency x real and imag)."""
-        return self._series[axis][:, index + self._reach[axis]]
+        return self._series[axis][:, index + self._reach[axis]].view(np.float32)
 
     def basis(self, axis: int, direction: Floats) -> Floats:
         """What ``coefficients`` multiply, (term, ...), for directions (3, ...)."""
         parts, _, count, _ = self._series[axis].shape
-        cosine = np.abs(direction[axis])
-        if parts == 2:
-            return _chebyshev(cosine, count)
         u, v = SURFACE_FRAMES[axis]
-        orders = 2 * np.arange(len(AZIMUTHS), dtype=np.float32)
-        angle = np.multiply.outer(orders, np.arctan2(direction[v], direction[u]))
-        harmonics = np.concatenate([np.cos(angle), np.sin(angle[1:-1])])
-        terms = _chebyshev(cosine, count // len(harmonics))[:, None] * harmonics
-        return terms.reshape(count, *cosine.shape)
+        return reflection_series.basis(
+            count, 1 if parts == 2 else AZIMUTHS, direction[u], direction[v], direction[axis]
+        )
 
     def crossings_m(self, images: Indices) -> Floats:
         """The mean coordinate of the lined planes between the room and each image, (3, ray)."""
@@ -101,34 +92,3 @@ def _products(low: Complexes, high: Complexes, reach: int) -> Complexes:
         mean = np.sum(so_far * pair, axis=0, keepdims=True)
         so_far = np.concatenate([mean, so_far[1:] * pair[0] + so_far[0] * pair[1:]])
     return products
-
-
-def _series(parts: Complexes) -> Floats:
-    """From samples to coefficients, which are cut where they die out."""
-    terms = (_from_samples(len(COSINES)) @ parts.view(np.float32)).swapaxes(2, 3)
-    if len(parts) == 3:
-        order = np.arange(1, len(AZIMUTHS) - 1)
-        odd = np.sin(2 * np.outer(order, AZIMUTHS)) * 2 / (len(AZIMUTHS) - 1)
-        terms = np.concatenate([_from_samples(len(AZIMUTHS)), odd], dtype=np.float32) @ terms
-        terms[:2, :, :, len(AZIMUTHS) :] = terms[2, :, :, : len(AZIMUTHS)] = 0
-    needed = np.flatnonzero(np.abs(terms).max(axis=(0, 1, 3, 4)) > SERIES_TOLERANCE)
-    count = 1 + int(needed.max(initial=1))
-    terms[:, :, 0] += terms[:, :, count:].sum(axis=2)  # stay exact at normal incidence
-    return terms[:, :, :count].reshape(*terms.shape[:2], -1, terms.shape[-1])
-
-
-@cache
-def _from_samples(count: int) -> Floats:
-    """From samples at even steps of an angle, 0 to pi, to the coefficients of its cosines."""
-    angle = np.linspace(0, np.pi, count)
-    return np.linalg.inv(np.cos(np.outer(angle, np.arange(count)))).astype(np.float32)
-
-
-def _chebyshev(cosine: Floats, count: int) -> Floats:
-    terms = np.empty((count, *cosine.shape), dtype=np.float32)
-    terms[0], terms[1] = 1, 2 * cosine - 1
-    twice = 2 * terms[1]
-    for n in range(2, count):
-        np.multiply(twice, terms[n - 1], out=terms[n])
-        terms[n] -= terms[n - 2]
-    return terms
