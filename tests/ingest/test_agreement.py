@@ -1,5 +1,7 @@
 """Copies are told by their numbers, and two measurements are never taken for one."""
 
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -73,3 +75,10 @@ def test_smooth_curves_that_touch_are_not_alike():
 def test_shared_placeholders_are_no_copy():
     one, other = (np.where(MHZ > 150, -200, measurement(seed)) for seed in (1, 2))
     assert found(trace(one), trace(other)) == Agreement.NONE
+
+
+def test_the_search_for_copies_imports_neither_the_schemas_nor_the_readers():
+    code = "import sys, anechoic.ingest.copies, anechoic.ingest.measured; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "anechoic.ingest.agreement" in modules
+    assert not {"pydantic", "anechoic.readers"} & set(modules)

@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from anechoic.ingest.grids import on_grid
-from anechoic.ingest.levels import DBM_IN_DBUV
+from anechoic.ingest.grids import on_grid, runs_of
+from anechoic.ingest.level_units import DBM_IN_DBUV
 from anechoic.physics.units import Floats
 
 CONVERSION_DB = 0.002  # what is lost in saving a value in another form, such as a linear one
@@ -135,8 +135,7 @@ def _partly_same(value_db: Floats, apart_db: Floats, tolerance_db: float) -> boo
         return False
     if agree.mean() >= MOST_POINTS:
         return True
-    runs = np.flatnonzero(np.diff(agree, prepend=False, append=False)).reshape(-1, 2)
-    start, stop = max(runs.tolist(), key=lambda ends: ends[1] - ends[0])
+    start, stop = max(runs_of(agree).tolist(), key=lambda ends: ends[1] - ends[0])
     if stop - start < max(LEAST_RUN_POINTS, len(agree) / 10):
         return False
     beside_db = np.concatenate([apart_db[max(start - 2, 0) : start], apart_db[stop : stop + 2]])

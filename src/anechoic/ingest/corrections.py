@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from anechoic.errors import InputError, Problem
+from anechoic.errors import Problem
 from anechoic.ingest import plausibility
 from anechoic.ingest.findings import Findings
-from anechoic.ingest.grids import interpolated
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
@@ -44,8 +43,7 @@ def correction_db(keys: Measurement, frequency_mhz: Floats, cache: TraceCache) -
         for curve in getattr(keys, key):
             with failed.collecting():
                 total += sign * _size_db(curve, kind, keys, frequency_mhz, cache)
-    if failed.problems:
-        raise InputError(*failed.problems)
+    failed.raise_problems()
     return total
 
 
@@ -76,7 +74,7 @@ def _size_db(
         if kind == "cable" and table.unit.startswith("dB/"):
             remedy += ". A loss for each length has to be multiplied by this cable's length"
         raise table.error(what, remedy)
-    values = interpolated(table, frequency_mhz, f"{kind}'s table")
+    values = table.interpolated(frequency_mhz, f"{kind}'s table")
     if values.min() < -RIPPLE_DB and values.max() > RIPPLE_DB:
         what = (
             f"The {kind}'s table has both signs, from {values.min():.1f} to {values.max():.1f} dB"
@@ -94,11 +92,8 @@ def _check_direction(
 ) -> None:
     """The sign of S21 is no convention. Only a person may head a positive loss so."""
     gains = mean_db > 0
-    if (
-        not _SIGNED.search(table.label)
-        or abs(mean_db) <= RIPPLE_DB
-        or gains == (kind == "amplifier")
-    ):
+    as_expected = gains == (kind == "amplifier")
+    if as_expected or abs(mean_db) <= RIPPLE_DB or not _SIGNED.search(table.label):
         return
     shown, taken = ("gain", "loss") if gains else ("loss", "gain")
     problem = table.problem(
@@ -109,4 +104,4 @@ def _check_direction(
     if "Touchstone" in table.description:
         findings.raise_unless_allowed(problem, "level", keys)
     else:
-        findings.notices.append(kinds.CORRECTION_SIGN.of(problem))
+        findings.note(kinds.CORRECTION_SIGN, problem)

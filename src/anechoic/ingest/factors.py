@@ -11,16 +11,15 @@ import numpy as np
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.ingest import plausibility
 from anechoic.ingest.findings import Findings
-from anechoic.ingest.grids import interpolated
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
 from anechoic.lab.campaign import Campaign, Segment
-from anechoic.lab.values import Calibration, FileOptions, Source
+from anechoic.lab.values import Calibration, Source
 from anechoic.notices import Notice
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Floats
-from anechoic.readers.uncertainty import MAX_UNCERTAINTY_DB, read_factor_uncertainty
+from anechoic.readers.uncertainty import MAX_UNCERTAINTY_DB
 from anechoic.text import listed
 
 DEFAULT_UNCERTAINTY_DB = 1.0  # for each antenna
@@ -69,8 +68,7 @@ def factors_of(
     for antenna in (tx, rx):
         with failed.collecting():
             found.append(_one_antenna(antenna, link, frequency_mhz, cache))
-    if failed.problems:
-        raise InputError(*failed.problems)
+    failed.raise_problems()
     (tx_db, tx_stated), (rx_db, rx_stated) = found
     tx_error, rx_error = (
         np.full(len(frequency_mhz), DEFAULT_UNCERTAINTY_DB) if stated is None else stated
@@ -99,7 +97,7 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
     best = [number for number, count in fitting.items() if count == max(fitting.values())]
     if len(best) == 1:
         entry = entries[best[0] - 1]
-        return entry.overridden_by(FileOptions().overridden_by(antenna.spec), entry)
+        return entry.overridden_by(antenna.spec.file_options, entry)
     case = [
         text
         for key, text in (
@@ -128,7 +126,7 @@ def _one_antenna(
     factor_db = np.full(len(frequency_mhz), entry.value or 0.0)
     if source := entry.source:
         table = cache.read(source, "factor")
-        factor_db = interpolated(table, frequency_mhz, "antenna's calibration")
+        factor_db = table.interpolated(frequency_mhz, "antenna's calibration")
         cache.findings.notices += _factor_notices(table, count)
         cache.findings.notices += plausibility.polarization_notices(table, link.polarization)
         cache.findings.notices += plausibility.outlier_notices(
@@ -136,27 +134,25 @@ def _one_antenna(
         )
         if entry.uncertainty_column:
             table = cache.read(source.model_copy(update={"column": entry.uncertainty_column}))
-            error_db = np.abs(interpolated(table, frequency_mhz, "uncertainty"))
+            error_db = np.abs(table.interpolated(frequency_mhz, "uncertainty"))
             if error_db.max() > MAX_UNCERTAINTY_DB:
                 what = f"An uncertainty of {error_db.max():.1f} dB is not that of a calibration"
                 raise table.error(what, "Check 'uncertainty_column'")
         elif stated is None:
-            error_db = _certificate_uncertainty(source, frequency_mhz, cache.findings)
+            error_db = _certificate_uncertainty(source, frequency_mhz, cache)
     return factor_db / count, None if error_db is None else error_db / count
 
 
 def _certificate_uncertainty(
-    source: Source, frequency_mhz: Floats, findings: Findings
+    source: Source, frequency_mhz: Floats, cache: TraceCache
 ) -> Floats | None:
     """The file's own uncertainty if its column is plain."""
-    stated = read_factor_uncertainty(
-        source.file, column=source.column, sheet=source.sheet, frequency_unit=source.frequency_unit
-    )
+    stated, findings = cache.stated_uncertainty(source), cache.findings
     if stated.label:
         what = f"'{stated.label}' was taken as the factors' uncertainty, in dB at 95 %"
         remedy = "If it is not, give 'uncertainty_db' or 'uncertainty_column'"
         problem = Problem(str(source.file), "", what, remedy)
-        findings.notices.append(kinds.UNCERTAINTY_READ.of(problem))
+        findings.note(kinds.UNCERTAINTY_READ, problem)
         return np.interp(frequency_mhz, stated.frequency_hz / 1e6, stated.value_db)
     if stated.headings:
         columns = listed([f"'{heading}'" for heading in stated.headings], 6)
@@ -166,7 +162,7 @@ def _certificate_uncertainty(
         )
         remedy = "Name such a column with 'uncertainty_column', or give 'uncertainty_db'"
         problem = Problem(str(source.file), "", what, remedy)
-        findings.notices.append(kinds.UNCERTAINTY_UNCLEAR.of(problem))
+        findings.note(kinds.UNCERTAINTY_UNCLEAR, problem)
     return None
 
 

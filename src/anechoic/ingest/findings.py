@@ -6,14 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from anechoic.errors import InputError, Problem
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
-from anechoic.notices import Notice
-from anechoic.physics.units import Floats
-from anechoic.text import listed, mhz_range
+from anechoic.notices import Notice, NoticeKind
 
 
 @dataclass
@@ -31,25 +27,21 @@ class Findings:
         except InputError as error:
             self.problems += error.problems
 
+    def raise_problems(self) -> None:
+        """Raise one ``InputError`` with all the problems that were collected, if there are any."""
+        if self.problems:
+            raise InputError(*self.problems)
+
+    def note(
+        self, kind: NoticeKind, problem: Problem, span_mhz: tuple[float, float] | None = None
+    ) -> None:
+        """Add a notice. ``span_mhz`` limits it to those frequencies."""
+        self.notices.append(kind.of(problem, span_mhz))
+
     def raise_unless_allowed(self, problem: Problem, check: str, keys: Measurement) -> None:
         """Raise a problem that the user may overrule with ``allow``, which leaves a notice."""
         if check not in keys.allow:
             remedy = f"{problem.remedy}. If it is right as it stands, add 'allow: {check}'"
             raise InputError(replace(problem, remedy=remedy))
-        self.notices.append(
-            kinds.CHECK_OVERRULED.of(
-                replace(problem, remedy=f"This was accepted by 'allow: {check}'")
-            )
-        )
-
-
-def ends(frequency_mhz: Floats) -> tuple[float, float]:
-    """The lowest and the highest frequency."""
-    return float(np.min(frequency_mhz)), float(np.max(frequency_mhz))
-
-
-def points(frequency_mhz: Floats) -> str:
-    """Some of a sweep's frequencies, for a message."""
-    if len(frequency_mhz) <= 4:
-        return f"{listed([f'{f:.9g}' for f in frequency_mhz])} MHz"
-    return f"{len(frequency_mhz)} frequencies from {mhz_range(frequency_mhz)}"
+        remedy = f"This was accepted by 'allow: {check}'"
+        self.note(kinds.CHECK_OVERRULED, replace(problem, remedy=remedy))

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.physics.units import Flags, Floats
-from anechoic.text import mhz_range
+from anechoic.text import listed, mhz_range
 
 MAX_POINTS = 100_001
 
@@ -86,36 +85,26 @@ def _decimals(grid_mhz: Floats) -> int:
     return next((n for n in range(6) if np.abs(grid_mhz.round(n) - grid_mhz).max() < 1e-7), 6)
 
 
-def interpolated(table: LoadedTrace, frequency_mhz: Floats, kind: str) -> Floats:
-    """Linear in decibels against frequency, and never beyond the table's ends."""
-    require_cover(table, frequency_mhz, kind)
-    return np.interp(frequency_mhz, table.frequency_mhz, table.value_db)
-
-
-def require_cover(table: LoadedTrace, frequency_mhz: Floats, kind: str) -> None:
-    inside = covered(frequency_mhz, table.frequency_mhz)
-    if inside.all():
-        return
-    what = (
-        f"The {kind} covers {mhz_range(table.frequency_mhz)}, but the sweep runs over "
-        f"{mhz_range(frequency_mhz)}, and nothing is extrapolated"
-    )
-    if not inside.any() and off_by_thousands(table.frequency_mhz, frequency_mhz):
-        remedy = (
-            "One of the two has its frequency unit off by a factor of a thousand: "
-            "state the right one with 'frequency_unit'"
-        )
-    elif inside.sum() > 1:
-        low, high = frequency_mhz[inside][[0, -1]]
-        remedy = f"Give one that covers it, or trim the sweep: 'range_mhz: [{low:.9g}, {high:.9g}]'"
-    else:
-        remedy = "Check that it is the right file for this band"
-    raise table.error(what, remedy)
-
-
 def off_by_thousands(one_mhz: Floats, other_mhz: Floats) -> bool:
     """Whether two ranges would overlap if one were in another unit."""
     return any(
         one_mhz[0] * scale <= other_mhz[-1] and one_mhz[-1] * scale >= other_mhz[0]
         for scale in (1e-6, 1e-3, 1e3, 1e6)
     )
+
+
+def runs_of(flags: Flags) -> np.ndarray:
+    """The start and stop index of each unbroken run of true flags, with shape (run, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def ends(frequency_mhz: Floats) -> tuple[float, float]:
+    """The lowest and the highest frequency."""
+    return float(np.min(frequency_mhz)), float(np.max(frequency_mhz))
+
+
+def frequencies_text(frequency_mhz: Floats) -> str:
+    """Some of a sweep's frequencies, for a message."""
+    if len(frequency_mhz) <= 4:
+        return f"{listed([f'{f:.9g}' for f in frequency_mhz])} MHz"
+    return f"{len(frequency_mhz)} frequencies from {mhz_range(frequency_mhz)}"

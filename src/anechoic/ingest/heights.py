@@ -45,18 +45,16 @@ def scanned_link(
     if named := _from_names(traces, low, high):
         shown = listed([f"{height:g}" for height in named], 13)
         what = f"The mast heights were taken from the traces' names: {shown} m"
-        findings.notices.append(
-            kinds.HEIGHTS_FROM_NAMES.of(
-                campaign.problem(segment.location, what, "State them with 'mast_heights_m'")
-            )
+        findings.note(
+            kinds.HEIGHTS_FROM_NAMES,
+            campaign.problem(segment.location, what, "State them with 'mast_heights_m'"),
         )
         return replace(link, heights_m=named, continuous=False)
     scan = "a continuous scan" if link.continuous else f"{len(link.heights_m)} heights"
     what = f"The maximum of {count} traces is compared with {scan} from {low:g} to {high:g} m"
-    findings.notices.append(
-        kinds.HEIGHTS_GUESSED.of(
-            campaign.problem(segment.location, what, "Give their heights as 'mast_heights_m'")
-        )
+    findings.note(
+        kinds.HEIGHTS_GUESSED,
+        campaign.problem(segment.location, what, "Give their heights as 'mast_heights_m'"),
     )
     return link
 

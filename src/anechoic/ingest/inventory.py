@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.errors import InputError, refuse
-from anechoic.ingest.levels import TO_DBUV
+from anechoic.ingest.level_units import TO_DBUV
 from anechoic.ingest.name_hints import NameHints, hints_in
 from anechoic.ingest.trace_cache import LEAST_MAST_HEIGHTS
 from anechoic.readers import mast_heights, read_table, read_trace, table_sheets

@@ -8,13 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from anechoic.ingest.findings import Findings
+from anechoic.ingest.level_units import TO_DBUV
 from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
-
-DBM_IN_DBUV = 90 + 10 * np.log10(50)  # in 50 ohms
-TO_DBUV = {"dBuV": 0.0, "dBmV": 60.0, "dBV": 120.0}
-TO_DBUV |= {"dBm": DBM_IN_DBUV, "dBW": DBM_IN_DBUV + 30, "dBpW": DBM_IN_DBUV - 90}
+from anechoic.readers.notice_kinds import LEVEL_UNIT_GUESSED
+from anechoic.readers.quantities import parameter_in
 
 _LOSS = re.compile(
     r"(?i)atten|att[ée]nu|loss|d(ä|ae|a)mpf|затух|ослаб|衰减|減衰|(?<![a-z])(sa|il|att)(?![a-z])"
@@ -22,7 +21,6 @@ _LOSS = re.compile(
 _NSA = re.compile(r"(?i)(?<![a-z])nsa(?![a-z])|normali[sz]ed[ _]site")
 _SITE_LOSS = re.compile(r"(?i)site[ _]?att|(?<![a-z])sa(?![a-z])")
 _TRANSMISSION = re.compile(r"(?i)transmi(ssion|ttance)|gain")
-_PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
 
 QUANTITY_CHOICES = (
     "'quantity: attenuation' (a loss is positive) or 'quantity: s21' (a loss is negative)"
@@ -36,9 +34,7 @@ def as_received(trace: LoadedTrace, keys: Measurement, findings: Findings) -> Lo
         raise trace.error("'quantity: nsa' does not go with 'site'", "Give the trace as 'file'")
     if keys.quantity == "nsa" and _SITE_LOSS.search(trace.label) and not _NSA.search(trace.label):
         what = f"'{trace.label}' was taken as NSA, although it is headed as site attenuation"
-        findings.notices.append(
-            kinds.QUANTITY_HEADING.of(trace.problem(what, "Check 'quantity' and 'column'"))
-        )
+        findings.note(kinds.QUANTITY_HEADING, trace.problem(what, "Check 'quantity' and 'column'"))
     if keys.quantity:
         is_loss = keys.quantity != "s21"
     else:
@@ -62,7 +58,7 @@ def direct_as_received(
             f"The levels are not marked dBm or dBuV: {known.unit} was assumed, as in the other run"
         )
         remedy = "State it as '{file: NAME, unit: dBm}' or 'unit: dBuV'"
-        findings.notices.append(kinds.LEVEL_UNIT_GUESSED.of(vague.problem(what, remedy)))
+        findings.note(LEVEL_UNIT_GUESSED, vague.problem(what, remedy))
     return direct
 
 
@@ -83,7 +79,7 @@ def _check_unit(trace: LoadedTrace) -> None:
 
 
 def _says_loss(trace: LoadedTrace) -> bool:
-    labelled = _LOSS.search(trace.label) and not _PARAMETER.search(trace.label)
+    labelled = _LOSS.search(trace.label) and not parameter_in(trace.label)
     return bool(labelled and trace.unit not in TO_DBUV and np.median(trace.value_db) > 0)
 
 
@@ -94,10 +90,10 @@ def _file_is_loss(trace: LoadedTrace, keys: Measurement, findings: Findings) -> 
             "Give it as 'site', with a 'direct' trace. "
             f"If it was normalized, add {QUANTITY_CHOICES}",
         )
-    parameter = _PARAMETER.search(trace.label)
+    parameter = parameter_in(trace.label)
     if parameter and parameter[1] == parameter[2]:
         raise trace.error(
-            f"The trace is S{parameter[1]}{parameter[2]}, a reflection",
+            f"The trace is {parameter}, a reflection",
             "Choose the transmission with 'column'. If it is one, add 'quantity: s21'",
         )
     if _NSA.search(trace.label):
@@ -116,7 +112,5 @@ def _file_is_loss(trace: LoadedTrace, keys: Measurement, findings: Findings) -> 
         raise trace.error(what, f"Add {QUANTITY_CHOICES}")
     if negative > 0.5 and not parameter:
         what = "The values are negative and the heading does not say what they are: S21 was assumed"
-        findings.notices.append(
-            kinds.SIGN_GUESSED.of(trace.problem(what, "Confirm it with 'quantity: s21'"))
-        )
+        findings.note(kinds.SIGN_GUESSED, trace.problem(what, "Confirm it with 'quantity: s21'"))
     return bool(negative < 0.5)

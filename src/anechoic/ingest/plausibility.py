@@ -10,7 +10,9 @@ import numpy as np
 
 from anechoic.errors import InputError
 from anechoic.ingest import grids, levels
-from anechoic.ingest.findings import Findings, ends, points
+from anechoic.ingest.findings import Findings
+from anechoic.ingest.grids import ends, frequencies_text
+from anechoic.ingest.level_units import DBM_IN_DBUV, TO_DBUV
 from anechoic.ingest.measured import Sweep
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
@@ -95,22 +97,20 @@ def check_level(
         return
     some = np.unique(np.linspace(0, len(sweep.sa_db) - 1, SAMPLES).round().astype(int))
     mhz = sweep.frequency_mhz[some]
-    deviation = sweep.nsa_db[some] - nsa_db(
-        open_site.predict(ideal, [sweep.link], mhz).field[0], mhz
-    )
+    theory_db = nsa_db(open_site.predict(ideal, [sweep.link], mhz).field[0], mhz)
+    deviation = sweep.nsa_db[some] - theory_db
     off = float(np.median(deviation))
     gains = np.median(sweep.sa_db) < 0 and off < -CLOSE_DB
-    misfit, misfit_if_flipped = np.abs([deviation, deviation - 2 * difference_db[some]]).mean(
-        axis=1
-    )
+    misfit = np.abs(deviation).mean()
+    misfit_if_flipped = np.abs(deviation - 2 * difference_db[some]).mean()
     fits_if_flipped = (
         misfit_if_flipped < CLOSE_DB < misfit - misfit_if_flipped
         and np.median(sweep.sa_db - 2 * difference_db) > 0
     )
     if abs(off) < FAR_OFF_DB and not gains and not fits_if_flipped:
         return
-    in_other_unit = abs(abs(off) - levels.DBM_IN_DBUV) < 25 and misfit_if_flipped > FAR_OFF_DB
-    if direct and in_other_unit and not {site.unit, direct.unit} <= levels.TO_DBUV.keys():
+    in_other_unit = abs(abs(off) - DBM_IN_DBUV) < 25 and misfit_if_flipped > FAR_OFF_DB
+    if direct and in_other_unit and not {site.unit, direct.unit} <= TO_DBUV.keys():
         what = "The direct and the site level seem to be 107 dB apart, as dBm and dBuV are"
         remedy = "State the unit of each, as '{file: NAME, unit: dBm}'"
     elif gains or fits_if_flipped:
@@ -132,7 +132,7 @@ def check_level(
             f"{'above' if off > 0 else 'below'} that of an ideal site over most of the sweep"
         )
         remedy = "Check the pads, cables and amplifiers, the antenna factors and the distance"
-        findings.notices.append(kinds.FAR_FROM_THEORY.of(site.problem(what, remedy)))
+        findings.note(kinds.FAR_FROM_THEORY, site.problem(what, remedy))
         return
     findings.raise_unless_allowed(site.problem(what, remedy), "level", keys)
 
@@ -146,22 +146,20 @@ def check_noise(site: LoadedTrace, keys: BandSpec, cache: TraceCache) -> None:
     floor_db = np.full(len(mhz), floor.value or 0.0)
     if floor.source:
         noise = cache.read(floor.source)
-        unit, floor_db = unit or noise.unit, grids.interpolated(noise, mhz, "noise floor")
-    if unit in levels.TO_DBUV and site.unit in levels.TO_DBUV:
-        floor_db += levels.TO_DBUV[unit] - levels.TO_DBUV[site.unit]
-    elif keys.file and site.unit not in levels.TO_DBUV:
-        if unit in levels.TO_DBUV:
+        unit, floor_db = unit or noise.unit, noise.interpolated(mhz, "noise floor")
+    if unit in TO_DBUV and site.unit in TO_DBUV:
+        floor_db += TO_DBUV[unit] - TO_DBUV[site.unit]
+    elif keys.file and site.unit not in TO_DBUV:
+        if unit in TO_DBUV:
             what = f"'noise_floor' is in {unit}, but the trace is a ratio in dB"
             raise site.error(what, "Give the floor as the instrument shows it, such as -90")
         floor_db = -np.abs(floor_db)
     if (near := site.value_db < floor_db + keys.noise_margin_db).any():
         what = (
             f"The trace is within {keys.noise_margin_db:g} dB of the noise floor at "
-            f"{points(mhz[near])}"
+            f"{frequencies_text(mhz[near])}"
         )
-        cache.findings.notices.append(
-            kinds.NEAR_NOISE.of(site.problem(what, MORE_SIGNAL), ends(mhz[near]))
-        )
+        cache.findings.note(kinds.NEAR_NOISE, site.problem(what, MORE_SIGNAL), ends(mhz[near]))
 
 
 def _content(trace: LoadedTrace) -> tuple[int, object]:
@@ -175,13 +173,14 @@ def outlier_notices(loaded: LoadedTrace, sweep_mhz: Floats, spike_db: float) -> 
     used &= np.append(-np.inf, mhz[:-1]) < sweep_mhz[-1]
     placeholders = _placeholders(value_db)
     if (placeholders & used).any():
-        what = f"The values at {points(mhz[placeholders & used])} are zero or far below any signal"
+        where = frequencies_text(mhz[placeholders & used])
+        what = f"The values at {where} are zero or far below any signal"
         remedy = "If they only fill a gap, delete them or trim the sweep with 'range_mhz'"
         yield kinds.STRAY_VALUES.of(loaded.problem(f"{what}, and were used as they stand", remedy))
     mhz, value_db, used = mhz[~placeholders], value_db[~placeholders], used[~placeholders]
     if (spikes := _spikes(value_db, spike_db) & used).any():
         what = (
-            f"At {points(mhz[spikes])} the value lies more than {spike_db:g} dB from its "
+            f"At {frequencies_text(mhz[spikes])} the value lies more than {spike_db:g} dB from its "
             "neighbours, and was used as it stands"
         )
         yield kinds.STRAY_VALUES.of(loaded.problem(what, "Look for a typing slip or a dropout"))
@@ -191,8 +190,7 @@ def _placeholders(value_db: Floats) -> Flags:
     """Impossible levels, and runs of zeros that the curve jumps to."""
     found = value_db <= NO_SIGNAL_DB
     steps = np.abs(np.diff(value_db, prepend=value_db[0], append=value_db[-1]))
-    runs = np.flatnonzero(np.diff(value_db == 0, prepend=False, append=False)).reshape(-1, 2)
-    for start, stop in runs:
+    for start, stop in grids.runs_of(value_db == 0):
         least_db = PLACEHOLDER_STEP_DB * (1 if stop - start > 1 else 2)
         found[start:stop] = steps[[start, stop]].max() > least_db
     return found

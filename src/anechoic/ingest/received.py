@@ -7,9 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from anechoic.errors import InputError
 from anechoic.ingest import grids, levels, plausibility, tones
-from anechoic.ingest.findings import Findings, ends, points
+from anechoic.ingest.findings import Findings
+from anechoic.ingest.grids import ends, frequencies_text
+from anechoic.ingest.level_units import TO_DBUV
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
@@ -51,8 +52,7 @@ class LevelReader:
             with failed.collecting():
                 direct = self.cache.read(keys.direct, "direct")
                 plausibility.check_frequencies(direct, keys, findings)
-        if failed.problems:
-            raise InputError(*failed.problems)
+        failed.raise_problems()
         findings.notices += plausibility.level_setting_notices(traces, direct)
         scan = _in_one_unit(scan)
         direct_peaks = None
@@ -68,10 +68,10 @@ class LevelReader:
             return ReceivedLevels(self._strongest(scan, keys), direct, tuple(traces))
         if direct and direct_peaks:
             needed = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, keys.range_mhz)]
-            grids.require_cover(direct, needed, "direct trace")
+            direct.require_cover(needed, "direct trace")
         site = self._at_tones(scan, tones_mhz, keys)
         if direct and (direct_peaks or tones.stand_out(direct, tones_mhz)):
-            grids.require_cover(direct, site.frequency_mhz, "direct trace")
+            direct.require_cover(site.frequency_mhz, "direct trace")
             direct = self._at_tones([direct], tones_mhz, keys)
             kept = np.isin(site.frequency_mhz, direct.frequency_mhz)
             site = replace(
@@ -95,9 +95,7 @@ class LevelReader:
                 if peaks and peaks.height_db >= 25:
                     what = "The trace has tall, narrow peaks, and was read at every point"
                     remedy = "If they are a generator's tones, list them as 'tones: [30, 31.5]'"
-                    self.findings.notices.append(
-                        kinds.PEAKS_NOT_TONES.of(source.problem(what, remedy))
-                    )
+                    self.findings.note(kinds.PEAKS_NOT_TONES, source.problem(what, remedy))
                 return None
         found = peaks.frequency_mhz
         steps = np.diff(found)
@@ -108,7 +106,7 @@ class LevelReader:
         )
         remedy = "State them with 'tones', or read every point with 'tones: none'"
         kind = kinds.TONES_FOUND if source is direct and peaks.regular else kinds.TONES_GUESSED
-        self.findings.notices.append(kind.of(source.problem(what, remedy)))
+        self.findings.note(kind, source.problem(what, remedy))
         return found
 
     def _at_tones(self, scan: list[LoadedTrace], tones_mhz: Floats, keys: BandSpec) -> LoadedTrace:
@@ -132,21 +130,21 @@ class LevelReader:
                 "Tones need two points of the trace each; for a swept trace write 'tones: none'",
             )
         if (lost := wanted & ~valid).any():
-            what = f"No tone stands above the noise at {points(tones_mhz[lost])}: left out"
-            self.findings.notices.append(
-                kinds.TONES_LOST.of(
-                    first.problem(what, "Measure there again"), ends(tones_mhz[lost])
-                )
+            what = (
+                f"No tone stands above the noise at {frequencies_text(tones_mhz[lost])}: left out"
+            )
+            self.findings.note(
+                kinds.TONES_LOST, first.problem(what, "Measure there again"), ends(tones_mhz[lost])
             )
         if (weak := valid & (margin < keys.noise_margin_db)).any():
             what = (
                 f"The tones are within {keys.noise_margin_db:g} dB of the noise between them at "
-                f"{points(tones_mhz[weak])}"
+                f"{frequencies_text(tones_mhz[weak])}"
             )
-            self.findings.notices.append(
-                kinds.NEAR_NOISE.of(
-                    first.problem(what, plausibility.MORE_SIGNAL), ends(tones_mhz[weak])
-                )
+            self.findings.note(
+                kinds.NEAR_NOISE,
+                first.problem(what, plausibility.MORE_SIGNAL),
+                ends(tones_mhz[weak]),
             )
         return replace(first, frequency_mhz=tones_mhz[valid], value_db=level[valid])
 
@@ -166,7 +164,7 @@ class LevelReader:
             strongest = np.maximum(strongest, np.where(same, trace.value_db[index], between))
             if not same.all():
                 what = "The trace was interpolated to the frequencies of the scan's coarsest trace"
-                self.findings.notices.append(kinds.SCAN_THINNED.of(trace.problem(what)))
+                self.findings.note(kinds.SCAN_THINNED, trace.problem(what))
         return replace(scan[0], frequency_mhz=grid, value_db=strongest)
 
 
@@ -188,7 +186,7 @@ def _in_one_unit(scan: list[LoadedTrace]) -> list[LoadedTrace]:
     if odd := [trace for trace in scan if levels.unit_assumed(trace, first)]:
         what = f"Of this trace and {first.name}, only one is marked dBm or dBuV"
         raise odd[0].error(what, "State it for the other, as '{file: NAME, unit: dBm}'")
-    offsets = [levels.TO_DBUV.get(trace.unit or "", 0.0) for trace in scan]
+    offsets = [TO_DBUV.get(trace.unit or "", 0.0) for trace in scan]
     return [
         replace(trace, value_db=trace.value_db + (offset - offsets[0]), unit=first.unit)
         for trace, offset in zip(scan, offsets, strict=True)

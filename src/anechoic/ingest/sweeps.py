@@ -13,7 +13,8 @@ from anechoic.ingest import grids, plausibility
 from anechoic.ingest.agreement import rounding_step_db
 from anechoic.ingest.corrections import correction_db
 from anechoic.ingest.factors import antennas_of, factors_of, table_for
-from anechoic.ingest.findings import Findings, points
+from anechoic.ingest.findings import Findings
+from anechoic.ingest.grids import frequencies_text
 from anechoic.ingest.heights import scanned_link
 from anechoic.ingest.measured import RecordedTrace, Sweep
 from anechoic.ingest.received import LevelReader, ReceivedLevels
@@ -151,9 +152,7 @@ def _receive(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
                     "To take the one from the other, write 'site' instead of 'file'. "
                     "If the trace is normalized already, confirm it with 'quantity'"
                 )
-                findings.notices.append(
-                    kinds.DIRECT_UNUSED.of(campaign.problem(segment.location, what, remedy))
-                )
+                findings.note(kinds.DIRECT_UNUSED, campaign.problem(segment.location, what, remedy))
             with findings.collecting():
                 received = reader.receive(keys)
                 if received.direct or keys.file:
@@ -174,7 +173,7 @@ def _split_at_overlap(
     site, keys = part.received.site, part.segment.keys
     if np.abs(grid - site.frequency_mhz).max() > 1e-3:
         what = "The frequencies differ from other traces' by rounding only, and were made the same"
-        findings.notices.append(kinds.FREQUENCIES_ROUNDED.of(site.problem(what)))
+        findings.note(kinds.FREQUENCIES_ROUNDED, site.problem(what))
     grid = grids.snap_to_range(grid, keys.range_mhz)
     in_range = grids.within(grid, keys.range_mhz)
     kept = in_range.copy()
@@ -191,7 +190,7 @@ def _split_at_overlap(
                 f"Two bands cover {mhz_range(grid[shared])}. The verdict judges both, and the "
                 f"datasets hold the first, '{other.band}'"
             )
-            findings.notices.append(kinds.BANDS_OVERLAP.of(site.problem(what, SAY_WHERE_BANDS_END)))
+            findings.note(kinds.BANDS_OVERLAP, site.problem(what, SAY_WHERE_BANDS_END))
     mhz = grid[kept]
     if mhz[0] <= 0:
         what = "The sweep starts at 0 Hz, where there is no site attenuation"
@@ -224,8 +223,7 @@ def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: T
     with failed.collecting():
         tx, rx = antennas_of(campaign, segment)
         factors = factors_of(tx, rx, segment.link, mhz, cache)
-    if failed.problems:
-        raise InputError(*failed.problems)
+    failed.raise_problems()
     if keys.quantity == "nsa":
         corrections_db = corrections_db + factors.tx_db + factors.rx_db
     sweep = Sweep(
@@ -248,19 +246,19 @@ def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: T
 
 
 def _direct_at(direct: LoadedTrace, frequency_mhz: Floats, findings: Findings) -> Floats:
-    between = grids.interpolated(direct, frequency_mhz, "direct trace")
+    between = direct.interpolated(frequency_mhz, "direct trace")
     index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
     used = slice(index[0], index[-1] + 1)
     jumps = np.abs(np.diff(direct.value_db[used])) > DIRECT_JUMP_DB
     if (jumps := jumps & (np.diff(np.log(direct.frequency_mhz[used] + 1e-9)) < 0.2)).any():
         what = (
             f"The direct trace jumps by more than {DIRECT_JUMP_DB:g} dB after "
-            f"{points(direct.frequency_mhz[used][:-1][jumps])}"
+            f"{frequencies_text(direct.frequency_mhz[used][:-1][jumps])}"
         )
         remedy = "Look for dropouts. For a stepped or comb generator give 'tones'"
-        findings.notices.append(kinds.STRAY_VALUES.of(direct.problem(what, remedy)))
+        findings.note(kinds.STRAY_VALUES, direct.problem(what, remedy))
     if same.all():
         return direct.value_db[index]
     what = "The direct trace has other frequencies than the site trace, and was interpolated"
-    findings.notices.append(kinds.INTERPOLATED.of(direct.problem(what)))
+    findings.note(kinds.INTERPOLATED, direct.problem(what))
     return between

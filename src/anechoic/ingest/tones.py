@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from anechoic.ingest import nominal_tones
-from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, steps_mhz
+from anechoic.ingest.grids import MAX_POINTS, nearest, on_grid, runs_of, steps_mhz
 from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab.measurement import TonesSpec
 from anechoic.physics.units import Flags, Floats
@@ -83,7 +84,7 @@ def _seen_peaks(trace: LoadedTrace) -> tuple[Floats, float, float] | None:
     tallest = np.sort([part.max() for part in _parts(height)])
     typical = float(tallest[-min(3, len(tallest))])
     high = height > np.clip(typical / 2, 10, 20)
-    edges = np.flatnonzero(np.diff(high, prepend=False, append=False)).reshape(-1, 2)
+    edges = runs_of(high)
     if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.8:
         return None
     centres, widths = np.array([_top(grid[a:b], value_db[a:b]) for a, b in edges]).T
@@ -181,7 +182,9 @@ def _parts(values: Floats) -> list[Floats]:
 
 def _noise(trace: LoadedTrace) -> tuple[Floats, float]:
     """The level between the tones at each point, and how far it scatters, in dB."""
-    low, quartile = np.array([np.quantile(p, [0.05, 0.25]) for p in _parts(trace.value_db)]).T
+    # The parts have at most two lengths, and those of one length are done in one call.
+    alike = (list(parts) for _, parts in groupby(_parts(trace.value_db), len))
+    low, quartile = np.hstack([np.quantile(parts, [0.05, 0.25], axis=1) for parts in alike])
     # A wide tone can fill a whole block, but not its neighbours too.
     padded = np.pad(quartile, 1, mode="edge")
     floor = np.min([padded[:-2], quartile, padded[2:]], axis=0)

@@ -10,12 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.errors import InputError, Problem, refuse
+from anechoic.ingest import grids
 from anechoic.ingest.findings import Findings
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import TraceSpec
-from anechoic.lab.values import Source
+from anechoic.lab.values import FileOptions, Source
 from anechoic.physics.units import Floats
 from anechoic.readers import Wanted, mast_heights
+from anechoic.readers.uncertainty import StatedUncertainty, read_factor_uncertainty
+from anechoic.text import mhz_range
 
 MOST_OCCURRENCES = 8  # of more values at one frequency, the first and the extremes are taken
 LEAST_MAST_HEIGHTS = 3  # two heights in a table may well be the transmitter's
@@ -48,6 +51,33 @@ class LoadedTrace:
     def error(self, what: str, remedy: str = "") -> InputError:
         return InputError(self.problem(what, remedy))
 
+    def interpolated(self, frequency_mhz: Floats, kind: str) -> Floats:
+        """Linear in decibels against frequency, and never beyond the table's ends."""
+        self.require_cover(frequency_mhz, kind)
+        return np.interp(frequency_mhz, self.frequency_mhz, self.value_db)
+
+    def require_cover(self, frequency_mhz: Floats, kind: str) -> None:
+        inside = grids.covered(frequency_mhz, self.frequency_mhz)
+        if inside.all():
+            return
+        what = (
+            f"The {kind} covers {mhz_range(self.frequency_mhz)}, but the sweep runs over "
+            f"{mhz_range(frequency_mhz)}, and nothing is extrapolated"
+        )
+        if not inside.any() and grids.off_by_thousands(self.frequency_mhz, frequency_mhz):
+            remedy = (
+                "One of the two has its frequency unit off by a factor of a thousand: "
+                "state the right one with 'frequency_unit'"
+            )
+        elif inside.sum() > 1:
+            low, high = frequency_mhz[inside][[0, -1]]
+            remedy = (
+                f"Give one that covers it, or trim the sweep: 'range_mhz: [{low:.9g}, {high:.9g}]'"
+            )
+        else:
+            remedy = "Check that it is the right file for this band"
+        raise self.error(what, remedy)
+
 
 class TraceCache:
     """Passes the readers' notices on to ``findings``.
@@ -60,16 +90,10 @@ class TraceCache:
         self.findings = findings
         self.occurrence, self.occurrences = 0, 1
         self._read: dict[tuple[object, ...], list[LoadedTrace] | InputError] = {}
+        self._uncertainties: dict[Source, StatedUncertainty] = {}
 
     def read(self, source: Source, wanted: Wanted | None = None) -> LoadedTrace:
-        key = (
-            source.file,
-            source.sheet,
-            source.column,
-            source.frequency_unit,
-            source.repeated,
-            wanted,
-        )
+        key = source.file, wanted, *(getattr(source, option) for option in FileOptions.model_fields)
         if key not in self._read:
             try:
                 self._read[key] = self._load(source, wanted)
@@ -91,9 +115,19 @@ class TraceCache:
                         traces_read.append(
                             self.read(trace.model_copy(update={"column": column}), wanted)
                         )
-        if failed.problems:
-            raise InputError(*failed.problems)
+        failed.raise_problems()
         return traces_read
+
+    def stated_uncertainty(self, source: Source) -> StatedUncertainty:
+        """The uncertainty that a certificate lists beside the antenna factors of ``source``."""
+        if source not in self._uncertainties:
+            self._uncertainties[source] = read_factor_uncertainty(
+                source.file,
+                column=source.column,
+                sheet=source.sheet,
+                frequency_unit=source.frequency_unit,
+            )
+        return self._uncertainties[source]
 
     def _columns(self, trace: TraceSpec, wanted: Wanted) -> list[str | None]:
         if not trace.columns and not trace.column:
@@ -104,7 +138,7 @@ class TraceCache:
                     raise
                 what = f"The table's {len(heights)} heights were taken as the receiver's scan"
                 problem = Problem(str(trace.file), "", what, "Confirm it with 'columns: all'")
-                self.findings.notices.append(kinds.HEIGHTS_GUESSED.of(problem))
+                self.findings.note(kinds.HEIGHTS_GUESSED, problem)
                 return [*heights]
         if [name.lower() for name in trace.columns] != ["all"]:
             return [*trace.columns] or [trace.column]

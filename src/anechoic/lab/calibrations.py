@@ -44,7 +44,7 @@ def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
     if not antenna.spec.calibrations:
         return antenna
     entry = _entry_for(antenna, campaign)
-    certificate = Calibration().overridden_by(entry)
+    certificate = Calibration.model_construct().overridden_by(entry)
     spec = antenna.spec.overridden_by(entry).model_copy(update={"calibration": certificate})
     document = _pointing_at_entry(antenna.document, antenna.spec.calibrations.index(entry))
     return replace(antenna, spec=spec, document=document)

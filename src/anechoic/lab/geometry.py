@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -85,31 +86,22 @@ def faults(link: Link, room: Room) -> Iterator[tuple[str, str, str]]:
         yield "rx_m", "The two antennas stand on the same spot", "Check 'tx_m' and 'rx_m'"
     origin = "Coordinates are in metres from the centre of the floor, with x along the length"
     ends = [(*link.rx_m, z) for z in (link.heights_m[0], link.heights_m[-1])]
+    limits = (
+        (room.shield_m(), "outside the room, at or beyond"),
+        (room.tips_m(), "inside the lining of"),
+    )
     for key, who, points in (("tx_m", "transmitter", [link.tx_m]), ("rx_m", "receiver", ends)):
-        found = (
-            (
-                point,
-                axis,
-                bounds[axis],
-                where,
-                SURFACES[2 * axis + int(point[axis] > bounds[axis][0])],
-            )
-            for bounds, where in ((room.shield_m(), "outside"), (room.tips_m(), "inside"))
+        outside = (
+            (point, axis, bounds[axis], where)
+            for bounds, where in limits
             for point in points
             for axis in range(3)
             if not bounds[axis][0] < point[axis] < bounds[axis][1]
         )
-        if fault := next(found, None):
-            point, axis, (low, high), where, surface = fault
-            surface += " wall" * (axis < 2)
-            state = f"outside the room, at or beyond the {surface}"
-            if where == "inside":
-                state = f"inside the lining of the {surface}"
+        for point, axis, (low, high), where in islice(outside, 1):
+            surface = SURFACES[2 * axis + int(point[axis] > low)] + " wall" * (axis < 2)
             at = ", ".join(f"{value:g}" for value in point)
             span = f"between {low:g} and {high:g}" if np.isfinite(high) else f"above {low:g}"
-            what = f"The {who} at [{at}] is {state}: {'xyz'[axis]} must be {span}"
-            yield (
-                "scan_m" if key == "rx_m" and axis == 2 and len(link.heights_m) > 1 else key,
-                what,
-                origin,
-            )
+            what = f"The {who} at [{at}] is {where} the {surface}: {'xyz'[axis]} must be {span}"
+            in_scan = key == "rx_m" and axis == 2 and len(link.heights_m) > 1
+            yield "scan_m" if in_scan else key, what, origin

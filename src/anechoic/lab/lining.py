@@ -165,9 +165,8 @@ def by_angle(
         chosen.append(filled(table, matches[0]))
     frequency_mhz, row = np.unique(table.frequency_hz / 1e6, return_inverse=True)
     angle_deg, column = np.unique(chosen[0], return_inverse=True)
-    if len(frequency_mhz) * len(angle_deg) != len(row) or len(
-        {*zip(row, column, strict=True)}
-    ) != len(row):
+    distinct = len({*zip(row, column, strict=True)})
+    if not len(frequency_mhz) * len(angle_deg) == len(row) == distinct:
         what = "The rows do not make a full grid of frequencies and angles"
         raise refuse(table.file, "", what, "Give each angle once at each frequency")
     values = np.empty((len(names), len(frequency_mhz), len(angle_deg)))

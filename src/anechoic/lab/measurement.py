@@ -214,10 +214,10 @@ class Measurement(FileOptions):
                 for key in ("file", "site"):
                     if traces := getattr(merged, key):
                         changes[key] = tuple(
-                            trace.overridden_by(_options(other)) for trace in traces
+                            trace.overridden_by(other.file_options) for trace in traces
                         )
             if other.direct:
-                changes["direct"] = other.direct.overridden_by(_options(merged), other.direct)
+                changes["direct"] = other.direct.overridden_by(merged.file_options, other.direct)
             merged = merged.model_copy(update=changes)
         return merged
 
@@ -229,10 +229,5 @@ class Measurement(FileOptions):
     def traces(self) -> tuple[TraceSpec, ...]:
         """The entries of ``file`` or ``site``, with the options that stand beside them."""
         return tuple(
-            trace.overridden_by(_options(self), trace) for trace in self.file or self.site or ()
+            trace.overridden_by(self.file_options, trace) for trace in self.file or self.site or ()
         )
-
-
-def _options(keys: FileOptions) -> FileOptions:
-    given = {key: getattr(keys, key) for key in FileOptions.model_fields}
-    return FileOptions.model_construct(**{k: v for k, v in given.items() if v is not None})

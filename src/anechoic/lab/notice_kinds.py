@@ -58,9 +58,6 @@ REFERENCE_DISAGREES = NoticeKind(
 
 # What a trace's numbers mean
 SIGN_GUESSED = NoticeKind("sign-guessed", "qualifies", "negative values were taken as S21")
-LEVEL_UNIT_GUESSED = NoticeKind(
-    "level-unit-guessed", "qualifies", "one run's level unit was taken from the other"
-)
 QUANTITY_HEADING = NoticeKind(
     "quantity-heading", "qualifies", "a trace headed as site attenuation was taken as NSA"
 )

@@ -61,6 +61,9 @@ def _rising(pair: tuple[float, ...]) -> tuple[float, ...]:
 def _date(value: Any) -> Any:
     if not isinstance(value, str):
         return value
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", value):  # the usual form, without a pattern for each other
+        with suppress(ValueError):
+            return dt.date.fromisoformat(value)
     text = re.sub(r"(?<=\d)[T ]\d\d?:\d\d.*$", "", value.strip())
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|,", "", text)
     forms = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y"]
@@ -127,6 +130,12 @@ class FileOptions(Spec):
     repeated: Annotated[Literal["first", "last"], word()] | None = Field(
         None, description="Which value stands at a repeated frequency. Default: each is judged."
     )
+
+    @property
+    def file_options(self) -> FileOptions:
+        """Only these options, without the other keys of a subclass."""
+        given = {key: getattr(self, key) for key in FileOptions.model_fields}
+        return FileOptions.model_construct(**{k: v for k, v in given.items() if v is not None})
 
 
 class Source(FileOptions):

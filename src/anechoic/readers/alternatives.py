@@ -99,8 +99,7 @@ def relations(
 
 
 def _kind(candidate: Candidate) -> str:
-    unit = candidate.column.unit
-    return quantities.kind_of(candidate.column.name, LINEAR[unit][0] if unit in LINEAR else unit)
+    return quantities.kind_of(candidate.column.name, candidate.column.decibel_unit)
 
 
 def _limit_lines(candidates: list[Candidate]) -> set[Candidate]:

@@ -16,8 +16,15 @@ from anechoic.readers.frequencies import in_hertz
 from anechoic.readers.mast import is_mast_title
 from anechoic.readers.ordering import Repeated, ascending
 from anechoic.readers.quantities import Wanted
-from anechoic.readers.ranking import Candidate, without_placeholders
-from anechoic.readers.raw_table import Column, Floats, ParsedFile, RawTable, key_or_flag
+from anechoic.readers.ranking import Candidate
+from anechoic.readers.raw_table import (
+    PLACEHOLDER,
+    Column,
+    Floats,
+    ParsedFile,
+    RawTable,
+    key_or_flag,
+)
 from anechoic.readers.results import FrequencyTable, Trace
 from anechoic.readers.retakes import joined, parts_of_traces
 from anechoic.readers.units import LINEAR, is_decibel
@@ -130,10 +137,10 @@ def read_table(
     notices += [notice for part in parts for notice in part.notices]
     hertz = in_hertz(table, frequency_unit, notices)
     values = np.column_stack([one.values for one in raw_columns])
-    values[~(np.abs(values) < 9e30)] = np.nan
+    values[~(np.abs(values) < PLACEHOLDER)] = np.nan
     for k, one in enumerate(raw_columns):
         if is_decibel(one.unit):
-            values[:, k] = without_placeholders(one)
+            values[:, k] = one.without_placeholders()
     if not repeats:
         hertz, values, *_ = ascending(table, hertz, values, table.lines, repeated, notices)
     names = [
@@ -190,23 +197,15 @@ def _description(parsed: ParsedFile, table: RawTable) -> str:
 
 
 def _in_decibels(candidate: Candidate, notices: list[Notice]) -> tuple[Floats, str | None]:
-    origin, unit, values = (
-        candidate.table.origin,
-        candidate.column.unit,
-        without_placeholders(candidate.column),
-    )
+    origin, column, unit = candidate.table.origin, candidate.column, candidate.column.unit
     if unit in LINEAR:
-        if (values < 0).any():
+        if (negative := column.without_placeholders() < 0).any():
             what = f"{candidate.label!r} is said to be linear ({unit}), yet it is negative here"
-            line = int(candidate.table.lines[values < 0][0])
+            line = int(candidate.table.lines[negative][0])
             raise origin.error(what, "Correct the unit in the file", line)
-        decibels, per_decade, offset_db = LINEAR[unit]
-        what = f"{candidate.label!r} is linear ({unit}) and was converted to {decibels}"
-        notices.append(kinds.CONVERTED_TO_DB.of(origin.problem(what)))
-        return per_decade * np.log10(values) + offset_db, decibels
-    if unit and not is_decibel(unit):
+        what = f"{candidate.label!r} is linear ({unit}) and was converted to {column.decibel_unit}"
+        notices.append(origin.notice(kinds.CONVERTED_TO_DB, what))
+    elif unit and not is_decibel(unit):
         what = f"{candidate.label!r} is in {unit}, not in decibels, and is given as it stands"
-        notices.append(
-            kinds.NOT_DECIBELS.of(origin.problem(what, f"Check {key_or_flag('column')}"))
-        )
-    return values, unit
+        notices.append(origin.notice(kinds.NOT_DECIBELS, what, f"Check {key_or_flag('column')}"))
+    return column.decibels(), column.decibel_unit

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from anechoic.readers.header_labels import (
     name_parameters,
 )
 from anechoic.readers.headings import Headings, units_in_prose
-from anechoic.readers.raw_table import Floats, Origin, RawTable, quoted
+from anechoic.readers.raw_table import Floats, Origin, RawTable, counts_rows, quoted
 from anechoic.readers.sweep_axis import check_stated_sweep, names_other_axis, runs_along
 from anechoic.readers.units import (
     HERTZ,
@@ -187,8 +187,7 @@ def _table(
     elif key not in table_rows.headings.frequency_columns and not axis.unit:
         table.headed = bool(stated)
         _check_guess(table, key)
-    _drop_rows_without_frequency(table, key)
-    return table
+    return _rows_with_frequency(table, key)
 
 
 def _other_axis(table: RawTable, stated: str | None, heading: str, first: Row) -> str:
@@ -203,11 +202,7 @@ def _other_axis(table: RawTable, stated: str | None, heading: str, first: Row) -
     if timed := [unit for unit in units if unit in SECONDS]:
         return timed[0]
     following = table.columns[0].name
-    return following if _counts_rows(table.frequency) and names_other_axis(following) else ""
-
-
-def _counts_rows(values: Floats) -> bool:
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return following if counts_rows(table.frequency) and names_other_axis(following) else ""
 
 
 def _in_order(values: Floats) -> bool:
@@ -227,29 +222,27 @@ def _check_guess(table: RawTable, key: int) -> None:
     rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
     if not rising or following.values[0] <= 0:
         return
-    if _counts_rows(table.frequency) and len(table.columns) > 1 and not following.unit:
+    if counts_rows(table.frequency) and len(table.columns) > 1 and not following.unit:
         table.frequency = table.columns.pop(0).values
         what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
         table.notices.append(
-            kinds.FREQUENCY_COLUMN_GUESSED.of(table.origin.problem(what, _HEAD_IT, line))
+            table.origin.notice(kinds.FREQUENCY_COLUMN_GUESSED, what, _HEAD_IT, line)
         )
     elif not _in_order(table.frequency):
         what = f"The frequencies could be in column {key + 1} or in column {following.number}"
         table.fault = table.origin.problem(what, _HEAD_IT, line)
 
 
-def _drop_rows_without_frequency(table: RawTable, key: int) -> None:
+def _rows_with_frequency(table: RawTable, key: int) -> RawTable:
     missing = np.isnan(table.frequency)
     if not missing.any():
-        return
+        return table
     valued = missing & np.any([~np.isnan(one.values) for one in table.columns], axis=0)
     if valued.any() and not table.fault:
         line = int(table.lines[valued][0])
         remedy = "Correct the row or delete it"
         table.fault = table.origin.problem("The frequency is missing", remedy, line, key)
-    table.frequency, table.lines = table.frequency[~missing], table.lines[~missing]
-    for one in table.columns:
-        one.values = one.values[~missing]
+    return table.subset(~missing, table.title)
 
 
 def _uneven_row(table_rows: TableRows, origin: Origin, separator: str) -> Problem | None:
@@ -324,13 +317,4 @@ def _by_label(table: RawTable, rows: list[Row], worded: list[int]) -> list[RawTa
     if len(distinct) > min(100, count / 2):
         return [table]
     labels = np.repeat(texts, [row.length for row in rows])
-    return [
-        replace(
-            table,
-            title=label,
-            frequency=table.frequency[labels == label],
-            lines=table.lines[labels == label],
-            columns=[replace(one, values=one.values[labels == label]) for one in table.columns],
-        )
-        for label in distinct
-    ]
+    return [table.subset(labels == label, label) for label in distinct]

@@ -14,7 +14,7 @@ from anechoic.readers import notice_kinds as kinds
 from anechoic.readers import quantities
 from anechoic.readers.alternatives import Relation, relations
 from anechoic.readers.column_names import find_columns, listing, not_found, several_found
-from anechoic.readers.quantities import Wanted, parameter_in
+from anechoic.readers.quantities import MEASUREMENTS, Wanted, parameter_in
 from anechoic.readers.ranking import Candidate, Rank, ranked
 from anechoic.readers.raw_table import Column, Origin, RawTable, column_letters, key_or_flag
 from anechoic.readers.retakes import joined, parts_of_traces
@@ -42,24 +42,18 @@ def choose(
     is_reflection = chosen.parameter and chosen.parameter[1] == chosen.parameter[2]
     if column is None and is_reflection and wanted != "reflectivity":
         doubt = f"{chosen.parameter} was read, which is a reflection and not a transmission"
-    elif (
-        column is None
-        and wanted in quantities.MEASUREMENTS
-        and quantities.is_for_comparison(name, wanted)
-    ):
+    elif column is None and wanted in MEASUREMENTS and quantities.is_for_comparison(name, wanted):
         doubt = f"{name!r} was read, which by its heading is not this measurement"
     if doubt:
         notices.append(
-            kinds.COLUMN_HEADING.of(
-                chosen.table.origin.problem(doubt, f"Confirm it with {key_or_flag('column')}")
+            chosen.table.origin.notice(
+                kinds.COLUMN_HEADING, doubt, f"Confirm it with {key_or_flag('column')}"
             )
         )
     if _may_be_linear(chosen.column):
         what = f"{name!r} states no unit and is never negative: it was taken to be in dB"
         notices.append(
-            kinds.DB_ASSUMED.of(
-                chosen.table.origin.problem(what, "If it is a ratio, head it 'linear'")
-            )
+            chosen.table.origin.notice(kinds.DB_ASSUMED, what, "If it is a ratio, head it 'linear'")
         )
     return chosen
 
@@ -90,9 +84,7 @@ def _best(
     alternatives = [
         o for o in others if others[o] is Relation.ALTERNATIVE and wanted != "reflectivity"
     ]
-    in_use = [
-        candidate for candidate in found if candidate is not chosen and ranks[candidate].in_use
-    ]
+    in_use = [other for other in found if other is not chosen and ranks[other].in_use]
     if alternatives:
         notices.append(_ambiguity_notice(chosen, alternatives))
     elif in_use and not (chosen.parameter == "S21" and all(o.parameter for o in in_use)):
@@ -121,20 +113,14 @@ def _ambiguity_notice(chosen: Candidate, alternatives: list[Candidate]) -> Notic
     if below:
         remedy += ". If the tables are parts of one trace, put their rows under one heading"
     line = int(below[0].table.lines[0]) if below else None
-    return kinds.COLUMN_IN_DOUBT.of(origin.problem(what, remedy, line))
+    return origin.notice(kinds.COLUMN_IN_DOUBT, what, remedy, line)
 
 
 def _is_even_choice(best: list[Candidate], named: bool) -> bool:
     """Whether to refuse these equally likely series. Of an instrument's, the first is read."""
     if best[0].table.origin.sheet is not None:
         return True
-    if (
-        sum(
-            bool(quantities.SETUP.search(label))
-            for label in {candidate.label for candidate in best}
-        )
-        > 1
-    ):
+    if len({one.label for one in best if quantities.SETUP.search(one.label)}) > 1:
         return True
     if len({candidate.column.name for candidate in best}) == 1:
         return False
@@ -189,19 +175,16 @@ def _named(
     found = [candidates[k] for k in find_columns(column, offered)]
     text = str(column).strip()
     if not found and text.isalpha() and text.isupper():
-        found = [
-            candidate
-            for candidate in candidates
-            if candidate.table.origin.sheet and column_letters(candidate.column.number - 1) == text
-        ]
+        on_sheets = (one for one in candidates if one.table.origin.sheet)
+        found = [one for one in on_sheets if column_letters(one.column.number - 1) == text]
     if not found:
         raise not_found(candidates[0].table.origin.file, column, _listed(candidates))
     for candidate in candidates:
         if candidate.column.name == text and candidate not in found:
             what = f"{text} was taken as a place; column {candidate.column.number} has that heading"
             notices.append(
-                kinds.COLUMN_NUMBER.of(
-                    candidate.table.origin.problem(what, f"Check {key_or_flag('column')}")
+                candidate.table.origin.notice(
+                    kinds.COLUMN_NUMBER, what, f"Check {key_or_flag('column')}"
                 )
             )
     return found

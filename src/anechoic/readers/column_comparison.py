@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from anechoic.readers.quantities import LEVEL_UNITS
-from anechoic.readers.ranking import Candidate, without_placeholders
+from anechoic.readers.ranking import Candidate
 from anechoic.readers.raw_table import Floats
-from anechoic.readers.units import HERTZ, LINEAR
+from anechoic.readers.units import HERTZ
 
 _ROUNDING_DB = 0.0501  # of values that are written with one decimal
 
@@ -25,7 +25,7 @@ class Paired(NamedTuple):
 
 def paired(chosen: Candidate, other: Candidate) -> Paired:
     """The two series' values at the frequencies that they share."""
-    mine, theirs = _decibels(chosen), _decibels(other)
+    mine, theirs = chosen.column.decibels(), other.column.decibels()
     count = np.isfinite(theirs).sum()
     if chosen.table is not other.table:
         my_hertz, their_hertz = _hertz(chosen), _hertz(other)
@@ -41,7 +41,7 @@ def same_numbers(chosen: Candidate, other: Candidate) -> bool:
     mine, theirs, complete = paired(chosen, other)
     if not complete:
         return False
-    units = {_decibel_unit(chosen), _decibel_unit(other)}
+    units = {chosen.column.decibel_unit, other.column.decibel_unit}
     if len(units) == 2 and units <= {*LEVEL_UNITS} - {"dBuV/m", "dBV/m"}:
         offset_db = np.median(theirs - mine)
         # Units of level are a multiple of 30 dB apart, or 107 dB from volts to watts in 50 ohms.
@@ -76,20 +76,6 @@ def _spread(values: Floats) -> float:
     return float(np.median(np.abs(values - np.median(values))))
 
 
-def _decibel_unit(candidate: Candidate) -> str | None:
-    unit = candidate.column.unit
-    return LINEAR[unit][0] if unit in LINEAR else unit
-
-
-def _decibels(candidate: Candidate) -> Floats:
-    values = without_placeholders(candidate.column)
-    if candidate.column.unit not in LINEAR:
-        return values
-    _, per_decade, offset_db = LINEAR[candidate.column.unit]
-    return per_decade * np.log10(values) + offset_db
-
-
 def _hertz(candidate: Candidate) -> Floats:
-    return (candidate.table.frequency * HERTZ.get(candidate.table.frequency_unit or "", 1.0)).round(
-        3
-    )
+    table = candidate.table
+    return (table.frequency * HERTZ.get(table.frequency_unit or "", 1.0)).round(3)

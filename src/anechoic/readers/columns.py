@@ -83,7 +83,7 @@ def read_column(
         what = f"{quoted(marked[0].cells[index])} has a footnote's mark{more}"
         remedy = "The number was read; see what the footnote says"
         column.notices.append(
-            kinds.FOOTNOTE_MARK.of(origin.problem(what, remedy, marked[0].line, index))
+            origin.notice(kinds.FOOTNOTE_MARK, what, remedy, marked[0].line, index)
         )
     column.values = np.concatenate([*pieces, single])
     column.values[np.isinf(column.values)] = nan
@@ -146,8 +146,8 @@ def _decimal_mark(
         mark = lone
     what = f"{doubt}, and was read as {_value(number, mark):g}"
     column.notices.append(
-        kinds.DECIMAL_MARK_GUESSED.of(
-            origin.problem(what, f"If that is wrong: {remedy.lower()}", row.line, index)
+        origin.notice(
+            kinds.DECIMAL_MARK_GUESSED, what, f"If that is wrong: {remedy.lower()}", row.line, index
         )
     )
     return mark

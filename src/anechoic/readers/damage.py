@@ -17,9 +17,7 @@ def check_bytes(table: RawTable, damaged: Integers) -> None:
     if len(within):
         table.fault = table.fault or table.origin.problem(what, COPY_AGAIN, int(within[0]))
     else:
-        table.notices.append(
-            kinds.DAMAGE_ELSEWHERE.of(table.origin.problem(what, "", int(damaged[0])))
-        )
+        table.notices.append(table.origin.notice(kinds.DAMAGE_ELSEWHERE, what, "", int(damaged[0])))
 
 
 def check_last_line(table: RawTable, text: str) -> None:
@@ -30,9 +28,7 @@ def check_last_line(table: RawTable, text: str) -> None:
     elif text[-1] in "0123456789.," and (table.declared or _ends_with_few_decimals(text)):
         what = "The file has no final line end, so its last value may be cut short"
         kind = kinds.CUT_SHORT if _ends_with_few_decimals(text) else kinds.NO_FINAL_LINE_END
-        table.notices.append(
-            kind.of(table.origin.problem(what, "If it is complete, add one", line))
-        )
+        table.notices.append(table.origin.notice(kind, what, "If it is complete, add one", line))
 
 
 def _ends_with_few_decimals(text: str) -> bool:

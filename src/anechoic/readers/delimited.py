@@ -61,15 +61,8 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> ParsedFile:
         check_bytes(table, lines.damaged)
         if table.lines[-1] == rows[-1].line and not text.endswith("\n"):
             check_last_line(table, text)
-    start = text[:8192]
-    kind = next(
-        (
-            name
-            for sign, name in _EXPORT_SIGNATURES
-            if re.search(sign, start, re.MULTILINE | re.DOTALL)
-        ),
-        "text table",
-    )
+    makers = (name for sign, name in _EXPORT_SIGNATURES if re.search(f"(?ms){sign}", text[:8192]))
+    kind = next(makers, "text table")
     return ParsedFile(f"{kind}, separated by {_SEPARATORS[separator[0]]}", tables)
 
 

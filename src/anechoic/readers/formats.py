@@ -35,17 +35,12 @@ def parse_file(path: str | os.PathLike[str], sheet: str | int | None, repeats: b
             what = f"This is not a workbook, so the sheet {sheet!r} does not apply"
             for table in parsed.tables:
                 table.notices.append(
-                    kinds.SHEET_UNUSED.of(
-                        table.origin.problem(what, "Leave out `sheet:` or --sheet")
-                    )
+                    table.origin.notice(kinds.SHEET_UNUSED, what, "Leave out `sheet:` or --sheet")
                 )
     if not parsed.tables:
-        raise refuse(
-            file,
-            "",
-            "No table was found: no row holds both a frequency and a value",
-            "Check that the export is complete, with one frequency and its values on each line",
-        )
+        what = "No table was found: no row holds both a frequency and a value"
+        remedy = "Check that the export is complete, with one frequency and its values on each line"
+        raise refuse(file, "", what, remedy)
     if not repeats:
         for table in parsed.tables:
             check_frequency_varies(table)

@@ -32,11 +32,11 @@ def in_hertz(table: RawTable, given: str | None, notices: list[Notice]) -> Float
             raise origin.error(f"{given!r} is not a unit of frequency", remedy)
         if table.unit_in_cells:
             what = f"The frequencies carry their own units, so {chosen} was not applied"
-            notices.append(kinds.FREQUENCY_UNIT_GIVEN.of(origin.problem(what, "", line)))
+            notices.append(origin.notice(kinds.FREQUENCY_UNIT_GIVEN, what, "", line))
         else:
             if unit and unit != chosen:
                 what = f"The file says {unit}; its frequencies were read in {chosen}, as asked"
-                notices.append(kinds.FREQUENCY_UNIT_GIVEN.of(origin.problem(what, "", line)))
+                notices.append(origin.notice(kinds.FREQUENCY_UNIT_GIVEN, what, "", line))
             unit = chosen
     elif not unit:
         unit = _from_span(table, top)
@@ -47,15 +47,15 @@ def in_hertz(table: RawTable, given: str | None, notices: list[Notice]) -> Float
             what = f"{reach} and the file gives no unit: it could be {likely}"
             raise origin.error(what, _STATE_UNIT, line)
         what = f"{reach} and the file gives no unit: {unit} was assumed"
-        notices.append(kinds.FREQUENCY_UNIT_GUESSED.of(origin.problem(what, _STATE_UNIT, line)))
+        notices.append(origin.notice(kinds.FREQUENCY_UNIT_GUESSED, what, _STATE_UNIT, line))
     if top * HERTZ[unit] > MAX_FREQUENCY_HZ:
         what = f"{reach}, which cannot be {unit}: the unit is wrong, or a row is damaged"
         raise origin.error(what, _STATE_UNIT, int(table.lines[values.argmax()]))
     if given is None and not _USUAL_HZ[0] <= top * HERTZ[unit] <= _USUAL_HZ[1]:
         what = f"{reach} {unit}, as the file says, which is unusual"
         notices.append(
-            kinds.FREQUENCY_UNIT_UNUSUAL.of(
-                origin.problem(what, f"{_STATE_UNIT}, if it is another", line)
+            origin.notice(
+                kinds.FREQUENCY_UNIT_UNUSUAL, what, f"{_STATE_UNIT}, if it is another", line
             )
         )
     hertz = values * HERTZ[unit]

@@ -87,7 +87,7 @@ def assign_unit(
 def unknown_unit(written: str, origin: Origin, line: int | None) -> Notice:
     what = f"The unit {quoted(written)} is not known, and the values were taken as decibels"
     remedy = "Export them in dBm, dBuV or dB"
-    return kinds.LEVEL_UNIT_UNKNOWN.of(origin.problem(what, remedy, line))
+    return origin.notice(kinds.LEVEL_UNIT_UNKNOWN, what, remedy, line)
 
 
 def _is_field_strength(unit: str | None) -> bool:

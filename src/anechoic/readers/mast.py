@@ -48,14 +48,8 @@ def _divided(table: RawTable, height: Column) -> list[RawTable]:
     if len(heights) > MAX_HEIGHTS:
         return [table]
     word = "tx height" if _TRANSMITTER.search(height.name) else "height"
+    rest = replace(table, columns=[one for one in table.columns if one is not height])
     return [
-        replace(
-            table,
-            title=f"{word} {value:.10g} {height.unit or ''}".strip(),
-            frequency=table.frequency[rows],
-            lines=table.lines[rows],
-            columns=[replace(s, values=s.values[rows]) for s in table.columns if s is not height],
-        )
+        rest.subset(height.values == value, f"{word} {value:.10g} {height.unit or ''}".strip())
         for value in heights
-        for rows in [height.values == value]
     ]

@@ -63,7 +63,9 @@ LEVEL_UNIT_UNKNOWN = NoticeKind(
     "level-unit-unknown", "qualifies", "a file states a unit for its values that is not known"
 )
 LEVEL_UNIT_GUESSED = NoticeKind(
-    "level-unit-guessed", "qualifies", "the unit of the values was taken from the reference level"
+    "level-unit-guessed",
+    "qualifies",
+    "a level's unit was taken from the other run, or from the header's reference level",
 )
 DECIMAL_MARK_GUESSED = NoticeKind(
     "decimal-mark-guessed", "qualifies", "a comma or point could mark decimals or thousands"

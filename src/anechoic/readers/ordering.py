@@ -72,7 +72,7 @@ def _repeat_notice(
         what += f" ({(~first).sum()} repeats in all)"
     if not differing:
         what += " with the same value, and was read once"
-        return kinds.REPEAT_SETTLED.of(table.origin.problem(what, "", line))
+        return table.origin.notice(kinds.REPEAT_SETTLED, what, "", line)
     if not repeated and table.parts == 1 and differing > max(2, first.sum() / 2):
         raise table.origin.error(
             f"{what}, and most frequencies have several different values",
@@ -83,7 +83,7 @@ def _repeat_notice(
     what += f" with values up to {apart[worst]:.4g} apart"
     if repeated:
         what += f"; the {repeated} in the file was kept, as asked"
-        return kinds.REPEAT_SETTLED.of(table.origin.problem(what, "", line))
+        return table.origin.notice(kinds.REPEAT_SETTLED, what, "", line)
     what += "; the first in the file is shown, and a verdict judges them all"
     remedy = f"If only one stands, name it, first or last, with {key_or_flag('repeated')}"
-    return kinds.REPEAT_DIFFERS.of(table.origin.problem(what, remedy, line))
+    return table.origin.notice(kinds.REPEAT_DIFFERS, what, remedy, line)

@@ -10,7 +10,7 @@ import numpy as np
 
 from anechoic.readers import quantities
 from anechoic.readers.quantities import Wanted, words
-from anechoic.readers.raw_table import Column, Floats, RawTable
+from anechoic.readers.raw_table import Column, RawTable, counts_rows
 from anechoic.readers.units import LINEAR, is_decibel
 
 _AUXILIARY = re.compile(
@@ -40,7 +40,6 @@ _BY_INSTRUMENT = words(
 _REMARK = re.compile(r"(?i)trace|comment|note|remark|bemerk")
 _HIGHEST = words(r"max(imum)?[ _-]?(h(old)?|peak)?")
 _LOWEST = words(r"min(imum)?[ _-]?(h(old)?|peak)?")
-_PLACEHOLDER_DB = 400
 _MOST_PEAKS = 40
 
 FEW_ROWS = 12  # as many as a list of markers has
@@ -62,7 +61,7 @@ class Candidate:
     @property
     def has_values(self) -> bool:
         """Whether it holds more than blanks, placeholders and zeros."""
-        return bool((np.abs(without_placeholders(self.column)) > 0).any())
+        return bool((np.abs(self.column.without_placeholders()) > 0).any())
 
     @property
     def by_instrument(self) -> bool:
@@ -89,23 +88,9 @@ class Rank(NamedTuple):
     filled: bool
 
 
-def without_placeholders(column: Column) -> Floats:
-    """The values, with NaN for the numbers that instruments write where they have none."""
-    values = column.values
-    if column.unit and not is_decibel(column.unit):
-        return np.where(np.abs(values) < 9e30, values, np.nan)
-    if values[0] <= -200 and len(values) > 1 and (values == values[0]).all():
-        return np.full(len(values), np.nan)
-    if values.min() > -_PLACEHOLDER_DB and values.max() < _PLACEHOLDER_DB:
-        return values.copy()
-    return np.where(np.abs(values) < _PLACEHOLDER_DB, values, np.nan)
-
-
 def ranked(candidates: list[Candidate], wanted: Wanted | None) -> list[Rank]:
     columns = [(candidate.column.name, candidate.column.unit) for candidate in candidates]
-    longest = max(
-        (candidate.table for candidate in candidates), key=lambda table: len(table.frequency)
-    )
+    longest = max((one.table for one in candidates), key=lambda table: len(table.frequency))
     return [
         _rank(candidate, fit, wanted, longest)
         for candidate, fit in zip(candidates, quantities.fits(columns, wanted), strict=True)
@@ -114,14 +99,12 @@ def ranked(candidates: list[Candidate], wanted: Wanted | None) -> list[Rank]:
 
 def _rank(candidate: Candidate, fit: int, wanted: Wanted | None, longest: RawTable) -> Rank:
     column, name, parameter = candidate.column, candidate.column.name, candidate.parameter
-    values = without_placeholders(column)
     first = column is candidate.table.columns[0]
     # An empty column that a person headed is a mistake to report, not a spare trace.
     blank = bool(np.isnan(column.values).all())
     forgotten = blank and bool(name) and not _REMARK.search(name)
     forgotten = forgotten and (first or fit == quantities.SUITS or is_decibel(column.unit))
-    counts = first and not column.unit and len(values) > 3 and column.values[0] in (0, 1)
-    counts = counts and bool((np.diff(column.values) == 1).all())
+    counts = first and not column.unit and len(column.values) > 3 and counts_rows(column.values)
     in_use = (forgotten or candidate.has_values) and not counts
     in_use = in_use and not _BOOKKEEPING.search(name)
     if column.unit:

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from anechoic.errors import InputError, Problem
-from anechoic.notices import Notice
+from anechoic.notices import Notice, NoticeKind
 from anechoic.readers import notice_kinds as kinds
+from anechoic.readers.units import LINEAR, is_decibel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 COPY_AGAIN = "Copy or export the file again"
 
+# A value of this size or more stands for "no value".
+PLACEHOLDER_DB = 400
+PLACEHOLDER = 9e30  # in any other unit
+
 
 def key_or_flag(key: str) -> str:
     """Names a YAML key together with the command-line flag that does the same."""
     return f"`{key}:` in the YAML file, or --{key.replace('_', '-')} on the command line"
+
+
+def counts_rows(values: Floats) -> bool:
+    """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def column_letters(column: int) -> str:
@@ -57,6 +67,16 @@ class Origin:
     ) -> InputError:
         return InputError(self.problem(what, remedy, line, column))
 
+    def notice(
+        self,
+        kind: NoticeKind,
+        what: str,
+        remedy: str = "",
+        line: int | None = None,
+        column: int | None = None,
+    ) -> Notice:
+        return kind.of(self.problem(what, remedy, line, column))
+
 
 @dataclass(eq=False)
 class Column:
@@ -70,6 +90,29 @@ class Column:
     notices: list[Notice] = field(default_factory=list)
     mode: str = ""
     """The trace mode that the header states, such as max hold."""
+
+    @property
+    def decibel_unit(self) -> str | None:
+        """The unit of ``decibels``."""
+        return LINEAR[self.unit][0] if self.unit in LINEAR else self.unit
+
+    def decibels(self) -> Floats:
+        """The values without placeholders, converted to decibels if their unit is linear."""
+        if self.unit not in LINEAR:
+            return self.without_placeholders()
+        _, per_decade, offset_db = LINEAR[self.unit]
+        return per_decade * np.log10(self.without_placeholders()) + offset_db
+
+    def without_placeholders(self) -> Floats:
+        """The values, with NaN for the numbers that instruments write where they have none."""
+        values = self.values
+        if self.unit and not is_decibel(self.unit):
+            return np.where(np.abs(values) < PLACEHOLDER, values, np.nan)
+        if values[0] <= -200 and len(values) > 1 and (values == values[0]).all():
+            return np.full(len(values), np.nan)  # an unused trace
+        if values.min() > -PLACEHOLDER_DB and values.max() < PLACEHOLDER_DB:
+            return values.copy()
+        return np.where(np.abs(values) < PLACEHOLDER_DB, values, np.nan)
 
 
 @dataclass(eq=False)
@@ -94,6 +137,12 @@ class RawTable:
     parts: int = 1
     """How many of the file's tables were joined to make it."""
 
+    def subset(self, rows: NDArray[np.bool_], title: str) -> RawTable:
+        """A table of only these rows."""
+        columns = [replace(one, values=one.values[rows]) for one in self.columns]
+        frequency, lines = self.frequency[rows], self.lines[rows]
+        return replace(self, title=title, frequency=frequency, lines=lines, columns=columns)
+
     def check_count(self, declared: int, line: int) -> None:
         """Compares the number of points with the one that the file declares on ``line``."""
         self.declared, count = declared, len(self.frequency)
@@ -103,7 +152,7 @@ class RawTable:
             self.fault = self.origin.problem(f"{what}: it is cut short", remedy, line)
         elif count > declared:
             self.notices.append(
-                kinds.MORE_THAN_DECLARED.of(self.origin.problem(what, "All were read", line))
+                self.origin.notice(kinds.MORE_THAN_DECLARED, what, "All were read", line)
             )
 
 

@@ -35,7 +35,7 @@ def joined(parts: list[RawTable]) -> RawTable:
     if len(parts) == 1:
         return first
     what = f"{len(parts)} tables with the same headings were read as one"
-    notice = kinds.TABLES_JOINED.of(first.origin.problem(what, "", int(parts[1].lines[0])))
+    notice = first.origin.notice(kinds.TABLES_JOINED, what, "", int(parts[1].lines[0]))
     columns = [
         replace(
             pieces[0],

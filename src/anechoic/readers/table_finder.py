@@ -152,11 +152,8 @@ class _TableFinder:
             return False
         if new.headings.names and not last.headings.names:
             return False
-        if (
-            len(last.rows) == 1
-            and not last.headings.names
-            and len(row.cells) != len(last.rows[0].cells)
-        ):
+        lone_row = len(last.rows) == 1 and not last.headings.names
+        if lone_row and len(row.cells) != len(last.rows[0].cells):
             return False
         damaged = any(last.resembles(r) for r in self.gap if r not in new.headings.rows)
         marked = any(re.match(r"(?i)\W*(end|begin|trace)", r.text) for r in self.gap)
@@ -182,41 +179,29 @@ class _TableFinder:
             if row in table_rows.headings.rows:
                 continue
             under_headings = any(r.line < row.line for r in table_rows.headings.rows)
+            may_be_data = under_headings or _mostly_digits(cell)
             if under_headings and (is_blank(cell) or re.search(r"\d", cell)):
                 table_rows.fault = self._damaged(row, table_rows)
-            elif row is table_rows.above[-1] and (under_headings or _mostly_digits(cell)):
-                is_setting = bool(HeaderFields().updated([row]).values)
-                if not is_setting:
-                    table_rows.notices.append(self._passed_over(row))
+            elif row is table_rows.above[-1] and may_be_data and not _is_setting(row):
+                table_rows.notices.append(self._passed_over(row))
 
     def _check_after(self, table_rows: TableRows) -> None:
         """Nor a last one for a footnote."""
         row = next((row for row in self.gap if not row.empty and not row.comment), None)
         if row is None:
             return
-        malformed = (
-            _mostly_digits(row.cell(table_rows.keys[0])) and table_rows.keys[0] not in row.numbers
-        )
+        key = table_rows.keys[0]
+        malformed = _mostly_digits(row.cell(key)) and key not in row.numbers
+        garbled = "\ufffd" in row.text or not row.text.replace("\t", "").isprintable()
         if row is self.gap[0] and malformed and (table_rows.resembles(row) or len(self.gap) == 1):
             table_rows.fault = table_rows.fault or self._damaged(row, table_rows)
-        elif (
-            (
-                row is self.gap[0]
-                and table_rows.resembles(row)
-                and not HeaderFields().updated([row]).values
-            )
-            or "\ufffd" in row.text
-            or not row.text.replace("\t", "").isprintable()
-        ):
+        elif garbled or (row is self.gap[0] and table_rows.resembles(row) and not _is_setting(row)):
             table_rows.notices.append(self._passed_over(row))
 
     def _damaged(self, row: Row, table_rows: TableRows) -> Problem:
         key = table_rows.keys[0]
-        what = (
-            f"{quoted(row.cell(key))} is not a frequency"
-            if row.cell(key)
-            else "The frequency is missing"
-        )
+        cell = row.cell(key)
+        what = f"{quoted(cell)} is not a frequency" if cell else "The frequency is missing"
         return self.origin.problem(what, "Correct the row or delete it", row.line, key)
 
     def _passed_over(self, row: Row) -> Notice:
@@ -256,6 +241,10 @@ def _numbers_columns(row: Row) -> bool:
     """Whether this is "0,1,2", as pandas heads columns that have no names."""
     cells = [cell for cell in row.cells if cell]
     return cells == [str(k) for k in range(len(cells))]
+
+
+def _is_setting(row: Row) -> bool:
+    return bool(HeaderFields().updated([row]).values)
 
 
 def _mostly_digits(cell: str) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.errors import refuse
+from anechoic.readers.raw_table import COPY_AGAIN
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -54,13 +55,8 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     if not stat.S_ISREG(status.st_mode):
         kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
         raise refuse(path, "", f"This is {kind}, not a file", "Name a file")
-    raise refuse(
-        path,
-        "",
-        f"The file is too large: {status.st_size / 2**20:.0f} MiB, "
-        f"and the limit is {MAX_FILE_BYTES / 2**20:.0f} MiB",
-        "Export fewer points or traces",
-    )
+    sizes = f"{status.st_size / 2**20:.0f} MiB, and the limit is {MAX_FILE_BYTES / 2**20:.0f} MiB"
+    raise refuse(path, "", f"The file is too large: {sizes}", "Export fewer points or traces")
 
 
 def decode(data: bytes, file: str, *, guess: bool = True) -> tuple[str, str]:
@@ -76,12 +72,8 @@ def decode(data: bytes, file: str, *, guess: bool = True) -> tuple[str, str]:
         try:
             text = _unix_lines(data.decode(encoding).encode()).decode()
         except UnicodeDecodeError as error:
-            raise refuse(
-                file,
-                f"byte {error.start}",
-                f"The {encoding.upper()} text is damaged or cut short",
-                "Copy or export the file again",
-            ) from None
+            what = f"The {encoding.upper()} text is damaged or cut short"
+            raise refuse(file, f"byte {error.start}", what, COPY_AGAIN) from None
     else:
         data = _unix_lines(data.removeprefix(codecs.BOM_UTF8))
         try:
@@ -117,12 +109,8 @@ def _tidy(text: str, file: str) -> str:
         text = _without_terminators(text)
     start = text[:4096]
     if len(_CONTROL.findall(start)) > max(2, len(start) // 16):
-        raise refuse(
-            file,
-            "",
-            "This is a binary or damaged file, not text",
-            "Export the data as CSV, ASCII or Touchstone",
-        )
+        what = "This is a binary or damaged file, not text"
+        raise refuse(file, "", what, "Export the data as CSV, ASCII or Touchstone")
     return text
 
 

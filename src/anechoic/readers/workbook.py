@@ -91,10 +91,11 @@ def _with_unheaded_notices(unheaded: list[RawTable], table: RawTable) -> RawTabl
         "This table has the frequencies of the one that was read but no headings, and was left out"
     )
     notices = [
-        kinds.SHEET_PASSED_OVER.of(
-            other.origin.problem(
-                what, f"Name the sheet with {key_or_flag('sheet')}", int(other.lines[0])
-            )
+        other.origin.notice(
+            kinds.SHEET_PASSED_OVER,
+            what,
+            f"Name the sheet with {key_or_flag('sheet')}",
+            int(other.lines[0]),
         )
         for other in unheaded
         if len(other.frequency) > 1 and np.isin(other.frequency, table.frequency).mean() > 0.5
