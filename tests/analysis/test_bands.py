@@ -5,7 +5,7 @@ import xarray as xr
 from labs import BOULDER, LEXINGTON, REFERENCE, campaign_file, edit, example_lab
 
 import anechoic
-from anechoic.analysis import bands
+from anechoic.analysis import bands, validity
 from anechoic.analysis.bands import Status
 from anechoic.physics import open_site
 from anechoic.physics.scene import Link, Room
@@ -71,7 +71,17 @@ def test_a_band_covers_95_percent_of_simulated_errors():
 def test_each_status():
     one = np.ones(5)
     band = bands.combine(one, 0, [np.array([0, 0, 0, 0, 0.6]), 0 * one, 0 * one], 3 * one, one)
-    found = band.status(np.array([0.5, 3, -3, 0, 0]), np.array([1, 1, 1, 0, 1], dtype=bool))
+    invalid = validity.invalid_points(
+        Room(),
+        Link("vertical", (0, 0, 1), (3, 0), (1,)),
+        (None, None),
+        30 * one,
+        model_holds=np.array([1, 1, 1, 0, 1], dtype=bool),
+        field_error=band.field_error,
+        height_m=one,
+        sa_db=one,
+    )
+    found = band.status(np.array([0.5, 3, -3, 0, 0]), ~invalid[validity.Reason.INACCURATE])
     assert found.tolist() == [0, 1, 3, 2, 2]
 
 

@@ -1,4 +1,4 @@
-"""Where a residual should lie if the chamber is as described, at about 95 % coverage.
+"""Error bands: where a residual should lie if the chamber is as described, at 95 % coverage.
 
 No term here is fitted to a residual. See docs/bands.md.
 """
@@ -13,20 +13,19 @@ import numpy as np
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Flags, Floats
 
-FIELD_TERMS = ("position", "material", "model")
+FIELD_TERMS = ("position", "material", "model")  # found as fractions of the field, the rest in dB
 TERMS = ("antenna_factors", "instrument", *FIELD_TERMS, "mutual_impedance")
 
-# A field that is uncertain by half its size gives -3.5 to +6 dB, as wide as a pass or a fail.
-MEANINGLESS = 0.5
-DEEPEST_NULL = 0.99  # keeps a band finite, at 40 dB
+DEEPEST_NULL = 0.99  # the most of the field that may cancel, which keeps a band within 40 dB
 
-# The moment method is within 0.3 dB of NEC-2 at 95 %. It runs on the ideal site; walls change the
-# mix of rays that the antennas' patterns weigh: a judged quarter of the coupling allows for that.
+# The uncertainty of a computed coupling. The moment method is within 0.3 dB of NEC-2 at 95 %. It
+# runs on the ideal site, and walls add rays from other directions: we allow a quarter for those.
 COMPUTED_COUPLING_DB = 0.3
 COMPUTED_COUPLING_FRACTION = 0.25
 
-# The envelope, in dB by MHz, of NEC-2 biconicals over point dipoles at 3 and 10 m. At 30 MHz
-# horizontal it makes up the report's 5 dB with the near field. Above 200 MHz it is judged.
+# The coupling to allow for antennas without wires, as {MHz: dB}. Up to 200 MHz it is the envelope
+# of the difference between NEC-2 biconicals and point dipoles at 3 and 10 m, and above that it is
+# judged. At 30 MHz horizontal, it and the near field add up to Holloway and Kuester's 5 dB.
 ANTENNA_ALLOWANCE_DB = {
     "horizontal": {
         30: 1.8,
@@ -56,6 +55,8 @@ NEAR_FIELD_ALLOWANCE_DB, NEAR_FIELD_MHZ_M, NEAR_FIELD_MOST_DB = 3.2, 30.0 * 3.0,
 
 
 class Status(IntEnum):
+    """What accounts for a residual. The values are those of the dataset's ``status``."""
+
     INSIDE_BAND = 0
     EXPLAINED_BY_MUTUAL_IMPEDANCE = 1
     MODEL_NOT_VALID = 2
@@ -64,17 +65,24 @@ class Status(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Bands:
+    """The edges of the band in dB, without and with mutual impedance, at each frequency.
+
+    ``terms`` is (term, frequency) in dB, in the order of ``TERMS``. ``field_error`` is the root sum
+    of squares of ``FIELD_TERMS``, as a fraction of the field.
+    """
+
     lower: Floats
     upper: Floats
     coupled_lower: Floats
     coupled_upper: Floats
     terms: Floats
-    meaningful: Flags
+    field_error: Floats
 
     def status(self, residual_db: Floats, valid: Flags) -> np.ndarray:
+        """The ``Status`` of each residual. ``valid`` is false where the model does not hold."""
         return np.select(
             [
-                ~(valid & self.meaningful),
+                ~valid,
                 (self.lower <= residual_db) & (residual_db <= self.upper),
                 (self.coupled_lower <= residual_db) & (residual_db <= self.coupled_upper),
             ],
@@ -84,7 +92,10 @@ class Bands:
 
 
 def allowance_db(link: Link, frequency_mhz: Floats, near_field: bool) -> Floats:
-    """The mutual impedance to allow for unknown antennas, less a near field the model holds."""
+    """The mutual impedance to allow for antennas without wires.
+
+    It is smaller for a model that includes the ``near_field`` itself.
+    """
     table = ANTENNA_ALLOWANCE_DB[link.polarization]
     allowance = np.interp(frequency_mhz, list(table), list(table.values()))
     if near_field or link.polarization == "vertical":
@@ -105,10 +116,18 @@ def combine(
     coupling_db: Floats,
     allowance: Floats,
 ) -> Bands:
-    """Add the terms as roots of squares: ``fractions`` as fields, then with the rest in dB.
+    """Add the terms as a root sum of squares: first those of the field, then all in dB.
 
-    Where ``coupling_db`` is known it shifts the coupled band; where it is NaN the allowance
-    widens it.
+    Parameters
+    ----------
+    factors_db, instrument_db
+        The uncertainty of the two antenna factors' sum, and of the instruments.
+    fractions
+        Each of ``FIELD_TERMS`` by frequency, as a fraction of the field.
+    coupling_db
+        The computed mutual impedance, which shifts the coupled band. NaN where it is not known.
+    allowance
+        From ``allowance_db``. It widens the coupled band where the coupling is not known.
     """
     fraction = np.linalg.norm(fractions, axis=0)
     down, up = (np.hypot(np.hypot(factors_db, instrument_db), side) for side in as_db(fraction))
@@ -128,5 +147,5 @@ def combine(
         shift - np.hypot(down, spread),
         shift + np.hypot(up, spread),
         np.array(terms),
-        fraction < MEANINGLESS,
+        fraction,
     )

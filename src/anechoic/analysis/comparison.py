@@ -1,4 +1,4 @@
-"""Measured against modelled site attenuation, sweep by sweep."""
+"""Compare measured with modelled site attenuation, sweep by sweep."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from anechoic.analysis import bands, validity
-from anechoic.analysis.modelling import Answer, Arrays, pair_key
+from anechoic.analysis.modelling import Answer, Arrays, pair_key, whole_sweep
 from anechoic.ingest.measured import Measured, Sweep
-from anechoic.physics.models import MODELS
+from anechoic.physics import models
 
 
 def compare(
@@ -19,15 +19,29 @@ def compare(
     answers: Mapping[str, Answer],
     couplings: Mapping[str, Answer],
 ) -> Arrays:
-    """The dataset's variables for one sweep. Frequency is the last axis of each."""
-    unknown = np.full(len(sweep.frequency_mhz), np.nan)
-    pair = couplings.get(pair_key(*sweep.wires), Answer(())).at(sweep.link, sweep.frequency_mhz)
-    estimates = {
-        name: _estimate(name, sweep, answers) for name in dict.fromkeys([*shown, *answers])
-    }
-    theory = estimates["open-site"]
+    """The dataset's variables for one sweep of a campaign.
+
+    Parameters
+    ----------
+    shown
+        The models to compare with, in the order of the dataset's ``model`` axis.
+    answers
+        The results of ``run_model``, by model.
+    couplings
+        The result of ``run_coupling``; empty if no antenna pair has wires.
+
+    Returns
+    -------
+    dict
+        Arrays with the dimensions that ``outputs.dataset.VARIABLES`` lists, less ``setup``.
+    """
+    link, mhz = sweep.link, sweep.frequency_mhz
+    unknown = np.full(len(mhz), np.nan)
+    pair = couplings.get(pair_key(*sweep.wires), Answer(())).at(link, mhz)
+    modelled = {name: whole_sweep(name, answers, link, mhz) for name in answers}
+    theory_db = modelled[models.THEORY]["nsa_db"]
     by_model = [
-        _against(name, estimates[name], measured, sweep, pair.get("nsa_db", unknown))
+        _against_model(name, modelled[name], measured, sweep, pair.get("nsa_db", unknown))
         for name in shown
     ]
     variables = {name: np.stack([m[name] for m in by_model], axis=-2) for name in by_model[0]} | {
@@ -37,48 +51,42 @@ def compare(
         "antenna_factor_tx_calculated": pair.get("factor_tx_db", unknown),
         "antenna_factor_rx_calculated": pair.get("factor_rx_db", unknown),
         "nsa_measured": sweep.nsa_db,
-        "nsa_theory": theory["nsa_db"],
-        "nsa_deviation": sweep.nsa_db - theory["nsa_db"],
+        "nsa_theory": theory_db,
+        "nsa_deviation": sweep.nsa_db - theory_db,
     }
-    if "rays" in estimates:
-        variables["surface_contribution"] = estimates["rays"]["surface_contribution_db"]
-    if "wave" in estimates:
-        variables["full_wave"] = estimates["wave"].get("full_wave", np.zeros(unknown.shape))
-        variables["crossover_gap"] = estimates["wave"].get("crossover_gap_db", unknown)
+    if name := models.giving_surface_contributions(answers):
+        variables["surface_contribution"] = modelled[name]["surface_contribution_db"]
+    if name := models.solving_room(answers):
+        variables["full_wave"] = modelled[name].get("full_wave", np.zeros(len(mhz)))
+        variables["crossover_gap"] = modelled[name].get("crossover_gap_db", unknown)
     return variables
 
 
-def _estimate(model: str, sweep: Sweep, answers: Mapping[str, Answer]) -> Arrays:
-    """A model's arrays. Those of ``wave`` go on as those of ``rays`` above its own frequencies."""
-    if model != "wave":
-        return answers[model].at(sweep.link, sweep.frequency_mhz)
-    arrays = _estimate("rays", sweep, answers)
-    for count in {len(batch.frequency_mhz) for batch, _ in answers[model].batches}:
-        if below := answers[model].at(sweep.link, sweep.frequency_mhz[:count]):
-            for name, values in below.items():
-                rest = np.full(len(sweep.frequency_mhz), 0.0 if name == "full_wave" else values[-1])
-                arrays[name] = np.concatenate([values, arrays.get(name, rest)[len(values) :]])
-    return arrays
-
-
-def _against(
-    model: str, estimate: Arrays, measured: Measured, sweep: Sweep, pair_nsa_db: np.ndarray
+def _against_model(
+    model: str, modelled: Arrays, measured: Measured, sweep: Sweep, pair_nsa_db: np.ndarray
 ) -> Arrays:
-    # Less the same model's own open site, so that a near field it holds is not counted twice.
-    coupling_db = pair_nsa_db - estimate["ideal_nsa_db"]
+    """The variables that have a ``model`` axis, for one model."""
+    # Subtract the same model's open site, so that a near field it includes is not counted twice.
+    coupling_db = pair_nsa_db - modelled["ideal_nsa_db"]
     band = bands.combine(
         sweep.factor_uncertainty_db,
         measured.instrument_db,
-        [estimate[term] for term in bands.FIELD_TERMS],
+        [modelled[term] for term in bands.FIELD_TERMS],
         coupling_db,
-        bands.allowance_db(sweep.link, sweep.frequency_mhz, MODELS[model].near_field),
+        bands.allowance_db(sweep.link, sweep.frequency_mhz, models.MODELS[model].near_field),
     )
-    residual = sweep.nsa_db - estimate["nsa_db"]
-    sa_db = estimate["nsa_db"] + sweep.factor_tx_db + sweep.factor_rx_db
-    room, mhz = measured.room.outline(), sweep.frequency_mhz
-    doubtful = validity.touching(room, sweep.link, sweep.wires, mhz, estimate["height_m"])
-    if room.linings:
-        doubtful |= validity.overloaded(sa_db)
+    residual = sweep.nsa_db - modelled["nsa_db"]
+    sa_db = modelled["nsa_db"] + sweep.factor_tx_db + sweep.factor_rx_db
+    invalid = validity.invalid_points(
+        measured.room.outline(),
+        sweep.link,
+        sweep.wires,
+        sweep.frequency_mhz,
+        model_holds=modelled["valid"],
+        field_error=band.field_error,
+        height_m=modelled["height_m"],
+        sa_db=sa_db,
+    )
     return {
         "sa_model": sa_db,
         "residual": residual,
@@ -88,6 +96,6 @@ def _against(
         "coupled_band_upper": band.coupled_upper,
         "band_term": band.terms,
         "coupling": coupling_db,
-        "status": band.status(residual, estimate["valid"] & ~doubtful),
-        "rx_height_model": estimate["height_m"],
+        "status": band.status(residual, ~np.any(list(invalid.values()), axis=0)),
+        "rx_height_model": modelled["height_m"],
     }

@@ -1,39 +1,90 @@
-"""Where any model of point antennas stops holding, whatever its own numerical error."""
+"""The rules for where a model's answer must not be relied on.
+
+A dataset flags these points as "model not valid", and ``predict`` names them in its notices.
+"""
 
 from __future__ import annotations
 
+from enum import Enum
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from anechoic.physics import wires
-from anechoic.physics.scene import Link, Room
-from anechoic.physics.units import Flags, Floats
+if TYPE_CHECKING:
+    from anechoic.physics.scene import Link, Room
+    from anechoic.physics.units import Flags, Floats
+    from anechoic.physics.wires import Wires
 
-CLEARANCE_M = 0.25  # nearer than this, an antenna is no point and a lining is no smooth layer
-USUAL_FACTORS_DB = 20.0  # of two broadband antennas at low frequencies, for want of the real ones
+# A field that is uncertain by half its size gives -3.5 to +6 dB, too wide to tell pass from fail.
+LARGEST_FIELD_ERROR = 0.5
+# Closer to a lining's tips than this, an antenna is not a point and the lining not a smooth layer.
+CLEARANCE_M = 0.25
 
 
-def touching(
+class Reason(Enum):
+    """Why a point is not valid. The value is the wording of ``predict``'s notice."""
+
+    INACCURATE = "'{model}' does not hold, or may be off by half the field or more. {advice}"
+    NEAR_LINING = "an antenna is right by the lining or reaches into it. Move it"
+    UNDAMPED = "the room rings so sharply that real antennas would damp it"
+
+
+def invalid_points(
     room: Room,
     link: Link,
-    pair: tuple[wires.Wires | None, wires.Wires | None],
+    antennas: tuple[Wires | None, Wires | None],
+    frequency_mhz: Floats,
+    *,
+    model_holds: Flags,
+    field_error: Floats,
+    height_m: Floats,
+    sa_db: Floats,
+) -> dict[Reason, Flags]:
+    """Where each reason applies to one link. Every array has one entry per frequency.
+
+    Parameters
+    ----------
+    antennas
+        The wires of the transmitter and the receiver, where they are known.
+    model_holds
+        The model's own ``Prediction.valid``.
+    field_error
+        The uncertainty of the field at 95 % coverage, as a fraction of the field.
+    height_m
+        The receiver's height at the strongest signal.
+    sa_db
+        The modelled site attenuation with both antenna factors, or NaN where it is not known.
+        Below zero more power would arrive than was sent, so real antennas would load the room.
+    """
+    found = {Reason.INACCURATE: ~(model_holds & (field_error < LARGEST_FIELD_ERROR))}
+    if room.linings:
+        found[Reason.NEAR_LINING] = _near_lining(room, link, antennas, frequency_mhz, height_m)
+        found[Reason.UNDAMPED] = sa_db < 0
+    return found
+
+
+def lining_limit_mhz(room: Room) -> float:
+    """The frequency above which a lining's tapers are too coarse to act as a graded layer."""
+    return min((lining.limit_mhz for lining in room.linings), default=np.inf)
+
+
+def _near_lining(
+    room: Room,
+    link: Link,
+    antennas: tuple[Wires | None, Wires | None],
     frequency_mhz: Floats,
     height_m: Floats,
 ) -> Flags:
-    """Where an antenna stands right by a wall or the ceiling, or its wires reach into one."""
+    """Where an antenna's centre is within ``CLEARANCE_M`` of a lining, or its wires reach one."""
+    from anechoic.physics.wires import half_length_m
+
     found = np.zeros(len(frequency_mhz), dtype=bool)
-    if not room.linings:
-        return found
     low, high = room.tips_m().T
     if room.ground_plane:
         low[2] = -np.inf
     receiver = np.stack(np.broadcast_arrays(*link.rx_m, height_m), axis=-1)
-    for centre, antenna in zip((np.array(link.tx_m), receiver), pair, strict=True):
-        half_m = np.nan_to_num(wires.half_length_m(antenna, frequency_mhz)) if antenna else 0.0
+    for centre, antenna in zip((np.array(link.tx_m), receiver), antennas, strict=True):
+        half_m = np.nan_to_num(half_length_m(antenna, frequency_mhz)) if antenna else 0.0
         reach = np.maximum(np.outer(half_m, np.abs(link.axis)), CLEARANCE_M)
         found |= ((centre - reach < low) | (centre + reach > high)).any(axis=-1)
     return found
-
-
-def overloaded(sa_db: Floats) -> Flags:
-    """Where more would arrive than was sent: real antennas would damp so sharp a resonance."""
-    return sa_db < 0

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from anechoic.physics.models import MODELS
 from anechoic.streams import output_starts_a_file, print_data
 
 
@@ -17,7 +18,7 @@ def predict(
     campaign: Annotated[
         Path, typer.Argument(metavar="CAMPAIGN.yaml", help="A campaign, with or without data.")
     ],
-    model: Annotated[str, typer.Option(help="open-site, one-bounce, rays or wave.")],
+    model: Annotated[str, typer.Option(help=f"One of: {', '.join(MODELS)}.")],
     mhz: Annotated[str, typer.Option(help="Frequencies, as 30,35,40 or as start:stop:step.")],
 ) -> None:
     """Print a model's normalized site attenuation for each setup, as CSV."""

@@ -1,4 +1,4 @@
-"""The numerical stages in one process, with no files between them."""
+"""Compute a campaign's datasets in one process, without the workflow and its files."""
 
 from __future__ import annotations
 
@@ -19,15 +19,17 @@ if TYPE_CHECKING:
 def compute(
     measured: Measured, lab: LabSpec, models: Sequence[str] | None = None, threads: int = 1
 ) -> dict[str, xr.Dataset]:
-    """The datasets that the workflow would write, by polarization."""
+    """The datasets that the workflow would write, by polarization.
+
+    ``models`` replaces the list in the lab's settings.
+    """
     wanted = lab.models if models is None else models
     requests = requests_for(measured, wanted, lab.wave.crossover_mhz, lab.wave.memory_gb)
     ensemble = resolve(measured.room)
-    solution = modelling.solve(requests.solve, ensemble, threads) if requests.solve else None
-    answers = {
-        request.model: modelling.run_model(request, ensemble, solution if request.solve else None)
-        for request in requests.models
-    }
+    answers = {}
+    for request in requests.models:
+        solution = modelling.solve(request.solve, ensemble, threads) if request.solve else None
+        answers[request.model] = modelling.run_model(request, ensemble, solution)
     couplings = modelling.run_coupling(requests.coupling) if requests.coupling else {}
     datasets = build_datasets(measured, requests.shown, answers, couplings)
     return {polarization: dataset.to_xarray() for polarization, dataset in datasets.items()}

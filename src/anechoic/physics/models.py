@@ -24,7 +24,7 @@ class ModelInfo:
     ----------
     module
         Its module in ``anechoic.physics``. Beside ``predict``, the module may have a function
-        ``perturbed`` (see ``rays.perturbed``) that is faster than one ``predict`` per tolerance.
+        ``perturbed`` (see ``scene.Perturbed``) that is faster than one ``predict`` per tolerance.
     title
         Its name in plain words.
     summary
@@ -37,6 +37,8 @@ class ModelInfo:
         Whether it includes the antennas' near field. If not, the error band allows for it.
     patterns
         Whether it follows an antenna's pattern. If not, the error band allows for that.
+    phase_centres
+        Whether it at least puts a directive antenna at its phase centre.
     surface_contributions
         Whether its ``perturbed`` gives ``details["surface_contribution_db"]``.
     above_crossover
@@ -51,6 +53,7 @@ class ModelInfo:
     needs_layers: bool = False
     near_field: bool = False
     patterns: bool = False
+    phase_centres: bool = False
     surface_contributions: bool = False
     above_crossover: str | None = None
 
@@ -78,6 +81,7 @@ MODELS = {
         "near-field rays with any number of bounces",
         near_field=True,
         patterns=True,
+        phase_centres=True,
         surface_contributions=True,
     ),
     "wave": ModelInfo(
@@ -86,6 +90,7 @@ MODELS = {
         "a full-wave solution at low frequencies, rays above",
         needs_layers=True,
         near_field=True,
+        phase_centres=True,
         above_crossover="rays",
     ),
 }

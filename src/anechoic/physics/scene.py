@@ -1,11 +1,15 @@
-"""What every model takes and gives. Metres; origin at the floor's centre, x along the length."""
+"""The inputs and the result that all models share.
+
+Lengths are in metres. The origin is the centre of the floor, x runs along the length and z is up.
+Equation numbers are Holloway and Kuester's: see docs/models.md.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,7 +27,7 @@ SURFACE_FRAMES = ((1, 2), (0, 2), (0, 1))  # the room axes of (u, v), by the nor
 
 @dataclass(frozen=True)
 class Room:
-    """A shield and its linings, in the order of ``SURFACES``.
+    """A metal shield of ``size_m`` (length, width, height), and a lining for each of ``SURFACES``.
 
     With no linings there are no walls to model: an ideal ground plane, or free space when
     ``ground_plane`` is false. With linings, a ground plane's floor is ``METAL``.
@@ -34,7 +38,7 @@ class Room:
     ground_plane: bool = True
 
     def ideal(self) -> Room:
-        """The site that this room stands in for."""
+        """The same site with no walls: an infinite ground plane, or free space."""
         return Room(ground_plane=self.ground_plane)
 
     def shield_m(self) -> Floats:
@@ -43,16 +47,17 @@ class Room:
         return np.array([[-length / 2, length / 2], [-width / 2, width / 2], [0.0, height]])
 
     def tips_m(self) -> Floats:
-        """The same for the planes of the absorbers' tips."""
+        """The low and high coordinate of the linings' tips on each axis, shape (3, 2)."""
         depths = [lining.depth_m for lining in self.linings] or [0.0] * 6
         return self.shield_m() + np.reshape(depths, (3, 2)) * [1, -1]
 
 
 @dataclass(frozen=True)
 class Link:
-    """Two antennas. The result is the strongest signal over the receiver's ``heights_m``.
+    """A transmitter at ``tx_m`` (x, y, z), and a receiver on a mast at ``rx_m`` (x, y).
 
-    One height is a fixed receiver. A ``continuous`` scan covers all between the first and last.
+    A model gives the strongest signal over the receiver's ``heights_m``. One height is a fixed
+    receiver. A ``continuous`` scan covers every height between the first and the last.
     An antenna without a pattern is a point dipole.
     """
 
@@ -85,9 +90,19 @@ class Link:
 class Prediction:
     """A model's answer. Every array is (link, frequency).
 
-    ``field`` is the sum ``g`` of eq. (5) in 1/m, which is exp(-jkr)/r for two parallel dipoles
-    far apart, taken at ``height_m``. ``error`` is the model's own estimate of how far ``|g|`` may
-    be off, in 1/m, at about 95 % coverage. ``valid`` is false where the method does not hold.
+    Attributes
+    ----------
+    field
+        The complex sum ``g`` of eq. (5) in 1/m. It is exp(-jkr)/r for two parallel dipoles that
+        are far apart in free space.
+    height_m
+        The receiver's height at which ``field`` is taken.
+    error
+        The model's own estimate of how far ``|g|`` may be off, in 1/m, at about 95 % coverage.
+    valid
+        False where the method does not hold.
+    details
+        Any further arrays, by name.
     """
 
     field: Complexes
@@ -98,10 +113,13 @@ class Prediction:
 
 
 class Model(Protocol):
-    """The signature of every model.
+    """The signature of every model's ``predict``.
+
+    It must also take a ``room`` with no linings, which is the ideal site.
 
     With ``height_m`` (link, frequency) the receiver stands at those heights instead of scanning,
-    and only ``field`` has to be filled in: this is how tolerances are carried through a model.
+    and only the result's ``field`` is used. The error bands call it so, with moved antennas and
+    with other materials.
     """
 
     def __call__(
@@ -111,3 +129,22 @@ class Model(Protocol):
         frequency_mhz: Floats,
         height_m: Floats | None = None,
     ) -> Prediction: ...
+
+
+class Move(NamedTuple):
+    """Every link moved a little, with its receiver raised by ``rise_m`` from its scan's peak."""
+
+    links: Sequence[Link]
+    rise_m: float
+
+
+class Perturbed(NamedTuple):
+    """The result of a model's optional ``perturbed(room, links, frequency_mhz, moves, variants)``.
+
+    ``moved`` is the field (move, link, frequency) after each ``Move``, and ``varied`` the field
+    (variant, link, frequency) in each variant of the room. Both start from the nominal heights.
+    """
+
+    nominal: Prediction
+    moved: Complexes
+    varied: Complexes

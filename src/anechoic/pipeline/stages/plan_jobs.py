@@ -1,4 +1,4 @@
-"""Hold the campaigns against each other, and plan the jobs of those that are sound.
+"""Check the campaigns against each other, and plan the jobs of those that have no problem.
 
 Beside the plan this writes each request to the physics, and a small file for each campaign and
 chamber. A file whose content stays the same is left alone, so that no other job runs again.
@@ -84,12 +84,14 @@ def _plan_campaign(
         return key
 
     needs = {"room": key_of("rooms", measured.room)}
-    solution = key_of("solutions", requests.solve) if requests.solve else None
-    if solution:
-        plan.needs[solution] = needs
-    models = [key_of("models", request, f"{request.model}-") for request in requests.models]
-    for key, request in zip(models, requests.models, strict=True):
-        plan.needs[key] = needs | ({"solution": solution} if solution and request.solve else {})
+    models, solution = [], None
+    for request in requests.models:
+        models.append(key := key_of("models", request, f"{request.model}-"))
+        plan.needs[key] = needs
+        if request.solve:
+            solution = key_of("solutions", request.solve)
+            plan.needs[solution] = needs
+            plan.needs[key] = needs | {"solution": solution}
     polarizations = [
         p for p in POLARIZATIONS if any(s.link.polarization == p for s in measured.sweeps)
     ]
@@ -108,7 +110,7 @@ def _plan_campaign(
 
 
 def _field_maps(measured: Measured, requests: Requests) -> list[str]:
-    """One for each polarization with a point that the room is solved at."""
+    """The field maps to draw: one for each polarization that has a point below the crossover."""
     highest_mhz = requests.solve.crossover_mhz if requests.solve else 0
     solved = {s.link.polarization for s in measured.sweeps if s.frequency_mhz[0] <= highest_mhz}
     return [f"field-{polarization}" for polarization in POLARIZATIONS if polarization in solved]

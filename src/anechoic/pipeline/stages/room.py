@@ -1,4 +1,4 @@
-"""Settle a chamber's linings: fit those known from a datasheet, and vary the materials."""
+"""Fit the linings that are given by a datasheet, and make the variants for the material term."""
 
 from __future__ import annotations
 
