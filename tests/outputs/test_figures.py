@@ -8,11 +8,13 @@ from itertools import combinations
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from PIL import Image
 
 from anechoic.analysis.bands import Status
-from anechoic.outputs.figures import comparison, field, fonts, lining, room, style, thinning
+from anechoic.outputs.figures import comparison, field, fonts, lining, png, room, style, thinning
+from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.results import Results
 from anechoic.physics.absorbers import METAL, Layer, ReflectionTable, Stack
 from anechoic.physics.lining_description import (
@@ -23,6 +25,7 @@ from anechoic.physics.lining_description import (
     resolve,
 )
 from anechoic.physics.materials import Constant, Debye, Tabulated
+from anechoic.physics.models import MODELS, ModelInfo
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.wave import FieldMap
 
@@ -109,6 +112,16 @@ def test_each_setup_shows_the_measurement_and_every_model():
     assert "Residual of one-bounce" in words(figure)
 
 
+def test_a_new_model_gets_its_own_colour_and_a_legend_entry(monkeypatch):
+    monkeypatch.setitem(MODELS, "toy", ModelInfo("toy", "Toy", "a toy"))
+    figure = comparison.draw(results(models=list(MODELS)))
+    colours = {name: drawn(figure, f"a/attenuation/{name}")[0].get_color() for name in MODELS}
+    assert len(set(colours.values())) == len(MODELS)
+    assert set(MODELS) <= set(words(figure).splitlines())
+    alone = comparison.draw(results(models=["toy"]))
+    assert drawn(alone, "a/attenuation/toy")[0].get_color() == colours["toy"]
+
+
 def test_the_bands_are_the_leading_models_and_lie_where_they_say():
     data = results(["a"])
     data["band_lower"][0] = -9
@@ -158,8 +171,8 @@ def test_other_setups_frequencies_are_bridged_and_a_missing_stretch_is_not():
 
 
 def test_a_change_of_step_or_an_outlying_end_is_no_gap():
-    assert not thinning.stretches(np.r_[30, 100:200, 900].astype(float)).any()
-    assert not thinning.stretches(np.r_[30:100, 100:200:25, 200:1001:100].astype(float)).any()
+    assert not thinning.segments(np.r_[30, 100:200, 900].astype(float)).any()
+    assert not thinning.segments(np.r_[30:100, 100:200:25, 200:1001:100].astype(float)).any()
 
 
 def test_a_long_sweep_is_thinned_and_keeps_a_single_bad_point():
@@ -221,9 +234,8 @@ def test_simulated_data_is_marked(simulated):
 @style.styled
 def labelled(title, label="line"):
     figure = style.new_figure(1.2, title)
-    axes = style.add_axes(figure, 0.5, 0.6, 6, 0.3)
-    style.frequency_axis(axes, 30, 1000, label=False)
-    style.legend(figure, {label: axes.plot([30, 1000], [0, 1])[0]}, 0.5, 0.35)
+    Panel(figure, "plot", (0.5, 0.6, 6, 0.3), (30, 1000), (0, 1), log_x=True).frame()
+    style.legend(figure, {label: Line2D([], [])}, 0.5, 0.35)
     return figure
 
 
@@ -239,6 +251,14 @@ def test_another_script_is_drawn_in_a_font_that_has_it():
     if fonts._family_with("暗") == fonts.FAMILY:
         pytest.skip("no font with Chinese characters is installed")
     assert style.png(labelled("暗")) != style.png(labelled("室"))  # missing glyphs look alike
+
+
+def test_a_png_holds_exactly_the_pixels_given():
+    rgba = np.random.default_rng(1).integers(0, 256, (5, 7, 4), dtype="u1")
+    image = Image.open(io.BytesIO(png.encode(rgba, 200)))
+    np.testing.assert_array_equal(image, rgba[..., :3])
+    assert image.info["dpi"] == pytest.approx((200, 200), abs=0.01)
+    Image.open(io.BytesIO(png.encode(rgba, 200))).verify()  # checks each chunk's CRC
 
 
 def test_the_bytes_depend_on_the_input_alone(tmp_path):
@@ -314,9 +334,9 @@ def test_each_distinct_lining_has_a_row_within_its_own_limits():
     figure = lining.draw(description, Ensemble(description.outline()), "north")
     limit_mhz = curve(figure, "Rear wall and ceiling/frequency/limit")[0][0]
     assert limit_mhz == pytest.approx(500, abs=1)  # 0.3 m is half a wavelength
-    mhz = curve(figure, "Front wall/frequency/0° (head-on) TM")[0]
+    mhz = curve(figure, "Front wall/frequency/0° (normal) TM")[0]
     np.testing.assert_allclose(mhz[[0, -1]], [50, 400])
-    mhz, level_db = curve(figure, "Right wall/frequency/0° (head-on) TE")
+    mhz, level_db = curve(figure, "Right wall/frequency/0° (normal) TE")
     np.testing.assert_allclose([mhz[[0, -1]], level_db[[0, -1]]], [[40, 200], [-20, -20]])
     assert "Left wall" not in words(figure)
     assert_text_is_clear(figure)

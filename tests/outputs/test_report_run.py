@@ -14,8 +14,9 @@ from sites import at, setup, write_campaign
 from typer.testing import CliRunner
 
 from anechoic import cli, launch
+from anechoic.analysis.history import history
 from anechoic.outputs.figures.history import draw
-from anechoic.outputs.history import history_dataset, read_campaign
+from anechoic.outputs.history import read_campaign
 from anechoic.pipeline import layout
 from anechoic.pipeline.records import Record
 from anechoic.pipeline.status import read_verdict
@@ -156,9 +157,10 @@ def test_a_guard_band_s_limit_is_told_and_drawn(lab):
     assert "+3.01 dB at 50 MHz against a limit of 3 dB" in summary()
     folder = lab / "results/room" / NEW
     last = read_campaign(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
-    axes = draw(history_dataset("room", [last])).axes[0]
-    assert [3, 3] in [list(line.get_ydata()) for line in axes.lines]
-    assert "corrected" in axes.get_xticklabels()[0].get_text()
+    figure = draw("room", history([last]))
+    (guard,) = (artist for artist in figure.artists if artist.get_gid() == "worst/guard")
+    assert list(guard.get_ydata()) == [3, 3]
+    assert any(text.get_text().endswith("\ncorrected") for text in figure.texts)
 
 
 def test_a_verdict_that_was_edited_is_not_believed(lab, monkeypatch):

@@ -1,4 +1,4 @@
-"""A chamber's history as a dataset, made from its campaigns' datasets."""
+"""A chamber's history: read from its campaigns' results, and given as a dataset and in words."""
 
 from __future__ import annotations
 
@@ -8,22 +8,32 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from anechoic.analysis.history import CampaignResults, Series, history
-from anechoic.outputs.netcdf import open_dataset
+from anechoic.analysis.history import CampaignResults, History, Series
+from anechoic.outputs.netcdf import FORMAT_VERSION, PlainDataset, read_dataset
+from anechoic.physics.models import THEORY
 from anechoic.version import __version__
 
-FORMAT_VERSION = 1
-
 POINT = ("campaign", "setup", "frequency")
+NSA_VARIABLES = ("nsa_deviation", "antenna_factor_tx", "antenna_factor_rx", "band_term")
 
 
 def read_campaign(
     name: str, files: Sequence[Path], verdict: Mapping[str, Any], current: bool
 ) -> CampaignResults:
-    datasets = [open_dataset(path) for path in files]
-    attributes, worst = datasets[0].attrs, verdict.get("worst_deviation_db")
+    """Collect what the history needs of one campaign.
+
+    Parameters
+    ----------
+    files
+        Its datasets. A campaign with none has a verdict in the history, but no curves or drift.
+    verdict
+        Its ``verdict.json``, or empty if that cannot be read.
+    current
+        Whether these results stem from the present inputs.
+    """
+    datasets = [read_dataset(path, NSA_VARIABLES) for path in files]
+    about, worst = datasets[0].attrs if datasets else verdict, verdict.get("worst_deviation_db")
     deciding = verdict.get("tightest" if verdict.get("verdict") == "fail" else "worst") or {}
     adjustments = {
         "corrected": verdict.get("corrected"),
@@ -31,24 +41,27 @@ def read_campaign(
     }
     return CampaignResults(
         name=name,
-        date=attributes["date"],
-        simulated=bool(attributes["simulated"]),
+        date=about["date"] or "",
+        simulated=bool(about["simulated"]),
         current=current,
         verdict=verdict.get("verdict", ""),
         worst_deviation_db=np.nan if worst is None else worst,
         tolerance_db=verdict.get("tolerance_db", np.nan),
-        series=tuple(series for dataset in datasets for series in _series(dataset)),
+        series=tuple(series for dataset in datasets for series in _nsa_series(dataset)),
         qualified=verdict.get("qualified", False),
         limit_db=deciding.get("limit_db", np.nan),
         adjustment=", ".join(word for word, applies in adjustments.items() if applies),
     )
 
 
-def _series(dataset: xr.Dataset) -> Iterator[Series]:
+def _nsa_series(dataset: PlainDataset) -> Iterator[Series]:
+    """Each setup's NSA deviation, with the uncertainty terms of the ideal site's error band."""
+    if "nsa_deviation" not in dataset:
+        return
     geometry = json.loads(dataset.attrs["geometry"])["setups"]
-    terms = dataset["band_term"].sel(model="open-site")
     factors, instrument, position = (
-        terms.sel(term=term).values for term in ("antenna_factors", "instrument", "position")
+        dataset["band_term"].values[dataset.index("term", term), dataset.index("model", THEORY)]
+        for term in ("antenna_factors", "instrument", "position")
     )
     both = dataset["antenna_factor_tx"].values + dataset["antenna_factor_rx"].values
     arrays = np.array(
@@ -66,24 +79,25 @@ def _series(dataset: xr.Dataset) -> Iterator[Series]:
         )
 
 
-def drifts_in_words(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
-    """Each campaign that has drifted, and by how much."""
-    for number in np.flatnonzero(dataset["points_drifted"].values):
-        drift_db, flagged = (dataset[name].values[number] for name in ("drift", "drift_flag"))
-        row, at = np.unravel_index(np.where(flagged == 1, abs(drift_db), 0).argmax(), flagged.shape)
-        names = dataset["campaign"].values
-        since = names[int(dataset["baseline"].values[number, row, at])]
-        text = (
-            f"Drift, uncorrected, is beyond the uncertainty at {(flagged == 1).sum()} of "
-            f"{np.isfinite(drift_db).sum()} points; the most is {drift_db[row, at]:+.2f} dB at "
-            f"{dataset['frequency'].values[at]:g} MHz, since {since}."
+def drifts_in_words(history: History) -> dict[str, str]:
+    """A sentence for each campaign that has drifted, by the campaign's name."""
+    sentences, drifted, compared = {}, history.points_drifted, history.points_compared
+    for number in np.flatnonzero(drifted):
+        drift_db = history.drift_db[number]
+        size_db = np.where(history.flagged[number] == 1, abs(drift_db), 0)
+        row, column = np.unravel_index(size_db.argmax(), size_db.shape)
+        since = history.campaigns[int(history.baseline[number, row, column])].name
+        sentences[history.campaigns[number].name] = (
+            f"Drift, uncorrected, is beyond the uncertainty at {drifted[number]} of "
+            f"{compared[number]} points; the most is {drift_db[row, column]:+.2f} dB at "
+            f"{history.frequency_mhz[column]:g} MHz, since {since}."
         )
-        yield str(names[number]), text
+    return sentences
 
 
-def history_dataset(chamber: str, visits: Sequence[CampaignResults]) -> xr.Dataset:
-    found = history(visits)
-    visits, setups, flagged = found.visits, found.setups.values(), found.flagged
+def history_dataset(chamber: str, history: History) -> PlainDataset:
+    """The contents of ``history.nc``."""
+    campaigns, setups = history.campaigns, history.setups.values()
 
     def labels(dimension: str, values: Sequence[str], long_name: str) -> tuple:
         return dimension, np.array(values, dtype=object), {"long_name": long_name}
@@ -95,24 +109,27 @@ def history_dataset(chamber: str, visits: Sequence[CampaignResults]) -> xr.Datas
         about = {"flag_values": np.array([0, 1], dtype="i1"), "flag_meanings": meanings}
         return numbers(dimensions, np.asarray(values, dtype="f4"), "1", long_name, **about)
 
-    dates = np.array([visit.date or "NaT" for visit in visits], dtype="datetime64[D]")
+    dates = np.array([each.date or "NaT" for each in campaigns], dtype="datetime64[D]")
     variables = {
         "nsa_deviation": numbers(
-            POINT, found.deviation_db, "dB", "measured minus theoretical NSA, with no correction"
+            POINT, history.deviation_db, "dB", "measured minus theoretical NSA, with no correction"
         ),
-        "drift": numbers(POINT, found.drift_db, "dB", "change since the baseline campaign"),
+        "drift": numbers(POINT, history.drift_db, "dB", "change since the baseline campaign"),
         "drift_uncertainty": numbers(
-            POINT, found.uncertainty_db, "dB", "uncertainty of the drift at 95 % coverage"
+            POINT, history.uncertainty_db, "dB", "uncertainty of the drift at 95 % coverage"
         ),
         "drift_flag": flags(
-            POINT, flagged, "drift against its uncertainty", "within_uncertainty beyond_uncertainty"
+            POINT,
+            history.flagged,
+            "drift against its uncertainty",
+            "within_uncertainty beyond_uncertainty",
         ),
         "baseline": numbers(
-            POINT, found.baseline, "1", "index of the first campaign that measured this point"
+            POINT, history.baseline, "1", "index of the first campaign that measured this point"
         ),
         "points_drifted": numbers(
             "campaign",
-            (flagged == 1).sum(axis=(1, 2), dtype="i4"),
+            history.points_drifted,
             "1",
             "points whose drift is beyond its uncertainty",
         ),
@@ -124,56 +141,63 @@ def history_dataset(chamber: str, visits: Sequence[CampaignResults]) -> xr.Datas
             standard_name="time",
             calendar="proleptic_gregorian",
         ),
-        "verdict": labels("campaign", [visit.verdict for visit in visits], "the verdict"),
+        "verdict": labels("campaign", [each.verdict for each in campaigns], "the verdict"),
         "worst_deviation": numbers(
             "campaign",
-            [v.worst_deviation_db for v in visits],
+            [each.worst_deviation_db for each in campaigns],
             "dB",
             "the verdict's worst deviation",
         ),
         "tolerance": numbers(
-            "campaign", [v.tolerance_db for v in visits], "dB", "the verdict's tolerance"
+            "campaign", [each.tolerance_db for each in campaigns], "dB", "the verdict's tolerance"
         ),
         "limit": numbers(
             "campaign",
-            [v.limit_db for v in visits],
+            [each.limit_db for each in campaigns],
             "dB",
             "the tolerance less any guard band, at the point that decides",
         ),
         "adjustment": labels(
-            "campaign", [v.adjustment for v in visits], "what the verdict's deviation allows for"
+            "campaign",
+            [each.adjustment for each in campaigns],
+            "what the verdict's deviation allows for",
         ),
         "qualified": flags(
-            "campaign", [v.qualified for v in visits], "kind of pass", "not_qualified qualified"
+            "campaign",
+            [each.qualified for each in campaigns],
+            "kind of pass",
+            "not_qualified qualified",
         ),
         "simulated": flags(
-            "campaign", [v.simulated for v in visits], "kind of data", "measured simulated"
+            "campaign", [each.simulated for each in campaigns], "kind of data", "measured simulated"
         ),
         "current": flags(
             "campaign",
-            [visit.current for visit in visits],
+            [each.current for each in campaigns],
             "which inputs the results stem from",
             "earlier_inputs current_inputs",
         ),
     }
     coordinates = {
-        "campaign": labels("campaign", [visit.name for visit in visits], "campaign, by date"),
-        "date": labels("campaign", [visit.date for visit in visits], "date, or empty if not given"),
-        "setup": labels("setup", list(found.setups), "geometry, by the name it first had"),
+        "campaign": labels("campaign", [each.name for each in campaigns], "campaign, by date"),
+        "date": labels(
+            "campaign", [each.date for each in campaigns], "date, or empty if not given"
+        ),
+        "setup": labels("setup", list(history.setups), "geometry, by the name it first had"),
         "polarization": labels("setup", [s.polarization for s in setups], "polarization"),
         "frequency": numbers(
             "frequency",
-            found.frequency_mhz,
+            history.frequency_mhz,
             "MHz",
             "frequency",
             standard_name="radiation_frequency",
         ),
     }
-    simulated = [visit.simulated for visit in visits]
+    simulated = [each.simulated for each in campaigns]
     source = "partly simulated" if any(simulated) else "measurement"
     geometry = {
         name: {"tx_m": s.place_m[:3], "rx_m": s.place_m[3:5], "rx_heights_m": s.place_m[5:]}
-        for name, s in found.setups.items()
+        for name, s in history.setups.items()
     }
     attributes = {
         "Conventions": "CF-1.11",
@@ -184,7 +208,7 @@ def history_dataset(chamber: str, visits: Sequence[CampaignResults]) -> xr.Datas
         "anechoic_version": __version__,
         "chamber": chamber,
         "simulated": int(any(simulated)),
-        "interpolated": int(found.thinned),
+        "interpolated": int(history.thinned),
         "geometry": json.dumps(geometry, ensure_ascii=False),
     }
-    return xr.Dataset(variables, coordinates, attributes)
+    return PlainDataset(variables, coordinates, attributes)

@@ -1,4 +1,4 @@
-"""The deviations that the verdict rests on, against their limits."""
+"""The report's figures of the deviations that the verdict rests on, against their limits."""
 
 from __future__ import annotations
 
@@ -9,23 +9,21 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from anechoic.outputs.figures import style
-from anechoic.outputs.figures.panel import Panel
+from anechoic.outputs.figures.panel import Panel, round_ticks
+from anechoic.outputs.figures.style import GUARD_LINE, LIMIT_LINE
 
 if TYPE_CHECKING:
     from anechoic.analysis.verdict.curves import Curve
 
 Verdict = Mapping[str, Any]
 
-MOST_SETUPS, CURVES_A_PANEL, PANELS_A_PAGE = 60, 6, 4
+MOST_SETUPS, CURVES_PER_PANEL, PANELS_PER_PAGE = 60, 6, 4
 LEFT_IN, PANEL_IN = 0.55, 1.45
-COLOURS = {"horizontal": style.BLUE, "vertical": style.ORANGE}
-LINES = (style.INK, style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)
-DASHES = ("-", "-", "-", (0, (4, 1)), (0, (2, 1)), (0, (4, 1, 1, 1)))
-LIMIT: dict[str, Any] = {"color": "#b3261e", "lw": 0.9}
-GUARD: dict[str, Any] = {"color": "#b3261e", "lw": 0.7, "ls": (0, (3, 2))}
+POLARIZATION_COLOURS = {"horizontal": style.BLUE, "vertical": style.ORANGE}
+CURVE_COLOURS = (style.INK, style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)
+CURVE_DASHES = ("-", "-", "-", (0, (4, 1)), (0, (2, 1)), (0, (4, 1, 1, 1)))
 UNJUDGED: dict[str, Any] = {"color": style.GREY, "lw": 0.7}
 ENVELOPE_POINTS = 1500
 SIMULATED_REFERENCE = "SIMULATED REFERENCE"
@@ -40,19 +38,19 @@ def for_report(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str,
 
 @style.styled
 def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
-    """The range over the judged setups, or over all if none is judged, and the worst point."""
+    """The spread of the judged setups, or of all if none is judged, and the worst point."""
     judged = [curve for curve in curves if curve.judged.any()]
     shown = judged or curves
     subtitle = "The range over the setups that are judged" if judged else "For information only"
     figure = style.new_figure(4.0, _title(verdict), subtitle, **_mark(verdict))
     box_in = LEFT_IN, 0.75, style.WIDTH_IN - LEFT_IN - style.MARGIN_IN, 2.85
-    panel = _panel(figure, "overview", box_in, verdict, shown)
+    panel = _new_panel(figure, "overview", box_in, verdict, shown)
     polarizations = {setup["name"]: setup["polarization"] for setup in verdict["setups"]}
     entries: dict[str, Any] = {}
-    for polarization, colour in COLOURS.items():
+    for polarization, colour in POLARIZATION_COLOURS.items():
         if own := [curve for curve in shown if polarizations[curve.setup] == polarization]:
             frequency_mhz, low, high = _envelope(own)
-            panel.band(polarization, frequency_mhz, low, high, fc=(colour, 0.25))
+            panel.fill(polarization, frequency_mhz, low, high, fc=(colour, 0.25))
             marker = "." if len(frequency_mhz) < 3 else ""
             for edge in (low, high):
                 panel.line(polarization, frequency_mhz, edge, color=colour, lw=0.8, marker=marker)
@@ -64,7 +62,7 @@ def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
         for edge in np.where(inside, np.nan, ends):
             panel.line("not judged", frequency_mhz, edge, **UNJUDGED)
         entries["not judged"] = Line2D([], [], **UNJUDGED)
-    entries |= _limits(panel, verdict, shown)
+    entries |= _draw_limits(panel, verdict, shown)
     if worst := verdict["worst"]:
         ring: dict[str, Any] = {"marker": "o", "ms": 7, "mfc": "none", "mec": style.INK, "ls": ""}
         panel.line("worst", [worst["frequency_mhz"]], [worst["deviation_db"]], **ring)
@@ -77,9 +75,9 @@ def overview(verdict: Verdict, curves: Sequence[Curve]) -> Figure:
 @style.styled
 def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
     """Pages of panels, with a panel for each polarization and height."""
-    panels, pages = list(_panels(verdict, curves)), []
-    for start in range(0, len(panels), PANELS_A_PAGE):
-        page = panels[start : start + PANELS_A_PAGE]
+    panels, pages = list(_grouped_into_panels(verdict, curves)), []
+    for start in range(0, len(panels), PANELS_PER_PAGE):
+        page = panels[start : start + PANELS_PER_PAGE]
         pitch_in = PANEL_IN + 0.45
         subtitle = f"Red lines: the tolerance of ±{verdict['tolerance_db']:g} dB"
         subtitle += "; dashed: less the guard band" * bool(verdict["guard_band_db"])
@@ -87,10 +85,10 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
         figure = style.new_figure(height_in, _title(verdict), subtitle, **_mark(verdict))
         for row, (title, own) in enumerate(page):
             top_in = 0.75 + row * pitch_in
-            panel = _panel(figure, title, (LEFT_IN, top_in, 5.35, PANEL_IN), verdict, curves)
+            panel = _new_panel(figure, title, (LEFT_IN, top_in, 5.35, PANEL_IN), verdict, curves)
             panel.title(title, size=style.FONT_PT + 1)
             entries = {}
-            for curve, colour, dashes in zip(own, LINES, DASHES, strict=False):
+            for curve, colour, dashes in zip(own, CURVE_COLOURS, CURVE_DASHES, strict=False):
                 label = style.shorten(curve.setup, 1.0)
                 while label in entries:  # two long names may be cut to the same
                     label += " "
@@ -98,7 +96,7 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
                 look: dict[str, Any] = {"color": colour, "ls": dashes, "lw": 0.8, "marker": marker}
                 panel.line(curve.setup, curve.frequency_mhz, curve.deviation_db, **look)
                 entries[label] = Line2D([], [], **look)
-            _limits(panel, verdict, own)
+            _draw_limits(panel, verdict, own)
             style.legend(figure, entries, LEFT_IN + 5.43, top_in, ncols=1)
         panel.label_x("Frequency (MHz)")
         pages.append(figure)
@@ -106,6 +104,7 @@ def by_setup(verdict: Verdict, curves: Sequence[Curve]) -> list[Figure]:
 
 
 def _mark(verdict: Verdict) -> dict[str, Any]:
+    """The arguments of ``new_figure`` that mark simulated data."""
     if verdict["only_reference_simulated"]:
         return {"mark": SIMULATED_REFERENCE}
     return {"simulated": verdict["simulated"]}
@@ -117,12 +116,15 @@ def _title(verdict: Verdict) -> str:
     return f"Deviation from {site}" + ", corrected" * verdict["corrected"]
 
 
-def _panels(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, list[Curve]]]:
+def _grouped_into_panels(
+    verdict: Verdict, curves: Sequence[Curve]
+) -> Iterator[tuple[str, list[Curve]]]:
+    """Each panel's title and curves. Only the ``MOST_SETUPS`` that deviate most are drawn."""
     ranked = sorted(verdict["setups"], key=lambda setup: -abs(setup["worst"]["deviation_db"]))
     drawn = {setup["name"]: setup for setup in ranked[:MOST_SETUPS]}
     groups: dict[tuple[bool, str, float], list[Curve]] = {}
     heights = {round(setup["height_m"], 2) for setup in drawn.values()}
-    by_height = len(heights) <= 4 and len(drawn) > 2 * CURVES_A_PANEL
+    by_height = len(heights) <= 4 and len(drawn) > 2 * CURVES_PER_PANEL
     for curve in curves:
         if setup := drawn.get(curve.setup):
             information = setup["result"] == "information"
@@ -131,14 +133,18 @@ def _panels(verdict: Verdict, curves: Sequence[Curve]) -> Iterator[tuple[str, li
             groups.setdefault(key, []).append(curve)
     for (information, polarization, height_m), own in sorted(groups.items()):
         title = polarization.capitalize() + f", transmitter at {height_m:g} m" * bool(height_m)
-        for start in range(0, len(own), CURVES_A_PANEL):
-            yield "For information" if information else title, own[start : start + CURVES_A_PANEL]
+        for start in range(0, len(own), CURVES_PER_PANEL):
+            yield "For information" if information else title, own[start : start + CURVES_PER_PANEL]
 
 
 def _envelope(
     curves: Sequence[Curve], whole: bool = False
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lowest and the highest deviation. Between its own points a setup is interpolated."""
+    """Frequencies in MHz, and the lowest and highest deviation of these setups at each.
+
+    Only judged points count, unless ``whole`` is set or a setup has none. Between its own points
+    a setup is interpolated.
+    """
     points = [
         (c.frequency_mhz[kept], c.deviation_db[kept])
         for c in curves
@@ -153,35 +159,37 @@ def _envelope(
     return grid[starts], np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
 
 
-def _panel(
+def _new_panel(
     figure: Figure,
     name: str,
     box_in: tuple[float, float, float, float],
     verdict: Verdict,
     every: Sequence[Curve],
 ) -> Panel:
-    """``every`` sets the scales, so that panels can be compared."""
+    """A framed panel whose limits hold ``every`` curve, so that panels can be compared."""
     low = min(-verdict["tolerance_db"], *(curve.deviation_db.min() for curve in every))
     high = max(verdict["tolerance_db"], *(curve.deviation_db.max() for curve in every))
     low, high = low - 0.08 * (high - low), high + 0.08 * (high - low)
     ends = [f for curve in every for f in curve.frequency_mhz[[0, -1]].tolist()]
-    span = style.frequency_limits(min(ends), max(ends))
-    panel = Panel(figure, name, box_in, span, (low, high), log_x=True)
-    ticks = MaxNLocator(7, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
-    panel.frame(y_ticks=[tick for tick in ticks if low <= tick <= high])
+    limits_mhz = style.frequency_limits(min(ends), max(ends))
+    panel = Panel(figure, name, box_in, limits_mhz, (low, high), log_x=True)
+    panel.frame(y_ticks=round_ticks(low, high, 7, steps=(1, 2, 4, 5, 10)))
     panel.label_y("Deviation (dB)")
     return panel
 
 
-def _limits(panel: Panel, verdict: Verdict, own: Sequence[Curve]) -> dict[str, Line2D]:
+def _draw_limits(panel: Panel, verdict: Verdict, own: Sequence[Curve]) -> dict[str, Line2D]:
+    """Draw the tolerance and the tightest guard band, and return their legend entries."""
     tolerance_db = verdict["tolerance_db"]
-    entries = {f"tolerance, ±{tolerance_db:g} dB": Line2D([], [], **LIMIT)}
+    entries = {f"tolerance, ±{tolerance_db:g} dB": Line2D([], [], **LIMIT_LINE)}
     for sign in (-1, 1):
-        panel.line("tolerance", panel.x_limits, [sign * tolerance_db] * 2, **LIMIT)
+        panel.line("tolerance", panel.x_limits, [sign * tolerance_db] * 2, **LIMIT_LINE)
     guarded = [curve for curve in own if curve.judged.any()]
     if verdict["guard_band_db"] and guarded:
         tightest = min(guarded, key=lambda curve: curve.limit_db.mean())
         for sign in (-1, 1):
-            panel.line("guard", tightest.frequency_mhz, sign * tightest.limit_db.clip(0), **GUARD)
-        entries["less the guard band"] = Line2D([], [], **GUARD)
+            panel.line(
+                "guard", tightest.frequency_mhz, sign * tightest.limit_db.clip(0), **GUARD_LINE
+            )
+        entries["less the guard band"] = Line2D([], [], **GUARD_LINE)
     return entries

@@ -1,4 +1,4 @@
-"""A map of the field in the room, at the worst deviation that the wave model covers."""
+"""A map of the field in the room, at the worst deviation within the full-wave solution."""
 
 from __future__ import annotations
 
@@ -24,8 +24,6 @@ from anechoic.text import number, signed
 if TYPE_CHECKING:
     from anechoic.physics.wave import FieldMap
 
-__all__ = ["Worst", "draw", "draw_absent", "worst_point"]
-
 SIDE: room_outline.View = (0, 2)
 TOP_IN, FOOT_IN = 1.25, 1.0
 RANGE_DB = 40.0
@@ -33,8 +31,11 @@ ANTENNA: style.Look = {"ms": 6, "mew": 0.9, "zorder": 6}
 SCAN: style.Look = {"color": "white", "lw": 1.3, "marker": "_", "ms": 5, "zorder": 5}
 
 
-class Worst(NamedTuple):
-    """``modelled_db`` is the wave model's deviation there, and ``height_m`` its receiver's."""
+class WorstPoint(NamedTuple):
+    """The point that is mapped, with its measured and its modelled deviation from the ideal site.
+
+    ``height_m`` is the receiver's height at the model's strongest signal.
+    """
 
     setup: str
     frequency_mhz: float
@@ -43,14 +44,15 @@ class Worst(NamedTuple):
     height_m: float
 
 
-def worst_point(results: Results) -> Worst | None:
+def worst_point(results: Results) -> WorstPoint | None:
     """The largest deviation from the ideal site among the points with a full-wave solution."""
-    if "wave" not in results.models or not (solved := results["full_wave"] == 1).any():
+    model = results.full_wave_model
+    if not model or not (solved := results["full_wave"] == 1).any():
         return None
     deviation = results["nsa_deviation"]
     row, column = np.unravel_index(np.where(solved, np.abs(deviation), -1).argmax(), solved.shape)
-    point = results.models.index("wave"), row, column
-    return Worst(
+    point = results.models.index(model), row, column
+    return WorstPoint(
         results.setups[row],
         float(results["frequency"][column]),
         float(deviation[row, column]),
@@ -60,13 +62,13 @@ def worst_point(results: Results) -> Worst | None:
 
 
 @style.styled
-def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap) -> Figure:
-    """The field along the dipoles, against that of free space at the receiver's distance."""
+def draw(results: Results, worst: WorstPoint, room: Room, link: Link, field: FieldMap) -> Figure:
+    """Two cuts through the field along the dipoles, in dB above free space at the receiver."""
     assert room.size_m
     extent_m = room.shield_m() + 0.015 * max(room.size_m) * np.array([-1, 1])
     scale = room_outline.scale_in_per_m(extent_m, SIDE)
     bottom_in = TOP_IN + scale * np.ptp(extent_m[1:], axis=1).max()
-    figure = _page(results, worst, link, bottom_in + FOOT_IN)
+    figure = _new_page(results, worst, link, bottom_in + FOOT_IN)
     plan_db, side_db = (
         20 * np.log10(np.maximum(np.abs(g) * link.distance_m, 1e-6))
         for g in (field.plan, field.side)
@@ -81,7 +83,7 @@ def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap
     for view, panel in room_outline.views(figure, room, extent_m, SIDE, scale, TOP_IN).items():
         title, level_db, up_m = maps[view]
         panel.title(title)
-        _image(panel, level_db, (field.x_m[0], field.x_m[-1]), (up_m[0], up_m[-1]), limits_db)
+        _draw_image(panel, level_db, (field.x_m[0], field.x_m[-1]), (up_m[0], up_m[-1]), limits_db)
         room_outline.draw(panel, room, view)
         across, up = view
         receiver = (*link.rx_m, worst.height_m)
@@ -92,38 +94,33 @@ def draw(results: Results, worst: Worst, room: Room, link: Link, field: FieldMap
         panel.line("receiver", [receiver[across]], [receiver[up]], **RECEIVER | ANTENNA)
 
     bar = Panel(figure, "scale", (1.7, bottom_in + 0.5, 4.0, 0.12), limits_db, (0, 1))
-    _image(bar, np.linspace(*limits_db, 256)[None], limits_db, (0, 1), limits_db)
+    _draw_image(bar, np.linspace(*limits_db, 256)[None], limits_db, (0, 1), limits_db)
     bar.frame(np.arange(limits_db[0], top_db + 1, 5).tolist(), [])
     bar.label_x(f"Field along the dipoles (dB); 0 dB is free space at {link.distance_m:.3g} m")
     return figure
 
 
-def _page(results: Results, worst: Worst, link: Link, height_in: float) -> Figure:
-    attrs = results.attrs
-    figure = style.new_figure(
-        height_in,
-        f"Computed field at {worst.frequency_mhz:.5g} MHz, {link.polarization}",
-        style.campaign_line(attrs["campaign"], attrs["chamber"], attrs["date"]),
-        simulated=bool(attrs["simulated"]),
-        mark="COMPUTED, NOT MEASURED",
-    )
-    found, modelled = (signed(db, 1) for db in worst[2:4])
+def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float) -> Figure:
+    title = f"Computed field at {worst.frequency_mhz:.5g} MHz, {link.polarization}"
+    figure = style.campaign_figure(height_in, title, results.attrs, mark=style.COMPUTED)
+    measured, modelled = signed(worst.deviation_db, 1), signed(worst.modelled_db, 1)
     about = (
-        f"The worst low-band deviation from the ideal site: {found} dB in setup "
-        f"{style.shorten(worst.setup, 1.7)}. The wave model gives {modelled} dB."
+        f"The worst deviation within the full-wave solution: {measured} dB in setup "
+        f"{style.shorten(worst.setup, 1.7)}. The {results.full_wave_model} model gives "
+        f"{modelled} dB."
     )
     style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
     where = "where the modelled scan peaks: " if link.heights_m[1:] else "at "
-    key: dict[str, Artist] = {
+    entries: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | ANTENNA),
         f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),
-        "lining": Patch(**room_outline.ABSORBER),
+        "lining": Patch(**room_outline.LINING),
     }
-    style.legend(figure, key, room_outline.LEFT_IN, style.HEADER_IN + 0.24)
+    style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.24)
     return figure
 
 
-def _image(panel: Panel, level_db: Floats, x: Limits, y: Limits, limits_db: Limits) -> None:
+def _draw_image(panel: Panel, level_db: Floats, x: Limits, y: Limits, limits_db: Limits) -> None:
     box = Bbox(np.transpose([x, y])).transformed(panel.transform)
     image = BboxImage(
         box, cmap="magma", norm=Normalize(*limits_db), origin="lower", interpolation="bilinear"
@@ -134,10 +131,8 @@ def _image(panel: Panel, level_db: Floats, x: Limits, y: Limits, limits_db: Limi
 
 @style.styled
 def draw_absent(results: Results) -> Figure:
-    """A note in place of the map, where the solution stops short of the campaign's frequencies."""
-    attrs = results.attrs
-    subtitle = style.campaign_line(attrs["campaign"], attrs["chamber"], attrs["date"])
-    figure = style.new_figure(1.1, "No field map", subtitle, simulated=bool(attrs["simulated"]))
+    """A note in place of the map, for when the full-wave solution ends below all frequencies."""
+    figure = style.campaign_figure(1.1, "No field map", results.attrs)
     about = "No frequency of this polarization lies within the full-wave solution."
     style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
     return figure

@@ -15,12 +15,12 @@ OWN_FILES: dict[str | int, str] = {
     for weight, name in (("normal", "DejaVuSans.ttf"), ("bold", "DejaVuSans-Bold.ttf"))
 }
 
-# Tried first, as they are drawn for running text and cover much.
+# Tried first, as they are designed for running text and cover many scripts.
 PREFERRED = ("Noto Sans CJK", "Noto Sans", "Microsoft YaHei", "PingFang", "Arial Unicode", "Segoe")
 
 
 def choose_font(font: FontProperties, text: str) -> None:
-    """Give the font the families that between them hold this text, ours first."""
+    """Set the font to DejaVu Sans, with fallback families for any characters that it lacks."""
     needed = [] if text.isascii() else [_family_with(c) for c in text if not c.isspace()]
     families = list(dict.fromkeys([FAMILY, *needed]))
     if len(families) > 1:
@@ -39,6 +39,8 @@ def _family_with(character: str) -> str:
 
 @cache
 def _installed() -> list[str]:
+    """The usable font families, in order of preference."""
+
     def rank(name: str) -> tuple[int, str]:
         places = (i for i, start in enumerate(PREFERRED) if name.startswith(start))
         return next(places, len(PREFERRED)), name

@@ -2,153 +2,198 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from anechoic.analysis.history import History
 from anechoic.outputs.figures import style
-from anechoic.outputs.figures.deviation import GUARD, LIMIT
+from anechoic.outputs.figures.panel import TICK_PT, Panel
+from anechoic.outputs.figures.style import GUARD_LINE, LIMIT_LINE, Look
+from anechoic.physics.units import Floats
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-LEFT_IN, PANEL_IN, GAP_IN = 0.55, 1.5, 0.45
-FULL_IN = style.WIDTH_IN - LEFT_IN - style.MARGIN_IN
-MOST_LABELS, MOST_MARKS = 6, 400
+LEFT_IN, GUTTER_IN = 0.55, 0.45
+FULL_WIDTH_IN = style.WIDTH_IN - LEFT_IN - style.MARGIN_IN - 0.04
+WORST_TOP_IN, PANEL_IN, LABEL_LINE_IN = 0.8, 1.4, 0.11
+MOST_LABELS, MOST_FLAGS = 6, 400
 COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)  # the latest first
-MARKS: dict[str, dict[str, Any]] = {
-    "pass": {"color": style.GREEN, "marker": "o"},
-    "fail": {"color": LIMIT["color"], "marker": "X"},
-    "incomplete": {"color": style.ORANGE, "marker": "s"},
+VERDICT_MARKERS: dict[str, Look] = {
+    "pass": {"color": style.GREEN, "marker": "o", "ms": 6, "ls": ""},
+    "fail": {"color": LIMIT_LINE["color"], "marker": "X", "ms": 6, "ls": ""},
+    "incomplete": {"color": style.ORANGE, "marker": "s", "ms": 6, "ls": ""},
 }
-FLAG: dict[str, Any] = {"marker": "^", "ms": 3.5, "ls": "", "mec": style.INK, "mew": 0.4}
+DRIFT_RING: Look = {"marker": "o", "ms": 11, "mfc": "none", "mec": style.INK, "ls": ""}
+DRIFT_FLAG: Look = {"marker": "^", "ms": 3.5, "ls": "", "mec": style.INK, "mew": 0.4}
 
 
 @style.styled
-def draw(history: xr.Dataset) -> Figure:
-    count, compared = history.sizes["campaign"], bool(np.isfinite(history["drift"].values).any())
-    drifted = int((history["points_drifted"].values > 0).sum())
-    subtitle = f"{count} campaigns, of which {drifted} with drift beyond the uncertainty"
-    if not compared:
-        subtitle = "One campaign" if count == 1 else f"{count} campaigns that share no point"
-        subtitle += ": there is nothing to compare yet"
-    title = f"History of {history.attrs['chamber']}"
+def draw(chamber: str, history: History) -> Figure:
+    """The worst deviations, then a row of curves, then a row of drifts, as far as there are any."""
+    campaigns, compared = history.campaigns, history.points_compared.any()
+    labels, colours = _campaign_labels(history), _campaign_colours(history)
+    legend_columns = len(colours) if len(colours) <= 4 else 3
+    label_lines = max(map(len, labels.values()))
+    legend_top_in = WORST_TOP_IN + PANEL_IN + 0.2 + LABEL_LINE_IN * label_lines
+    curves_top_in = legend_top_in + (0.38 if len(colours) <= 4 else 0.52)
+    drift_top_in = curves_top_in + PANEL_IN + 0.76
+    height_in = (drift_top_in if compared else curves_top_in) + PANEL_IN + 0.38
     figure = style.new_figure(
-        7.25 if compared else 5.2, title, subtitle, simulated=bool(history.attrs["simulated"])
+        height_in if colours else legend_top_in,
+        f"History of {chamber}",
+        _subtitle(history),
+        simulated=any(each.simulated for each in campaigns),
     )
-    _worst(figure, history)
-    # The first campaign is the baseline, so it is always drawn.
-    drawn = list(dict.fromkeys([*range(count - 1, max(count - 1 - len(COLOURS), 0), -1), 0]))
-    colours = dict(zip(drawn, COLOURS, strict=False)) | ({0: style.GREY} if count > 1 else {})
-    entries: dict[str, Any] = {
-        f"{n + 1}  {style.shorten(str(history['campaign'].values[n]), 1.2)}": Line2D(
-            [], [], color=c
-        )
-        for n, c in sorted(colours.items())
-    }
-    style.legend(figure, entries, LEFT_IN, 2.8, ncols=len(entries) if len(entries) <= 4 else 3)
-    _row(figure, history, colours, 3.3, "nsa_deviation")
-    if compared:
-        keys = {
-            "uncertainty of the latest drift, 95 %": Patch(fc=style.GRID),
-            "beyond the uncertainty": Line2D([], [], color="white", **FLAG),
+    _draw_worst_deviations(figure, history, labels)
+    if colours:
+        entries = {
+            f"{number + 1}  {style.shorten(campaigns[number].name, 1.2)}": Line2D([], [], color=c)
+            for number, c in colours.items()
         }
-        style.legend(figure, keys, LEFT_IN, 5.12)
-        _row(figure, history, colours, 5.46, "drift")
+        style.legend(figure, entries, LEFT_IN, legend_top_in, ncols=legend_columns)
+        _draw_deviations(figure, history, colours, curves_top_in)
+    if compared:
+        _draw_drifts(figure, history, colours, drift_top_in)
     return figure
 
 
-def _worst(figure: Figure, history: xr.Dataset) -> None:
-    axes = style.add_axes(figure, LEFT_IN, 0.8, FULL_IN, 1.35)
-    axes.set_title("Worst deviation, as judged")
-    count, verdicts = history.sizes["campaign"], history["verdict"].values
-    places, size = np.arange(count), np.abs(history["worst_deviation"].values)
-    tolerance = history["tolerance"].values
-    entries: dict[str, Any] = {}
-    axes.plot(places, size, color=style.GREY, lw=0.6)
-    for verdict, mark in MARKS.items():
-        if (chosen := verdicts == verdict).any():
-            (entries[verdict],) = axes.plot(places[chosen], size[chosen], ls="", ms=6, **mark)
-    if (drifted := history["points_drifted"].values > 0).any():
-        ring: dict[str, Any] = {"marker": "o", "ms": 11, "mfc": "none", "mec": style.INK, "ls": ""}
-        (entries["drift"],) = axes.plot(places[drifted], np.nan_to_num(size)[drifted], **ring)
-    axes.stairs(tolerance, np.arange(count + 1) - 0.5, baseline=None, **LIMIT)
-    entries["tolerance"] = Line2D([], [], **LIMIT)
-    if (guarded := history["limit"].values < tolerance - 0.005).any():
-        limit = history["limit"].values[guarded].clip(0)
-        axes.plot(places[guarded] + np.array([[-0.5], [0.5]]), [limit, limit], **GUARD)
-        entries["less the guard band"] = Line2D([], [], **GUARD)
-    ticks = np.unique(np.linspace(0, count - 1, min(count, MOST_LABELS)).round().astype(int))
-    axes.set_xticks(ticks, [_label(history, int(n)) for n in ticks])
-    axes.set_xlim(-0.5, count - 0.5)
-    axes.set_ylim(0, 1.2 * np.nanmax([1, *size, *tolerance]))
-    axes.set_ylabel("Magnitude (dB)")
-    style.legend(figure, entries, style.WIDTH_IN - style.MARGIN_IN, 0.64, loc="upper right")
+def _subtitle(history: History) -> str:
+    count = len(history.campaigns)
+    if history.points_compared.any():
+        drifted = np.count_nonzero(history.points_drifted)
+        return f"{count} campaigns, of which {drifted} with drift beyond the uncertainty"
+    campaigns = "One campaign" if count == 1 else f"{count} campaigns that share no point"
+    return f"{campaigns}: there is nothing to compare yet"
 
 
-def _label(history: xr.Dataset, number: int) -> str:
-    drifted = int(history["points_drifted"].values[number])
-    compared = int(np.isfinite(history["drift"].values[number]).sum())
-    notes = [
-        f"{drifted}/{compared} drifted" * bool(compared),
-        history["adjustment"].values[number] or "qualified" * int(history["qualified"][number]),
-        "earlier inputs" * (not history["current"].values[number]),
-        "not applicable" * (history["verdict"].values[number] == "not-applicable"),
-        "simulated" * bool(history["simulated"].values[number] > history["simulated"].min()),
-    ]
-    date = history["date"].values[number] or "no date"
-    return "\n".join([f"{number + 1}: {date}", *filter(None, notes)])
+def _campaign_colours(history: History) -> dict[int, str]:
+    """The campaigns whose curves are drawn, by index: the first and the latest few."""
+    numbers = [number for number, each in enumerate(history.campaigns) if each.series]
+    if len(numbers) <= 1:
+        return dict.fromkeys(numbers, COLOURS[0])
+    latest = zip(reversed(numbers[1:]), COLOURS, strict=False)
+    return {numbers[0]: style.GREY} | dict(sorted(latest))
 
 
-def _row(
-    figure: Figure, history: xr.Dataset, colours: dict[int, str], top_in: float, name: str
+def _campaign_labels(history: History) -> dict[int, list[str]]:
+    """The lines of text under a few evenly spaced campaigns, by index."""
+    count, labels = len(history.campaigns), {}
+    drifted, compared = history.points_drifted, history.points_compared
+    all_simulated = all(each.simulated for each in history.campaigns)
+    for number in np.linspace(0, count - 1, min(count, MOST_LABELS)).round().astype(int).tolist():
+        campaign = history.campaigns[number]
+        notes = {
+            f"{drifted[number]}/{compared[number]} drifted": compared[number],
+            campaign.adjustment or "qualified": campaign.adjustment or campaign.qualified,
+            "earlier inputs": not campaign.current,
+            "not applicable": campaign.verdict == "not-applicable",
+            "simulated": campaign.simulated and not all_simulated,
+        }
+        labels[number] = [f"{number + 1}: {campaign.date or 'no date'}"]
+        labels[number] += [note for note, applies in notes.items() if applies]
+    return labels
+
+
+def _draw_worst_deviations(figure: Figure, history: History, labels: dict[int, list[str]]) -> None:
+    campaigns, numbers = history.campaigns, np.arange(len(history.campaigns))
+    worst_db = np.abs([each.worst_deviation_db for each in campaigns])
+    tolerance_db = np.array([each.tolerance_db for each in campaigns], dtype=float)
+    limit_db = np.array([each.limit_db for each in campaigns], dtype=float)
+    top_db = 1.2 * np.nanmax([1, *worst_db, *tolerance_db])
+    box = LEFT_IN, WORST_TOP_IN, FULL_WIDTH_IN, PANEL_IN
+    panel = Panel(figure, "worst", box, (-0.5, len(campaigns) - 0.5), (0, top_db))
+    panel.frame(x_ticks=list(labels), x_numbers=False)
+    panel.title("Worst deviation, as judged", size=style.FONT_PT + 1)
+    panel.label_y("Magnitude (dB)")
+    look: Look = {"ha": "center", "va": "top", "size": TICK_PT, "color": style.MUTED}
+    for number, lines in labels.items():
+        label = panel.text(number, 0, "\n".join(lines), up_in=-0.04, **look)
+        # With many campaigns, the last label would run over the edge of the page.
+        half_in = max(style.text_width_in(line, TICK_PT) for line in lines) / 2
+        label.set_x(min(label.get_position()[0], 1 - (half_in + 0.03) / style.WIDTH_IN))
+
+    entries: dict[str, Artist] = {}
+    panel.line("trend", numbers, worst_db, color=style.GREY, lw=0.6)
+    for verdict, marker in VERDICT_MARKERS.items():
+        if chosen := [n for n, each in enumerate(campaigns) if each.verdict == verdict]:
+            panel.line(verdict, chosen, worst_db[chosen], **marker)
+            entries[verdict] = Line2D([], [], **marker)
+    if (drifted := history.points_drifted > 0).any():
+        panel.line("drift", numbers[drifted], np.nan_to_num(worst_db[drifted]), **DRIFT_RING)
+        entries["drift"] = Line2D([], [], **DRIFT_RING)
+    step_edges = np.add.outer(numbers, [-0.5, 0.5]).ravel()
+    panel.line("tolerance", step_edges, tolerance_db.repeat(2), **LIMIT_LINE)
+    entries["tolerance"] = Line2D([], [], **LIMIT_LINE)
+    if (guarded := limit_db < tolerance_db - 0.005).any():
+        guard_db = np.where(guarded, limit_db.clip(0), np.nan)
+        panel.line("guard", step_edges, guard_db.repeat(2), **GUARD_LINE)
+        entries["less the guard band"] = Line2D([], [], **GUARD_LINE)
+    style.legend(figure, entries, panel.right_in, WORST_TOP_IN - 0.16, loc="upper right")
+
+
+def _draw_deviations(
+    figure: Figure, history: History, colours: dict[int, str], top_in: float
 ) -> None:
-    """At each frequency, the setup that is farthest out."""
-    polarizations = list(dict.fromkeys(history["polarization"].values.tolist()))
-    width_in = (FULL_IN - GAP_IN * (len(polarizations) - 1)) / len(polarizations)
-    frequency_mhz, panels = history["frequency"].values, []
-    for column, polarization in enumerate(sorted(polarizations)):
-        left_in = LEFT_IN + column * (width_in + GAP_IN)
-        panels.append(axes := style.add_axes(figure, left_in, top_in, width_in, PANEL_IN - 0.1))
-        rows = history["polarization"].values == polarization
-        for number, colour in sorted(colours.items()):
-            values = history[name].values[number, rows]
-            if name == "drift":
-                _drift(
-                    axes, history.isel(campaign=number, setup=rows), colour, number == max(colours)
-                )
-            else:
-                known, (curve,) = _farthest(np.abs(values), [np.abs(values)])
-                axes.plot(
-                    frequency_mhz[known], curve, color=colour, lw=0.8, marker="." * (len(curve) < 3)
-                )
-        style.frequency_axis(axes, frequency_mhz[0], frequency_mhz[-1], label=True)
-        what = "Drift" if name == "drift" else "Deviation from theory"
-        axes.set_title(f"{what}, uncorrected, {polarization}")
-    panels[0].set_ylabel("Largest magnitude (dB)")
-    top_db = max(1.0, *(1.05 * axes.get_ylim()[1] for axes in panels))
-    for axes in panels:
-        axes.set_ylim(0, top_db)
+    """For each campaign, the largest deviation among the setups at each frequency."""
+    size_db = np.abs(history.deviation_db[list(colours)])
+    for panel, rows in _panels(figure, history, "Deviation from theory", top_in, size_db):
+        for (number, colour), own_db in zip(colours.items(), size_db[:, rows], strict=True):
+            at = _highest_setup(own_db)
+            _draw_curve(panel, number, history.frequency_mhz[at[1]], own_db[at], colour)
 
 
-def _farthest(size: np.ndarray, arrays: Sequence[np.ndarray]) -> tuple[np.ndarray, list]:
-    known = np.isfinite(size).any(axis=0)
-    row = np.argmax(np.nan_to_num(size[:, known], nan=-np.inf), axis=0)
-    return known, [array[row, np.flatnonzero(known)] for array in arrays]
+def _draw_drifts(figure: Figure, history: History, colours: dict[int, str], top_in: float) -> None:
+    """For each campaign, the largest drift at each frequency. One that is flagged goes first."""
+    entries = {
+        "uncertainty of the latest drift, 95 %": Patch(fc=style.GRID),
+        "beyond the uncertainty": Line2D([], [], color="white", **DRIFT_FLAG),
+    }
+    style.legend(figure, entries, LEFT_IN, top_in - 0.34)
+    size_db, latest = np.abs(history.drift_db), max(colours)
+    shown_db = np.append(size_db[list(colours)], history.uncertainty_db[latest])
+    for panel, rows in _panels(figure, history, "Drift", top_in, shown_db):
+        for number, colour in colours.items():
+            own_db, flagged = size_db[number, rows], history.flagged[number, rows]
+            at = _highest_setup(own_db + 1e3 * flagged)
+            mhz, drift_db = history.frequency_mhz[at[1]], own_db[at]
+            if number == latest:
+                uncertainty_db = history.uncertainty_db[number, rows][at]
+                panel.fill("uncertainty", mhz, 0, uncertainty_db, fc=style.GRID, zorder=0)
+            _draw_curve(panel, number, mhz, drift_db, colour)
+            marked = np.flatnonzero(flagged[at] == 1)
+            marked = marked[:: len(marked) // MOST_FLAGS + 1]
+            panel.line(f"{number} flags", mhz[marked], drift_db[marked], color=colour, **DRIFT_FLAG)
 
 
-def _drift(axes: Axes, visit: xr.Dataset, colour: str, latest: bool) -> None:
-    arrays = [np.abs(visit[name].values) for name in ("drift", "drift_uncertainty", "drift_flag")]
-    known, (drift, uncertainty, flag) = _farthest(arrays[0] + 1e3 * arrays[2], arrays)
-    frequency_mhz = visit["frequency"].values[known]
-    if latest:
-        axes.fill_between(frequency_mhz, 0, uncertainty, color=style.GRID, lw=0, zorder=0)
-    axes.plot(frequency_mhz, drift, color=colour, lw=0.8, marker="." * (len(drift) < 3))
-    marked = np.flatnonzero(flag == 1)
-    marked = marked[:: len(marked) // MOST_MARKS + 1]
-    axes.plot(frequency_mhz[marked], drift[marked], color=colour, **FLAG)
+def _panels(
+    figure: Figure, history: History, quantity: str, top_in: float, shown_db: Floats
+) -> list[tuple[Panel, list[int]]]:
+    """A panel for each polarization, tall enough for ``shown_db``, with its setups' indices."""
+    of_setup = [series.polarization for series in history.setups.values()]
+    polarizations, panels = sorted(set(of_setup)), []
+    width_in = (FULL_WIDTH_IN + GUTTER_IN) / len(polarizations) - GUTTER_IN
+    limits_mhz = style.frequency_limits(*history.frequency_mhz[[0, -1]])
+    top_db = 1.1 * float(np.nanmax(shown_db, initial=0.9))
+    for column, polarization in enumerate(polarizations):
+        box = LEFT_IN + column * (width_in + GUTTER_IN), top_in, width_in, PANEL_IN
+        panel = Panel(
+            figure, f"{quantity}/{polarization}", box, limits_mhz, (0, top_db), log_x=True
+        )
+        panel.frame()
+        panel.title(f"{quantity}, uncorrected, {polarization}", size=style.FONT_PT + 1)
+        panel.label_x("Frequency (MHz)")
+        panels.append((panel, [row for row, each in enumerate(of_setup) if each == polarization]))
+    panels[0][0].label_y("Largest magnitude (dB)")
+    return panels
+
+
+def _highest_setup(score: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Indices into (setup, frequency) of the highest score at each frequency that has one."""
+    columns = np.flatnonzero(np.isfinite(score).any(axis=0))
+    return np.nan_to_num(score[:, columns], nan=-np.inf).argmax(axis=0), columns
+
+
+def _draw_curve(panel: Panel, number: int, mhz: Floats, level_db: Floats, colour: str) -> None:
+    marker = "." if len(mhz) < 3 else ""
+    panel.line(str(number), mhz, level_db, color=colour, lw=0.8, marker=marker)

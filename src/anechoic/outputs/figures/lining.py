@@ -19,14 +19,12 @@ from anechoic.physics.materials import Blend, Material, Tabulated
 from anechoic.physics.units import Floats
 from anechoic.text import number, plural
 
-__all__ = ["draw"]
-
 USUAL_MHZ = (30.0, 1000.0)
 ANGLES_DEG = {0: style.INK, 45: style.BLUE, 70: style.ORANGE}
 FREQUENCY_COLOURS = (style.RED, style.GREEN, style.PURPLE)
 WAVES: dict[str, style.Look] = {"TE": {"ls": "-"}, "TM": {"ls": (0, (3.5, 1.5))}}
 DEEPEST_DB = -60.0
-POINTS: style.Look = {
+DATASHEET_POINTS: style.Look = {
     "ls": "",
     "marker": "o",
     "mfc": "white",
@@ -47,18 +45,18 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
     figure = style.new_figure(
         TOP_IN + row_in * len(distinct),
         f"Reflection of the {plural(len(distinct), 'lining')}",
-        f"Chamber {chamber}  ·  a plane wave on an endless wall",
-        mark="COMPUTED, NOT MEASURED",
+        f"Chamber {chamber}  ·  a plane wave on an infinite wall",
+        mark=style.COMPUTED,
     )
-    key: dict[str, Artist] = {
+    entries: dict[str, Artist] = {
         "TE (E along the wall)": Line2D([], [], color=style.MUTED, **WAVES["TE"]),
         "TM (H along the wall)": Line2D([], [], color=style.MUTED, **WAVES["TM"]),
     }
     if ensemble.variants:
-        key["spread of the material, 95 %"] = Patch(fc=style.MUTED, alpha=0.2, lw=0)
+        entries["spread of the material, 95 %"] = Patch(fc=style.MUTED, alpha=0.2, lw=0)
     if any(each.datasheet for each in distinct):
-        key["maker's datasheet"] = Line2D([], [], **POINTS)
-    style.legend(figure, key, room_outline.LEFT_IN, style.HEADER_IN + 0.02)
+        entries["maker's datasheet"] = Line2D([], [], **DATASHEET_POINTS)
+    style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.02)
     for row, given in enumerate(distinct):
         surfaces = [s for s, each in enumerate(linings) if each == given]
         family = [room.linings[surfaces[0]] for room in (ensemble.room, *ensemble.variants)]
@@ -72,17 +70,21 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
             figure, room_outline.LEFT_IN, top_in + 0.28, remark, size=6.5, color=style.MUTED
         )
         place = top_in + HEADING_IN, row_in - HEADING_IN - FOOT_IN
-        _row(figure, name, place, list(dict.fromkeys(family)), given.datasheet)
+        _draw_row(figure, name, place, list(dict.fromkeys(family)), given.datasheet)
     return figure
 
 
-def _row(
+def _draw_row(
     figure: Figure,
     name: str,
     place_in: tuple[float, float],
     family: Sequence[Lining],
     sheet: Datasheet | None,
 ) -> None:
+    """Draw one lining's two panels. ``place_in`` is their top and height.
+
+    ``family`` is the best estimate of the lining, followed by its variants within the tolerances.
+    """
     low, high = _range_mhz(family[0], sheet)
     mhz, degrees = np.geomspace(low, high, 400), np.linspace(0, 89.5, 90)
     spots_mhz = _spot_frequencies(low, min(high, max(family[0].limit_mhz, low)))
@@ -97,26 +99,32 @@ def _row(
     box = room_outline.LEFT_IN, top_in, 3.75, height_in
     limits_mhz = style.frequency_limits(low, high)
     left = Panel(figure, f"{name}/frequency", box, limits_mhz, limits_db, log_x=True)
-    colours = {f"{a}°" if a else "0° (head-on)": colour for a, colour in ANGLES_DEG.items()}
-    _curves(left, mhz, by_frequency, colours)
+    colours = {f"{a}°" if a else "0° (normal)": colour for a, colour in ANGLES_DEG.items()}
+    _draw_curves(left, mhz, by_frequency, colours)
     left.label_x("Frequency (MHz)")
     left.label_y("Reflection (dB)")
-    _limit(left, family[0])
+    _draw_limit(left, family[0])
     if sheet:
         size_pt = 3 if len(sheet.frequency_mhz) < 60 else 1.2
-        left.line("datasheet", sheet.frequency_mhz, sheet.reflectivity_db, ms=size_pt, **POINTS)
+        left.line(
+            "datasheet", sheet.frequency_mhz, sheet.reflectivity_db, ms=size_pt, **DATASHEET_POINTS
+        )
 
     box = left.right_in + 0.42, top_in, style.WIDTH_IN - left.right_in - 0.56, height_in
     right = Panel(figure, f"{name}/angle", box, (0, 90), limits_db)
     colours = {f"{f:.4g} MHz": c for f, c in zip(spots_mhz, FREQUENCY_COLOURS, strict=False)}
-    _curves(right, degrees, by_angle, colours, x_ticks=range(0, 91, 15))
+    _draw_curves(right, degrees, by_angle, colours, x_ticks=range(0, 91, 15))
     right.label_x("Angle from the normal (degrees)")
 
 
-def _curves(
+def _draw_curves(
     panel: Panel, x: Floats, values_db: Floats, colours: dict[str, str], **frame: Any
 ) -> None:
-    """``values_db`` is (member of the family, wave, curve, x), the best estimate first."""
+    """Draw a curve for each label in ``colours``, with the spread of its variants shaded.
+
+    ``values_db`` is (variant, TE or TM, curve, x), with the best estimate first. TM is left out
+    where it equals TE.
+    """
     panel.frame(**frame)
     for index, (label, colour) in enumerate(colours.items()):
         for wave, (kind, look) in enumerate(WAVES.items()):
@@ -125,11 +133,11 @@ def _curves(
                 continue
             if len(curves) > 1:
                 edges = curves.min(axis=0), curves.max(axis=0)
-                panel.band(f"{label} {kind} spread", x, *edges, fc=colour, alpha=0.16)
+                panel.fill(f"{label} {kind} spread", x, *edges, fc=colour, alpha=0.16)
             panel.line(f"{label} {kind}", x, curves[0], color=colour, zorder=3 - index / 10, **look)
-    key = {label: Line2D([], [], color=colour, lw=2) for label, colour in colours.items()}
+    entries = {label: Line2D([], [], color=colour, lw=2) for label, colour in colours.items()}
     options = {"fontsize": 6.5, "handlelength": 1, "columnspacing": 1}
-    style.legend(panel.figure, key, panel.left_in, panel.top_in - 0.14, **options)
+    style.legend(panel.figure, entries, panel.left_in, panel.top_in - 0.14, **options)
 
 
 def _reflection_db(family: Sequence[Lining], frequency_mhz: Floats, degrees: Floats) -> Floats:
@@ -138,17 +146,19 @@ def _reflection_db(family: Sequence[Lining], frequency_mhz: Floats, degrees: Flo
     return 20 * np.log10(np.maximum(np.abs(np.array(found)), 1e-6))
 
 
-def _limit(panel: Panel, lining: Lining) -> None:
+def _draw_limit(panel: Panel, lining: Lining) -> None:
+    """Mark where the graded-layer method ends, and shade beyond if no datasheet takes over."""
     joined = isinstance(lining, Crossover)
     limit_mhz, (low, high) = room_outline.as_stack(lining).limit_mhz, panel.x_limits
     if limit_mhz < high:
-        panel.uprights("limit", [limit_mhz], **LIMIT)
+        panel.vertical_lines("limit", [limit_mhz], **LIMIT)
         if not joined:
             ends = max(low, limit_mhz), high
-            panel.band("not valid", ends, *panel.y_limits, fc="#ececec", alpha=0.65, zorder=3.1)
+            panel.fill("not valid", ends, *panel.y_limits, fc="#ececec", alpha=0.65, zorder=3.1)
 
 
 def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
+    """The sentences under a lining's heading."""
     limit_mhz = room_outline.as_stack(lining).limit_mhz
     if sheet:
         from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
@@ -172,12 +182,17 @@ def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
 
 
 def _range_mhz(lining: Lining, sheet: Datasheet | None) -> tuple[float, float]:
-    """The usual range, or the datasheet's, and never beyond a table that the lining rests on."""
+    """The usual range, or the datasheet's, and cut to the tables that describe the lining."""
     if isinstance(lining, ReflectionTable):
         tables = [lining.frequency_mhz]
     else:
         layers = room_outline.as_stack(lining).layers
-        tables = [t for x in layers for m in (x.permittivity, x.permeability) for t in _tables(m)]
+        tables = [
+            t
+            for x in layers
+            for m in (x.permittivity, x.permeability)
+            for t in _table_frequencies(m)
+        ]
     low, high = USUAL_MHZ
     if sheet:
         points = sheet.frequency_mhz
@@ -189,12 +204,13 @@ def _range_mhz(lining: Lining, sheet: Datasheet | None) -> tuple[float, float]:
     return low, max(low, high)
 
 
-def _tables(material: Material) -> Iterator[tuple[float, ...]]:
+def _table_frequencies(material: Material) -> Iterator[tuple[float, ...]]:
+    """The frequencies in MHz of each table that this material is made from."""
     if isinstance(material, Tabulated):
         yield material.frequency_mhz
     elif isinstance(material, Blend):
         for part in material.parts:
-            yield from _tables(part)
+            yield from _table_frequencies(part)
 
 
 def _spot_frequencies(low_mhz: float, high_mhz: float) -> list[float]:

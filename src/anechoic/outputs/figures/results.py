@@ -1,4 +1,4 @@
-"""What figures and reports need of a dataset, read without xarray, whose import costs more."""
+"""The arrays and attributes of a campaign's dataset, as the figures and the report use them."""
 
 from __future__ import annotations
 
@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from anechoic.outputs.netcdf import read_dataset
+from anechoic.physics.models import MODELS, solving_room
+
 NEEDED = (
-    *("frequency", "setup", "model", "sa_measured", "sa_model", "nsa_deviation", "residual"),
+    *("sa_measured", "sa_model", "nsa_deviation", "residual"),
     *("band_lower", "band_upper", "coupled_band_lower", "coupled_band_upper", "status"),
     *("rx_height_model", "full_wave", "crossover_gap", "resonance_frequency", "resonance_q"),
 )
@@ -26,13 +29,10 @@ class Results:
 
     @classmethod
     def read(cls, path: Path, names: Sequence[str] = NEEDED) -> Results:
-        from anechoic.outputs import netcdf
-
-        with netcdf.reading(path) as file:
-            file.set_auto_mask(False)
-            arrays = {name: file[name][:] for name in names if name in file.variables}
-            attrs = {name: file.getncattr(name) for name in file.ncattrs()}
-        return cls(arrays, attrs)
+        """Read these variables, as far as the file has them, and all coordinates."""
+        dataset = read_dataset(path, names)
+        variables = dataset.coords | dataset.data_vars
+        return cls({name: each.values for name, each in variables.items()}, dataset.attrs)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
@@ -42,6 +42,7 @@ class Results:
         return self.arrays.get(name, np.empty(0))
 
     def index(self, dimension: str, label: str) -> int:
+        """Where a label, such as a setup's name, lies along its dimension."""
         return self[dimension].tolist().index(label)
 
     @property
@@ -50,8 +51,13 @@ class Results:
 
     @property
     def models(self) -> list[str]:
-        """From the simplest to the best."""
+        """From the simplest to the best. The last is called the leading model."""
         return [str(name) for name in self["model"]]
+
+    @property
+    def full_wave_model(self) -> str | None:
+        """The model that the variables ``full_wave`` and ``resonance_*`` belong to, if any."""
+        return solving_room(name for name in self.models if name in MODELS)
 
     @property
     def geometry(self) -> dict[str, Any]:

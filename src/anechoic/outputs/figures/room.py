@@ -19,9 +19,7 @@ from anechoic.physics.far_field import faces, sources
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Floats
 
-__all__ = ["draw", "rays"]
-
-Volume = tuple[float, float, float]
+Volume = tuple[float, float, float]  # the test volume's x, y and diameter, in metres
 
 TOP_IN, NOTE_IN = 1.2, 0.135
 RAYS: dict[str, style.Look] = {
@@ -40,7 +38,7 @@ VOLUME: style.Look = {"color": style.RED, "lw": 0.7, "ls": (0, (3, 1.5)), "zorde
 OTHER: style.Look = {"ms": 3.2, "mew": 0.6, "mfc": "white", "zorder": 5}
 CHOSEN: style.Look = {"ms": 5.5, "mew": 0.5, "zorder": 6}
 DIMENSION: style.Look = {"color": style.MUTED, "lw": 0.5, "mew": 0.6, "ms": 5, "zorder": 3}
-BACKED = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
+WHITE_BACKGROUND = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
 
 
 @style.styled
@@ -51,7 +49,7 @@ def draw(
     simulated: bool,
     volume: Volume | None = None,
 ) -> Figure:
-    """``links`` are the setups by name. ``volume`` is the test volume's x, y and diameter."""
+    """A plan and a side view. ``links`` are the setups by name; the most central has its rays."""
     name = min(links, key=lambda name: _off_centre(links[name], links))
     link = links[name]
     side: View = (0 if abs(link.bearing[0]) >= abs(link.bearing[1]) else 1, 2)
@@ -73,19 +71,19 @@ def draw(
         for kind, corners in paths:
             panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
         if volume:
-            panel.line("test volume", *_outline(volume, view, room, links), **VOLUME)
-        _antennas(panel, view, links, link)
-        _dimensions(panel, view, room, links, link)
+            panel.line("test volume", *_volume_outline(volume, view, room, links), **VOLUME)
+        _draw_antennas(panel, view, links, link)
+        _draw_dimensions(panel, view, room, links, link)
     for row, note in enumerate(notes):
         top_in = TOP_IN + drawing_in + 0.46 + row * NOTE_IN
         note = style.shorten(note, style.WIDTH_IN - 2 * style.MARGIN_IN, 6.5)
         style.write(figure, style.MARGIN_IN, top_in, note, size=6.5, color=style.MUTED)
-    _legends(figure, room, links, {kind for kind, _ in paths}, bool(volume))
+    _draw_legends(figure, room, links, {kind for kind, _ in paths}, bool(volume))
     return figure
 
 
 def rays(room: Room, link: Link) -> Iterator[tuple[str, Floats]]:
-    """The kind and the corners of each ray of the report's model, to the middle of a scan."""
+    """Each ray's kind and its corners, (corner, 3) in metres, up to the middle of the scan."""
     receiver = _receiver(link)
     for mirrored, (source, _) in enumerate(sources(room, link)):
         yield "off the ground plane" if mirrored else "direct ray", _folded(source, receiver)
@@ -98,7 +96,7 @@ def rays(room: Room, link: Link) -> Iterator[tuple[str, Floats]]:
 
 
 def _folded(*points: Floats) -> Floats:
-    """A path through the doubled room, bounced off the floor wherever it crosses it."""
+    """Turn a path that may pass through the room's image below the floor into the real one."""
     corners = [points[0]]
     for start, end in pairwise(points):
         if start[2] * end[2] < 0:
@@ -116,15 +114,16 @@ def _receiver(link: Link) -> Floats:
 
 
 def _off_centre(link: Link, links: Mapping[str, Link]) -> tuple[bool, float]:
-    """Scans come first, and of those the one in the middle."""
+    """A sort key: scanned setups come first, by their transmitter's distance from the middle."""
     middle = np.mean([each.tx_m[:2] for each in links.values()], axis=0)
     return len(link.heights_m) == 1, round(float(np.linalg.norm(link.tx_m[:2] - middle)), 3)
 
 
 def _extent_m(room: Room, links: Mapping[str, Link]) -> Floats:
+    """The lowest and highest x, y and z to show, (3, 2), with a margin for the dimensions."""
     if room.size_m:
         return room.shield_m() + 0.085 * max(room.size_m) * np.array([-1, 1])
-    ends = [p for k in links.values() for p in (k.tx_m, (*k.rx_m, k.heights_m[-1]))]
+    ends = [p for each in links.values() for p in (each.tx_m, (*each.rx_m, each.heights_m[-1]))]
     extent_m = np.stack([np.min(ends, axis=0), np.max(ends, axis=0)], axis=1)
     extent_m[2, 0] = 0
     spans = np.ptp(extent_m, axis=1)
@@ -132,7 +131,7 @@ def _extent_m(room: Room, links: Mapping[str, Link]) -> Floats:
     return extent_m + pad[:, None] * np.array([[-1.4, 1.4], [-0.7, 0.7], [-0.7, 0.7]])
 
 
-def _outline(volume: Volume, view: View, room: Room, links: Mapping[str, Link]) -> Floats:
+def _volume_outline(volume: Volume, view: View, room: Room, links: Mapping[str, Link]) -> Floats:
     radius_m = volume[2] / 2
     if view == PLAN:
         rim = complex(*volume[:2]) + radius_m * np.exp(2j * np.pi * np.linspace(0, 1, 73))
@@ -143,38 +142,48 @@ def _outline(volume: Volume, view: View, room: Room, links: Mapping[str, Link]) 
     return np.array([across, [low, high, high, low, low]])
 
 
-def _antennas(panel: Panel, view: View, links: Mapping[str, Link], chosen: Link) -> None:
+def _draw_antennas(panel: Panel, view: View, links: Mapping[str, Link], chosen: Link) -> None:
     def points(what: str, places: Any, **look: Any) -> None:
         if len(places):
             x, y = np.reshape(places, (-1, 3))[:, list(view)].T
             panel.line(what, x, y, **look)
 
     every = list(links.values())
-    scans = sorted({(*k.rx_m, k.heights_m[0], k.heights_m[-1]) for k in every if k.heights_m[1:]})
+    scans = sorted(
+        {
+            (*each.rx_m, each.heights_m[0], each.heights_m[-1])
+            for each in every
+            if each.heights_m[1:]
+        }
+    )
     if view != PLAN:
         masts = [[(x, y, low), (x, y, high), [np.nan] * 3] for x, y, low, high in scans]
         points("scans", masts, **SCAN, marker="_", ms=5, mew=0.9)
-    fixed = [(*k.rx_m, k.heights_m[0]) for k in every if view == PLAN or not k.heights_m[1:]]
-    points("transmitters", [k.tx_m for k in every], **TRANSMITTER | OTHER | {"mec": style.RED})
+    fixed = [
+        (*each.rx_m, each.heights_m[0]) for each in every if view == PLAN or not each.heights_m[1:]
+    ]
+    points(
+        "transmitters", [each.tx_m for each in every], **TRANSMITTER | OTHER | {"mec": style.RED}
+    )
     points("receivers", fixed, **RECEIVER | OTHER | {"mec": style.GREEN})
     points("transmitter", [chosen.tx_m], **TRANSMITTER | CHOSEN)
     points("receiver", [_receiver(chosen)], **RECEIVER | CHOSEN)
 
 
-def _dimensions(
+def _draw_dimensions(
     panel: Panel, view: View, room: Room, links: Mapping[str, Link], link: Link
 ) -> None:
-    per_inch = (panel.x_limits[1] - panel.x_limits[0]) / panel.width_in
-    gap = 0.11 * per_inch
+    m_per_in = (panel.x_limits[1] - panel.x_limits[0]) / panel.width_in
+    gap = 0.11 * m_per_in
 
-    def measure(ends: Any, at: float, upright: bool = False) -> None:
+    def dimension_line(ends: Any, at: float, upright: bool = False) -> None:
         line = ((at, at), ends) if upright else (ends, (at, at))
         panel.line("dimension", *line, marker="_" if upright else "|", **DIMENSION)
         length_m = abs(ends[1] - ends[0])
         x, y = np.mean(line, axis=1)
         label = f"{length_m:.4g} m"
-        look: style.Look = {"va": "center", "size": 6.5, "bbox": BACKED}
-        if length_m / per_inch > 0.06 * len(label) + 0.12:
+        look: style.Look = {"va": "center", "size": 6.5, "bbox": WHITE_BACKGROUND}
+        if length_m / m_per_in > 0.06 * len(label) + 0.12:
             panel.text(x, y, label, ha="center", rotation=90 * upright, **look)
         elif upright:  # too short to hold its label
             panel.text(x, y, label, -0.05, ha="right", **look)
@@ -183,15 +192,15 @@ def _dimensions(
 
     if room.size_m:
         (left, right), (low, high) = room.shield_m()[list(view)]
-        measure((left, right), high + gap)
-        measure((low, high), right + gap, upright=True)
+        dimension_line((left, right), high + gap)
+        dimension_line((low, high), right + gap, upright=True)
     if view != PLAN:
         across = link.tx_m[view[0]], link.rx_m[view[0]]
         if abs(abs(across[1] - across[0]) - link.distance_m) < 1e-3:
-            measure(across, -gap)
-        leftmost = min(p[view[0]] for k in links.values() for p in (k.tx_m, k.rx_m))
+            dimension_line(across, -gap)
+        leftmost = min(p[view[0]] for each in links.values() for p in (each.tx_m, each.rx_m))
         if across[0] < across[1]:
-            measure((0, link.tx_m[2]), leftmost - gap, upright=True)
+            dimension_line((0, link.tx_m[2]), leftmost - gap, upright=True)
 
 
 def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
@@ -214,23 +223,23 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
     return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
 
 
-def _legends(
+def _draw_legends(
     figure: Figure, room: Room, links: Mapping[str, Link], kinds: set[str], has_volume: bool
 ) -> None:
-    things: dict[str, Artist] = {
+    objects: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | CHOSEN),
         "receiver": Line2D([], [], **RECEIVER | CHOSEN),
     }
-    if len({(k.tx_m, k.rx_m, k.heights_m) for k in links.values()}) > 1:
-        things["other setups"] = Line2D([], [], **OTHER, marker="o", ls="", mec=style.MUTED)
-    if any(k.heights_m[1:] for k in links.values()):
-        things["height scan"] = Line2D([], [], **SCAN)
+    if len({(each.tx_m, each.rx_m, each.heights_m) for each in links.values()}) > 1:
+        objects["other setups"] = Line2D([], [], **OTHER, marker="o", ls="", mec=style.MUTED)
+    if any(each.heights_m[1:] for each in links.values()):
+        objects["height scan"] = Line2D([], [], **SCAN)
     if has_volume:
-        things["test volume"] = Line2D([], [], **VOLUME)
+        objects["test volume"] = Line2D([], [], **VOLUME)
     if any(lining.depth_m for lining in room.linings):
-        things["lining"] = Patch(**room_outline.ABSORBER)
+        objects["lining"] = Patch(**room_outline.LINING)
     drawn: dict[str, Artist] = {
         kind: Line2D([], [], **look) for kind, look in RAYS.items() if kind in kinds
     }
-    for row, entries in enumerate((things, drawn)):
+    for row, entries in enumerate((objects, drawn)):
         style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.04 + 0.17 * row)

@@ -20,17 +20,17 @@ View = tuple[int, int]  # the room's axes that run across and up the page
 PLAN: View = (0, 1)
 
 LEFT_IN, GUTTER_IN, RIGHT_IN, TALLEST_IN = 0.5, 0.55, 0.14, 4.2
-THINNEST_IN = 0.035  # a ferrite tile would be thinner than the shield's line
-FINEST_IN = 0.025
+THINNEST_IN = 0.035  # to scale, a ferrite tile would be thinner than the shield's line
+FINEST_IN = 0.025  # the narrowest that a pyramid or wedge is drawn
 
-ABSORBER: style.Look = {"fc": "#aeb9c4", "lw": 0, "zorder": 1}
+LINING: style.Look = {"fc": "#aeb9c4", "lw": 0, "zorder": 1}
 SHIELD: style.Look = {"color": style.INK, "lw": 1.3, "zorder": 3}
 TRANSMITTER: style.Look = {"marker": "o", "color": style.RED, "mec": "white", "ls": ""}
 RECEIVER: style.Look = {"marker": "s", "color": style.GREEN, "mec": "white", "ls": ""}
 
 
 def scale_in_per_m(extent_m: Floats, side: View) -> float:
-    """One scale for both views, side by side. ``extent_m`` is (3, 2)."""
+    """The scale at which both views fit side by side. ``extent_m`` is (x y z, low high)."""
     spans = extent_m[:, 1] - extent_m[:, 0]
     across_in = style.WIDTH_IN - LEFT_IN - GUTTER_IN - RIGHT_IN
     return float(min(across_in / (spans[0] + spans[side[0]]), TALLEST_IN / spans[1:].max()))
@@ -39,7 +39,7 @@ def scale_in_per_m(extent_m: Floats, side: View) -> float:
 def views(
     figure: Figure, room: Room, extent_m: Floats, side: View, scale: float, top_in: float
 ) -> dict[View, Panel]:
-    """The two panels, with coordinates in metres."""
+    """Framed panels for the plan and the side view, with coordinates in metres."""
     panels, left_in = {}, LEFT_IN
     for name, view in (("plan", PLAN), ("side", side)):
         across, up = (tuple(extent_m[axis].tolist()) for axis in view)
@@ -83,16 +83,18 @@ def draw(panel: Panel, room: Room, view: View) -> None:
             for run, depth in _sections(lining, shield[along], room.tips_m()[along], ridge, scale):
                 points = np.column_stack([run, shield[normal, surface % 2] + inward * depth])
                 shape = Polygon(points[:, ::-1] if normal == view[0] else points)
-                shape.set(**ABSORBER)
+                shape.set(**LINING)
                 panel.add(f"{SURFACES[surface]} lining", shape)
 
 
 def _sections(
     lining: Lining, ends_m: Floats, clear_m: Floats, ridge: str, scale: float
 ) -> Iterable[tuple[Floats, Floats]]:
-    """Each solid layer's outline, as places along the surface and depths from the metal.
+    """Each solid layer's polygon, as positions along the surface and depths from the metal.
 
-    Tapers stand in the clear length, between the neighbouring linings; the corners are solid.
+    Tapers are drawn as teeth over ``clear_m``, between the neighbouring linings, and as solid
+    blocks from there to the surface's ``ends_m``. Wedges of the shape ``ridge`` are seen along
+    their side, and so look like a slab.
     """
     stack, back = as_stack(lining), 0.0
     count = max(1, round(np.ptp(clear_m) / max(stack.period_m or 1, FINEST_IN / scale)))
@@ -111,7 +113,7 @@ def _sections(
 
 
 def as_stack(lining: Lining) -> Stack:
-    """A lining's shape. One that is known by its reflection alone is a slab of its depth."""
+    """A lining's layers. One that is known only by its reflection is drawn as a single slab."""
     if isinstance(lining, Crossover):
         return lining.below
     if isinstance(lining, Stack):
@@ -124,6 +126,7 @@ def _is_air(layer: Layer) -> bool:
 
 
 def lining_in_words(lining: Lining) -> str:
+    """Such as '0.8 m pyramids, 0.1 m slab'."""
     if not isinstance(lining, Stack | Crossover):
         return f"a table of reflection, {_length(lining.depth_m)} deep"
     return ", ".join(map(_layer_in_words, as_stack(lining).layers)) or "bare metal"
@@ -140,6 +143,7 @@ def _length(metres: float) -> str:
 
 
 def surfaces_in_words(surfaces: Sequence[int]) -> str:
+    """Such as 'Walls and ceiling', from indices into ``SURFACES``."""
     walls = [SURFACES[s] for s in surfaces if s < 4]
     others = [SURFACES[s] for s in surfaces if s >= 4]
     if walls:

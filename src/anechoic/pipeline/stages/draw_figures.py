@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from anechoic.ingest.measured import Measured
 from anechoic.outputs.figures import comparison, deviation, field, room, style
 from anechoic.outputs.figures.results import Results
+from anechoic.physics.models import MODELS
 from anechoic.physics.scene import Room
 from anechoic.pipeline import store
 from anechoic.pipeline.job import Job
@@ -40,9 +41,10 @@ def _figures(job: Job) -> Iterator[tuple[str, Figure]]:
 def _field_maps(
     solution_file: Path, measured: Measured, lined_room: Room, datasets: dict[str, Results]
 ) -> Iterator[tuple[str, Figure]]:
-    from anechoic.physics.wave import Solution
-
-    solution = Solution.from_arrays(lined_room, store.load(solution_file))
+    """A map of the field for each polarization, from the full-wave model's solution of the room."""
+    model = next(iter(datasets.values())).full_wave_model
+    assert model
+    solution = MODELS[model].load().Solution.from_arrays(lined_room, store.load(solution_file))
     for polarization, results in datasets.items():
         if not (worst := field.worst_point(results)):
             yield f"field-{polarization}", field.draw_absent(results)
