@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from anechoic.launch import init, run
     from anechoic.outputs.archive.verification import verify
     from anechoic.outputs.netcdf import open_dataset
+    from anechoic.planning import Chamber, Setup
     from anechoic.readers import read_trace
     from anechoic.resources import snakefile
 
 __all__ = [
+    "Chamber",
     "InputError",
     "Problem",
+    "Setup",
     "__version__",
     "check",
     "compare",
@@ -34,8 +37,11 @@ __all__ = [
     "verify",
 ]
 
-# Every job is a new process, so nothing heavy is imported until it is asked for.
+# The module of each name. It is imported on first use, because every job of the workflow is a new
+# process that imports this file.
 _HOMES = {
+    "Chamber": "planning",
+    "Setup": "planning",
     "check": "api",
     "compare": "api",
     "predict": "api",

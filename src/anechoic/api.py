@@ -1,4 +1,4 @@
-"""The functions for notebooks and scripts."""
+"""The public functions that work on a lab folder, for notebooks and scripts."""
 
 from __future__ import annotations
 
@@ -10,28 +10,74 @@ from typing import TYPE_CHECKING
 
 from anechoic import prediction
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import read_campaign
 from anechoic.lab.folder import Lab
-from anechoic.pipeline.survey import survey
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 def check(folder: str | os.PathLike[str] = ".") -> list[Problem]:
-    """Every problem that would stop a campaign in this lab folder. Nothing is computed."""
+    """Check the inputs of a lab, without computing anything.
+
+    Parameters
+    ----------
+    folder
+        The lab folder, which holds ``data``.
+
+    Returns
+    -------
+    list of Problem
+        Every problem that would stop a campaign. It is empty if all is well.
+    """
+    from anechoic.pipeline.survey import survey
+
     return survey(Lab.at(folder)).problems
 
 
 def predict(
     campaign: str | os.PathLike[str], model: str, mhz: str | float | Sequence[float]
 ) -> xr.Dataset:
-    """A model's ``nsa_db`` and ``coupling_db`` by setup and frequency. Notices become warnings."""
+    """Predict the normalized site attenuation (NSA) of a campaign's setups.
+
+    Parameters
+    ----------
+    campaign
+        Its ``campaign.yaml`` or its folder. It need not have data.
+    model
+        A model's name, such as ``"wave"``. ``"open-site"`` gives the ideal site.
+    mhz
+        The frequencies in MHz: numbers, or text such as ``"30,35,40"`` or ``"30:100:5"``.
+
+    Returns
+    -------
+    xarray.Dataset
+        By setup and frequency, in dB: ``nsa_db`` between point antennas, and ``coupling_db``,
+        the mutual impedance to add to it. That is NaN unless both antennas have ``wires``.
+
+    Raises
+    ------
+    InputError
+        If the campaign has a problem, or the model cannot run on its chamber's lining.
+
+    Warns
+    -----
+    UserWarning
+        For each notice, such as where the model does not hold.
+
+    See Also
+    --------
+    Chamber.predict : The same for a chamber and setups that are built in Python.
+    """
+    frequency_mhz = prediction.parse_frequencies(mhz)
+    return as_dataset(prediction.predict(Path(campaign), model, frequency_mhz), model)
+
+
+def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
+    """What a public ``predict`` returns. The notices become warnings at that function's caller."""
     import xarray as xr
 
-    result = prediction.predict(Path(campaign), model, prediction.parse_frequencies(mhz))
     for notice in result.notices:
-        warnings.warn(str(notice), stacklevel=2)
+        warnings.warn(str(notice), stacklevel=3)
     grid = ("setup", "frequency")
     return xr.Dataset(
         {
@@ -49,10 +95,32 @@ def predict(
 def compare(
     campaign: str | os.PathLike[str], models: Sequence[str] | None = None
 ) -> dict[str, xr.Dataset]:
-    """The datasets of one campaign by polarization, as the workflow gives them, in memory.
+    """Compare a campaign's data with the models, and write no file.
 
-    There is no verdict here, so a doubt that would stop the workflow becomes a warning.
+    Parameters
+    ----------
+    campaign
+        Its ``campaign.yaml`` or its folder.
+    models
+        The models' names; by default those in ``lab.yaml``. The ideal site is always included,
+        and a model that cannot run on the chamber's lining is left out.
+
+    Returns
+    -------
+    dict of xarray.Dataset
+        The datasets that the workflow would write, by polarization.
+
+    Raises
+    ------
+    InputError
+        If the campaign has a problem, or no data.
+
+    Warns
+    -----
+    UserWarning
+        For each doubt about the data that would make the workflow stop before its verdict.
     """
+    from anechoic.ingest.campaign import read_campaign
     from anechoic.outputs.in_memory import compute
 
     models = [models] if isinstance(models, str) else models
