@@ -135,8 +135,8 @@ def _plan_histories(job: Job, plan: Plan) -> None:
 
 def _save_if_changed(job: Job, path: Path, value: object) -> None:
     earlier = None
-    with suppress(OSError, InputError):
-        earlier = store.load(path)
-    if store.digest(earlier) != store.digest(value):
+    with suppress(OSError, InputError, AttributeError):  # another release's file may lack a field
+        earlier = store.digest(store.load(path))
+    if earlier != store.digest(value):
         store.save(path, value)
     job.record.add_outputs([path])
