@@ -113,8 +113,10 @@ def test_each_setup_shows_the_measurement_and_every_model():
 
 
 def test_a_new_model_gets_its_own_colour_and_a_legend_entry(monkeypatch):
-    monkeypatch.setitem(MODELS, "toy", ModelInfo("toy", "Toy", "a toy"))
-    figure = comparison.draw(results(models=list(MODELS)))
+    for name in ("toy", "a-second-toy-model"):
+        monkeypatch.setitem(MODELS, name, ModelInfo("toy", "Toy", "a toy"))
+    figure = comparison.draw(with_wave(results(models=list(MODELS))))
+    assert_text_is_clear(figure)
     colours = {name: drawn(figure, f"a/attenuation/{name}")[0].get_color() for name in MODELS}
     assert len(set(colours.values())) == len(MODELS)
     assert set(MODELS) <= set(words(figure).splitlines())

@@ -24,6 +24,8 @@ from anechoic.physics.units import Floats
 LEFT_IN, RIGHT_IN, GUTTER_IN = 0.58, 0.14, 0.18
 TOP_IN, TITLE_IN, NUMBERS_IN, PAGE_IN = 1.08, 0.2, 0.15, 9.8
 NOTE_IN, NOTE_PT = 0.125, 6.5
+LEGEND_LEFT_IN, LEGEND_ROW_IN, LEGEND_PT = 1.38, 0.16, 6.5
+LEGEND_HANDLE_IN = 0.33  # the width of an entry beside that of its label
 # The residual's axis ends a little past one of these.
 RESIDUAL_SCALES_DB = (2, 4, 6, 8, 10, 16, 20, 30, 40, 60, 100, 200)
 SPARSE_POINTS_PER_IN, CROWDED_POINTS_PER_IN = 22, 150
@@ -80,9 +82,11 @@ def draw(results: Results) -> Figure:
     columns = count if count <= 3 else min(4, max(2, math.ceil(count / 5)))
     rows = math.ceil(count / columns)
     width_in = (style.WIDTH_IN - LEFT_IN - RIGHT_IN + GUTTER_IN) / columns - GUTTER_IN
+    curve_rows = _curve_legend_rows(results)
+    head_in = TOP_IN + LEGEND_ROW_IN * (len(curve_rows) - 1)
     foot_in = 0.24 + NOTE_IN * len(notes)
-    cell_in = min(max(1.55, (PAGE_IN - TOP_IN - foot_in) / rows), 3.2 + width_in / 6)
-    height_in = TOP_IN + rows * cell_in + foot_in
+    cell_in = min(max(1.55, (PAGE_IN - head_in - foot_in) / rows), 3.2 + width_in / 6)
+    height_in = head_in + rows * cell_in + foot_in
     title = f"Site attenuation against the models, {results.attrs['polarization']}"
     figure = style.campaign_figure(height_in, title, results.attrs)
     for from_last, note in enumerate(reversed(notes)):
@@ -98,7 +102,7 @@ def draw(results: Results) -> Figure:
     off_scale = any_sparse = False
     for row, name in enumerate(results.setups):
         left_in = LEFT_IN + row % columns * (width_in + GUTTER_IN)
-        top_in = TOP_IN + row // columns * cell_in + TITLE_IN
+        top_in = head_in + row // columns * cell_in + TITLE_IN
         box = left_in, top_in, width_in, plots_in / 2
         upper = Panel(figure, f"{name}/attenuation", box, mhz, attenuation_db, log_x=True)
         box = left_in, upper.bottom_in + between_in, width_in, plots_in / 2
@@ -121,7 +125,7 @@ def draw(results: Results) -> Figure:
         _draw_residual_lines(lower, sweep)
         off_scale |= _draw_status_markers(lower, sweep)
         wave_marks.draw(upper, lower, results, first_column)
-    _draw_legends(figure, results, off_scale, any_sparse)
+    _draw_legends(figure, results, curve_rows, off_scale, any_sparse)
     return figure
 
 
@@ -265,13 +269,32 @@ def _draw_status_markers(panel: Panel, sweep: _Sweep) -> bool:
     return bool(np.any(np.abs(side) == 1))
 
 
-def _draw_legends(figure: Figure, results: Results, off_scale: bool, any_sparse: bool) -> None:
+def _curve_legend_rows(results: Results) -> list[list[str]]:
+    """The labels of the measurement, the models and any crossover, in rows that fit the page."""
+    labels = ["simulated measurement" if results.attrs["simulated"] else "measured"]
+    labels += reversed(results.models)
+    if wave_marks.crossover_within(results):
+        labels.append(wave_marks.crossover_label(results))
+    rows: list[list[str]] = []
+    right_in = math.inf
+    for label in labels:
+        width_in = LEGEND_HANDLE_IN + style.text_width_in(label, LEGEND_PT)
+        if right_in + width_in > style.WIDTH_IN:
+            rows.append([])
+            right_in = LEGEND_LEFT_IN
+        rows[-1].append(label)
+        right_in += width_in
+    return rows
+
+
+def _draw_legends(
+    figure: Figure, results: Results, curve_rows: list[list[str]], off_scale: bool, any_sparse: bool
+) -> None:
     def line(**look: Any) -> Line2D:
         return Line2D([], [], **look)
 
-    source = "simulated measurement" if results.attrs["simulated"] else "measured"
-    curves: dict[str, Artist] = {source: line(**_measured_look(any_sparse))}
-    for index, name in reversed(list(enumerate(results.models))):
+    curves: dict[str, Artist] = {curve_rows[0][0]: line(**_measured_look(any_sparse))}
+    for index, name in enumerate(results.models):
         curves[name] = line(**_model_look(results, index))
     if wave_marks.crossover_within(results):
         curves[wave_marks.crossover_label(results)] = line(**wave_marks.CROSSOVER)
@@ -294,8 +317,13 @@ def _draw_legends(figure: Figure, results: Results, off_scale: bool, any_sparse:
             look = _model_look(results, len(results.models) - 1) | {"lw": 0.8}
         points[f"{label} ({np.sum(results['status'][-1] == status):,})"] = line(**look)
 
-    rows = {"Curves": curves, f"Residual of {results.models[-1]}": bands, "Status (points)": points}
-    for row, (heading, entries) in enumerate(rows.items()):
-        top_in = style.HEADER_IN + 0.02 + 0.16 * row
-        style.write(figure, style.MARGIN_IN, top_in + 0.072, heading, weight="bold", size=6.5)
-        style.legend(figure, entries, 1.38, top_in, fontsize=6.5, columnspacing=1.1)
+    rows = [
+        ("" if row else "Curves", {label: curves[label] for label in labels})
+        for row, labels in enumerate(curve_rows)
+    ]
+    rows += [(f"Residual of {results.models[-1]}", bands), ("Status (points)", points)]
+    for row, (heading, entries) in enumerate(rows):
+        top_in = style.HEADER_IN + 0.02 + LEGEND_ROW_IN * row
+        heading = style.shorten(heading, LEGEND_LEFT_IN - style.MARGIN_IN - 0.03, LEGEND_PT, "bold")
+        style.write(figure, style.MARGIN_IN, top_in + 0.072, heading, weight="bold", size=LEGEND_PT)
+        style.legend(figure, entries, LEGEND_LEFT_IN, top_in, fontsize=LEGEND_PT, columnspacing=1.1)

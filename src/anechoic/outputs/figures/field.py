@@ -105,7 +105,7 @@ def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float)
     figure = style.campaign_figure(height_in, title, results.attrs, mark=style.COMPUTED)
     measured, modelled = signed(worst.deviation_db, 1), signed(worst.modelled_db, 1)
     about = (
-        f"The worst deviation within the full-wave solution: {measured} dB in setup "
+        f"The worst NSA deviation within the full-wave solution: {measured} dB in setup "
         f"{style.shorten(worst.setup, 1.7)}. The {results.full_wave_model} model gives "
         f"{modelled} dB."
     )
