@@ -29,7 +29,7 @@ EFFECTS = {
     "qualifies": (
         "Doubts that qualify a pass",
         "The summary names them, and `verdict.json` lists them under `doubts`.\n"
-        "A required setup that fills no place leaves the validation `incomplete`.",
+        "A required setup that does not count as measured leaves the validation `incomplete`.",
     ),
     "none": ("No effect", "These are listed by `anechoic check` and in the report."),
 }

@@ -17,7 +17,11 @@ CLOSE_THE_FILE = (
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing that a user has to know or to mend."""
+    """One thing that a user has to know or to correct.
+
+    ``place`` is a line, key, cell or column in ``file``. ``what`` says what was found there, and
+    ``remedy`` what to do about it. All but ``what`` may be empty.
+    """
 
     file: str
     place: str
@@ -52,9 +56,9 @@ def refuse(file: object, place: str, what: str, remedy: str = "") -> InputError:
 
 @contextmanager
 def exit_with_message() -> Iterator[None]:
-    """End the process with one plain message where the fault is the input's or the machine's.
+    """Exit with a plain message, not a traceback, on bad input or an operating-system error.
 
-    Every command, every job and the workflow itself start here.
+    Every command, every job and the workflow itself run inside this.
     """
     escape_unprintable()
     try:

@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and naming them by their content."""
+"""Write files atomically, so that no reader sees half of one, and compute checksums."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ RETRY_WAITS_S = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def replacing(path: Path) -> AbstractContextManager[Path]:
-    """Give a hidden file beside ``path`` to write, which takes its place only on success."""
+    """Yield a temporary path to write to. It replaces ``path`` only if the block succeeds."""
     return _publishing(path, Path.replace)
 
 
@@ -33,7 +33,7 @@ def creating(path: Path) -> AbstractContextManager[Path]:
 
 
 def partial_in(folder: Path) -> Path:
-    """A new name for unfinished work, which the next run sweeps up if this one is killed."""
+    """A new temporary name in ``folder``. If a run is killed, the next one deletes such files."""
     return folder / f".{os.urandom(6).hex()}{PARTIAL_SUFFIX}"
 
 

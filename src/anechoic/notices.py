@@ -33,7 +33,7 @@ class NoticeKind:
     meaning: str
 
     def of(self, problem: Problem, span_mhz: tuple[float, float] | None = None) -> Notice:
-        """The problem as a notice of this kind."""
+        """The problem as a notice of this kind. ``span_mhz`` limits it to those frequencies."""
         return Notice(
             problem.file, problem.place, problem.what, problem.remedy, kind=self, span_mhz=span_mhz
         )
@@ -55,7 +55,7 @@ class Notice(Problem):
 
 
 def merged(problems: Iterable[ProblemT]) -> tuple[ProblemT, ...]:
-    """One message for a finding that is the same in three or more files or places."""
+    """Drop duplicates, and merge a message that recurs in three or more places into one."""
     groups: dict[tuple[str, str], list[ProblemT]] = {}
     for problem in dict.fromkeys(problems):
         groups.setdefault((problem.what, problem.remedy), []).append(problem)

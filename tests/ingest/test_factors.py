@@ -36,9 +36,9 @@ def test_the_most_specific_table_wins(bench, geometry, factor_db):
 def test_a_tie_no_match_or_no_factors(bench):
     file = bench.attenuation()
     bench.antenna("bicon", factors=[{"value": 12, "height_m": 1}, {"value": 11, "distance_m": 3}])
-    assert "Entries 1 and 2 hold equally" in bench.error(file=file)
+    assert "Entries 1 and 2 apply equally" in bench.error(file=file)
     bench.antenna("bicon", factors=[{"value": 12, "polarization": "v"}])
-    assert "No entry holds for horizontal polarization" in bench.error(file=file)
+    assert "No entry applies to horizontal polarization" in bench.error(file=file)
     bench.antenna("bicon", factors=None)
     assert "has no 'factors'" in bench.error(file=file)
     assert "No 'rx_antenna'" in bench.error(file=file, rx_antenna=None)

@@ -160,8 +160,8 @@ NOTICED = {
     "unequal repeat": (HEAD + MHZ + "1000,25\n", "up to 2 apart; the first"),
     "blank first value": (HEAD + "20,\n" + MHZ, "line 2.*20 MHz, which was left out"),
     "placeholders": (HEAD + "10,n/a\n20,#DIV/0!\n" + MHZ + "2000,-999\n3000,9.91e37\n", "3 more"),
-    "note among rows": (HEAD + MHZ.replace("1000", "Second antenna\n1000"), "line 4.*passed over"),
-    "summary row": (HEAD + MHZ + "Mean,16.6\n", "line 5.*passed over"),
+    "note among rows": (HEAD + MHZ.replace("1000", "Second antenna\n1000"), "line 4.*skipped"),
+    "summary row": (HEAD + MHZ + "Mean,16.6\n", "line 5.*skipped"),
     "counted rows": ("1,30,12.5\n2,200.5,14.25\n3,1000,23\n", "count rows"),
     "gain first": (
         "f (MHz),Gain (dBi),AF (dB/m)\n" + each_row("{},1.5,{}"),

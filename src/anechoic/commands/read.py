@@ -36,9 +36,7 @@ def read(
     ] = None,
     repeated: Annotated[
         str | None,
-        typer.Option(
-            metavar="first|last", help="Which value stands where a frequency is repeated."
-        ),
+        typer.Option(metavar="first|last", help="Which value to keep at a repeated frequency."),
     ] = None,
 ) -> None:
     """Print a file as CSV, and say on standard error what it was taken to be."""

@@ -24,8 +24,8 @@ FALSE_ALARM = 1e-6  # the largest chance that two measurements agree at every sh
 FINE_STEP_DB = 0.01  # only values with at least two decimals can show that a part was copied
 LEAST_SWING_DB = 1.0  # flat stretches, such as placeholders, may agree without being copies
 MOST_POINTS = 0.8  # a copy with some values edited still agrees at this share of its points
-LEAST_RUN_POINTS = 20  # points, and a tenth of the trace, for a copied stretch
-PROBES = 64  # frequencies at which all pairs are compared, before the likely ones are in full
+LEAST_RUN_POINTS = 20  # a copied stretch has at least this many, and a tenth of the trace
+PROBES = 64  # all pairs are screened at this many frequencies, and likely ones compared in full
 
 
 class Agreement(IntEnum):
@@ -38,7 +38,7 @@ class Agreement(IntEnum):
 
 
 class Values(Protocol):
-    """A trace: values in dB against ascending frequencies."""
+    """A trace in dB against ascending frequencies. ``step_db`` is its ``rounding_step_db``."""
 
     @property
     def frequency_mhz(self) -> Floats: ...
@@ -49,7 +49,7 @@ class Values(Protocol):
 
 
 def rounding_step_db(value_db: Floats) -> float:
-    """The last digit that the values were rounded to; 0 if they have four decimals or more."""
+    """The step that the values were rounded to, such as 0.01; 0 for four decimals or more."""
     for decimals in range(4):
         if np.abs(value_db - value_db.round(decimals)).max(initial=0) < 2e-5:
             return 10.0**-decimals
@@ -59,9 +59,10 @@ def rounding_step_db(value_db: Floats) -> float:
 def agreeing_pairs(
     ours: Sequence[Values], theirs: Sequence[Values], until_whole: bool = False
 ) -> Iterator[tuple[int, int, Agreement]]:
-    """The index in ``ours`` and in ``theirs`` of each two traces that are alike, and how much.
+    """Yield (index in ``ours``, index in ``theirs``, agreement) for each pair that agrees.
 
-    With ``until_whole``, the search on each grid ends at the first trace that is wholly the same.
+    Traces are compared at the frequencies that they share. With ``until_whole``, the search among
+    traces on one grid stops at the first that agrees wholly.
     """
     their_grids = _by_grid(theirs)
     for our_rows in _by_grid(ours):
@@ -77,7 +78,7 @@ def agreeing_pairs(
             steps_db = np.array([theirs[k].step_db for k in their_rows])
             for row in our_rows:
                 value_db, step_db = ours[row].value_db[our_points], ours[row].step_db
-                likely = _likely(value_db[probes], samples_db, np.maximum(step_db, steps_db))
+                likely = _may_agree(value_db[probes], samples_db, np.maximum(step_db, steps_db))
                 for other in (their_rows[k] for k in np.flatnonzero(likely)):
                     other_db = theirs[other].value_db[their_points]
                     if found := agreement(value_db, other_db, (step_db, theirs[other].step_db)):
@@ -94,8 +95,8 @@ def _by_grid(traces: Sequence[Values]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _likely(sample_db: Floats, samples_db: Floats, steps_db: Floats) -> np.ndarray:
-    """Which rows of ``samples_db`` (trace, probe) may be alike the trace with ``sample_db``."""
+def _may_agree(sample_db: Floats, samples_db: Floats, steps_db: Floats) -> np.ndarray:
+    """A quick screen: which rows of ``samples_db`` (trace, probe) may agree with ``sample_db``."""
     tolerance_db = steps_db[:, None] / 2 + CONVERSION_DB
     slopes_apart = np.abs(np.abs(np.diff(samples_db)) - np.abs(np.diff(sample_db)))
     agree = np.abs(np.abs(samples_db) - np.abs(sample_db)) <= tolerance_db

@@ -35,20 +35,20 @@ _SIGNED = re.compile(r"(?i)(?<![a-z\d])S[ _]?(21|12)(?!\d)")
 
 
 def correction_db(keys: Measurement, frequency_mhz: Floats, cache: TraceCache) -> Floats:
-    """What to add to the direct level less the site level to get site attenuation."""
+    """The dB to add to (direct level - site level) at each frequency, to get site attenuation."""
     total, failed = np.zeros(len(frequency_mhz)), Findings()
     for key, kind, sign in CORRECTIONS:
         if key.startswith("direct") and keys.file and keys.direct:
             continue  # these belong to a direct trace that other setups use
         for curve in getattr(keys, key):
             with failed.collecting():
-                total += sign * _size_db(curve, kind, keys, frequency_mhz, cache)
+                total += sign * _magnitude_db(curve, kind, keys, frequency_mhz, cache)
     failed.raise_problems()
     return total
 
 
 def decimal_commas(files: Iterable[Path]) -> Iterator[Notice]:
-    """YAML reads ``[1,5]`` as two corrections, and only its text shows that 1.5 may be meant."""
+    """Yield a notice for each ``[1,5]`` in a YAML file: it is two corrections, not 1.5."""
     for path in (path for path in files if path.suffix.lower() in (".yaml", ".yml")):
         text = re.sub(r"(?m)(^| )#.*", "", read_text(path)) if path.stat().st_size else ""
         for found in _LIST.finditer(text):
@@ -61,10 +61,10 @@ def decimal_commas(files: Iterable[Path]) -> Iterator[Notice]:
                 )
 
 
-def _size_db(
+def _magnitude_db(
     curve: Curve, kind: str, keys: Measurement, frequency_mhz: Floats, cache: TraceCache
 ) -> Floats:
-    """The key says whether it is a loss or a gain, so either sign convention will do."""
+    """One correction as a positive loss or gain. Its key says which, so its sign is ignored."""
     if not curve.source:
         return np.full(len(frequency_mhz), abs(curve.value or 0.0))
     table = cache.read(curve.source, "gain" if kind == "amplifier" else "loss")
@@ -90,7 +90,11 @@ def _size_db(
 def _check_direction(
     table: LoadedTrace, mean_db: float, kind: str, keys: Measurement, findings: Findings
 ) -> None:
-    """The sign of S21 is no convention. Only a person may head a positive loss so."""
+    """Question an S21 table that shows a gain for a cable or pad, or a loss for an amplifier.
+
+    In a Touchstone file that is an error. Elsewhere it is a notice, since a person may have headed
+    a positive loss "S21".
+    """
     gains = mean_db > 0
     as_expected = gains == (kind == "amplifier")
     if as_expected or abs(mean_db) <= RIPPLE_DB or not _SIGNED.search(table.label):

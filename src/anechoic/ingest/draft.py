@@ -14,8 +14,6 @@ from anechoic.lab.folder import Lab
 from anechoic.lab.spec import FORMAT_VERSION
 from anechoic.text import listed
 
-__all__ = ["draft_text"]
-
 HEAD = f"""\
 # Drafted from the files' names. Replace each TODO, check every guess, then delete the next line.
 draft: true
@@ -32,7 +30,10 @@ setups:"""
 
 
 def draft_text(folder: Path) -> str:
-    """The YAML, which cannot run until its ``draft`` line is deleted."""
+    """The text of a ``campaign.yaml`` for the traces in ``folder`` and below.
+
+    The campaign does not run until the user deletes its ``draft`` line.
+    """
     if not folder.is_dir():
         raise refuse(folder, "", "This is not a folder", "Name the folder that holds the traces")
     traces, skipped = find_traces(folder)
@@ -45,7 +46,7 @@ def draft_text(folder: Path) -> str:
     in_order = sorted(sites, key=lambda trace: (trace.span_mhz, trace.band))
     bands = {t.band: t.span_mhz for t in in_order}
     chosen = {
-        band: [direct_for(group, band, directs) for group in groups if _of(group, band)]
+        band: [direct_for(group, band, directs) for group in groups if _traces_in_band(group, band)]
         for band in bands
     }
     shared = {band: found[0] for band, found in chosen.items() if len(set(found)) == 1}
@@ -63,27 +64,31 @@ def draft_text(folder: Path) -> str:
     for band, (low, high) in bands.items():
         keys = [f"tx_antenna: TODO  {_comment(known)}", "rx_antenna: TODO"]
         if with_direct and band in shared:
-            keys += [f"direct: {_reference(shared[band])}"]
+            keys += [f"direct: {_file_entry(shared[band])}"]
         if len(bands) > 1:
             keys = [f"{band}:", *_indented([f"range_mhz: [{low:g}, {high:g}]", *keys])]
         lines += _indented(keys) if len(bands) > 1 else keys
     lines += [CORRECTIONS, SETUPS]
     for group, name in zip(groups, _names(groups), strict=True):
-        keys = [f"name: {_quoted(name)}", *_geometry(group, len(distances) > 1)]
+        keys = [f"name: {_quoted(name)}", *_geometry_lines(group, len(distances) > 1)]
         keys += ["bands:"] * (len(bands) > 1)
-        for band in (band for band in bands if _of(group, band)):
-            data = list(_data("site" if with_direct else "file", _of(group, band)))
+        for band in (band for band in bands if _traces_in_band(group, band)):
+            data = list(
+                _trace_lines("site" if with_direct else "file", _traces_in_band(group, band))
+            )
             if with_direct and band not in shared:
-                data += [f"direct: {_reference(direct_for(group, band, directs))}"]
+                data += [f"direct: {_file_entry(direct_for(group, band, directs))}"]
             keys += _indented([f"{band}:", *_indented(data)]) if len(bands) > 1 else data
         lines += _indented([f"- {keys[0]}", *_indented(keys[1:])])
     used = {direct for found in chosen.values() for direct in found}
-    skipped += [(d.name, "No setup is plainly this direct run's") for d in directs if d not in used]
+    skipped += [
+        (d.name, "This direct run matches no setup clearly") for d in directs if d not in used
+    ]
     lines += [_comment(f"Not used: {name}: {why}") for name, why in skipped]
     return "\n".join(lines) + "\n"
 
 
-def _of(group: DraftSetup, band: str) -> list[FolderTrace]:
+def _traces_in_band(group: DraftSetup, band: str) -> list[FolderTrace]:
     return [trace for trace in group.traces if trace.band == band]
 
 
@@ -97,7 +102,7 @@ def _names(groups: list[DraftSetup]) -> Iterator[str]:
         yield name if seen[name] == 1 else f"{name} ({seen[name]})"
 
 
-def _geometry(group: DraftSetup, with_distance: bool) -> Iterator[str]:
+def _geometry_lines(group: DraftSetup, with_distance: bool) -> Iterator[str]:
     yield f"polarization: {group.polarization or 'TODO  # horizontal or vertical'}"
     yield f"position: {group.position or 'TODO  # center, front, rear, left or right'}"
     yield f"height_m: {group.height_m or 'TODO  # of the transmitter'}"
@@ -105,15 +110,15 @@ def _geometry(group: DraftSetup, with_distance: bool) -> Iterator[str]:
         yield f"distance_m: {group.distance_m or 'TODO'}"
 
 
-def _data(key: str, traces: list[FolderTrace]) -> Iterator[str]:
+def _trace_lines(key: str, traces: list[FolderTrace]) -> Iterator[str]:
     if len(traces) == 1:
-        yield f"{key}: {_reference(traces[0])}"
+        yield f"{key}: {_file_entry(traces[0])}"
     else:
         yield f"{key}:  # one trace for each mast height"
-        yield from (f"  - {_reference(trace)}" for trace in traces)
+        yield from (f"  - {_file_entry(trace)}" for trace in traces)
 
 
-def _reference(trace: FolderTrace | None) -> str:
+def _file_entry(trace: FolderTrace | None) -> str:
     if not trace:
         return "TODO  # the run with the cables joined"
     if trace.column is None and trace.sheet is None:

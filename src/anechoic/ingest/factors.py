@@ -1,4 +1,4 @@
-"""Antenna factors for one geometry, their uncertainty, and whether the calibrations hold."""
+"""Antenna factors for one geometry, their uncertainty, and the calibrations' dates."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from anechoic.text import listed
 DEFAULT_UNCERTAINTY_DB = 1.0  # for each antenna
 HEIGHT_TOLERANCE_M = 0.05
 DISTANCE_TOLERANCE = 0.05  # relative
-GAIN_CONSTANT_DB = 29.77  # gain in dBi is 20 log(f / MHz) less this and the factor, in 50 ohms
+GAIN_CONSTANT_DB = 29.77  # in 50 ohms, gain in dBi = 20 log10(f / MHz) - this - factor in dB/m
 
 _OTHER_QUANTITY = re.compile(r"(?i)gain|gewinn|loss|atten|swr|(?<![a-z\d])s\d\d(?!\d)")
 _FACTOR = re.compile(r"(?i)fa[ck]t|(?<![a-z])a\.?c?f(?![a-z])")
@@ -34,9 +34,10 @@ _PAIR = re.compile(r"(?i)pair|combined|total|dual|(?<![a-z])sum(?![a-z])")
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """``uncertainty_db`` is that of the sum. A pair's combined factor is split evenly.
+    """Two antennas' factors in dB/m at each frequency. A pair's combined factor is split evenly.
 
-    ``default_uncertainty`` names the antennas for which nothing states one.
+    ``uncertainty_db`` is that of their sum, at 95 %. ``default_uncertainty`` names the antennas for
+    which no uncertainty is stated, so that the default was used.
     """
 
     tx_db: Floats
@@ -46,6 +47,7 @@ class Factors:
 
 
 def antennas_of(campaign: Campaign, segment: Segment) -> tuple[Antenna, Antenna]:
+    """The transmitting and receiving antenna. Refuses a missing one, or half of a pair."""
     tx, rx = segment.tx, segment.rx
     if not tx or not rx:
         missing = [key for key, one in (("'tx_antenna'", tx), ("'rx_antenna'", rx)) if not one]
@@ -64,6 +66,11 @@ def antennas_of(campaign: Campaign, segment: Segment) -> tuple[Antenna, Antenna]
 def factors_of(
     tx: Antenna, rx: Antenna, link: Link, frequency_mhz: Floats, cache: TraceCache
 ) -> Factors:
+    """The factors of both antennas for the geometry ``link``, interpolated to ``frequency_mhz``.
+
+    Their uncertainties add linearly, as correlated errors, unless the calibrations name different
+    laboratories. Then they add as a root sum of squares.
+    """
     found, failed = [], Findings()
     for antenna in (tx, rx):
         with failed.collecting():
@@ -81,7 +88,7 @@ def factors_of(
 
 
 def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
-    """Of the entries that fit the geometry, the one with the most conditions."""
+    """The most specific entry of the antenna's ``factors`` that fits the geometry ``link``."""
     entries, document = antenna.spec.factors, antenna.document
     if not entries:
         what = "The antenna has no 'factors', which measured traces need"
@@ -107,10 +114,10 @@ def table_for(antenna: Antenna, link: Link) -> FactorsSpec:
         )
         if any(getattr(entry, key) for entry in entries)
     ] or ["every setup"]
-    what = f"No entry holds for {listed(case)}"
+    what = f"No entry applies to {listed(case)}"
     remedy = "Add one for it, or one with no conditions"
     if best:
-        what = f"Entries {listed([str(n) for n in best])} hold equally for {listed(case)}"
+        what = f"Entries {listed([str(n) for n in best])} apply equally to {listed(case)}"
         remedy = "Tell them apart by 'polarization', 'height_m' or 'distance_m'"
     raise refuse(document.path, document.place(("factors",)), what, remedy)
 
@@ -146,7 +153,7 @@ def _one_antenna(
 def _certificate_uncertainty(
     source: Source, frequency_mhz: Floats, cache: TraceCache
 ) -> Floats | None:
-    """The file's own uncertainty if its column is plain."""
+    """The uncertainty in dB from the certificate's own column, if one clearly is that."""
     stated, findings = cache.stated_uncertainty(source), cache.findings
     if stated.label:
         what = f"'{stated.label}' was taken as the factors' uncertainty, in dB at 95 %"
@@ -157,7 +164,7 @@ def _certificate_uncertainty(
     if stated.headings:
         columns = listed([f"'{heading}'" for heading in stated.headings], 6)
         what = (
-            f"The file has {columns}, but no column is plainly the uncertainty of these factors "
+            f"The file has {columns}, but no column is clearly the uncertainty of these factors "
             f"in dB at 95 %, so the default of {DEFAULT_UNCERTAINTY_DB:g} dB an antenna was used"
         )
         remedy = "Name such a column with 'uncertainty_column', or give 'uncertainty_db'"
@@ -167,7 +174,7 @@ def _certificate_uncertainty(
 
 
 def _factor_notices(table: LoadedTrace, count: int) -> Iterator[Notice]:
-    """Question a table that does not look like antenna factors."""
+    """Question a table that does not look like the factors of ``count`` antennas."""
     remedy = "Check the file's name, and choose the factors in dB/m with 'column'"
     unit, label = table.unit or "dB", table.label
     named = _FACTOR.search(label) or unit == "dB/m"
@@ -208,10 +215,7 @@ def calibration_notices(campaign: Campaign) -> Iterator[Notice]:
             yield what, "Have it calibrated, or record this under 'deviations'"
         if calibration.date and calibration.date > first:
             what = f"{subject} is dated {calibration.date}, after {measured} {first}"
-            yield (
-                what,
-                "Give the calibration that held then. An antenna takes several as 'calibrations'",
-            )
+            yield what, "Add the calibration that was valid then, under 'calibrations'"
 
     for antenna in campaign.antennas:
         place = antenna.document.place(("calibration",))

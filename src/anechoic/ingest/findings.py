@@ -21,7 +21,7 @@ class Findings:
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Keep an ``InputError`` from the block, and go on after it."""
+        """Catch an ``InputError`` in the block, keep its problems, and carry on after the block."""
         try:
             yield
         except InputError as error:
@@ -39,9 +39,9 @@ class Findings:
         self.notices.append(kind.of(problem, span_mhz))
 
     def raise_unless_allowed(self, problem: Problem, check: str, keys: Measurement) -> None:
-        """Raise a problem that the user may overrule with ``allow``, which leaves a notice."""
+        """Raise the problem, or only note it if the user lists ``check`` under ``allow``."""
         if check not in keys.allow:
-            remedy = f"{problem.remedy}. If it is right as it stands, add 'allow: {check}'"
+            remedy = f"{problem.remedy}. If the data are right, add 'allow: {check}'"
             raise InputError(replace(problem, remedy=remedy))
         remedy = f"This was accepted by 'allow: {check}'"
         self.note(kinds.CHECK_OVERRULED, replace(problem, remedy=remedy))

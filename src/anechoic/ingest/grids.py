@@ -1,4 +1,4 @@
-"""Frequency grids: rounded copies of one grid, and tables read between their rows."""
+"""Frequency grids in MHz: match rounded copies of a grid, and describe ranges in messages."""
 
 from __future__ import annotations
 
@@ -14,17 +14,18 @@ MAX_POINTS = 100_001
 
 
 def rounding_mhz(frequency_mhz: Floats) -> Floats:
-    """How far rounding moves a frequency: to 0.1 MHz, or to four or five digits."""
+    """How far rounding may have moved each frequency: 0.05 MHz, kept within 0.01 % to 0.2 %."""
     return np.clip(0.0501, 1e-4 * frequency_mhz, 2e-3 * frequency_mhz)
 
 
 def within(frequency_mhz: Floats, range_mhz: tuple[float, float] | None) -> Flags:
+    """Which frequencies lie in the range, ends included. With no range, all do."""
     low, high = range_mhz or (-np.inf, np.inf)
     return (frequency_mhz >= low * (1 - 1e-6)) & (frequency_mhz <= high * (1 + 1e-6))
 
 
 def snap_to_range(grid_mhz: Floats, range_mhz: tuple[float, float] | None) -> Floats:
-    """The grid, with a point that misses the range only in its fifth digit moved onto the end."""
+    """Move a point that lies just outside the range, by at most 0.01 %, onto the range's end."""
     if not range_mhz:
         return grid_mhz
     clipped = np.clip(grid_mhz, *range_mhz)
@@ -50,7 +51,7 @@ def steps_mhz(grid_mhz: Floats) -> Floats:
 
 
 def on_grid(frequency_mhz: Floats, grid_mhz: Floats) -> tuple[np.ndarray, Flags]:
-    """The nearest points of a grid, and which of them are the same frequency but for rounding."""
+    """Each frequency's nearest grid index, and whether the two are equal up to rounding."""
     index = nearest(grid_mhz, frequency_mhz)
     apart = np.abs(grid_mhz[index] - frequency_mhz)
     step = np.minimum(steps_mhz(grid_mhz)[index], steps_mhz(frequency_mhz))
@@ -62,7 +63,10 @@ def on_grid(frequency_mhz: Floats, grid_mhz: Floats) -> tuple[np.ndarray, Flags]
 
 
 def merge_rounded_grids(grids: Sequence[Floats]) -> list[Floats]:
-    """The grids, with each rounded copy moved onto the commonest form, or else the most exact."""
+    """Make grids identical that differ only by rounding.
+
+    Each takes the frequencies of the most common version, or in a tie those of the most exact.
+    """
     counts = Counter(grid.tobytes() for grid in grids)
     distinct = {key: np.frombuffer(key) for key in counts}
     order = sorted(counts, key=lambda k: (-counts[k], -_decimals(distinct[k]), k))
@@ -104,7 +108,7 @@ def ends(frequency_mhz: Floats) -> tuple[float, float]:
 
 
 def frequencies_text(frequency_mhz: Floats) -> str:
-    """Some of a sweep's frequencies, for a message."""
+    """These frequencies for a message: a list of up to four, or else their count and range."""
     if len(frequency_mhz) <= 4:
         return f"{listed([f'{f:.9g}' for f in frequency_mhz])} MHz"
     return f"{len(frequency_mhz)} frequencies from {mhz_range(frequency_mhz)}"

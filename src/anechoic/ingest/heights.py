@@ -20,7 +20,10 @@ _NUMBER = re.compile(r"\d+(?:[.,p]\d+)?")
 def scanned_link(
     campaign: Campaign, segment: Segment, traces: Sequence[LoadedTrace], findings: Findings
 ) -> Link:
-    """The segment's link, scanning just the heights that were measured if they are known."""
+    """The segment's geometry, with the receiver at just the measured heights if they are known.
+
+    They come from ``mast_heights_m``, from ``scan_step_m``, or from the traces' names.
+    """
     link, given, count = segment.link, segment.keys.mast_heights_m, len(traces)
     low, high = link.heights_m[0], link.heights_m[-1]
 
@@ -60,7 +63,10 @@ def scanned_link(
 
 
 def _from_names(traces: Sequence[LoadedTrace], low: float, high: float) -> tuple[float, ...]:
-    """The one number in which the headings or names differ, if it runs over the whole scan."""
+    """Heights in metres from the one number in which the traces' headings or file names differ.
+
+    Empty unless that number, in m, cm or mm, runs from ``low`` to ``high``.
+    """
     for names in ([t.label for t in traces], [t.file.stem for t in traces]):
         rows = [[float(re.sub("[,p]", ".", n)) for n in _NUMBER.findall(name)] for name in names]
         if len({len(row) for row in rows}) > 1:

@@ -46,7 +46,7 @@ class DraftSetup:
 
 
 def find_traces(folder: Path) -> tuple[list[FolderTrace], list[tuple[str, str]]]:
-    """The folder's traces, and each file that is none with the reason."""
+    """The folder's traces, and (name, reason) for each file or column that was skipped."""
     paths = [
         path
         for path in sorted(folder.rglob("*"))
@@ -114,7 +114,7 @@ def _traces_in(path: Path, file: str, sheet: str | None) -> list[FolderTrace]:
 
 
 def _in_bands(traces: list[FolderTrace]) -> list[FolderTrace]:
-    """By the antennas that the names mention, or else by sweeps that hardly overlap."""
+    """Assign bands by the antennas that the names mention, or else by frequency range."""
     sites = [trace for trace in traces if trace.hints.role != "direct"]
     named = {trace.hints.band for trace in sites}
     if len(named) > 1 and None not in named:
@@ -134,14 +134,17 @@ def _in_bands(traces: list[FolderTrace]) -> list[FolderTrace]:
 
 
 def _overlap(one: tuple[float, float], other: tuple[float, float]) -> float:
-    """As a share of the narrower of the two."""
+    """The overlap of two frequency ranges, as a share of the narrower one."""
     shared = min(one[1], other[1]) - max(one[0], other[0])
     narrower = min(one[1] - one[0], other[1] - other[0])
     return shared / narrower if narrower else float(shared >= 0)
 
 
 def in_setups(sites: list[FolderTrace]) -> list[DraftSetup]:
-    """Traces share a setup across bands, and within a band if they differ in a mast height."""
+    """Group site traces into setups, by the position, polarization and lengths in their names.
+
+    Within one band, traces share a setup only if they differ in a mast height.
+    """
     alike: dict[tuple[object, ...], list[FolderTrace]] = {}
     for trace in sites:
         words = trace.hints.position, trace.hints.polarization, len(trace.hints.lengths_m)
@@ -150,11 +153,8 @@ def in_setups(sites: list[FolderTrace]) -> list[DraftSetup]:
     for traces in alike.values():
         # A length that takes three or more values and goes above any transmitter is the mast's.
         values = [set(v) for v in zip(*(trace.hints.lengths_m for trace in traces), strict=True)]
-        mast = [
-            k
-            for k, v in enumerate(values)
-            if len(v) > 2 and min(v) < HIGHEST_TRANSMITTER_M < max(v)
-        ]
+        varied = ((k, v) for k, v in enumerate(values) if len(v) > 2)
+        mast = [k for k, v in varied if min(v) < HIGHEST_TRANSMITTER_M < max(v)]
         own: list[DraftSetup] = []
         for trace in sorted(traces, key=lambda trace: trace.hints.lengths_m):
             lengths = [x for k, x in enumerate(trace.hints.lengths_m) if k not in mast]
@@ -183,7 +183,7 @@ def _belongs_in(
 
 
 def direct_for(group: DraftSetup, band: str, directs: list[FolderTrace]) -> FolderTrace | None:
-    """The one direct trace whose name says the most about this setup, and nothing against it."""
+    """The direct trace whose name matches this setup best; None if there is none, or a tie."""
 
     def score(direct: FolderTrace) -> int:
         heights = [x for x in direct.hints.lengths_m if x <= HIGHEST_TRANSMITTER_M]

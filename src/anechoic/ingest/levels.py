@@ -28,7 +28,7 @@ QUANTITY_CHOICES = (
 
 
 def as_received(trace: LoadedTrace, keys: Measurement, findings: Findings) -> LoadedTrace:
-    """A trace of ``file`` or ``site``, signed so that a stronger signal is a higher number."""
+    """A trace of ``file`` or ``site``, negated if it is a loss, so that higher means stronger."""
     _check_unit(trace)
     if keys.site and keys.quantity == "nsa":
         raise trace.error("'quantity: nsa' does not go with 'site'", "Give the trace as 'file'")
@@ -45,7 +45,7 @@ def as_received(trace: LoadedTrace, keys: Measurement, findings: Findings) -> Lo
 def direct_as_received(
     direct: LoadedTrace, site: LoadedTrace, keys: Measurement, findings: Findings
 ) -> LoadedTrace:
-    """The direct trace, signed likewise and in the unit of the site trace."""
+    """The direct trace in the site trace's unit, negated if both runs are given as losses."""
     _check_unit(direct)
     losses = keys.quantity == "attenuation" or (not keys.quantity and _says_loss(site))
     if losses and direct.unit not in TO_DBUV and np.median(direct.value_db) > 0:
@@ -63,6 +63,7 @@ def direct_as_received(
 
 
 def unit_assumed(direct: LoadedTrace, site: LoadedTrace) -> bool:
+    """Whether only one of the two traces states a unit of level."""
     return (direct.unit in TO_DBUV) != (site.unit in TO_DBUV)
 
 
@@ -75,7 +76,9 @@ def _check_unit(trace: LoadedTrace) -> None:
             "Export it with the transducer factor off. If none was applied, "
             "write '{file: NAME, unit: dBuV}'"
         )
-    raise trace.error(f"The trace is in {trace.unit}, which is no loss or received level", remedy)
+    raise trace.error(
+        f"The trace is in {trace.unit}, which is neither a loss nor a received level", remedy
+    )
 
 
 def _says_loss(trace: LoadedTrace) -> bool:
@@ -84,6 +87,7 @@ def _says_loss(trace: LoadedTrace) -> bool:
 
 
 def _file_is_loss(trace: LoadedTrace, keys: Measurement, findings: Findings) -> bool:
+    """Whether a ``file`` trace is attenuation rather than S21, by its heading or else its sign."""
     if trace.unit in TO_DBUV:
         raise trace.error(
             f"The trace is a level in {trace.unit}, but 'file' takes site attenuation or S21",

@@ -55,7 +55,7 @@ class NameHints:
 
 
 def hints_in(name: str) -> NameHints:
-    """A key for which the name holds two different words stays unknown."""
+    """What a name suggests. A property stays None if the name has contradictory words for it."""
     text = re.sub(r"dB\w?V|dB|kHz", lambda unit: unit[0].lower(), name)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     found: dict[str, set[str]] = {}

@@ -1,7 +1,8 @@
-"""From the frequencies at which an analyser shows a generator's tones to those that were set.
+"""Recover the frequencies that a generator was set to, from the peaks that an analyser shows.
 
-An analyser shows a tone up to about a bin early or late, and its frequency scale may be slightly
-off. ``resolution_mhz`` is that bin, or a third of a peak's width if that is more.
+An analyser may show a tone about one bin (the spacing of its points) too low or too high, and its
+frequency scale may be slightly off. ``resolution_mhz`` is that bin, or a third of a peak's width if
+that is more. ``scatter_mhz`` is how far each peak may lie from its tone.
 """
 
 from __future__ import annotations
@@ -19,11 +20,12 @@ ROUND_STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 7.5, 8, 9, 10)  # times a po
 def at_equal_steps(
     peaks_mhz: Floats, scatter_mhz: Floats, resolution_mhz: float, sweep_start_mhz: float
 ) -> Floats | None:
-    """The tones of a comb that gives nearly all the peaks, with any missed tone put back.
+    """Fit a comb of equally spaced tones to the peaks.
 
-    ``scatter_mhz`` is how far each peak may lie from its place in the comb.
+    Returns its nominal frequencies in MHz, including any tones that were missed between the peaks,
+    or None if it explains fewer than 95 % of the peaks.
     """
-    count, valid = _numbered(peaks_mhz, scatter_mhz)
+    count, valid = _numbered_peaks(peaks_mhz, scatter_mhz)
     if len(valid) < 3 or not 0 < count[-1] < len(peaks_mhz) / 0.7:
         return None
     # The ends of the sweep may cut the outer peaks in half, which moves their centres.
@@ -51,7 +53,10 @@ def at_equal_steps(
 def at_round_frequencies(
     peaks_mhz: Floats, scatter_mhz: Floats, resolution_mhz: float
 ) -> Floats | None:
-    """The tones of a generator whose step changes along the sweep, if all are round numbers."""
+    """Round each peak to a multiple of 10, 5, 1, 0.5 or 0.1 MHz, if one of these fits them all.
+
+    This serves a generator whose step changes along the sweep.
+    """
     for unit in (10, 5, 1, 0.5, 0.1):
         if unit < 2.6 * np.median(scatter_mhz):
             break
@@ -67,8 +72,8 @@ def at_round_frequencies(
     return None
 
 
-def _numbered(peaks_mhz: Floats, scatter_mhz: Floats) -> tuple[Floats, Floats]:
-    """The peaks that lie whole steps from a neighbour, after their numbers in the comb."""
+def _numbered_peaks(peaks_mhz: Floats, scatter_mhz: Floats) -> tuple[Floats, Floats]:
+    """The peaks that lie whole steps from a neighbour: their numbers in the comb, and their MHz."""
     gaps = np.diff(peaks_mhz)
     usual = np.quantile(gaps, 0.5, method="lower")
     step = gaps[np.abs(gaps / usual - 1) <= 0.51].mean()
@@ -100,10 +105,11 @@ def _nominal_start(
     largest_bins: float,
     sweep_start_mhz: float,
 ) -> float:
-    """The likeliest setting for a first tone that is seen within the range ``seen_mhz``.
+    """The frequency that the first tone was most likely set to. It is seen within ``seen_mhz``.
 
-    A comb generator gives the multiples of its step, and a stepped one is mostly set to them. So
-    they come first, unless they need a large shift while another round start needs next to none.
+    A comb generator gives the multiples of its step, and a stepped generator is usually set to
+    them. So a multiple is preferred, unless it is far off while another round frequency is very
+    close. The candidates are tried in order, each with the shift in bins that is allowed for it.
     """
     middle = float(np.mean(seen_mhz))
 

@@ -1,4 +1,7 @@
-"""The usual slips. A chamber that is merely bad, or a pad that was forgotten, passes these."""
+"""Checks for common mistakes, such as swapped runs, a flipped sign or a wrong unit.
+
+A chamber that is merely bad, or a pad that was forgotten, passes these checks.
+"""
 
 from __future__ import annotations
 
@@ -25,12 +28,12 @@ from anechoic.physics.units import Flags, Floats, nsa_db
 from anechoic.text import mhz_range
 
 FAR_OFF_DB = 15.0  # no chamber shifts the median of a sweep by this much
-CLOSE_DB = 6.0
-SAMPLES = 15  # frequencies at which a sweep is held against the ideal site
+CLOSE_DB = 6.0  # a sweep this near the ideal site is plausible
+SAMPLES = 15  # frequencies at which a sweep is compared with the ideal site
 
-MORE_SIGNAL = "The attenuation there reads too low. Raise the level, or narrow the bandwidth"
-TABLE_SPIKE_DB = 6.0  # calibrations and cables are smooth
-TRACE_SPIKE_DB = 40.0  # a room's resonances and nulls are not
+NEAR_NOISE_REMEDY = "The attenuation there reads too low. Raise the level, or narrow the bandwidth"
+TABLE_SPIKE_DB = 6.0  # a spike in a calibration or a cable loss, which are smooth
+TRACE_SPIKE_DB = 40.0  # a spike in a site trace, which has resonances and nulls of its own
 PLACEHOLDER_STEP_DB = 6.0
 NO_SIGNAL_DB = -180.0  # under thermal noise in 1 Hz, in dBm
 
@@ -46,7 +49,7 @@ _OFFSETS = {"level_offset": "a level offset", "external_gain": "an external gain
 
 
 def check_frequencies(trace: LoadedTrace, keys: BandSpec, findings: Findings) -> None:
-    """A sweep that lies where no site is measured has the wrong unit."""
+    """Refuse a sweep that lies wholly below 3 MHz or above 20 GHz: its unit is probably wrong."""
     low, high = trace.frequency_mhz[[0, -1]]
     if high <= 3 or low >= 20_000:
         what = (
@@ -58,6 +61,7 @@ def check_frequencies(trace: LoadedTrace, keys: BandSpec, findings: Findings) ->
 
 
 def nothing_in_range(trace: LoadedTrace, keys: BandSpec) -> InputError:
+    """The error for a trace that has no point within ``range_mhz``."""
     wanted = np.array(keys.range_mhz or trace.frequency_mhz)
     what = (
         f"The trace covers {mhz_range(trace.frequency_mhz)}, with no point in {mhz_range(wanted)}"
@@ -91,30 +95,35 @@ def check_level(
     ideal: Room,
     findings: Findings,
 ) -> None:
-    """Hold the sweep against the ideal site. ``difference_db`` is before any correction."""
+    """Compare the sweep with the ideal site, to find a flipped sign, swapped runs or mixed units.
+
+    ``difference_db`` is the direct level minus the site level, before any correction. ``runs``
+    holds the site trace and the direct trace. A large offset with none of these causes gets a
+    notice.
+    """
     site, direct = runs
-    if sweep.link.distance_m < SHORTEST_LINK_M:  # has its own message
+    if sweep.link.distance_m < SHORTEST_LINK_M:  # reported by lab.geometry
         return
-    some = np.unique(np.linspace(0, len(sweep.sa_db) - 1, SAMPLES).round().astype(int))
-    mhz = sweep.frequency_mhz[some]
+    sampled = np.unique(np.linspace(0, len(sweep.sa_db) - 1, SAMPLES).round().astype(int))
+    mhz = sweep.frequency_mhz[sampled]
     theory_db = nsa_db(open_site.predict(ideal, [sweep.link], mhz).field[0], mhz)
-    deviation = sweep.nsa_db[some] - theory_db
-    off = float(np.median(deviation))
-    gains = np.median(sweep.sa_db) < 0 and off < -CLOSE_DB
+    deviation = sweep.nsa_db[sampled] - theory_db
+    offset_db = float(np.median(deviation))
+    shows_gain = np.median(sweep.sa_db) < 0 and offset_db < -CLOSE_DB
     misfit = np.abs(deviation).mean()
-    misfit_if_flipped = np.abs(deviation - 2 * difference_db[some]).mean()
+    misfit_if_flipped = np.abs(deviation - 2 * difference_db[sampled]).mean()
     fits_if_flipped = (
         misfit_if_flipped < CLOSE_DB < misfit - misfit_if_flipped
         and np.median(sweep.sa_db - 2 * difference_db) > 0
     )
-    if abs(off) < FAR_OFF_DB and not gains and not fits_if_flipped:
+    if abs(offset_db) < FAR_OFF_DB and not shows_gain and not fits_if_flipped:
         return
-    in_other_unit = abs(abs(off) - DBM_IN_DBUV) < 25 and misfit_if_flipped > FAR_OFF_DB
+    in_other_unit = abs(abs(offset_db) - DBM_IN_DBUV) < 25 and misfit_if_flipped > FAR_OFF_DB
     if direct and in_other_unit and not {site.unit, direct.unit} <= TO_DBUV.keys():
         what = "The direct and the site level seem to be 107 dB apart, as dBm and dBuV are"
         remedy = "State the unit of each, as '{file: NAME, unit: dBm}'"
-    elif gains or fits_if_flipped:
-        what = "The site attenuation comes out " + ("negative" if gains else "far from theory")
+    elif shows_gain or fits_if_flipped:
+        what = "The site attenuation comes out " + ("negative" if shows_gain else "far from theory")
         if direct:
             what += ": 'direct' and 'site' seem to be swapped"
             remedy = (
@@ -128,8 +137,8 @@ def check_level(
             )
     else:
         what = (
-            f"The attenuation is about {abs(round(off, -1)):.0f} dB "
-            f"{'above' if off > 0 else 'below'} that of an ideal site over most of the sweep"
+            f"The attenuation is about {abs(round(offset_db, -1)):.0f} dB "
+            f"{'above' if offset_db > 0 else 'below'} that of an ideal site over most of the sweep"
         )
         remedy = "Check the pads, cables and amplifiers, the antenna factors and the distance"
         findings.note(kinds.FAR_FROM_THEORY, site.problem(what, remedy))
@@ -138,7 +147,7 @@ def check_level(
 
 
 def check_noise(site: LoadedTrace, keys: BandSpec, cache: TraceCache) -> None:
-    """``site`` is signed as received, and trimmed to the sweep."""
+    """Add a notice where ``site``, a received level, is within the margin of ``noise_floor``."""
     floor, mhz = keys.noise_floor, site.frequency_mhz
     if not floor:
         return
@@ -159,7 +168,9 @@ def check_noise(site: LoadedTrace, keys: BandSpec, cache: TraceCache) -> None:
             f"The trace is within {keys.noise_margin_db:g} dB of the noise floor at "
             f"{frequencies_text(mhz[near])}"
         )
-        cache.findings.note(kinds.NEAR_NOISE, site.problem(what, MORE_SIGNAL), ends(mhz[near]))
+        cache.findings.note(
+            kinds.NEAR_NOISE, site.problem(what, NEAR_NOISE_REMEDY), ends(mhz[near])
+        )
 
 
 def _content(trace: LoadedTrace) -> tuple[int, object]:
@@ -167,7 +178,7 @@ def _content(trace: LoadedTrace) -> tuple[int, object]:
 
 
 def outlier_notices(loaded: LoadedTrace, sweep_mhz: Floats, spike_db: float) -> Iterator[Notice]:
-    """Placeholders and slips of the pen, in the rows that the sweep uses."""
+    """Report placeholders, and spikes over ``spike_db``, in the rows that the sweep uses."""
     mhz, value_db = loaded.frequency_mhz, loaded.value_db
     used = np.append(mhz[1:], np.inf) > sweep_mhz[0]
     used &= np.append(-np.inf, mhz[:-1]) < sweep_mhz[-1]
@@ -176,18 +187,18 @@ def outlier_notices(loaded: LoadedTrace, sweep_mhz: Floats, spike_db: float) -> 
         where = frequencies_text(mhz[placeholders & used])
         what = f"The values at {where} are zero or far below any signal"
         remedy = "If they only fill a gap, delete them or trim the sweep with 'range_mhz'"
-        yield kinds.STRAY_VALUES.of(loaded.problem(f"{what}, and were used as they stand", remedy))
+        yield kinds.STRAY_VALUES.of(loaded.problem(f"{what}, and were used unchanged", remedy))
     mhz, value_db, used = mhz[~placeholders], value_db[~placeholders], used[~placeholders]
     if (spikes := _spikes(value_db, spike_db) & used).any():
         what = (
             f"At {frequencies_text(mhz[spikes])} the value lies more than {spike_db:g} dB from its "
-            "neighbours, and was used as it stands"
+            "neighbours, and was used unchanged"
         )
-        yield kinds.STRAY_VALUES.of(loaded.problem(what, "Look for a typing slip or a dropout"))
+        yield kinds.STRAY_VALUES.of(loaded.problem(what, "Look for a typing error or a dropout"))
 
 
 def _placeholders(value_db: Floats) -> Flags:
-    """Impossible levels, and runs of zeros that the curve jumps to."""
+    """Mark impossibly low levels, and runs of zeros that the curve jumps to."""
     found = value_db <= NO_SIGNAL_DB
     steps = np.abs(np.diff(value_db, prepend=value_db[0], append=value_db[-1]))
     for start, stop in grids.runs_of(value_db == 0):
@@ -197,7 +208,7 @@ def _placeholders(value_db: Floats) -> Flags:
 
 
 def _spikes(value_db: Floats, spike_db: float) -> Flags:
-    """Points that stand off from both neighbours, by far more than the curve's usual step."""
+    """Mark points that differ from both neighbours by far more than the curve's usual step."""
     if len(value_db) < 4:
         return np.zeros(len(value_db), dtype=bool)
     steps = np.diff(value_db)
@@ -211,11 +222,11 @@ def _spikes(value_db: Floats, spike_db: float) -> Flags:
 
 
 def polarization_notices(loaded: LoadedTrace, polarization: str) -> Iterator[Notice]:
-    """The heading, or else the sheet's name, may say which polarization a column is for."""
+    """Report a column whose heading, or else its sheet's name, is for the other polarization."""
     for name in (loaded.label, loaded.description.partition(", sheet ")[2][1:-1]):
         if said := [word for word, pattern in _POLARIZATIONS.items() if pattern.search(name)]:
             if polarization not in said:
-                what = f"'{name}' is for {said[0]} polarization, but serves a {polarization} setup"
+                what = f"'{name}' is for {said[0]} polarization, but its setup is {polarization}"
                 yield kinds.OTHER_POLARIZATION.of(
                     loaded.problem(what, "Check 'column', 'sheet' and 'polarization'")
                 )
@@ -225,7 +236,7 @@ def polarization_notices(loaded: LoadedTrace, polarization: str) -> Iterator[Not
 def level_setting_notices(
     traces: Sequence[LoadedTrace], direct: LoadedTrace | None
 ) -> Iterator[Notice]:
-    """What the instrument added to its readings. An offset that both runs have cancels."""
+    """Report a transducer factor or offset that the instrument added, unless the offset cancels."""
     for trace in (*traces, *filter(None, [direct])):
         if name := trace.metadata.get("transducer"):
             what = f"By the header the transducer '{name}' was on: the levels hold its factors"
@@ -238,7 +249,7 @@ def level_setting_notices(
                 what = f"The header gives {setting} of {own}"
                 what += f", and the direct run's gives {other}" if direct else ""
                 remedy = (
-                    "The levels were used as they stand. If the setting makes up for a pad or an "
-                    "amplifier, do not give that again; if it is a slip, undo it as a pad"
+                    "The levels were used unchanged. If the setting makes up for a pad or an "
+                    "amplifier, do not give that again; if it was a mistake, cancel it with a pad"
                 )
                 yield kinds.INSTRUMENT_SETTING.of(trace.problem(what, remedy))

@@ -1,4 +1,7 @@
-"""From a setup's traces to one received level against frequency: tones, and the scan's maximum."""
+"""Reduce a setup's traces to one received level at each frequency.
+
+Stepped and comb spectra are read at their tones, and a height scan is reduced to its maximum.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +24,9 @@ from anechoic.text import mhz_range
 
 @dataclass(frozen=True, eq=False)
 class ReceivedLevels:
-    """In ``site`` and ``direct`` a stronger signal is a higher number, and the unit is the same.
+    """The site and direct levels, in the same unit and with higher numbers for stronger signals.
 
-    ``traces`` are those of ``file`` or ``site`` as they were read.
+    ``traces`` are the traces of ``file`` or ``site`` as they were read.
     """
 
     site: LoadedTrace
@@ -32,13 +35,14 @@ class ReceivedLevels:
 
 
 class LevelReader:
-    """Reads setups, and looks for tones only once in a direct trace that they share."""
+    """Reads the setups' levels. A direct trace that they share is searched for tones only once."""
 
     def __init__(self, cache: TraceCache) -> None:
         self.cache, self.findings = cache, cache.findings
         self._direct_peaks = lru_cache(lambda spec: tones.find_peaks(cache.read(spec, "direct")))
 
     def receive(self, keys: BandSpec) -> ReceivedLevels:
+        """Read and check the traces of one band of one setup. Raises ``InputError`` if unusable."""
         failed, findings = Findings(), self.findings
         traces, scan, direct = [], [], None
         with failed.collecting():
@@ -61,11 +65,11 @@ class LevelReader:
             direct = levels.direct_as_received(direct, traces[0], keys, findings)
             direct_peaks = self._direct_peaks(keys.direct)
 
-        tones_mhz = tones.stated(keys.tones, scan[0])
+        tones_mhz = tones.stated_tones(keys.tones, scan[0])
         if tones_mhz is None and keys.tones.detect:
-            tones_mhz = self._detect(scan, direct, direct_peaks)
+            tones_mhz = self._detect_tones(scan, direct, direct_peaks)
         if tones_mhz is None:
-            return ReceivedLevels(self._strongest(scan, keys), direct, tuple(traces))
+            return ReceivedLevels(self._scan_maximum(scan, keys), direct, tuple(traces))
         if direct and direct_peaks:
             needed = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, keys.range_mhz)]
             direct.require_cover(needed, "direct trace")
@@ -79,10 +83,14 @@ class LevelReader:
             )
         return ReceivedLevels(site, direct, tuple(traces))
 
-    def _detect(
+    def _detect_tones(
         self, scan: list[LoadedTrace], direct: LoadedTrace | None, peaks: tones.Peaks | None
     ) -> Floats | None:
-        """A direct run is smooth unless it has tones. A site run may have resonances instead."""
+        """The frequencies of a generator's tones in MHz, or None if the traces are swept.
+
+        ``peaks`` are those of the direct trace, where any peaks are tones. Peaks in a site trace
+        may be the room's resonances, so they count only if they are many and regular.
+        """
         if direct and (crowded := tones.crowded_mhz(direct)) is not None:
             raise direct.error(*_too_crowded(crowded))
         source = direct
@@ -110,6 +118,7 @@ class LevelReader:
         return found
 
     def _at_tones(self, scan: list[LoadedTrace], tones_mhz: Floats, keys: BandSpec) -> LoadedTrace:
+        """The scan's maximum at each tone. Tones that are lost in the noise are left out."""
         first = scan[0]
         _check_same_span(scan, keys)
         if not len(tones_mhz):
@@ -143,12 +152,12 @@ class LevelReader:
             )
             self.findings.note(
                 kinds.NEAR_NOISE,
-                first.problem(what, plausibility.MORE_SIGNAL),
+                first.problem(what, plausibility.NEAR_NOISE_REMEDY),
                 ends(tones_mhz[weak]),
             )
         return replace(first, frequency_mhz=tones_mhz[valid], value_db=level[valid])
 
-    def _strongest(self, scan: list[LoadedTrace], keys: BandSpec) -> LoadedTrace:
+    def _scan_maximum(self, scan: list[LoadedTrace], keys: BandSpec) -> LoadedTrace:
         """The scan's maximum, on the grid of its coarsest trace."""
         if len(scan) == 1:
             return scan[0]
@@ -182,6 +191,7 @@ def _too_crowded(frequency_mhz: Floats) -> tuple[str, str]:
 
 
 def _in_one_unit(scan: list[LoadedTrace]) -> list[LoadedTrace]:
+    """Convert the scan's traces to the unit of the first."""
     first = scan[0]
     if odd := [trace for trace in scan if levels.unit_assumed(trace, first)]:
         what = f"Of this trace and {first.name}, only one is marked dBm or dBuV"
@@ -194,7 +204,7 @@ def _in_one_unit(scan: list[LoadedTrace]) -> list[LoadedTrace]:
 
 
 def _check_same_span(scan: list[LoadedTrace], keys: BandSpec) -> None:
-    """A maximum over fewer heights at some frequencies would pass for the whole scan's."""
+    """Refuse a scan in which some trace covers only part of the frequency range."""
     ends = np.array([trace.frequency_mhz[[0, -1]] for trace in scan])
     needed = np.clip([ends.min(), ends.max()], *(keys.range_mhz or (0, np.inf)))
     for trace in scan if len(scan) > 1 else ():

@@ -40,7 +40,10 @@ class _SegmentLevels:
 
 @dataclass
 class CampaignSweeps:
-    """``overlaps`` hold a band's points where an earlier band covers the same range."""
+    """A campaign's sweeps, and its ``traces`` as they were read, for the search for copies.
+
+    ``overlaps`` holds the part of each band that an earlier band of the same setup also covers.
+    """
 
     sweeps: list[Sweep] = field(default_factory=list)
     overlaps: list[Sweep] = field(default_factory=list)
@@ -49,14 +52,17 @@ class CampaignSweeps:
 
 
 def read_sweeps(campaign: Campaign, cache: TraceCache) -> CampaignSweeps:
-    """Setups with no data are left out. Problems and notices go to the shelf's findings."""
+    """Make a sweep for each band of each setup that has data.
+
+    Problems are not raised: they go to ``cache.findings``, as do the notices.
+    """
     findings, found = cache.findings, CampaignSweeps()
-    parts = _receive(campaign, cache)
-    taken: dict[str, list[tuple[Segment, Floats]]] = {}
+    parts = _read_levels(campaign, cache)
+    earlier_bands: dict[str, list[tuple[Segment, Floats]]] = {}
     common = grids.merge_rounded_grids([part.received.site.frequency_mhz for part in parts])
     for part, grid in zip(parts, common, strict=True):
         with findings.collecting():
-            earlier = taken.setdefault(part.setup.name, [])
+            earlier = earlier_bands.setdefault(part.setup.name, [])
             site, overlap = _split_at_overlap(part, grid, earlier, findings)
             earlier.append((part.segment, site.frequency_mhz))
             with findings.collecting():
@@ -71,6 +77,7 @@ def read_sweeps(campaign: Campaign, cache: TraceCache) -> CampaignSweeps:
 def _overlap_sweep(
     campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: TraceCache
 ) -> list[Sweep]:
+    """The sweep where a band overlaps an earlier one, or none and a notice if it cannot be made."""
     try:
         return [_sweep(campaign, part, site, cache)]
     except InputError as error:
@@ -83,7 +90,7 @@ def _overlap_sweep(
 
 
 def _recorded(part: _SegmentLevels, sweep: Sweep) -> Iterator[RecordedTrace]:
-    """The part's traces within its range, and the attenuation if it has other numbers."""
+    """The traces to search for copies: as read, and as site attenuation if that differs."""
     keys, traces, direct = part.segment.keys, part.received.traces, part.received.direct
 
     def record(
@@ -109,11 +116,8 @@ def _recorded(part: _SegmentLevels, sweep: Sweep) -> Iterator[RecordedTrace]:
     yield from (record(trace, "site", is_scan) for trace in traces)
     if direct:
         yield record(direct, "direct", False)
-    if (
-        direct
-        or len(traces) > 1
-        or not np.isin(np.abs(sweep.sa_db), np.abs(traces[0].value_db)).all()
-    ):
+    combined = direct or len(traces) > 1
+    if combined or not np.isin(np.abs(sweep.sa_db), np.abs(traces[0].value_db)).all():
         together = replace(traces[0], frequency_mhz=sweep.frequency_mhz, value_db=sweep.sa_db)
         derived = record(together, "site", False)
         step_db = max(derived.step_db, rounding_step_db(traces[0].value_db))
@@ -121,7 +125,7 @@ def _recorded(part: _SegmentLevels, sweep: Sweep) -> Iterator[RecordedTrace]:
 
 
 def _is_running_maximum(traces: Sequence[LoadedTrace]) -> bool:
-    """Whether these are saves of one max-hold trace, which may well stay the same for a while."""
+    """Whether these are successive saves of one max-hold trace, which may rightly be equal."""
     if len({len(trace.value_db) for trace in traces}) > 1:
         return False
     rises = np.diff([trace.value_db for trace in traces], axis=0)
@@ -129,8 +133,8 @@ def _is_running_maximum(traces: Sequence[LoadedTrace]) -> bool:
     return bool(stays and rises.any() and ((rises >= 0).all() or (rises <= 0).all()))
 
 
-def _receive(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
-    """Read the traces. Where they fail, the antennas are still checked."""
+def _read_levels(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
+    """Read each band of each setup. The antennas are checked even if the traces fail."""
     findings, reader, parts = cache.findings, LevelReader(cache), []
     for setup in campaign.setups:
         for segment in setup.segments:
@@ -149,7 +153,7 @@ def _receive(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
             if keys.file and keys.direct and not keys.quantity:
                 what = "'file' is used without the shared 'direct' trace and its corrections"
                 remedy = (
-                    "To take the one from the other, write 'site' instead of 'file'. "
+                    "To subtract it from the direct trace, write 'site' instead of 'file'. "
                     "If the trace is normalized already, confirm it with 'quantity'"
                 )
                 findings.note(kinds.DIRECT_UNUSED, campaign.problem(segment.location, what, remedy))
@@ -167,8 +171,9 @@ def _receive(campaign: Campaign, cache: TraceCache) -> list[_SegmentLevels]:
 def _split_at_overlap(
     part: _SegmentLevels, grid: Floats, earlier: list[tuple[Segment, Floats]], findings: Findings
 ) -> tuple[LoadedTrace, LoadedTrace]:
-    """The site trace on the common grid and in its range: where no earlier band covers that range,
-    and where one does.
+    """Put the site trace on ``grid``, trim it to ``range_mhz``, and split it in two.
+
+    Returns the points that no ``earlier`` band of the setup covers, and the points that one does.
     """
     site, keys = part.received.site, part.segment.keys
     if np.abs(grid - site.frequency_mhz).max() > 1e-3:
@@ -206,6 +211,7 @@ def _split_at_overlap(
 
 
 def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: TraceCache) -> Sweep:
+    """Compute site attenuation (direct - site + corrections) and factors, and check them."""
     segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
     keys, findings, failed = segment.keys, cache.findings, Findings()
     difference_db = -site.value_db
@@ -246,6 +252,7 @@ def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: T
 
 
 def _direct_at(direct: LoadedTrace, frequency_mhz: Floats, findings: Findings) -> Floats:
+    """The direct level at these frequencies, with notices of jumps and of interpolation."""
     between = direct.interpolated(frequency_mhz, "direct trace")
     index, same = grids.on_grid(frequency_mhz, direct.frequency_mhz)
     used = slice(index[0], index[-1] + 1)

@@ -15,7 +15,7 @@ from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab.measurement import TonesSpec
 from anechoic.physics.units import Flags, Floats
 
-NOISE_PARTS = 16  # the noise is estimated in this many parts of a trace
+NOISE_SECTIONS = 16  # the noise is estimated in this many sections of a trace
 LEAST_HEIGHT_DB = 15.0  # of a typical tone above the noise, for tones to be detected
 LOST_DB = 6.0  # a tone nearer than this to the noise is no measurement
 HOLE_DB = 20.0  # a point this far under its neighbours holds no tone
@@ -25,9 +25,11 @@ CROWD_POINTS = 40  # the stretch of a trace in which tones and holes are counted
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """Narrow peaks in a trace. They are ``regular`` at equal steps or on round frequencies.
+    """Narrow peaks in a trace.
 
-    ``frequency_mhz`` also holds the tones that are missing between those ``seen``.
+    ``frequency_mhz`` holds the tones that they stand for, including any that were missed between
+    the ``seen`` peaks. They are ``regular`` if they lie at equal steps or on round frequencies.
+    ``height_db`` is their typical height above the noise.
     """
 
     frequency_mhz: Floats
@@ -42,8 +44,8 @@ def are_tones(peaks: Peaks, trace: LoadedTrace) -> bool:
     return orderly and peaks.seen >= 8 and len(trace.frequency_mhz) >= 100
 
 
-def stated(spec: TonesSpec, trace: LoadedTrace) -> Floats | None:
-    """The tones that the keys give, as far as the trace reaches."""
+def stated_tones(spec: TonesSpec, trace: LoadedTrace) -> Floats | None:
+    """The tones in MHz that the key ``tones`` gives within the trace; None if it gives none."""
     if not (spec.step_mhz or spec.at_mhz):
         return None
     grid = trace.frequency_mhz
@@ -61,7 +63,7 @@ def stated(spec: TonesSpec, trace: LoadedTrace) -> Floats | None:
 
 
 def find_peaks(trace: LoadedTrace) -> Peaks | None:
-    """Three or more narrow peaks that stand well clear of what lies between them, if there are."""
+    """The trace's narrow peaks, if at least three stand well above the noise."""
     if (seen := _seen_peaks(trace)) is None:
         return None
     grid, (centres, width_mhz, height_db) = trace.frequency_mhz, seen
@@ -81,18 +83,18 @@ def _seen_peaks(trace: LoadedTrace) -> tuple[Floats, float, float] | None:
     if len(grid) < 7 or np.ptp(value_db) < LEAST_HEIGHT_DB:
         return None
     height = value_db - _noise(trace)[0]
-    tallest = np.sort([part.max() for part in _parts(height)])
+    tallest = np.sort([part.max() for part in _noise_sections(height)])
     typical = float(tallest[-min(3, len(tallest))])
     high = height > np.clip(typical / 2, 10, 20)
     edges = runs_of(high)
     if typical < LEAST_HEIGHT_DB or len(edges) < 3 or high.mean() > 0.8:
         return None
-    centres, widths = np.array([_top(grid[a:b], value_db[a:b]) for a, b in edges]).T
+    centres, widths = np.array([_centre_and_width(grid[a:b], value_db[a:b]) for a, b in edges]).T
     return centres, float(np.median(widths)), typical
 
 
 def _shift_mhz(trace: LoadedTrace, tones_mhz: Floats, bins: Floats, spacing: Floats) -> Floats:
-    """How far above each tone's frequency this trace shows it: a straight line through them all."""
+    """How far above its true frequency the trace shows each tone, from a straight-line fit."""
     if seen := _seen_peaks(trace):
         apart = seen[0][nearest(seen[0], tones_mhz)] - tones_mhz
         largest = (nominal_tones.LARGEST_SHIFT_BINS + 0.5) * bins
@@ -104,9 +106,10 @@ def _shift_mhz(trace: LoadedTrace, tones_mhz: Floats, bins: Floats, spacing: Flo
 
 
 def crowded_mhz(trace: LoadedTrace) -> Floats | None:
-    """Where tones fill neighbouring points, with lone points of noise between, if anywhere.
+    """The ends of any range in which a comb has fewer than two points a tone, or else None.
 
-    Such tones merge into peaks whose spacing is a beat with the grid, and not the generator's.
+    There, tones fill neighbouring points, with single points of noise between them. They merge into
+    peaks whose spacing is a beat with the analyser's grid, and not the generator's step.
     """
     width = min(CROWD_POINTS, len(trace.value_db) // 2 * 2)
     if width < 12 or np.ptp(trace.value_db) < HOLE_DB:
@@ -123,12 +126,13 @@ def crowded_mhz(trace: LoadedTrace) -> Floats | None:
 
 
 def _tops_and_holes(value_db: Floats) -> tuple[Flags, Flags]:
+    """Mark the points that are near the maximum of their neighbourhood, and those far below it."""
     depth = sliding_window_view(np.pad(value_db, 2, mode="edge"), 5).max(axis=1) - value_db
     return depth < LOST_DB, depth > HOLE_DB
 
 
 def _read_crowded(trace: LoadedTrace, tones_mhz: Floats, bins: Floats) -> tuple[Floats, Floats]:
-    """Each tone is in its nearest point, or on the border of two."""
+    """As ``read_at`` for crowded tones: each is in its nearest point, or the higher of two."""
     grid, value_db = trace.frequency_mhz, trace.value_db
     level = np.maximum(*(value_db[nearest(grid, tones_mhz + s * bins)] for s in (-0.02, 0.02)))
     holes = _tops_and_holes(value_db)[1]
@@ -137,7 +141,11 @@ def _read_crowded(trace: LoadedTrace, tones_mhz: Floats, bins: Floats) -> tuple[
 
 
 def read_at(trace: LoadedTrace, tones_mhz: Floats) -> tuple[Floats, Floats]:
-    """Each tone's level, and its margin over the noise; NaN where the trace does not hold it."""
+    """Read the trace at each tone, as the highest point near it.
+
+    Returns each tone's level in the trace's unit, and its margin over the noise in dB. Both are NaN
+    where the trace does not hold the tone.
+    """
     grid, value_db = trace.frequency_mhz, trace.value_db
     index, spacing = nearest(grid, tones_mhz), np.minimum(steps_mhz(tones_mhz), tones_mhz)
     bins = np.minimum(steps_mhz(grid), grid)[index]
@@ -159,7 +167,7 @@ def read_at(trace: LoadedTrace, tones_mhz: Floats) -> tuple[Floats, Floats]:
     beyond = np.abs(shown - centres) > bins / 2
     neighbour = sliding_window_view(np.pad(level, 1, mode="edge"), 3).max(axis=1)
     level[beyond & (level < neighbour - FLANK_DB)] = np.nan
-    # The valley beside a tone keeps the slope of a smooth trace from passing for a margin.
+    # The valley beside a tone keeps the slope of a smooth trace from counting as a margin.
     return level, level - np.maximum(floor[index] + scatter, around(spacing, np.min))
 
 
@@ -170,23 +178,23 @@ def stand_out(trace: LoadedTrace, tones_mhz: Floats) -> bool:
     return bool(len(margin) and np.median(margin) >= LOST_DB)
 
 
-def _top(frequency_mhz: Floats, value_db: Floats) -> tuple[float, float]:
+def _centre_and_width(frequency_mhz: Floats, value_db: Floats) -> tuple[float, float]:
     """One peak's centre of power, and its width 3 dB down."""
     power = 10 ** ((value_db - value_db.max()) / 10)
     return float(np.average(frequency_mhz, weights=power)), np.ptp(frequency_mhz[power >= 0.5])
 
 
-def _parts(values: Floats) -> list[Floats]:
-    return np.array_split(values, int(np.clip(len(values) // 12, 1, NOISE_PARTS)))
+def _noise_sections(values: Floats) -> list[Floats]:
+    return np.array_split(values, int(np.clip(len(values) // 12, 1, NOISE_SECTIONS)))
 
 
 def _noise(trace: LoadedTrace) -> tuple[Floats, float]:
-    """The level between the tones at each point, and how far it scatters, in dB."""
-    # The parts have at most two lengths, and those of one length are done in one call.
-    alike = (list(parts) for _, parts in groupby(_parts(trace.value_db), len))
+    """The noise level between the tones at each point, and its scatter in dB."""
+    # The sections have at most two lengths, and those of one length are done in one call.
+    alike = (list(parts) for _, parts in groupby(_noise_sections(trace.value_db), len))
     low, quartile = np.hstack([np.quantile(parts, [0.05, 0.25], axis=1) for parts in alike])
-    # A wide tone can fill a whole block, but not its neighbours too.
+    # A wide tone can fill a whole section, but not its neighbours too.
     padded = np.pad(quartile, 1, mode="edge")
     floor = np.min([padded[:-2], quartile, padded[2:]], axis=0)
-    middles = [part.mean() for part in _parts(trace.frequency_mhz)]
+    middles = [part.mean() for part in _noise_sections(trace.frequency_mhz)]
     return np.interp(trace.frequency_mhz, middles, floor), float(np.quantile(quartile - low, 0.25))

@@ -1,4 +1,4 @@
-"""A campaign's files, each trace read once however many setups name it."""
+"""Read a campaign's traces, each only once however many setups name it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from anechoic.readers import Wanted, mast_heights
 from anechoic.readers.uncertainty import StatedUncertainty, read_factor_uncertainty
 from anechoic.text import mhz_range
 
-MOST_OCCURRENCES = 8  # of more values at one frequency, the first and the extremes are taken
+MOST_OCCURRENCES = 8  # with more values at a frequency, only the first and the extremes are kept
 LEAST_MAST_HEIGHTS = 3  # two heights in a table may well be the transmitter's
 
 _NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|index|^n[or]?\W*$")
@@ -28,7 +28,11 @@ _NOT_A_HEIGHT = re.compile(r"(?i)direct|thr(u|ough)|ref|noise|limit|theor|phase|
 
 @dataclass(frozen=True, eq=False)
 class LoadedTrace:
-    """One column of one file. ``origin`` is equal for two readings of the same column."""
+    """One column of one file, in dB against ascending frequencies in MHz.
+
+    ``origin`` is equal for two readings of the same column. ``one_of_many`` says that the column
+    was chosen by name, so that messages name it too.
+    """
 
     file: Path
     label: str
@@ -52,11 +56,12 @@ class LoadedTrace:
         return InputError(self.problem(what, remedy))
 
     def interpolated(self, frequency_mhz: Floats, kind: str) -> Floats:
-        """Linear in decibels against frequency, and never beyond the table's ends."""
+        """The values at these frequencies, linear in dB. ``kind`` names the table in an error."""
         self.require_cover(frequency_mhz, kind)
         return np.interp(frequency_mhz, self.frequency_mhz, self.value_db)
 
     def require_cover(self, frequency_mhz: Floats, kind: str) -> None:
+        """Refuse frequencies beyond the trace's ends, since nothing is extrapolated."""
         inside = grids.covered(frequency_mhz, self.frequency_mhz)
         if inside.all():
             return
@@ -80,10 +85,11 @@ class LoadedTrace:
 
 
 class TraceCache:
-    """Passes the readers' notices on to ``findings``.
+    """Reads traces on demand, and passes the readers' notices on to ``findings``.
 
-    Where a file repeats a frequency, readings hold the value that ``occurrence`` says: 0 for the
-    first, 1 for the second, and so on. ``occurrences`` is the most that any file read so far has.
+    Where a file repeats a frequency, ``occurrence`` selects the value: 0 for the first, 1 for the
+    second, and so on. ``occurrences`` is the greatest number of values that any file read so far
+    has.
     """
 
     def __init__(self, findings: Findings) -> None:
@@ -93,6 +99,7 @@ class TraceCache:
         self._uncertainties: dict[Source, StatedUncertainty] = {}
 
     def read(self, source: Source, wanted: Wanted | None = None) -> LoadedTrace:
+        """The trace that ``source`` names. ``wanted`` guides the choice of column."""
         key = source.file, wanted, *(getattr(source, option) for option in FileOptions.model_fields)
         if key not in self._read:
             try:
@@ -106,7 +113,7 @@ class TraceCache:
         return replace(loaded, unit=unit) if unit else loaded
 
     def read_all(self, traces: tuple[TraceSpec, ...], wanted: Wanted) -> list[LoadedTrace]:
-        """Every column of every entry. The error names all that cannot be read."""
+        """Every column that the entries name. One ``InputError`` lists all that cannot be read."""
         traces_read, failed = [], Findings()
         for trace in traces:
             with failed.collecting():
@@ -130,6 +137,7 @@ class TraceCache:
         return self._uncertainties[source]
 
     def _columns(self, trace: TraceSpec, wanted: Wanted) -> list[str | None]:
+        """The columns to read for one entry: one, or one for each height of a scan."""
         if not trace.columns and not trace.column:
             try:
                 self.read(trace, wanted)

@@ -26,7 +26,7 @@ class DebyeSpec(Spec):
     """``infinity + delta / (1 + j f / relaxation) - j conductivity / (2 pi f eps0)``."""
 
     infinity: float = Field(gt=0, le=1e9, description="The value far above the relaxation.")
-    delta: Passive = Field(description="What is added far below it.")
+    delta: Passive = Field(description="The low-frequency value minus `infinity`.")
     relaxation_mhz: float = Field(gt=0, description="The relaxation frequency.")
     conductivity_s_per_m: Passive = Field(0.0, description="The conductivity.")
 
@@ -35,11 +35,13 @@ class MaterialSpec(FileOptions):
     """A number, ``[real, loss]``, a table file, a ``debye`` law, or several ``samples``."""
 
     real: float | None = Field(None, ge=-1e9, le=1e9, description="The real part.")
-    loss: Passive = Field(0.0, description="Minus the imaginary part.")
+    loss: Passive = Field(0.0, description="The loss: the value is `real` - j `loss`.")
     file: InputFile | None = Field(None, description="A table against frequency.")
-    debye: DebyeSpec | None = Field(None, description="A one-pole law.")
+    debye: DebyeSpec | None = Field(None, description="A Debye relaxation with one pole.")
     samples: tuple[MaterialSpec, ...] = Field(
-        (), max_length=32, description="Several materials; gives their mean and their spread."
+        (),
+        max_length=32,
+        description="Measured samples: the models use their mean, and the error band their spread.",
     )
 
     @classmethod
@@ -78,7 +80,8 @@ class LayerSpec(Spec):
         None, description="Pyramid, wedge: from tip to tip. Default: a third of taper and base."
     )
     ridges: Annotated[Literal["vertical", "horizontal"], word()] = Field(
-        "vertical", description="Wedge: on the ceiling, `horizontal` is along the room's length."
+        "vertical",
+        description="Wedge: the ridges' direction. On the ceiling, `horizontal` is along x.",
     )
     thickness_m: Thickness | None = Field(None, description="Slab, air: the thickness.")
     permittivity: MaterialSpec | None = Field(None, description="Relative permittivity.")
@@ -126,7 +129,7 @@ class LiningSpec(Spec):
         None, description="Instead of layers: complex reflection by frequency and angle."
     )
     depth_m: Thickness | None = Field(
-        None, description="With `reflection`: from the metal to the plane of the table's phase."
+        None, description="With `reflection`: how far its reference plane is from the metal."
     )
 
     @classmethod

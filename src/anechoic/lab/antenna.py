@@ -1,4 +1,4 @@
-"""``antennas/<name>.yaml``."""
+"""The schema of ``antennas/<name>.yaml``, and the antenna that is built from it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from anechoic.errors import refuse
-from anechoic.lab.lining import TableRange, TableReader, by_angle, filled, rows
 from anechoic.lab.spec import FileSpec, Spec, files_in
+from anechoic.lab.tables import TableRange, TableReader, as_tuples, by_angle, complete_values
 from anechoic.lab.values import (
     Calibration,
     Curve,
@@ -38,13 +38,18 @@ WireLength = Annotated[float, Field(gt=0), metres(20)]
 class FactorsSpec(Curve):
     """A table of antenna factors in dB/m, and the geometry that it is for, if not for all."""
 
-    value: float | None = Field(None, ge=-150, le=150, description="At every frequency.")
+    value: float | None = Field(
+        None, ge=-150, le=150, description="One factor for all frequencies."
+    )
     polarization: Polarization | None = Field(None, description="Only for this polarization.")
     height_m: Height | None = Field(None, description="Only with the transmitter at this height.")
     distance_m: Length | None = Field(None, description="Only at this distance.")
-    uncertainty_db: UncertaintyDb | None = Field(None, description="Overrides the antenna's.")
+    uncertainty_db: UncertaintyDb | None = Field(
+        None, description="Overrides the antenna's uncertainty."
+    )
     uncertainty_column: str | None = Field(
-        None, description="Instead: the file's column of uncertainties, in dB at 95 %."
+        None,
+        description="Instead of `uncertainty_db`: the file's column that holds it, in dB at 95 %.",
     )
 
     @model_validator(mode="after")
@@ -66,7 +71,9 @@ class DatedCalibrationSpec(FileOptions, Calibration):
         min_length=1, description="Its factors: one table, or a list for several geometries."
     )
     pair: bool | None = Field(None, description="The factors are the sum for two antennas.")
-    uncertainty_db: UncertaintyDb | None = Field(None, description="Of the factors, at 95 %.")
+    uncertainty_db: UncertaintyDb | None = Field(
+        None, description="The factors' uncertainty, at 95 %."
+    )
 
     @model_validator(mode="after")
     def _due_after_date(self) -> Self:
@@ -78,8 +85,12 @@ class DatedCalibrationSpec(FileOptions, Calibration):
 class WiresSpec(Spec):
     """The antenna's wires, from which mutual impedance is computed."""
 
-    type: Annotated[Literal["biconical", "dipole"], word()] = Field(description="Its kind.")
-    wire_radius_m: Annotated[float, Field(gt=0), metres(0.1)] = Field(description="Of each wire.")
+    type: Annotated[Literal["biconical", "dipole"], word()] = Field(
+        description="The kind of antenna."
+    )
+    wire_radius_m: Annotated[float, Field(gt=0), metres(0.1)] = Field(
+        description="The radius of each wire."
+    )
     length_m: WireLength | None = Field(
         None, description="Dipole: tip to tip. Leave it out if tuned at each frequency."
     )
@@ -120,14 +131,18 @@ class AntennaSpec(FileOptions, Equipment, FileSpec):
     )
     pair: bool = Field(False, description="The factors are the sum for two antennas.")
     uncertainty_db: UncertaintyDb | None = Field(
-        None, description="Of the factors, at 95 %. Default: 1 dB an antenna."
+        None, description="The factors' uncertainty, at 95 %. Default: 1 dB for each antenna."
     )
-    wires: WiresSpec | None = Field(None, description="For computed mutual impedance.")
-    balun_ohm: float = Field(50.0, ge=1, le=1e4, description="The load that the wires see.")
+    wires: WiresSpec | None = Field(
+        None, description="Its wire geometry, from which mutual impedance is computed."
+    )
+    balun_ohm: float = Field(
+        50.0, ge=1, le=1e4, description="The balun's impedance, as the wires see it."
+    )
     gain: Source | None = Field(None, description="Directive antenna: gain in dBi.")
     pattern: Source | None = Field(None, description="Instead of `gain`: E- and H-plane cuts.")
     phase_center_m: Curve | None = Field(
-        None, description="How far it radiates behind the point that a setup names."
+        None, description="How far its phase centre lies behind the point that a setup gives."
     )
 
     @field_validator("calibrations")
@@ -181,6 +196,7 @@ class Antenna:
 
 
 def build_antenna(name: str, spec: AntennaSpec, document: YamlDocument) -> Antenna:
+    """Build the antenna's wire model or read its pattern, if it has either."""
     wires: Wires | None = None
     if spec.wires:
         sizes = spec.wires.model_dump(exclude={"type"}, exclude_none=True)
@@ -193,7 +209,7 @@ def build_antenna(name: str, spec: AntennaSpec, document: YamlDocument) -> Anten
 
 
 def _pattern(spec: AntennaSpec, document: YamlDocument, reader: TableReader) -> Pattern | None:
-    """Gain or cuts, and the phase centre, on the frequencies of all their tables together."""
+    """Read the gain or the pattern cuts, and the phase centre, onto one list of frequencies."""
     curves: dict[str, tuple[np.ndarray, np.ndarray]] = {}
     angle_deg = np.array([])
     if spec.gain:
@@ -212,7 +228,7 @@ def _pattern(spec: AntennaSpec, document: YamlDocument, reader: TableReader) -> 
             table = reader.table(centre.source)
             column = table.column(centre.column) if centre.column else table.columns[0]
             scale = {"mm": 1e-3, "cm": 1e-2}.get(column.unit or "", 1.0)
-            frequency, offset = table.frequency_hz / 1e6, scale * filled(table, column)
+            frequency, offset = table.frequency_hz / 1e6, scale * complete_values(table, column)
         if np.abs(offset).max() > 2:
             place = document.place(("phase_center_m",))
             what = f"{np.abs(offset).max():g} looks like millimetres or centimetres"
@@ -224,7 +240,7 @@ def _pattern(spec: AntennaSpec, document: YamlDocument, reader: TableReader) -> 
 
     def resampled(frequency: np.ndarray, values: np.ndarray) -> tuple:
         new = np.apply_along_axis(lambda y: np.interp(shared, frequency, y), 0, values)
-        return rows(new) if new.ndim > 1 else tuple(new.tolist())
+        return as_tuples(new) if new.ndim > 1 else tuple(new.tolist())
 
     fields = {key: resampled(*curve) for key, curve in curves.items()}
     return Pattern(tuple(shared.tolist()), angle_deg=tuple(angle_deg.tolist()), **fields)

@@ -69,7 +69,7 @@ def _entry_for(antenna: Antenna, campaign: Campaign) -> DatedCalibrationSpec:
             f"'{antenna.name}' on {entries[0].date}"
         )
         remedy = (
-            f"Check the date, or add the certificate that held then to 'calibrations' in "
+            f"Check the date, or add the certificate that was valid then to 'calibrations' in "
             f"{antenna.document.path}"
         )
         raise InputError(campaign.problem(("date",), what, remedy))

@@ -1,4 +1,4 @@
-"""``chambers/<name>.yaml``."""
+"""The schema of ``chambers/<name>.yaml``, and the chamber that is built from it."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from pydantic import Field
 from anechoic.errors import Problem, refuse
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec
-from anechoic.lab.lining import TableRange, TableReader, describe_lining
+from anechoic.lab.lining import describe_lining
 from anechoic.lab.spec import FileSpec, Spec, files_in
+from anechoic.lab.tables import TableRange, TableReader
 from anechoic.lab.values import Coordinate, Height, Length, numbers, word
 from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
@@ -38,10 +39,12 @@ class VolumeSpec(Spec):
         description="The turntable's centre, [x, y]."
     )
     diameter_m: Height = Field(description="Its diameter.")
-    bearing_deg: float = Field(0.0, description="Towards the receiver, from +x towards +y.")
+    bearing_deg: float = Field(
+        0.0, description="The direction of the receiver, from +x towards +y."
+    )
     receiver: Annotated[Literal["parallel", "on-axis"], word()] = Field(
         "parallel",
-        description="For left and right: the receiver moves sideways too, or stays on the axis.",
+        description="At `left` and `right`: whether the receiver moves sideways too.",
     )
 
 
@@ -53,17 +56,22 @@ class ChamberSpec(FileSpec):
     type: Annotated[Literal["semi-anechoic", "fully-anechoic"], word()] = Field(
         "semi-anechoic", description="Whether the floor is a ground plane."
     )
-    length_m: Length = Field(description="The metal shield along x.")
-    width_m: Length = Field(description="The metal shield along y.")
-    height_m: Length = Field(description="The metal shield along z.")
+    length_m: Length = Field(description="The metal shield's size along x.")
+    width_m: Length = Field(description="The metal shield's size along y.")
+    height_m: Length = Field(description="The metal shield's size along z.")
     absorber: LiningSpec | None = Field(
         None, description="The lining. Without it only `open-site` is modelled."
     )
-    surfaces: SurfacesSpec = Field(default_factory=SurfacesSpec, description="Other linings.")
+    surfaces: SurfacesSpec = Field(
+        default_factory=SurfacesSpec,
+        description="Linings of single surfaces, where they differ from `absorber`.",
+    )
     material_tolerance: float = Field(
         0.1, ge=0, le=0.9, description="Relative spread (95 %) of a material with no samples."
     )
-    test_volume: VolumeSpec | None = Field(None, description="For setups given by `position`.")
+    test_volume: VolumeSpec | None = Field(
+        None, description="Needed for setups that give a `position`."
+    )
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,7 @@ class Chamber:
     notices: tuple[Notice, ...] = ()
 
     def coarse_lining(self, highest_mhz: float) -> list[Notice]:
-        """A notice if the sweep goes past where a lining's tapers act as a graded layer."""
+        """A notice if ``highest_mhz`` is too high to model a lining's tapers as a graded layer."""
         limits = [
             each.lining.limit_mhz
             for each in self.description.linings

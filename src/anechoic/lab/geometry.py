@@ -19,7 +19,10 @@ OFFSETS = {"center": (0, 0), "front": (1, 0), "rear": (-1, 0), "left": (0, 1), "
 
 
 def place(setup: SetupSpec, campaign: CampaignSpec, chamber: Chamber) -> Link:
-    """The setup's coordinates. Raises ``ValueError`` where the shorthand cannot be resolved."""
+    """The coordinates of a setup's antennas in metres, as given or from its ``position``.
+
+    Raises ``ValueError`` if the chamber has no test volume for that position.
+    """
     scan = setup.scan_m
     if setup.tx_m and setup.rx_m:
         tx, rx = setup.tx_m, setup.rx_m
@@ -70,7 +73,7 @@ def in_volume(
 
 
 def position_of(link: Link, chamber: Chamber) -> str | None:
-    """The position in the test volume at which the transmitter stands, if at any."""
+    """The position in the test volume, such as "front", where the transmitter stands; else None."""
     volume = chamber.spec.test_volume if chamber.spec else None
     if volume is None:
         return None
@@ -81,7 +84,7 @@ def position_of(link: Link, chamber: Chamber) -> str | None:
 
 
 def faults(link: Link, room: Room) -> Iterator[tuple[str, str, str]]:
-    """The key, the fault and the remedy for each antenna that cannot stand where it is said to."""
+    """Yield (key, message, remedy) for each antenna that is outside the room or in its lining."""
     if link.distance_m < SHORTEST_LINK_M:
         yield "rx_m", "The two antennas stand on the same spot", "Check 'tx_m' and 'rx_m'"
     origin = "Coordinates are in metres from the centre of the floor, with x along the length"

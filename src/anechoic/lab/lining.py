@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from anechoic.errors import Problem, refuse
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec, MaterialSpec
+from anechoic.lab.tables import TableReader, as_tuples, by_angle, complete_values
 from anechoic.lab.values import Source
-from anechoic.notices import Notice
 from anechoic.physics.absorbers import Layer, ReflectionTable, Shape, Stack
 from anechoic.physics.lining_description import Datasheet, LiningDescription, Samples
 from anechoic.physics.materials import (
@@ -23,47 +22,9 @@ from anechoic.physics.materials import (
     conduction_loss,
     mean,
 )
-from anechoic.readers import Column, FrequencyTable, Wanted
+from anechoic.readers import Column
 
 PERIODS_PER_DEPTH = 3  # the usual proportion of foam pyramids
-
-
-@dataclass(frozen=True)
-class TableRange:
-    """The frequencies that a table covers. Outside a ``strict`` one nothing is computed."""
-
-    file: str
-    low_mhz: float
-    high_mhz: float
-    strict: bool = True
-
-
-@dataclass
-class TableReader:
-    """Reads tables, and keeps what they cover and what was assumed about them."""
-
-    coverage: list[TableRange] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
-
-    def table(self, source: Source, repeats: bool = False) -> FrequencyTable:
-        table = source.table(repeats)
-        self._note(source, table.frequency_hz, table.notices, strict=True)
-        return table
-
-    def curve(
-        self, source: Source, wanted: Wanted, strict: bool = True
-    ) -> tuple[np.ndarray, np.ndarray]:
-        trace = source.trace(wanted)
-        self._note(source, trace.frequency_hz, trace.notices, strict)
-        return trace.frequency_hz / 1e6, trace.value_db
-
-    def _note(
-        self, source: Source, hz: np.ndarray, notices: tuple[Notice, ...], strict: bool
-    ) -> None:
-        if hz.min() <= 0:
-            raise refuse(source.file, "", "The table has a row at 0 Hz", "Remove that row")
-        self.coverage.append(TableRange(str(source.file), hz.min() / 1e6, hz.max() / 1e6, strict))
-        self.notices += notices
 
 
 def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
@@ -97,6 +58,7 @@ def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
 
 
 def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Material:
+    """The ``quantity``, "permittivity" or "permeability", from a constant, a law or a table."""
     if spec.debye:
         return Debye(**dict(spec.debye))
     if spec.real is not None:
@@ -113,9 +75,9 @@ def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Materia
             f"Head one column '{quantity}' and one 'conductivity (S/m)', 'loss' or 'loss tangent'"
         )
         raise refuse(spec.file, "the heading", f"The columns {found} are not clear", remedy)
-    real = filled(table, kinds.pop("real"))
+    real = complete_values(table, kinds.pop("real"))
     ((kind, column),) = kinds.items()
-    loss = filled(table, column)
+    loss = complete_values(table, column)
     if kind == "conductivity":
         unit = re.search(r"([mµμu]?)S\s*/\s*(c?)m", f"{column.name} {column.unit}")
         scale = {"": 1, "m": 1e-3}.get(unit[1], 1e-6) * (100 if unit[2] else 1) if unit else 1
@@ -132,6 +94,7 @@ def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Materia
 
 
 def _kind(column: Column) -> str | None:
+    """Which part of a complex material constant a column holds, by its heading."""
     patterns = {
         "conductivity": r"conduct|sigma|σ|s\s*/\s*c?m",
         "tangent": r"tan(?![a-z])|tangent|tand|dissipation",
@@ -141,42 +104,6 @@ def _kind(column: Column) -> str | None:
     }
     heading = f"{column.name} {column.unit or ''}".lower()
     return next((kind for kind, text in patterns.items() if re.search(text, heading)), None)
-
-
-def filled(table: FrequencyTable, column: Column) -> np.ndarray:
-    """A column that must have a value in every row."""
-    if (blank := ~np.isfinite(column.values)).any():
-        place = f"'{column.name}' at {table.frequency_hz[blank][0] / 1e6:g} MHz"
-        raise refuse(table.file, place, "The cell is empty", "Fill it in, or remove the row")
-    return column.values
-
-
-def by_angle(
-    table: FrequencyTable, names: tuple[str, ...]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A table with a row for each frequency and angle, as (name, frequency, angle) values."""
-    columns = {re.sub(r"\W+", "_", c.name.lower()).strip("_"): c for c in table.columns}
-    chosen = []
-    for name in ("angle", *names):
-        matches = [column for key, column in columns.items() if key.startswith(name)]
-        if len(matches) != 1:
-            remedy = f"Head the columns: frequency_mhz, angle_deg, {', '.join(names)}"
-            raise refuse(table.file, "the heading", f"There must be one column '{name}'", remedy)
-        chosen.append(filled(table, matches[0]))
-    frequency_mhz, row = np.unique(table.frequency_hz / 1e6, return_inverse=True)
-    angle_deg, column = np.unique(chosen[0], return_inverse=True)
-    distinct = len({*zip(row, column, strict=True)})
-    if not len(frequency_mhz) * len(angle_deg) == len(row) == distinct:
-        what = "The rows do not make a full grid of frequencies and angles"
-        raise refuse(table.file, "", what, "Give each angle once at each frequency")
-    values = np.empty((len(names), len(frequency_mhz), len(angle_deg)))
-    values[:, row, column] = chosen[1:]
-    return frequency_mhz, angle_deg, values
-
-
-def rows(values: np.ndarray) -> tuple[tuple, ...]:
-    """A matrix in a form that can be hashed."""
-    return tuple(map(tuple, values.tolist()))
 
 
 def _reflection_table(source: Source, depth_m: float, reader: TableReader) -> ReflectionTable:
@@ -195,7 +122,7 @@ def _reflection_table(source: Source, depth_m: float, reader: TableReader) -> Re
         remedy = "Define both on the tangential electric field, so that both are -1 on metal"
         raise refuse(source.file, "angle 0", what, remedy)
     return ReflectionTable(
-        depth_m, tuple(frequency.tolist()), tuple(angle.tolist()), rows(te), rows(tm)
+        depth_m, tuple(frequency.tolist()), tuple(angle.tolist()), as_tuples(te), as_tuples(tm)
     )
 
 

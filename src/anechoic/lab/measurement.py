@@ -1,6 +1,6 @@
-"""The keys that say how traces were taken.
+"""The keys that say how traces were measured.
 
-They may stand in the lab's defaults, the campaign, a band, a setup, or a setup's band. Each of
+They may be given in the lab's defaults, the campaign, a band, a setup, or a setup's band. Each of
 these overrides the one before.
 """
 
@@ -34,7 +34,7 @@ Check = Annotated[Literal["same-trace", "level", "frequency-range"], word()]
 
 
 class TraceSpec(Source):
-    """A file with one trace, or with one for each mast height. Its name alone will do."""
+    """A file with one trace, or with one for each mast height. May be just the file's name."""
 
     columns: Annotated[tuple[str, ...], BeforeValidator(one_or_more)] = Field(
         (), max_length=MAX_SCAN_TRACES, description="One column for each mast height, or `all`."
@@ -49,9 +49,9 @@ class TraceSpec(Source):
 
 
 class CorrectionSpec(Curve):
-    """A loss or a gain in dB, with either sign: a number, or a file. Either alone will do."""
+    """A loss or a gain in dB, with either sign. May be just a number or a file's name."""
 
-    value: float | None = Field(None, ge=-150, le=150, description="At every frequency.")
+    value: float | None = Field(None, ge=-150, le=150, description="One value for all frequencies.")
 
 
 class NoiseFloorSpec(Curve):
@@ -67,14 +67,14 @@ class NoiseFloorSpec(Curve):
 
 
 class TonesSpec(Spec):
-    """Where a generator's tones stand: a step, a list of frequencies, ``auto`` or ``none``."""
+    """A generator's tones. May be just a step, a list of frequencies, ``auto`` or ``none``."""
 
-    step_mhz: float | None = Field(None, ge=0.001, description="From one tone to the next.")
+    step_mhz: float | None = Field(None, ge=0.001, description="The spacing of the tones.")
     start_mhz: Megahertz | None = Field(
         None, description="The first tone. Default: the tones are multiples of the step."
     )
     at_mhz: tuple[Megahertz, ...] = Field((), description="Instead of a step: every tone.")
-    detect: bool = Field(True, description="With neither: look for tones in the traces.")
+    detect: bool = Field(True, description="If no tones are given, look for them in the traces.")
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -119,7 +119,7 @@ def _with_patterns_expanded(value: Any, info: ValidationInfo) -> Any:
 
 
 def _in_either_case(letter: re.Match[str]) -> str:
-    """Instruments write ``.CSV``, and Windows makes no difference."""
+    """A glob for this letter in either case, so that ``*.csv`` finds an instrument's ``.CSV``."""
     other = letter[0].swapcase()
     return f"[{letter[0]}{other if len(other) == 1 and other != letter[0] else ''}]"
 
@@ -174,7 +174,8 @@ class Measurement(FileOptions):
         10.0, ge=0, le=100, description="A trace nearer than this to the noise gets a notice."
     )
     allow: Annotated[tuple[Check, ...], BeforeValidator(one_or_more)] = Field(
-        (), description="Errors to overrule. Each then qualifies a pass, and a copy fills no place."
+        (),
+        description="Checks to overrule. Each qualifies a pass; a copy does not count as measured.",
     )
     draft: bool = Field(False, description="Set by `anechoic draft`; stops the campaign.")
 
@@ -197,10 +198,11 @@ class Measurement(FileOptions):
         return self
 
     def overridden_by(self, *others: Spec | None) -> Self:
-        """Also: ``file`` and ``site`` replace each other, and file options find their traces.
+        """As in ``Spec``, with two more rules.
 
-        ``column``, ``sheet`` and ``frequency_unit`` reach ``direct`` only from its own level or
-        above, so that a setup's column does not apply to a direct trace that all setups share.
+        ``file`` and ``site`` replace each other. File options such as ``column`` apply to the
+        inherited ``file`` or ``site``, but to ``direct`` only if they are given at its level or
+        above. So a setup's column does not apply to a direct trace that all setups share.
         """
         merged = self
         for other in others:
@@ -227,7 +229,7 @@ class Measurement(FileOptions):
 
     @property
     def traces(self) -> tuple[TraceSpec, ...]:
-        """The entries of ``file`` or ``site``, with the options that stand beside them."""
+        """The entries of ``file`` or ``site``, with the shared file options filled in."""
         return tuple(
             trace.overridden_by(self.file_options, trace) for trace in self.file or self.site or ()
         )

@@ -1,4 +1,4 @@
-"""Finding a lab's campaigns and YAML files by name. Nothing heavy is imported, or read."""
+"""Find a lab's campaigns and YAML files by name, without reading them or importing pydantic."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ def campaign_folders(data: Path) -> dict[str, Path]:
 
 
 def entries(folder: Path) -> list[Path]:
+    """The folder's entries in order, without hidden ones. Empty if it cannot be listed."""
     try:
         return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX")))
     except (OSError, ValueError):
@@ -19,6 +20,7 @@ def entries(folder: Path) -> list[Path]:
 
 
 def yaml_files(folder: Path) -> dict[str, Path]:
+    """The folder's YAML files, by their names without the suffix."""
     found: dict[str, Path] = {}
     for path in entries(folder):
         if path.suffix.lower() in (".yaml", ".yml") and found.setdefault(path.stem, path) != path:
@@ -27,5 +29,6 @@ def yaml_files(folder: Path) -> dict[str, Path]:
 
 
 def yaml_named(stem: str, folder: Path) -> Path | None:
+    """The YAML file with this lower-case ``stem``, in any letter case."""
     files = yaml_files(folder)
     return files.get(stem) or next((p for name, p in files.items() if name.lower() == stem), None)

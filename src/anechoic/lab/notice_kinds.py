@@ -9,23 +9,23 @@ COPY = NoticeKind(
     "a trace repeats the numbers of another setup, the reference site or an earlier campaign",
 )
 COPY_ALLOWED = NoticeKind(
-    "copy-allowed", "qualifies", "a copied trace was allowed, and fills no place in the set"
+    "copy-allowed", "qualifies", "a copied trace was allowed, and does not count as measured"
 )
 COPY_IN_PART = NoticeKind(
-    "copy-in-part", "qualifies", "much of a trace repeats another, so it fills no place in the set"
+    "copy-in-part", "qualifies", "much of a trace repeats another, so it does not count as measured"
 )
 COPY_IN_SCAN = NoticeKind(
-    "copy-in-scan", "qualifies", "a scan repeats one of its traces, and fills no place in the set"
+    "copy-in-scan", "qualifies", "a scan repeats one of its traces, and does not count as measured"
 )
 SAME_ATTENUATION = NoticeKind(
     "same-attenuation",
     "qualifies",
-    "other files give exactly a setup's attenuation, so it fills no place in the set",
+    "a setup has exactly the attenuation of another, so it does not count as measured",
 )
 COPY_SHIFTED = NoticeKind(
     "copy-shifted",
     "qualifies",
-    "a trace differs from another by a constant only, and fills no place in the set",
+    "a trace differs from another by a constant only, and does not count as measured",
 )
 COPY_UNDATED = NoticeKind(
     "copy-undated",
@@ -48,7 +48,7 @@ OVERLAP_UNJUDGED = NoticeKind(
 REFERENCE_REPEATS = NoticeKind(
     "reference-repeats",
     "qualifies",
-    "of a reference's or correction's values at one frequency, within 0.5 dB, the first was used",
+    "a reference or correction has values within 0.5 dB at one frequency; the first was used",
 )
 REFERENCE_DISAGREES = NoticeKind(
     "reference-disagrees",
@@ -91,7 +91,7 @@ TONES_FOUND = NoticeKind(
 TONES_GUESSED = NoticeKind(
     "tones-guessed",
     "qualifies",
-    "only a trace's peaks were read, as tones that no regular direct run confirms",
+    "a trace's peaks were read as tones, but no direct run with regular tones confirms them",
 )
 PEAKS_NOT_TONES = NoticeKind(
     "peaks-not-tones", "none", "a trace with tall peaks was read at every point"
@@ -107,20 +107,22 @@ HEIGHTS_GUESSED = NoticeKind(
 # Implausible values
 NEAR_NOISE = NoticeKind("near-noise", "qualifies", "a trace is close to the noise")
 STRAY_VALUES = NoticeKind(
-    "stray-values", "qualifies", "a placeholder, spike or dropout was used as it stands"
+    "stray-values", "qualifies", "a placeholder, spike or dropout was used unchanged"
 )
 CHECK_OVERRULED = NoticeKind(
     "check-overruled", "qualifies", "a check of the levels or frequencies was overruled by `allow`"
 )
 FAR_FROM_THEORY = NoticeKind(
-    "far-from-theory", "none", "a sweep lies 15 dB or more from the ideal site; it is judged so"
+    "far-from-theory",
+    "none",
+    "a sweep lies 15 dB or more from the ideal site; it is judged as measured",
 )
 
 # Antenna factors and calibrations
 FACTOR_HEADING = NoticeKind(
     "factor-heading",
     "qualifies",
-    "a column with another heading was taken as one antenna's factors",
+    "a column was taken as one antenna's factors, although its heading says otherwise",
 )
 FACTOR_IMPLAUSIBLE = NoticeKind(
     "factor-implausible",
@@ -133,10 +135,10 @@ UNCERTAINTY_READ = NoticeKind(
 UNCERTAINTY_UNCLEAR = NoticeKind(
     "uncertainty-unclear",
     "none",
-    "no column is plainly the factors' expanded uncertainty, so the default was used",
+    "no column is clearly the factors' expanded uncertainty, so the default was used",
 )
 CALIBRATION_DATE = NoticeKind(
-    "calibration-date", "qualifies", "a calibration did not hold on the day of the measurement"
+    "calibration-date", "qualifies", "a calibration was not valid on the day of the measurement"
 )
 
 # Inputs that the verdict does not use

@@ -83,7 +83,10 @@ SpecT = TypeVar("SpecT", bound=Spec)
 
 
 def validate(schema: type[SpecT], document: YamlDocument, locate: Locate) -> SpecT:
-    """Check a document against its schema, and report every problem in it."""
+    """Check a document against its schema. Raises one ``InputError`` with all its problems.
+
+    ``locate`` turns each path that is written in the document into the file that it names.
+    """
     try:
         context = {"locate": locate, "folder": document.path.parent}
         return schema.model_validate(document.data, context=context)
@@ -133,6 +136,7 @@ def _keys_at(schema: type[Spec], location: Location) -> Iterable[str]:
 
 
 def _problems(schema: type[Spec], document: YamlDocument, errors: list[Any]) -> Iterator[Problem]:
+    """Reword pydantic's errors, leaving out those that only follow from another."""
     meant = {
         (*e["loc"][:-1], nearest(str(e["loc"][-1]), _keys_at(schema, e["loc"][:-1])))
         for e in errors
@@ -156,6 +160,7 @@ def _problems(schema: type[Spec], document: YamlDocument, errors: list[Any]) -> 
 
 
 def _explain(error: Mapping[str, Any]) -> tuple[str, str]:
+    """The message and the remedy for one of pydantic's errors."""
     kind, given = error["type"], error["input"]
     shown = f"'{given[:60]}'" if isinstance(given, str) else "This"
     if kind == "value_error":

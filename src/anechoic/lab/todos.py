@@ -26,7 +26,7 @@ WANTED = {
 
 @contextmanager
 def reported(document: YamlDocument, known: KnownNames) -> Iterator[None]:
-    """Raise a problem for each TODO, together with the block's problems at other places."""
+    """Raise an error for each TODO in the document, along with the block's other problems."""
     todos = list(_problems(document, known))
     try:
         yield
@@ -39,7 +39,7 @@ def reported(document: YamlDocument, known: KnownNames) -> Iterator[None]:
 
 
 def _problems(document: YamlDocument, known: KnownNames) -> Iterator[Problem]:
-    """In a finished campaign, free text such as ``notes`` and the lab's names may be 'TODO'."""
+    """A problem for each TODO. Outside a draft, only the keys that a draft fills in count."""
     is_draft = isinstance(document.data, dict) and str(document.data.get("draft")).lower() == "true"
     for location, text in _texts(document.data):
         if text.strip().upper() != "TODO" or not location:

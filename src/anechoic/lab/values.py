@@ -31,7 +31,7 @@ def metres(limit: float) -> AfterValidator:
 
 
 def numbers(form: str, *counts: int) -> BeforeValidator:
-    """Ask for a list of one of these lengths, and show its form otherwise."""
+    """Require a list with one of these ``counts`` of items. The error shows ``form`` as a model."""
 
     def check(value: Any) -> Any:
         if not isinstance(value, list | tuple) or len(value) not in counts:
@@ -42,7 +42,7 @@ def numbers(form: str, *counts: int) -> BeforeValidator:
 
 
 def word(**aliases: str) -> BeforeValidator:
-    """A choice in any letter case, or under another spelling."""
+    """Accept a choice in any letter case, or under one of its ``aliases``."""
 
     def fold(value: Any) -> Any:
         if not isinstance(value, str):
@@ -91,7 +91,7 @@ def _frequency_unit(value: Any) -> Any:
 
 
 def is_number(value: Any) -> bool:
-    """Whether a YAML scalar is a number rather than a file's name. '1,5' is a faulty number."""
+    """Whether a YAML scalar is meant as a number, not a file's name. '1,5' is, and fails later."""
     return isinstance(value, int | float) or (
         isinstance(value, str) and bool(re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", value.strip()))
     )
@@ -122,13 +122,13 @@ Position = Annotated[
 
 
 class FileOptions(Spec):
-    """What settles a doubt about a file."""
+    """Options that say how to read a file, where it is ambiguous."""
 
     column: str | None = Field(None, description="Column or trace, by heading or counting from 1.")
     sheet: str | None = Field(None, description="A workbook's sheet, by name or counting from 1.")
     frequency_unit: FrequencyUnit | None = Field(None, description="Overrides the file's own unit.")
     repeated: Annotated[Literal["first", "last"], word()] | None = Field(
-        None, description="Which value stands at a repeated frequency. Default: each is judged."
+        None, description="The value to keep at a repeated frequency. Default: judge all."
     )
 
     @property
@@ -139,7 +139,7 @@ class FileOptions(Spec):
 
 
 class Source(FileOptions):
-    """A file of values against frequency. Its name alone will do."""
+    """A file of values against frequency. May be just the file's name."""
 
     shorthand_key = "file"
 
@@ -166,7 +166,7 @@ class Source(FileOptions):
 
 
 class Curve(FileOptions):
-    """A number, or a file of values against frequency. Either alone will do."""
+    """A constant, or a file of values against frequency. May be just the number or the name."""
 
     value: float | None = Field(None, description="The value at every frequency.")
     file: InputFile | None = Field(None, description="The file, relative to this YAML file.")
@@ -191,7 +191,7 @@ class Calibration(Spec):
     """A calibration certificate."""
 
     date: Date | None = Field(None, description="When it was calibrated.")
-    due: Date | None = Field(None, description="The last day on which the calibration holds.")
+    due: Date | None = Field(None, description="The last day on which the calibration is valid.")
     certificate: str | None = Field(None, description="The certificate's number.")
     laboratory: str | None = Field(None, description="Who calibrated it.")
 
@@ -199,7 +199,7 @@ class Calibration(Spec):
 class Equipment(Spec):
     """An instrument, as the report lists it."""
 
-    manufacturer: str | None = Field(None, description="Its maker.")
-    model: str | None = Field(None, description="Its type.")
+    manufacturer: str | None = Field(None, description="The manufacturer.")
+    model: str | None = Field(None, description="The model name or number.")
     serial: str | None = Field(None, description="Its serial number.")
     calibration: Calibration = Field(default_factory=Calibration, description="Its calibration.")

@@ -29,13 +29,18 @@ _NULLS = {"", "~", "null", "Null", "NULL"}
 
 @dataclass(frozen=True)
 class YamlDocument:
+    """A YAML file's ``data``, and the line of each value by its path of keys and indices."""
+
     path: Path
     data: Any
     lines: dict[Location, int]
     notices: tuple[Notice, ...] = ()
 
     def place(self, location: Location) -> str:
-        """Say where a value is, as far as the file spells it out: ``line 9, setups[2].tx_m``."""
+        """Describe a location for a message, such as ``line 9, setups[2].tx_m``.
+
+        Parts of the location that a short form leaves out of the file are skipped.
+        """
         found: Location = ()
         for part in location:
             if (*found, part) in self.lines:
@@ -69,6 +74,8 @@ def read_yaml(path: Path) -> YamlDocument:
 
 
 class _Builder:
+    """Builds plain values from the parser's events, noting lines and enforcing the limits."""
+
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
         self.path, self.events = path, events
         self.lines: dict[Location, int] = {}

@@ -1,7 +1,8 @@
-"""Whether a series that was not read could be the wanted quantity too.
+"""Decide whether a column that was not chosen could also be the wanted quantity.
 
-``ranking`` says which series is likeliest. Here the burden is reversed: another series is a rival
-unless its heading, unit or numbers show that it is something else.
+``ranking`` finds the likeliest column. This module is the cautious counterpart: every other column
+counts as an alternative unless its heading, unit or numbers show that it is something else. An
+alternative stops a campaign until the user names the column.
 """
 
 from __future__ import annotations
@@ -13,12 +14,17 @@ from enum import Enum, auto
 import numpy as np
 
 from anechoic.readers import quantities
-from anechoic.readers.column_comparison import looks_alike, paired, same_numbers, typical_excess_db
+from anechoic.readers.column_comparison import (
+    looks_alike,
+    same_numbers,
+    shared_values,
+    typical_excess_db,
+)
 from anechoic.readers.quantities import MEASURED, MEASUREMENTS, SUITS, Wanted, words
 from anechoic.readers.ranking import FEW_ROWS, Candidate, Rank, lists_markers
 from anechoic.readers.units import LINEAR, is_decibel
 
-DETECTOR_SLACK_DB = 1.0  # by which another detector's reading may exceed the peak's
+DETECTOR_SLACK_DB = 1.0  # how far another detector may read above the peak detector
 FAR_DB = 20.0  # a baseline this far from the measurement is the noise or the direct run
 
 _LIMIT = words(
@@ -60,7 +66,7 @@ _DETECTOR_OR_TRACE = words(rf"{_BELOW_PEAK}|{_PEAK}|(trace|trc?)[ _]?(\d+|[a-f])
 
 
 class Relation(Enum):
-    """What a series is to the one that was read."""
+    """How another column relates to the chosen one."""
 
     OTHER_QUANTITY = auto()
     SAME_NUMBERS = auto()
@@ -72,7 +78,7 @@ class Relation(Enum):
 def relations(
     chosen: Candidate, ranks: Mapping[Candidate, Rank], wanted: Wanted | None
 ) -> dict[Candidate, Relation]:
-    """The standing of every other series that is in use."""
+    """How each other column that has values relates to ``chosen``. ``ranks`` holds all columns."""
     others = [candidate for candidate in ranks if candidate is not chosen and candidate.has_values]
     limit_lines = _limit_lines(others)
     has_direct = any(_kind(candidate) == "direct" for candidate in ranks)
@@ -103,16 +109,16 @@ def _kind(candidate: Candidate) -> str:
 
 
 def _limit_lines(candidates: list[Candidate]) -> set[Candidate]:
-    """Pairs such as "Upper" and "Lower", or "+4 dB" and "-4 dB", a constant distance apart."""
+    """Find two limit lines a constant distance apart, such as "Upper" and "Lower"."""
     edges = [candidate for candidate in candidates if _EDGE.search(candidate.column.name)]
     if len(edges) != 2:
         return set()
-    one, other, complete = paired(*edges)
+    one, other, complete = shared_values(*edges)
     return {*edges} if complete and len(one) > 2 and np.ptp(one - other) < 0.11 else set()
 
 
 def _is_in_other_table(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
-    """A list of markers, a table or sheet named for something else, or numbers in a header."""
+    """Whether ``other`` is in a marker list, a header, or a table named for something else."""
     mine, theirs = chosen.table, other.table
     if mine is theirs:
         return False
@@ -127,7 +133,7 @@ def _is_in_other_table(chosen: Candidate, other: Candidate, wanted: Wanted | Non
 
 
 def _is_no_level(chosen: Candidate, other: Candidate, ranks: Mapping[Candidate, Rank]) -> bool:
-    """A phase, a height, an uncertainty, a limit, a count or the like."""
+    """Whether ``other`` is a phase, a height, an uncertainty, a limit, a count or the like."""
     name, unit = other.column.name, other.column.unit
     if ranks[chosen].varied and not ranks[other].varied:
         return True
@@ -144,9 +150,12 @@ def _is_no_level(chosen: Candidate, other: Candidate, ranks: Mapping[Candidate, 
 def _is_for_comparison(
     chosen: Candidate, other: Candidate, rank: Rank, wanted: Wanted | None
 ) -> bool:
-    """A theory, a reference or an earlier result. A reference file may be read for these."""
+    """Whether ``other`` is a theory, a reference or an earlier result beside a measurement.
+
+    Never true if ``wanted`` is None, since a reference file is read for exactly such a column.
+    """
     name, my_name = other.column.name, chosen.column.name
-    if wanted is None or not rank.own or MEASURED.search(name) or _RUN.search(name):
+    if wanted is None or not rank.not_for_comparison or MEASURED.search(name) or _RUN.search(name):
         return False
     if _THEORY.search(name):
         return True
@@ -162,6 +171,7 @@ def _is_for_comparison(
 
 
 def _is_other_parameter(chosen: Candidate, other: Candidate) -> bool:
+    """Whether ``other`` is another S-parameter beside S21, or the reverse path of ``chosen``."""
     mine, theirs = chosen.parameter, other.parameter
     if not mine or not theirs or mine == theirs:
         return False
@@ -171,7 +181,7 @@ def _is_other_parameter(chosen: Candidate, other: Candidate) -> bool:
 def _is_other_kind(
     chosen: Candidate, other: Candidate, ranks: Mapping[Candidate, Rank], wanted: Wanted | None
 ) -> bool:
-    """A heading or unit of a kind that does not suit, such as a gain beside antenna factors."""
+    """Whether the heading or unit of ``other`` names an unwanted quantity, as gain for factors."""
     mine, theirs, name = _kind(chosen), _kind(other), other.column.name
     suits = ranks[chosen].fit == SUITS
     if not theirs or theirs == mine:
@@ -202,7 +212,10 @@ def _is_other_kind(
 
 
 def _is_other_run(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
-    """In a table with a direct run: that run beside a site's, or the levels beside their ratio."""
+    """Whether ``other`` is another step of the same measurement, in a table with a direct run.
+
+    Such a table may hold the direct level, the site level and the attenuation between them.
+    """
     mine, theirs, name = _kind(chosen), _kind(other), other.column.name
     if mine == wanted and wanted in ("site", "direct") and theirs in ("attenuation", "loss"):
         return not _RUN.search(name)
@@ -222,6 +235,7 @@ def _is_auto_peak_minimum(chosen: Candidate, other: Candidate) -> bool:
 
 
 def _is_lower_detector(chosen: Candidate, other: Candidate, wanted: Wanted | None) -> bool:
+    """Whether ``chosen`` is a peak or max hold, and ``other`` a lower reading of the same sweep."""
     mine, theirs = (
         f"{candidate.column.name} {candidate.column.mode}" for candidate in (chosen, other)
     )
@@ -231,7 +245,7 @@ def _is_lower_detector(chosen: Candidate, other: Candidate, wanted: Wanted | Non
     lower = not_held or (_MAXIMUM.search(mine) and _BELOW_MAXIMUM.search(theirs))
     if not lower or _subject(mine) != _subject(theirs):
         return False
-    chosen_db, other_db, complete = paired(chosen, other)
+    chosen_db, other_db, complete = shared_values(chosen, other)
     return complete and bool((other_db <= chosen_db + DETECTOR_SLACK_DB).all())
 
 

@@ -1,4 +1,4 @@
-"""Anritsu's handheld analysers, which list every trace's settings before any trace's points."""
+"""Anritsu's handheld analysers, whose exports list all traces' settings before the points."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ _SETUP = re.compile(r"(?ms)^# ?Begin (TRACE \w) Setup(.*?)(?=^# ?(?:Begin|Setup 
 
 
 def has_numbered_points(text: str) -> bool:
+    """Whether the rows start with a point's number, such as "P_0="."""
     start = text[:65536]
     return "P" in start and ("P_0=" in start or "\nP_0," in start)
 
@@ -22,7 +23,7 @@ def without_point_numbers(text: str) -> str:
 
 
 def apply_setups(tables: list[RawTable], text: str) -> None:
-    """Gives each trace the unit and the number of points that its own settings state."""
+    """Give each table the unit from its trace's settings, and check its number of points."""
     setups = {match[1]: match.span(2) for match in _SETUP.finditer(text)}
 
     def setting(key: str, table: RawTable) -> tuple[int, int] | None:

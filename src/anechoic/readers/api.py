@@ -1,4 +1,4 @@
-"""Reading a file as a trace or as a table."""
+"""The readers' entry points: read a file as one trace, or as a table of all its columns."""
 
 from __future__ import annotations
 
@@ -41,19 +41,41 @@ def read_trace(
     wanted: Wanted | None = None,
     repeated: Repeated | None = None,
 ) -> Trace:
-    """One column, trace or S-parameter of a file, in decibels against frequency.
+    """Read one column, trace or S-parameter of a file, in decibels against frequency.
 
-    ``column`` is a heading or part of one, a parameter such as "S21", a block such as "Trace 2",
-    or a place in the file counting from 1. ``frequency_unit`` overrules what the file says.
-    ``wanted`` says what the file is read for, which decides between columns that are not named.
-    ``repeated`` says which value stands at a repeated frequency, "first" or "last". Without it the
-    first is returned, and the others are in the trace's ``further_hz`` and ``further_db``.
+    Parameters
+    ----------
+    path
+        A text table, an instrument's export, a workbook, or a Touchstone or CITI file.
+    column
+        A heading or part of one, a parameter such as "S21", a table such as "Trace 2", or a column
+        number counting from 1. By default the likeliest column is read.
+    frequency_unit
+        "Hz", "kHz", "MHz" or "GHz". Overrides the unit that the file states.
+    sheet
+        A workbook's sheet, by name or counting from 1.
+    wanted
+        The quantity that is expected, such as "attenuation" or "factor". It guides the choice of
+        column.
+    repeated
+        Keep the "first" or the "last" value at a repeated frequency. By default the first is
+        returned, and the others are in the trace's ``further_hz`` and ``further_db``.
+
+    Returns
+    -------
+    Trace
+        Frequencies in Hz, values in dB with the file's signs, and a notice of each assumption.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or its column or frequency unit cannot be told.
     """
     if wanted not in (None, *get_args(Wanted)):
         what = f"{wanted!r} is not a kind of column"
         raise refuse(path, "", what, f"Give one of {', '.join(get_args(Wanted))}")
     if repeated not in (None, *get_args(Repeated)):
-        raise refuse(path, "", f"{repeated!r} names no value of a repeat", "Give first or last")
+        raise refuse(path, "", f"{repeated!r} is not a choice for 'repeated'", "Give first or last")
     parsed = parse_file(path, sheet, repeats=False)
     notices: list[Notice] = []
     candidate = choose(parsed.tables, column, wanted, notices)
@@ -111,9 +133,10 @@ def read_table(
     repeats: bool = False,
     repeated: Repeated | None = None,
 ) -> FrequencyTable:
-    """Every numeric column of a file's table, unconverted.
+    """Read every numeric column of a file's one table, in the units that the file uses.
 
-    Frequencies ascend and are unique, unless ``repeats`` keeps the rows as they are.
+    The frequencies are in Hz, ascending and unique. With ``repeats`` the rows stay as they are, as
+    a table by frequency and angle needs. The other arguments are those of ``read_trace``.
     """
     parsed = parse_file(path, sheet, repeats)
     sheets = list(dict.fromkeys(table.origin.sheet for table in parsed.tables))
@@ -159,13 +182,16 @@ def read_table(
 
 
 def table_sheets(path: str | os.PathLike[str]) -> list[str]:
-    """The visible sheets that hold a table; none for a text file."""
+    """The names of the visible sheets that hold a table. Empty for a text file."""
     sheets = (table.origin.sheet for table in parse_file(path, None, repeats=False).tables)
     return list(dict.fromkeys(filter(None, sheets)))
 
 
 def mast_heights(path: str | os.PathLike[str], sheet: str | int | None = None) -> list[str]:
-    """What ``column`` takes for each height of a mast's log; nothing for any other file."""
+    """For a table of frequency, mast height and level: the ``column`` that selects each height.
+
+    The names look like "height 150 cm". The list is empty for any other kind of file.
+    """
     tables = parse_file(path, sheet, repeats=False).tables
     titles = [parts[0].title for parts in parts_of_traces(tables)]
     return titles if all(map(is_mast_title, titles)) and len(set(titles)) == len(titles) else []
@@ -177,7 +203,7 @@ def _same_frequencies(one: RawTable, other: RawTable) -> bool:
 
 
 def _one_table(tables: list[RawTable], notices: list[Notice]) -> list[RawTable]:
-    """The blocks with their retakes joined, and without a line or two that fit no table."""
+    """Join the tables that continue each other, and drop stray tables of one or two rows."""
     if all(_same_frequencies(tables[0], table) for table in tables):
         return tables
     tables = [joined(parts) for parts in parts_of_traces(tables)]
@@ -185,7 +211,7 @@ def _one_table(tables: list[RawTable], notices: list[Notice]) -> list[RawTable]:
     if len(strays) == len(tables):
         return tables
     for table in strays:
-        what = "These numbers stand apart from the table and were passed over"
+        what = "These numbers stand apart from the table and were skipped"
         problem = table.origin.problem(what, "Move them into it", int(table.lines[0]))
         notices.append(kinds.ROW_PASSED_OVER.of(problem))
     return [table for table in tables if table not in strays]
@@ -197,6 +223,7 @@ def _description(parsed: ParsedFile, table: RawTable) -> str:
 
 
 def _in_decibels(candidate: Candidate, notices: list[Notice]) -> tuple[Floats, str | None]:
+    """The column's values and unit, with a notice if the file does not give them in decibels."""
     origin, column, unit = candidate.table.origin, candidate.column, candidate.column.unit
     if unit in LINEAR:
         if (negative := column.without_placeholders() < 0).any():
@@ -206,6 +233,6 @@ def _in_decibels(candidate: Candidate, notices: list[Notice]) -> tuple[Floats, s
         what = f"{candidate.label!r} is linear ({unit}) and was converted to {column.decibel_unit}"
         notices.append(origin.notice(kinds.CONVERTED_TO_DB, what))
     elif unit and not is_decibel(unit):
-        what = f"{candidate.label!r} is in {unit}, not in decibels, and is given as it stands"
+        what = f"{candidate.label!r} is in {unit}, not in decibels, and was left unconverted"
         notices.append(origin.notice(kinds.NOT_DECIBELS, what, f"Check {key_or_flag('column')}"))
     return column.decibels(), column.decibel_unit

@@ -1,4 +1,7 @@
-"""A stretch of rows, with what stands above it, to blocks of named series."""
+"""Turn the rows that ``table_finder`` found into ``RawTable`` objects with named columns.
+
+Here ``axis`` is the index of a column of frequencies, counting from 0.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ from anechoic.readers.header_labels import (
     name_parameters,
 )
 from anechoic.readers.headings import Headings, units_in_prose
-from anechoic.readers.raw_table import Floats, Origin, RawTable, counts_rows, quoted
+from anechoic.readers.raw_table import Floats, Origin, RawTable, concatenated, counts_rows, quoted
 from anechoic.readers.sweep_axis import check_stated_sweep, names_other_axis, runs_along
 from anechoic.readers.units import (
     HERTZ,
@@ -38,10 +41,14 @@ _HEAD_IT = "Head the column of frequencies, for example 'Frequency (MHz)'"
 
 @dataclass(eq=False)
 class TableRows:
-    """The rows of one table. ``keys`` are its columns of frequencies."""
+    """The rows of one table, and what stands above them.
+
+    ``axes`` are the indices of its frequency columns, of which tables side by side have several.
+    ``above`` holds all rows since the previous table, and ``fields`` the settings stated so far.
+    """
 
     rows: list[Row]
-    keys: list[int]
+    axes: list[int]
     headings: Headings
     above: list[Row]
     fields: HeaderFields
@@ -60,11 +67,12 @@ class TableRows:
             k for k, cell in enumerate(row.cells) if k not in row.numbers and not is_blank(cell)
         ]
 
-    def holds(self, row: Row) -> bool:
-        return any(key in row.numbers for key in self.keys)
+    def has_frequency(self, row: Row) -> bool:
+        """Whether ``row`` has a number in one of this table's frequency columns."""
+        return any(axis in row.numbers for axis in self.axes)
 
     def resembles(self, row: Row) -> bool:
-        """Whether ``row`` has a number where this table has one, or is a spoilt line of them."""
+        """Whether ``row`` looks like a row of this table, perhaps a damaged one."""
         if row.comment:
             return False
         if row.numbers.keys() & (self.rows[-1].numbers.keys() | self.rows[0].numbers.keys()):
@@ -72,8 +80,9 @@ class TableRows:
         return 2 * sum(map(str.isdigit, row.text)) > len("".join(row.text.split()))
 
     def _ends(self, row: Row) -> tuple[float, float, float] | None:
-        key = self.keys[0]
-        first, last, new = (r.numbers.get(key) for r in (self.rows[0], self.rows[-1], row))
+        """The table's first and last frequency, and that of ``row``, if all are known."""
+        axis = self.axes[0]
+        first, last, new = (r.numbers.get(axis) for r in (self.rows[0], self.rows[-1], row))
         if not (first and last and new):
             return None
         a, b, c = (n.value * HERTZ.get(n.unit or "", 1.0) for n in (first, last, new))
@@ -83,47 +92,44 @@ class TableRows:
         """Whether ``row`` goes back to the table's first frequency, or beyond it."""
         ends = self._ends(row)
         if not ends or (
-            re.fullmatch(r"\d{1,3}[.,]\d00", row.cell(self.keys[0])) and ends[2] != ends[0]
+            re.fullmatch(r"\d{1,3}[.,]\d00", row.cell(self.axes[0])) and ends[2] != ends[0]
         ):
             return False
         first, last, new = ends
         return first != last and (new - first) * (last - first) <= 0
 
     def keeps_direction(self, row: Row) -> bool:
+        """Whether the frequency of ``row`` goes on rising or falling as the table's do."""
         ends = self._ends(row)
         return not ends or (ends[2] - ends[1]) * (ends[1] - ends[0]) >= 0
 
 
 def assemble(table_rows: TableRows, origin: Origin, separator: str) -> list[RawTable]:
-    """One block, or several where tables stand side by side or a label divides the rows."""
+    """Build the table, or several if tables stand side by side or labels divide the rows."""
     rows = table_rows.rows
     table_rows.fault = table_rows.fault or _uneven_row(table_rows, origin, separator)
-    filled = Counter(k for row in rows for k in row.numbers)
-    worded = Counter(
+    number_cells = Counter(k for row in rows for k in row.numbers)
+    text_cells = Counter(
         k
         for row in rows
         for k, cell in enumerate(row.cells)
         if k not in row.numbers and not is_blank(cell)
     )
-    # A headed column stays even if it is empty, lest its neighbour be read in its place.
-    headed = {k for k in table_rows.headings.names if not worded[k] and k < len(rows[0].cells)}
-    measured = {
-        k for k in {*filled, *worded} if filled[k] >= worded[k] or _is_measured(table_rows, k)
+    # A headed column stays even if it is empty, so that its neighbour is not read instead.
+    headed = {k for k in table_rows.headings.names if not text_cells[k] and k < len(rows[0].cells)}
+    of_values = {
+        k
+        for k in {*number_cells, *text_cells}
+        if number_cells[k] >= text_cells[k] or _is_meant_as_numbers(table_rows, k)
     }
-    numeric = sorted(headed | measured)
-    keys = [key for key in table_rows.keys if key in filled]
+    numeric = sorted(headed | of_values)
+    axes = [axis for axis in table_rows.axes if axis in number_cells]
     marks = decimal_marks(rows)
     tables = []
-    for key, following in zip(keys, [*keys[1:], None], strict=True):
-        own = [
-            k
-            for k in numeric
-            if k not in keys
-            and (k > key or key == keys[0])
-            and (following is None or k < following)
-        ]
-        if own:
-            tables.append(_table(table_rows, key, own, marks, origin))
+    for axis, following in zip(axes, [*axes[1:], np.inf], strict=True):
+        start = axis if axis != axes[0] else -1  # the first table takes the columns on its left too
+        if own := [k for k in numeric if k not in axes and start < k < following]:
+            tables.append(_table(table_rows, axis, own, marks, origin))
     name_parameters(tables, table_rows.fields)
     tables = _with_halves_joined([table for table in tables if len(table.frequency)])
     count, line = table_rows.fields.count, table_rows.fields.lines.get("count", 0)
@@ -132,11 +138,11 @@ def assemble(table_rows: TableRows, origin: Origin, separator: str) -> list[RawT
             table.check_count(count, line)
         check_stated_sweep(table, table_rows.above, table_rows.fields)
     if len(tables) == 1 and len(tables[0].frequency) == table_rows.length:
-        return _by_label(tables[0], rows, [k for k in worded if k not in numeric])
+        return _split_by_label(tables[0], rows, [k for k in text_cells if k not in numeric])
     return tables
 
 
-def _is_measured(table_rows: TableRows, column: int) -> bool:
+def _is_meant_as_numbers(table_rows: TableRows, column: int) -> bool:
     """Whether a column that holds mostly text was meant to hold numbers."""
     cells = [row.cell(column) for row in table_rows.rows[:10]]
     if any(map(parse_unit, cells)):
@@ -146,22 +152,23 @@ def _is_measured(table_rows: TableRows, column: int) -> bool:
 
 
 def _table(
-    table_rows: TableRows, key: int, indices: list[int], marks: set[str], origin: Origin
+    table_rows: TableRows, axis: int, indices: list[int], marks: set[str], origin: Origin
 ) -> RawTable:
+    """Read the frequency column ``axis`` and the value columns ``indices``."""
     rows, fields = table_rows.rows, table_rows.fields
-    names = table_rows.headings.names or listed_names(fields, key, indices)
+    names = table_rows.headings.names or listed_names(fields, axis, indices)
     listed = fields.values.get("y unit", [])
-    units, modes = listed_units(fields, key, indices), listed_modes(fields, indices)
+    units, modes = listed_units(fields, axis, indices), listed_modes(fields, indices)
     prose = units_in_prose(table_rows.above)
     if len(indices) > 1 or names.get(indices[0]):
         prose = prose[0], None
     stated = (
-        frequency_unit_in(names.get(key, ""))
-        or parse_unit(units.get(key) or fields.first("x unit"))
+        frequency_unit_in(names.get(axis, ""))
+        or parse_unit(units.get(axis) or fields.first("x unit"))
         or prose[0]
         or (parse_unit(listed[0]) if listed and parse_unit(listed[0]) in HERTZ else None)
     )
-    axis = read_column(rows, key, origin, marks, frequency=True, heading_unit=stated)
+    frequencies = read_column(rows, axis, origin, marks, frequency=True, heading_unit=stated)
     columns = []
     for k in indices:
         one = read_column(rows, k, origin, marks)
@@ -170,28 +177,28 @@ def _table(
         columns.append(one)
     table = RawTable(
         origin,
-        axis.values,
-        axis.unit or stated,
+        frequencies.values,
+        frequencies.unit or stated,
         line_numbers(rows),
         columns,
         table_rows.title,
         fields.metadata,
         fields.span_hz,
-        unit_in_cells=axis.unit == "Hz"
-        and any(row.numbers.get(key, (0, 0, None))[2] not in ("Hz", None) for row in rows),
-        fault=table_rows.fault or axis.fault,
-        notices=table_rows.notices + axis.notices,
+        unit_in_cells=frequencies.unit == "Hz"
+        and any(row.numbers.get(axis, (0, 0, None))[2] not in ("Hz", None) for row in rows),
+        fault=table_rows.fault or frequencies.fault,
+        notices=table_rows.notices + frequencies.notices,
     )
-    if other := _other_axis(table, stated, names.get(key, ""), rows[0]):
-        table.fault = runs_along(other, origin, rows[0].line, key)
-    elif key not in table_rows.headings.frequency_columns and not axis.unit:
+    if other := _other_axis(table, stated, names.get(axis, ""), rows[0]):
+        table.fault = runs_along(other, origin, rows[0].line, axis)
+    elif axis not in table_rows.headings.frequency_columns and not frequencies.unit:
         table.headed = bool(stated)
-        _check_guess(table, key)
-    return _rows_with_frequency(table, key)
+        _check_guessed_axis(table, axis)
+    return _rows_with_frequency(table, axis)
 
 
 def _other_axis(table: RawTable, stated: str | None, heading: str, first: Row) -> str:
-    """The heading or unit which shows that a table does not run along frequency, if one does."""
+    """The heading or unit which shows that the first column is not frequency, or else ""."""
     if stated:
         return "" if stated in HERTZ else stated
     if names_other_axis(heading):
@@ -209,31 +216,35 @@ def _in_order(values: Floats) -> bool:
     return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
-def _check_guess(table: RawTable, key: int) -> None:
-    """The first numbers of a row were taken for its frequency. They may count rows instead."""
+def _check_guessed_axis(table: RawTable, axis: int) -> None:
+    """Check the guess that an unheaded first column holds the frequencies, and correct it.
+
+    It may instead number the rows, or hold the levels.
+    """
     count, line = len(table.frequency), int(table.lines[0])
     following = table.columns[0]
     ends = following.values[[0, -1]]
     if table.span_hz and len(table.columns) == 1 and np.allclose(ends, table.span_hz):
         # The header's sweep is in the second column: Tektronix puts the level first.
         table.frequency, following.values = following.values, table.frequency
-        following.number = key + 1
+        following.number = axis + 1
         return
     rising = count > 2 and bool((following.values[1:] > following.values[:-1]).all())
     if not rising or following.values[0] <= 0:
         return
     if counts_rows(table.frequency) and len(table.columns) > 1 and not following.unit:
         table.frequency = table.columns.pop(0).values
-        what = f"Column {key + 1} was taken to count rows, and the next to hold the frequencies"
+        what = f"Column {axis + 1} was taken to count rows, and the next to hold the frequencies"
         table.notices.append(
             table.origin.notice(kinds.FREQUENCY_COLUMN_GUESSED, what, _HEAD_IT, line)
         )
     elif not _in_order(table.frequency):
-        what = f"The frequencies could be in column {key + 1} or in column {following.number}"
+        what = f"The frequencies could be in column {axis + 1} or in column {following.number}"
         table.fault = table.origin.problem(what, _HEAD_IT, line)
 
 
-def _rows_with_frequency(table: RawTable, key: int) -> RawTable:
+def _rows_with_frequency(table: RawTable, axis: int) -> RawTable:
+    """Drop the rows with no frequency. It is a fault if such a row has values."""
     missing = np.isnan(table.frequency)
     if not missing.any():
         return table
@@ -241,25 +252,25 @@ def _rows_with_frequency(table: RawTable, key: int) -> RawTable:
     if valued.any() and not table.fault:
         line = int(table.lines[valued][0])
         remedy = "Correct the row or delete it"
-        table.fault = table.origin.problem("The frequency is missing", remedy, line, key)
+        table.fault = table.origin.problem("The frequency is missing", remedy, line, axis)
     return table.subset(~missing, table.title)
 
 
 def _uneven_row(table_rows: TableRows, origin: Origin, separator: str) -> Problem | None:
-    """Where commas or spaces separate, a stray or missing one shifts the values silently."""
+    """Find a row with too many or too few cells, whose values would land in the wrong columns.
+
+    Only commas and spaces are checked as separators, since these also occur inside numbers.
+    """
     if separator not in (",", " "):
         return None
     rows = table_rows.rows
     widths = [max(row.numbers) + 1 for row in rows]
     usual = Counter(widths).most_common(1)[0][0]
+    usual_cells = len(rows[widths.index(usual)].cells)
     headed = max(table_rows.headings.names, default=-1) + 1
     for row, width in zip(rows, widths, strict=True):
         if separator == " ":
-            shifted = (
-                width != usual
-                and len(row.numbers) > 1
-                and len(row.cells) != len(rows[widths.index(usual)].cells)
-            )
+            shifted = width != usual and len(row.numbers) > 1 and len(row.cells) != usual_cells
         elif headed > 1:
             spare = [cell for k, cell in enumerate(row.cells) if k >= headed and k in row.numbers]
             labelled = max(len(r.cells) for r in table_rows.headings.rows or [row]) >= width
@@ -269,9 +280,7 @@ def _uneven_row(table_rows: TableRows, origin: Origin, separator: str) -> Proble
                 and (width != usual or (all(map(str.isdigit, spare)) and "." not in row.text))
             )
         else:
-            shifted = (
-                len(row.cells) != len(rows[widths.index(usual)].cells) and width > min(widths) > 1
-            )
+            shifted = len(row.cells) != usual_cells and width > min(widths) > 1
         if shifted:
             what = f"{quoted(row.text.strip())} does not have the table's number of columns"
             remedy = (
@@ -283,36 +292,26 @@ def _uneven_row(table_rows: TableRows, origin: Origin, separator: str) -> Proble
 
 
 def _with_halves_joined(tables: list[RawTable]) -> list[RawTable]:
-    """Joins the halves of a table that a certificate prints side by side."""
+    """Join the halves of a table that a certificate prints side by side."""
     joined = tables[:1]
     for table in tables[1:]:
         last = joined[-1]
         same = [(s.name, s.unit) for s in last.columns] == [(s.name, s.unit) for s in table.columns]
-        if (
-            same
-            and last.frequency_unit == table.frequency_unit
-            and table.frequency.min() > last.frequency.max()
-        ):
-            last.frequency = np.concatenate([last.frequency, table.frequency])
-            last.lines = np.concatenate([last.lines, table.lines])
-            last.fault = last.fault or table.fault
-            last.notices += table.notices
-            for left, right in zip(last.columns, table.columns, strict=True):
-                left.values = np.concatenate([left.values, right.values])
-                left.fault = left.fault or right.fault
-                left.notices += right.notices
+        follows = table.frequency.min() > last.frequency.max()
+        if same and follows and last.frequency_unit == table.frequency_unit:
+            joined[-1] = concatenated([last, table])
         else:
             joined.append(table)
     return joined
 
 
-def _by_label(table: RawTable, rows: list[Row], worded: list[int]) -> list[RawTable]:
-    """Divides a long table whose frequencies repeat once for each label, such as H and V."""
+def _split_by_label(table: RawTable, rows: list[Row], text_cells: list[int]) -> list[RawTable]:
+    """Split a table whose frequencies repeat once for each label in a text column, as H and V."""
     count = len(table.frequency)
-    worded = [k for k in sorted(worded) if len({row.cell(k) for row in rows}) > 1]
-    if not worded or len(np.unique(table.frequency)) > 0.6 * count:
+    text_cells = [k for k in sorted(text_cells) if len({row.cell(k) for row in rows}) > 1]
+    if not text_cells or len(np.unique(table.frequency)) > 0.6 * count:
         return [table]
-    texts = [" ".join(row.cell(k)[:60] for k in worded[:4]) for row in rows]
+    texts = [" ".join(row.cell(k)[:60] for k in text_cells[:4]) for row in rows]
     distinct = list(dict.fromkeys(texts))
     if len(distinct) > min(100, count / 2):
         return [table]

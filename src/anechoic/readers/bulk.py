@@ -1,4 +1,4 @@
-"""The fast way through text: runs of lines that look like data, parsed in one go."""
+"""Parse long runs of uniform lines in one call, which is far faster than line by line."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _STARTS_DATA[list(b'0123456789+-. \t"')] = True
 
 
 class Lines:
-    """The lines of a text, counting from 0, without a string for each."""
+    """An index of a text's lines, counting from 0, that avoids making a string for each."""
 
     def __init__(self, text: str, origin: Origin) -> None:
         self._text = text
@@ -50,7 +50,10 @@ class Lines:
         self._repeated = (two_lines == 2) & (self._others > 0)
 
     def runs(self) -> Iterator[range]:
-        """Lines that start like data in runs, and others singly. Empty lines count as one."""
+        """Yield each run of lines that start like numbers, and each other line alone.
+
+        Of several empty lines in a row, only the first is yielded.
+        """
         start, count = 0, len(self._starts) - 1
         for other, repeated in zip(self._others.tolist(), self._repeated.tolist(), strict=True):
             if start < other:
@@ -81,10 +84,25 @@ def parse_run(
     words: dict[int, str],
     mark: str = ".",
 ) -> dict[int, Floats] | None:
-    """The numeric columns of ``count`` lines, or None unless every line has the same form.
+    """Parse ``count`` lines that should all have the same form.
 
-    Each has ``width`` cells: the given ``words``, and elsewhere numbers with that decimal ``mark``.
-    With no separator, spaces and tabs separate.
+    Parameters
+    ----------
+    raw
+        The lines, in Latin-1.
+    separator
+        The character between cells, or None for spaces and tabs.
+    width
+        The number of cells in each line.
+    words
+        The text cells, by column. Each line must repeat them, and all other cells are numbers.
+    mark
+        The decimal mark.
+
+    Returns
+    -------
+    dict or None
+        The ``count`` values of each numeric column, or None if any line has another form.
     """
     worth = _WORTH_CALLING_BYTES if "pandas" in sys.modules else _WORTH_IMPORTING_BYTES
     parse = _with_pandas if len(raw) >= worth else _with_numpy

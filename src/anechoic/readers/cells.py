@@ -30,7 +30,10 @@ _BLANK = re.compile(
 
 
 class Number(NamedTuple):
-    """A cell's value if the decimal mark is a point, and if it is a comma; None if it cannot be."""
+    """A cell's value, read with a decimal point and with a decimal comma.
+
+    "1,250" is 1250 with a point and 1.25 with a comma. An impossible reading is None.
+    """
 
     point: float | None
     comma: float | None
@@ -38,12 +41,12 @@ class Number(NamedTuple):
 
     @property
     def value(self) -> float:
-        """The plainest reading, in which a lone mark is the decimal mark."""
+        """The likelier reading, in which a single mark is the decimal mark."""
         return min((v for v in (self.point, self.comma) if v is not None), key=abs)
 
 
 class Bulk(NamedTuple):
-    """The lines after a row that have just its form, read in one go."""
+    """The numbers of the ``length`` lines that follow a row and have exactly its form."""
 
     columns: dict[int, Floats]
     length: int
@@ -68,7 +71,7 @@ class Row:
 
     @property
     def length(self) -> int:
-        """How many lines it stands for."""
+        """The number of lines in this row and its bulk."""
         return 1 + self.bulk.length if self.bulk else 1
 
     @property
@@ -82,13 +85,14 @@ def is_blank(cell: str) -> bool:
 
 
 def is_malformed_number(cell: str) -> bool:
-    """Whether a cell is one number with something round it, as in "(41.2)" or "<3"."""
+    """Whether a cell is a number with stray characters around it, as in "(41.2)" or "<3"."""
     return (
         re.fullmatch(r"[^\w]{0,3}\d+(?:[.,]\d+)?[^\w]{0,3}|\d+[.,]\d+ ?\D{1,8}", cell) is not None
     )
 
 
 def numbers_in(cells: list[str]) -> dict[int, Number]:
+    """The cells that are numbers, by column."""
     return {k: number for k, cell in enumerate(cells) if cell and (number := parse_number(cell))}
 
 

@@ -1,4 +1,4 @@
-"""Which of a file's series to read, when the user names one and when they do not."""
+"""Choose which of a file's columns to read."""
 
 from __future__ import annotations
 
@@ -31,13 +31,14 @@ _MODULUS = re.compile(r"(?i)\|.+\||(?<![a-z])(abs|mag|magnitude|betrag)(?![a-z])
 def choose(
     tables: list[RawTable], column: str | int | None, wanted: Wanted | None, notices: list[Notice]
 ) -> Candidate:
-    """The series that is asked for, or else the likeliest, with a notice of any rival.
+    """Choose the column that the user names, or else the likeliest for the ``wanted`` quantity.
 
-    Raises ``InputError`` where none is likelier than the rest.
+    Doubts and alternatives are appended to ``notices``. Raises ``InputError`` if no column has that
+    name, or if several are equally likely.
     """
     candidates = _candidates(tables)
-    found = _with_retakes(candidates if column is None else _named(candidates, column, notices))
-    chosen = found[0] if len(found) == 1 else _best(found, column is not None, wanted, notices)
+    found = _with_retakes(candidates if column is None else _matching(candidates, column, notices))
+    chosen = found[0] if len(found) == 1 else _likeliest(found, column is not None, wanted, notices)
     name, doubt = chosen.column.name, ""
     is_reflection = chosen.parameter and chosen.parameter[1] == chosen.parameter[2]
     if column is None and is_reflection and wanted != "reflectivity":
@@ -58,9 +59,10 @@ def choose(
     return chosen
 
 
-def _best(
+def _likeliest(
     found: list[Candidate], named: bool, wanted: Wanted | None, notices: list[Notice]
 ) -> Candidate:
+    """The best ranked of several columns. ``named`` says that all match the user's ``column``."""
     file = found[0].table.origin.file
     ranks = dict(zip(found, ranked(found, wanted), strict=True))
     chosen = max(found, key=ranks.__getitem__)
@@ -75,11 +77,11 @@ def _best(
             f"Name one with {key_or_flag('sheet')}. To have all judged, put their rows on one sheet"
         )
         raise refuse(file, "", what, remedy)
-    damaged = chosen.table.fault or chosen.column.fault  # which is the better message
-    if len(best) > 1 and top.usable and not damaged and _is_even_choice(tied, named):
-        raise several_found(file, _listed(best))
+    damaged = chosen.table.fault or chosen.column.fault  # that is reported instead
+    if len(best) > 1 and top.usable and not damaged and _must_refuse_tie(tied, named):
+        raise several_found(file, _labels(best))
     if for_comparison := _comparison_columns(ranks, top, wanted):
-        raise several_found(file, _listed([chosen, *for_comparison]))
+        raise several_found(file, _labels([chosen, *for_comparison]))
     # No verdict rests on a reflectivity, so it raises no question.
     alternatives = [
         o for o in others if others[o] is Relation.ALTERNATIVE and wanted != "reflectivity"
@@ -89,7 +91,7 @@ def _best(
         notices.append(_ambiguity_notice(chosen, alternatives))
     elif in_use and not (chosen.parameter == "S21" and all(o.parameter for o in in_use)):
         by_rule = Relation.LOWER_DETECTOR in others.values()
-        what = f"{listing(_listed([chosen]))} was read; there is also {listing(_listed(in_use))}"
+        what = f"{listing(_labels([chosen]))} was read; there is also {listing(_labels(in_use))}"
         start = "Choose" if by_rule else "If another is meant, choose it"
         problem = chosen.table.origin.problem(what, f"{start} with {key_or_flag('column')}")
         notices.append((kinds.MAXIMUM_CHOSEN if by_rule else kinds.COLUMN_CHOSEN).of(problem))
@@ -101,10 +103,10 @@ def _ambiguity_notice(chosen: Candidate, alternatives: list[Candidate]) -> Notic
     origin = chosen.table.origin
     beside = [candidate for candidate in alternatives if candidate.table.origin == origin]
     sheets = list(dict.fromkeys(o.table.origin.sheet for o in alternatives if o not in beside))
-    others_named = [listing(_listed(beside))] if beside else []
+    others_named = [listing(_labels(beside))] if beside else []
     others_named += [f"the sheet {sheet!r}" for sheet in sheets]
     what = (
-        f"Several {'columns' if beside else 'sheets'} could be meant: {listing(_listed([chosen]))} "
+        f"Several {'columns' if beside else 'sheets'} could be meant: {listing(_labels([chosen]))} "
         f"is the likeliest, but there is also {', '.join(others_named)}, with other numbers"
     )
     keys = [key_or_flag(key) for key, asked in (("sheet", sheets), ("column", beside)) if asked]
@@ -116,8 +118,8 @@ def _ambiguity_notice(chosen: Candidate, alternatives: list[Candidate]) -> Notic
     return origin.notice(kinds.COLUMN_IN_DOUBT, what, remedy, line)
 
 
-def _is_even_choice(best: list[Candidate], named: bool) -> bool:
-    """Whether to refuse these equally likely series. Of an instrument's, the first is read."""
+def _must_refuse_tie(best: list[Candidate], named: bool) -> bool:
+    """Whether to refuse equally likely columns. Of an instrument's traces the first is read."""
     if best[0].table.origin.sheet is not None:
         return True
     if len({one.label for one in best if quantities.SETUP.search(one.label)}) > 1:
@@ -128,7 +130,7 @@ def _is_even_choice(best: list[Candidate], named: bool) -> bool:
 
 
 def _with_retakes(found: list[Candidate]) -> list[Candidate]:
-    """The options, with one for all the parts of a trace that is spread over several tables."""
+    """Merge the candidates that are parts of one trace, spread over several tables."""
     groups = parts_of_traces(list(dict.fromkeys(candidate.table for candidate in found)))
     first_parts = {parts[0]: joined(parts) for parts in groups}
     table_count = Counter(table.origin for table in first_parts)
@@ -151,26 +153,28 @@ def _with_retakes(found: list[Candidate]) -> list[Candidate]:
 def _comparison_columns(
     ranks: dict[Candidate, Rank], top: Rank, wanted: Wanted | None
 ) -> list[Candidate]:
-    """Theory and the like, where nothing that was measured is of the wanted kind."""
+    """The theory or reference columns of the wanted kind, if no measured column is of it."""
     if wanted is None or top.fit != quantities.OTHER:
         return []
     return [candidate for candidate, rank in ranks.items() if rank.usable and rank.fit > top.fit]
 
 
 def _may_be_linear(column: Column) -> bool:
+    """Whether an S-parameter with no unit could be a linear magnitude rather than decibels."""
     if column.unit or not parameter_in(column.name) or (column.values < 0).any():
         return False
     small = not (column.values > 1).any()
     return bool((column.values > 0).any() and (small or _MODULUS.search(column.name)))
 
 
-def _listed(candidates: list[Candidate]) -> list[tuple[int, str]]:
+def _labels(candidates: list[Candidate]) -> list[tuple[int, str]]:
     return [(candidate.column.number, candidate.label) for candidate in candidates]
 
 
-def _named(
+def _matching(
     candidates: list[Candidate], column: str | int, notices: list[Notice]
 ) -> list[Candidate]:
+    """The candidates that ``column`` names: by heading, by number or by a sheet's letter."""
     offered = [(candidate.column.number, candidate.names) for candidate in candidates]
     found = [candidates[k] for k in find_columns(column, offered)]
     text = str(column).strip()
@@ -178,10 +182,11 @@ def _named(
         on_sheets = (one for one in candidates if one.table.origin.sheet)
         found = [one for one in on_sheets if column_letters(one.column.number - 1) == text]
     if not found:
-        raise not_found(candidates[0].table.origin.file, column, _listed(candidates))
+        raise not_found(candidates[0].table.origin.file, column, _labels(candidates))
     for candidate in candidates:
         if candidate.column.name == text and candidate not in found:
-            what = f"{text} was taken as a place; column {candidate.column.number} has that heading"
+            number = candidate.column.number
+            what = f"{text} was taken as a column number, but also heads column {number}"
             notices.append(
                 candidate.table.origin.notice(
                     kinds.COLUMN_NUMBER, what, f"Check {key_or_flag('column')}"
@@ -191,7 +196,7 @@ def _named(
 
 
 def _candidates(tables: list[RawTable]) -> list[Candidate]:
-    """Every series. Its label names its block too, where its own name would not be enough."""
+    """Every column of every table. A label includes the table's title if it would be ambiguous."""
     on_sheet = Counter(table.origin for table in tables)
     titled = Counter((table.origin, table.title) for table in tables)
     columns_of = [_magnitudes(table) for table in tables]
@@ -220,7 +225,7 @@ def _candidates(tables: list[RawTable]) -> list[Candidate]:
 
 
 def _magnitudes(table: RawTable) -> list[Column]:
-    """The block's series, with each real part and its imaginary part as one magnitude."""
+    """The table's columns, with each pair of real and imaginary parts merged into a magnitude."""
     found: list[Column] = []
     for column in table.columns:
         last = found[-1] if found else None

@@ -42,7 +42,7 @@ class _Package:
 
 
 def read_citi(text: str, origin: Origin) -> ParsedFile:
-    """A block for each package, and for each value of any variable other than frequency."""
+    """Read a table for each package, and for each value of any variable other than frequency."""
     packages = [_Package(1)]
     lines = ((k, line.strip()) for k, line in enumerate(text.split("\n"), 1) if line.strip())
     for number, line in lines:
@@ -97,6 +97,7 @@ def _numbers(body: _Lines, width: int, origin: Origin) -> Floats:
 
 
 def _segments(body: _Lines, characters: int, origin: Origin) -> Floats:
+    """Expand lines of "SEG start stop count" into frequencies. The file has ``characters``."""
     segments = _numbers([(k, re.sub("(?i)^SEG", "", line)) for k, line in body], 3, origin)
     counts = segments[:, 2]
     if not body:
@@ -159,6 +160,7 @@ def _tables(package: _Package, origin: Origin) -> list[RawTable]:
 
 
 def _magnitude(form: str, body: _Lines, origin: Origin) -> tuple[str, Floats]:
+    """The unit and the magnitudes of an array in the given CITI ``form``."""
     if form not in ("RI", "MAGANGLE", "MA", "DBANGLE", "MAG", "DB"):
         what = f"Arrays in the form {quoted(form)} cannot be read"
         raise origin.error(what, "Export them as RI, MAGANGLE or DBANGLE", body[0][0])

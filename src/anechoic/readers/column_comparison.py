@@ -1,4 +1,4 @@
-"""Comparing the numbers of two series, where their headings do not tell enough."""
+"""Compare the numbers of two columns, when their headings do not tell enough."""
 
 from __future__ import annotations
 
@@ -14,17 +14,17 @@ from anechoic.readers.units import HERTZ
 _ROUNDING_DB = 0.0501  # of values that are written with one decimal
 
 
-class Paired(NamedTuple):
-    """The decibels of two series at the frequencies where both have a value."""
+class SharedValues(NamedTuple):
+    """The values of two columns in dB, at the frequencies where both have one."""
 
     chosen_db: Floats
     other_db: Floats
     complete: bool
-    """Whether that is every value of the other."""
+    """Whether this includes every value of the other column."""
 
 
-def paired(chosen: Candidate, other: Candidate) -> Paired:
-    """The two series' values at the frequencies that they share."""
+def shared_values(chosen: Candidate, other: Candidate) -> SharedValues:
+    """The two columns' values at the frequencies that they share."""
     mine, theirs = chosen.column.decibels(), other.column.decibels()
     count = np.isfinite(theirs).sum()
     if chosen.table is not other.table:
@@ -33,12 +33,12 @@ def paired(chosen: Candidate, other: Candidate) -> Paired:
             _, my_rows, their_rows = np.intersect1d(my_hertz, their_hertz, return_indices=True)
             mine, theirs = mine[my_rows], theirs[their_rows]
     both = np.isfinite(mine) & np.isfinite(theirs)
-    return Paired(mine[both], theirs[both], bool(0 < both.sum() == count))
+    return SharedValues(mine[both], theirs[both], bool(0 < both.sum() == count))
 
 
 def same_numbers(chosen: Candidate, other: Candidate) -> bool:
     """Whether ``other`` only repeats ``chosen``: rounded, negated, linear or in another unit."""
-    mine, theirs, complete = paired(chosen, other)
+    mine, theirs, complete = shared_values(chosen, other)
     if not complete:
         return False
     units = {chosen.column.decibel_unit, other.column.decibel_unit}
@@ -57,7 +57,7 @@ def same_numbers(chosen: Candidate, other: Candidate) -> bool:
 
 def looks_alike(chosen: Candidate, other: Candidate) -> bool:
     """Whether ``other`` has the size and shape of ``chosen``, as a second run would have."""
-    mine, theirs, _ = paired(chosen, other)
+    mine, theirs, _ = shared_values(chosen, other)
     if len(mine) < 3:
         return False
     apart = theirs - mine
@@ -67,7 +67,7 @@ def looks_alike(chosen: Candidate, other: Candidate) -> bool:
 
 def typical_excess_db(chosen: Candidate, other: Candidate) -> float:
     """By how much ``other`` typically lies above ``chosen``; 0 if they share no frequency."""
-    mine, theirs, _ = paired(chosen, other)
+    mine, theirs, _ = shared_values(chosen, other)
     return float(np.median(theirs - mine)) if len(mine) else 0.0
 
 

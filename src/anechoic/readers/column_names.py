@@ -13,11 +13,12 @@ _LISTED = 16
 
 
 def find_columns(wanted: str | int, offered: Sequence[tuple[int, Sequence[str]]]) -> list[int]:
-    """Which of the columns, each a number and its names, ``wanted`` stands for.
+    """The indices into ``offered`` of the columns that ``wanted`` names.
 
-    A whole number is a place in the file if a column stands there. Otherwise the best kind of
-    match wins: the very name, the name without regard to case and punctuation, the same
-    without its unit, and last a run of whole words in it.
+    Each offered column is its number in the file and a list of its names. A whole number selects
+    the column with that number, if there is one. Otherwise the first of these tests that matches
+    any column decides: the exact name; the name ignoring case and punctuation; the same without its
+    unit; a run of whole words within the name.
     """
     text = str(wanted).strip()
     if re.fullmatch(r"[0-9]{1,6}", text):
@@ -41,7 +42,7 @@ def find_columns(wanted: str | int, offered: Sequence[tuple[int, Sequence[str]]]
 
 
 def _words(name: str) -> str:
-    """Words and numbers between spaces, so that "3m" is in "AF 3 m" and not in "AF 13 m"."""
+    """Normalize a name to words between spaces, so that "3m" is in "AF 3 m" but not "AF 13 m"."""
     name = unicodedata.normalize("NFKC", name).casefold().replace("μ", "u").replace("″", "''")
     name = re.sub(r"(?<=\d),(?=\d)", ".", name)
     words = re.findall(r"""(?:(?<!\w)-)?\d+(?:\.\d+)?|[^\W\d_]+|['"′]+""", name)

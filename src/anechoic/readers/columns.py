@@ -1,4 +1,4 @@
-"""The cells of one column to numbers: which mark is the decimal one, and units beside values."""
+"""Convert one column's cells to numbers: find the decimal mark, and units beside the values."""
 
 from __future__ import annotations
 
@@ -15,13 +15,14 @@ from anechoic.readers.units import HERTZ, LINEAR, is_decibel, parse_unit
 
 
 def line_numbers(rows: list[Row]) -> Integers:
+    """The line number of each row, including the lines that were read in bulk."""
     lengths = [row.length for row in rows]
     before = np.cumsum([0, *lengths[:-1]])
     return np.repeat([row.line for row in rows] - before, lengths) + np.arange(sum(lengths))
 
 
 def decimal_marks(rows: list[Row], index: int | None = None) -> set[str]:
-    """The decimal marks that some cell, of one column or of any, shows beyond doubt."""
+    """The decimal marks that are certain from some cell of column ``index``, or of any column."""
     marks = set()
     for row in rows:
         for number in row.numbers.values() if index is None else [row.numbers.get(index)]:
@@ -41,7 +42,12 @@ def read_column(
     frequency: bool = False,
     heading_unit: str | None = None,
 ) -> Column:
-    """A column's values. Its unit is the one beside them; frequencies in mixed units become Hz."""
+    """Read column ``index`` of the rows. Blank cells become NaN, and bad ones set its fault.
+
+    ``marks`` are the decimal marks seen in the whole table. The column's unit is the one written
+    beside its values, if any. In a ``frequency`` column, cells with no unit take ``heading_unit``,
+    and mixed units are converted to Hz.
+    """
     column = Column("", None, np.empty(0), index + 1)
     mark = _decimal_mark(rows, index, marks, frequency, origin, column)
     units = [_unit_beside(row, index, frequency) for row in rows]
@@ -96,6 +102,7 @@ def _value(number: Number, mark: str | None) -> float:
 
 
 def _unit_beside(row: Row, index: int, frequency: bool) -> str | None:
+    """The unit in the number's own cell, or else in the next cell."""
     number = row.numbers.get(index)
     if not number or number.unit or index + 1 in row.numbers:
         return number.unit if number else None
@@ -110,7 +117,12 @@ def _unit_beside(row: Row, index: int, frequency: bool) -> str | None:
 def _decimal_mark(
     rows: list[Row], index: int, marks: set[str], frequency: bool, origin: Origin, column: Column
 ) -> str | None:
-    """The mark for cells such as "1,250" that can be read two ways; None for the plainest way."""
+    """Decide the decimal mark for ambiguous cells such as "1,250"; None if there are none.
+
+    The evidence is, in this order: the column's other cells, the table's other cells, and which
+    reading puts the frequencies in order. A guess adds a notice to ``column``, and contradictory
+    evidence sets its fault.
+    """
     cells = [(row, row.numbers[index]) for row in rows if index in row.numbers]
     doubtful = [row for row, n in cells if n.point != n.comma and None not in (n.point, n.comma)]
     if not doubtful:

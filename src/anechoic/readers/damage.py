@@ -9,7 +9,7 @@ from anechoic.readers.raw_table import COPY_AGAIN, Integers, RawTable, quoted
 
 
 def check_bytes(table: RawTable, damaged: Integers) -> None:
-    """Stray bytes may have swallowed a line end, and with it a row."""
+    """Report the ``damaged`` lines, whose control characters may have replaced a row."""
     if not len(damaged):
         return
     what = "The line holds bytes that are not text, so the file may be damaged"
@@ -21,7 +21,7 @@ def check_bytes(table: RawTable, damaged: Integers) -> None:
 
 
 def check_last_line(table: RawTable, text: str) -> None:
-    """For a block that reaches the end of a text with no final line end."""
+    """Check whether the last value was cut off, in a text that has no final line end."""
     line = int(table.lines[-1])
     if cut := cut_last_line(text):
         table.fault = table.fault or table.origin.problem(*cut, line)
@@ -38,7 +38,7 @@ def _ends_with_few_decimals(text: str) -> bool:
 
 
 def cut_last_line(text: str) -> tuple[str, str] | None:
-    """A fault and its remedy, if text with no final line end stops within a fixed pattern."""
+    """A message and its remedy, if the last line stops short of the form of those before it."""
     *before, last = [line.strip() for line in text[-8192:].split("\n")[1:][-13:]] or [""]
     # The pattern of a line: its separators, and how many decimals and exponent digits it has.
     patterns = [

@@ -1,4 +1,4 @@
-"""Delimited text to rows: the separator, comments, and a fast way through regular lines."""
+"""Split delimited text into rows of cells: find the separator and set comments apart."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ _EXPORT_SIGNATURES = (
 
 
 def read_delimited(text: str, origin: Origin, repeats: bool) -> ParsedFile:
-    """The tables in text of any separator, among whatever else it holds."""
+    """Find the tables in delimited text. ``repeats`` is as in ``find_tables``."""
     if numbered := anritsu.has_numbered_points(text):
         text = anritsu.without_point_numbers(text)
     sample = _sample(text)
@@ -67,7 +67,7 @@ def read_delimited(text: str, origin: Origin, repeats: bool) -> ParsedFile:
 
 
 def _sample(text: str) -> list[str]:
-    """Lines with digits, from all over the text."""
+    """About 16 lines that hold digits, taken from all over the text."""
     if len(text) < 8192:
         lines = text.split("\n")
     else:
@@ -79,6 +79,7 @@ def _sample(text: str) -> list[str]:
 
 
 def _separator(text: str, sample: list[str]) -> str:
+    """The separator that a "sep=" line declares, or that best splits the sample into numbers."""
     declared = re.match(r'"?sep=([\t;|,])', text, re.IGNORECASE)
     if declared and any(declared[1] in line for line in sample):
         return declared[1]
@@ -102,7 +103,7 @@ def _separator(text: str, sample: list[str]) -> str:
             break  # Every line is perfect, and the separators come in order of preference.
     if not any(scores.values()):  # No table, but the right cells make a better message.
         return next((s for s in "\t;," if sample and s in sample[-1]), " ")
-    # Splitting "30 000;1,5 2" at spaces can find more numbers; a firm separator still wins.
+    # Splitting "30 000;1,5 2" at spaces can find more numbers; a safer separator still wins.
     firm = [
         s for s in "\t;|,=" if scores[s] > (0.7 if s not in ",=" else 0.999) * max(scores.values())
     ]
@@ -115,6 +116,7 @@ def _separator(text: str, sample: list[str]) -> str:
 
 
 def _tabs_align(text: str, sample: list[str]) -> bool:
+    """Whether runs of tabs only line the columns up, and do not stand for empty cells."""
     headings = [
         line for line in text[:4096].split("\n") if names_frequency(line.strip().split("\t")[0])
     ]
@@ -153,7 +155,7 @@ def _row(line: str, number: int, separator: str, origin: Origin) -> Row:
 
 
 def _rows(lines: Lines, separator: str, origin: Origin) -> Iterator[Row]:
-    """Each line as a row, except that a row may carry the like lines after it as its bulk."""
+    """Yield a row for each line. Uniform lines are attached to the row before them as its bulk."""
 
     def singly(run: range) -> list[Row]:
         return [_row(line, number, separator, origin) for number, line in lines.numbered(run)]
@@ -162,7 +164,7 @@ def _rows(lines: Lines, separator: str, origin: Origin) -> Iterator[Row]:
         if len(run) < 8:
             yield from singly(run)
             return
-        # The first lines may be headings, and the finder wants to see the last.
+        # The first lines may be headings, and the table finder needs the last as a row.
         head, body = singly(run[:3]), run[3:-1]
         head[-1].bulk = _bulk(head[-1], lines.raw(body), len(body), separator)
         if head[-1].bulk:
@@ -179,7 +181,7 @@ def _rows(lines: Lines, separator: str, origin: Origin) -> Iterator[Row]:
 
 
 def _bulk(model: Row, raw: bytes, count: int, separator: str) -> Bulk | None:
-    """The numbers of lines that differ from ``model`` in nothing else, or None if any does."""
+    """Parse ``count`` lines that differ from ``model`` only in their numbers; else None."""
     if len(model.numbers) < 2 or 0 not in model.numbers:
         return None
     if separator == "," and any("," in cell for cell in model.cells):

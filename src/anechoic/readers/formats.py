@@ -19,7 +19,10 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def parse_file(path: str | os.PathLike[str], sheet: str | int | None, repeats: bool) -> ParsedFile:
-    """The blocks of a file, of which there is at least one."""
+    """Recognise a file's format and read its tables. Raises ``InputError`` if it has none.
+
+    With ``repeats``, frequencies may repeat within a table, as in one by frequency and angle.
+    """
     file, data = str(path), read_bytes(path)
     if data.startswith(_WORKBOOK_SIGNATURES):
         from anechoic.readers.workbook import read_workbook

@@ -1,4 +1,4 @@
-"""A block's frequencies in hertz."""
+"""Convert a table's frequencies to hertz."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ _STATE_UNIT = f"State the unit with {key_or_flag('frequency_unit')}"
 
 
 def in_hertz(table: RawTable, given: str | None, notices: list[Notice]) -> Floats:
-    """The user's unit overrules the file's; with neither, only a plain case is guessed."""
+    """The table's frequencies in Hz, in the file's order. Assumptions are added to ``notices``.
+
+    The unit is the user's ``given`` one, else the file's, else the one that fits the sweep in the
+    header. Failing those, it is guessed if the numbers leave little doubt, and refused if not.
+    """
     origin, values, line = table.origin, table.frequency, int(table.lines[0])
     bad = ~(np.isfinite(values) & (values >= 0))
     if bad.any():
@@ -68,6 +72,7 @@ def in_hertz(table: RawTable, given: str | None, notices: list[Notice]) -> Float
 
 
 def _from_span(table: RawTable, top: float) -> str | None:
+    """The unit in which the highest frequency, ``top``, is near the header's stop frequency."""
     stop = table.span_hz[1] if table.span_hz else 0.0
     return next(
         (unit for unit, scale in HERTZ.items() if abs(top * scale - stop) < 0.1 * stop), None
@@ -75,6 +80,7 @@ def _from_span(table: RawTable, top: float) -> str | None:
 
 
 def _check_span(table: RawTable, hertz: Floats, notices: list[Notice]) -> None:
+    """Add a notice if the data stop before the header's stop frequency."""
     if not table.span_hz:
         return
     top, stop = hertz.max(), table.span_hz[1]

@@ -71,6 +71,7 @@ class HeaderFields:
     """By trace number, from lines such as "Trace 2: S21"."""
 
     def updated(self, rows: list[Row]) -> HeaderFields:
+        """A copy that also holds what these rows state."""
         fields = HeaderFields(
             dict(self.values), dict(self.lines), dict(self.cells), dict(self.trace_parameters)
         )
@@ -103,7 +104,7 @@ class HeaderFields:
 
     @property
     def frequency_columns(self) -> list[int]:
-        """Where a list of every column's name, as EMC32 writes, has the frequencies."""
+        """The frequency columns in a header's list of all column names, as EMC32 writes."""
         if len(self.values.get("names", [])) < 2:
             return []
         return [k for k, name in enumerate(self.cells["names"]) if names_frequency(name)]
@@ -113,6 +114,7 @@ class HeaderFields:
 
     @property
     def count(self) -> int | None:
+        """The number of points that the header declares."""
         match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2}|\.0{4,})?", self.first("count"))
         return int(match[1]) if match else None
 
@@ -137,6 +139,7 @@ class HeaderFields:
 
     @property
     def span_hz(self) -> tuple[float, float] | None:
+        """The sweep's start and stop frequency, if the header states them or a centre and span."""
         start, stop, centre, span = map(self._hertz, ("start", "stop", "centre", "span"))
         if start is not None and stop is not None:
             return start, stop

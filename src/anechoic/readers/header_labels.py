@@ -1,4 +1,7 @@
-"""The names and units that a header states for columns whose own headings do not give them."""
+"""Take column names and units from the header, where the columns' own headings lack them.
+
+``axis`` is the index of the frequency column, and ``columns`` are those of the values.
+"""
 
 from __future__ import annotations
 
@@ -22,25 +25,25 @@ _LOOKS_LIKE_UNIT = re.compile(r"(?i)db\S|[pnuµμmk]?(v|a|w|volts?|amps?|watts?)
 _DECIBELS_IN_BRACKETS = re.compile(r"(?i)[(\[](db[^\s()\[\]]+)[)\]]")
 
 
-def listed_names(fields: HeaderFields, key: int, columns: list[int]) -> dict[int, str]:
+def listed_names(fields: HeaderFields, axis: int, columns: list[int]) -> dict[int, str]:
     """Names that the header lists, as in "Trace Name,Trace1,Trace2"."""
-    if key in fields.frequency_columns:
+    if axis in fields.frequency_columns:
         return {k: name for k, name in enumerate(fields.cells["names"]) if name}
     listed = fields.values.get("names", [])
     if len(listed) == len(columns) + 1:
-        return dict(zip([key, *columns], listed, strict=True))
+        return dict(zip([axis, *columns], listed, strict=True))
     if len(listed) == len(columns) and listed[0].lower().startswith("trace"):
         return dict(zip(columns, listed, strict=True))
     return {}
 
 
-def listed_units(fields: HeaderFields, key: int, columns: list[int]) -> dict[int, str]:
+def listed_units(fields: HeaderFields, axis: int, columns: list[int]) -> dict[int, str]:
     """Each column's unit, if the header lists one for each. A blank stands for no unit."""
     cells, listed = fields.cells.get("y unit", []), fields.values.get("y unit", [])
-    if len(listed) > 1 and key < len(cells) and parse_unit(cells[key]) in HERTZ:
-        return {k: cells[k] if k < len(cells) else "" for k in (key, *columns)}
+    if len(listed) > 1 and axis < len(cells) and parse_unit(cells[axis]) in HERTZ:
+        return {k: cells[k] if k < len(cells) else "" for k in (axis, *columns)}
     if len(listed) > len(columns) and parse_unit(listed[0]) in HERTZ:
-        return dict(zip([key, *columns], listed, strict=False))
+        return dict(zip([axis, *columns], listed, strict=False))
     if len(listed) == len(columns) > 1 and all(map(parse_unit, listed)):
         return dict(zip(columns, listed, strict=True))
     return {}
@@ -55,22 +58,19 @@ def listed_modes(fields: HeaderFields, columns: list[int]) -> dict[int, str]:
 def assign_unit(
     column: Column, listed: str | None, in_prose: str | None, fields: HeaderFields, origin: Origin
 ) -> None:
-    """Takes the unit beside the values, or else the heading's, or else the header's."""
+    """Set the column's unit: the one beside its values, else its heading's, else the header's.
+
+    ``listed`` is the unit that the header lists for this column, and ``in_prose`` one that a
+    sentence above the table mentions.
+    """
     written = fields.first("y unit") if listed is None else listed
     stated = parse_unit(written) or (
         value_unit_in(written) if written[:2].lower() == "db" else None
     )
-    column.unit = (
-        column.unit
-        or value_unit_in(column.name)
-        or (None if stated in HERTZ else stated)
-        or in_prose
-    )
-    if (
-        column.unit == "dB"
-        and _is_field_strength(stated)
-        and _NEUTRAL_HEADING.fullmatch(column.name)
-    ):
+    in_header = None if stated in HERTZ else stated
+    column.unit = column.unit or value_unit_in(column.name) or in_header or in_prose
+    neutral = _NEUTRAL_HEADING.fullmatch(column.name)
+    if column.unit == "dB" and _is_field_strength(stated) and neutral:
         column.unit = stated  # "Level (dB)" does not say relative to what.
     if column.unit:
         return
@@ -78,7 +78,7 @@ def assign_unit(
         column.notices.append(unknown_unit(written, origin, fields.lines["y unit"]))
     elif bracketed := _DECIBELS_IN_BRACKETS.search(column.name):
         column.notices.append(unknown_unit(bracketed[1], origin, None))
-    elif _NEUTRAL_HEADING.fullmatch(column.name):
+    elif neutral:
         shown = fields.first("format").lower()
         column.unit = next((u for f, u in _UNIT_OF_FORMAT.items() if shown.startswith(f)), None)
         _take_field_strength(column, fields, origin)
@@ -105,7 +105,7 @@ def _take_field_strength(column: Column, fields: HeaderFields, origin: Origin) -
 
 
 def name_parameters(tables: list[RawTable], fields: HeaderFields) -> None:
-    """Adds to each trace's name the S-parameter that the header states for it."""
+    """Add to each column's name the S-parameter that the header states for its trace."""
     listed = [parameter_in(cell) for cell in fields.cells.get("parameters", [])]
     while listed and not listed[-1]:
         listed.pop()

@@ -1,4 +1,4 @@
-"""The lines above a table: its headings and its title."""
+"""Find a table's column headings and its title in the lines above it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from anechoic.readers.units import (
     value_unit_in,
 )
 
-_REACH = 8  # How many lines above the data the headings may stand.
+_SEARCHED_ROWS = 8  # How many lines above the data the headings may stand.
 _TRACE_TITLE = re.compile(r"(?:begin )?((?:trace|scan|frame)[ ;_]?-?\w{1,2})(?: data)?\W*", re.I)
 _REMARKS = re.compile(r"(?i)comments?|remarks?|notes?|kommentar|bemerkung(en)?")
 _STRUCTURE = re.compile(
@@ -38,24 +38,24 @@ class Headings:
 
 
 def find_headings(above: list[Row], first: Row) -> Headings:
-    """The headings over the row ``first``, of which there may be several rows."""
-    near = [row for row in above[-8 * _REACH :] if not row.empty and not _commented_data(row)]
+    """Find the headings among the rows ``above`` the table's ``first`` row of data.
+
+    The main row of headings is the nearest one that names a frequency column. Rows below it may add
+    units, and rows above it group headings or a translation.
+    """
+    near = [
+        row for row in above[-8 * _SEARCHED_ROWS :] if not row.empty and not _commented_data(row)
+    ]
     # Rows that have a frequency and no value belong to the table.
     while near and len(near[-1].numbers) == 1 and _only_numbers(near[-1]):
         near.pop()
-    near = near[-_REACH:]
+    near = near[-_SEARCHED_ROWS:]
     split = [_heading_cells(row, first) for row in near]
     main = next((k for k in reversed(range(len(near))) if _heads_table(near[k], split[k])), None)
     if main is None:
-        last = len(near) - 1
-        if (
-            last < 0
-            or near[last].numbers
-            or _is_header_field(near[last])
-            or _filled(split[last]) < 2
-        ):
+        if not near or near[-1].numbers or _is_header_field(near[-1]) or _filled(split[-1]) < 2:
             return Headings()
-        main = last
+        main = len(near) - 1
     elif not names_frequency(split[main][min(min(first.numbers), len(split[main]) - 1)]) and any(
         not row.numbers
         and not row.comment
@@ -93,6 +93,7 @@ def _only_numbers(row: Row) -> bool:
 
 
 def _filled(cells: list[str]) -> int:
+    """The number of cells that are not empty."""
     return sum(map(bool, cells))
 
 
@@ -136,7 +137,7 @@ def _continues(row: Row, cells: list[str], main: list[str]) -> bool:
 
 
 def _joined(rows: list[list[str]]) -> dict[int, str]:
-    """Joins each column's headings. A group's heading spreads over the blanks to its right."""
+    """Join each column's headings from all rows. A group's extends over blanks to its right."""
     names: dict[int, str] = {}
     for level, cells in enumerate(rows):
         group = ""
@@ -145,11 +146,8 @@ def _joined(rows: list[list[str]]) -> dict[int, str]:
             below = any(k < len(row) and row[k] for row in rows[level + 1 :])
             group = cell or (group if below and not names_frequency(group) else "")
             if group and group != names.get(k):
-                part = (
-                    f"({group})"
-                    if k in names and group[0] not in "([" and _is_unit(group)
-                    else group
-                )
+                bare_unit = k in names and group[0] not in "([" and _is_unit(group)
+                part = f"({group})" if bare_unit else group
                 names[k] = " ".join(f"{names.get(k, '')} {part}".split())
     return names
 
@@ -179,6 +177,7 @@ def _heading_cells(row: Row, first: Row) -> list[str]:
 
 
 def _splits(text: str) -> Iterator[list[str]]:
+    """Yield the ways in which a line of headings might be split, likeliest first."""
     text = text.strip()
     yield from (text.rstrip(mark).split(mark) for mark in "\t;,|")
     yield re.split(r"\s{2,}|\t", text)
@@ -190,7 +189,7 @@ def _splits(text: str) -> Iterator[list[str]]:
 
 
 def find_title(above: list[Row], headings: Headings) -> str:
-    """What a block is called: "Trace 2", or the lone text above it."""
+    """The table's title: a trace's name such as "Trace 2", or a short line of text above it."""
     rows = [row for row in above if not row.empty and row not in headings.rows]
     texts = [row.text.strip(' \t",;:') for row in rows]
     for text in reversed(texts):
@@ -205,8 +204,8 @@ def find_title(above: list[Row], headings: Headings) -> str:
 
 
 def units_in_prose(above: list[Row]) -> tuple[str | None, str | None]:
-    """The units in a line such as "Frequency in MHz, level in dBm" that splits into no headings."""
-    for row in reversed([row for row in above if not row.empty][-_REACH:]):
+    """The frequency and value units in a sentence such as "Frequency in MHz, level in dBm"."""
+    for row in reversed([row for row in above if not row.empty][-_SEARCHED_ROWS:]):
         text = row.text[:400]
         word = re.search(
             r"(?i)\b(fr[eé]q\w*\.?|f|stimulus)[\s_:=/(\[]*(?:is |are )?(?:in )?([kmg]?hz)\b", text

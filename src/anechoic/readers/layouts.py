@@ -15,7 +15,7 @@ from anechoic.readers.raw_table import Origin
 from anechoic.readers.sweep_axis import names_other_axis
 from anechoic.readers.units import HERTZ, frequency_unit_in, names_frequency, value_unit_in
 
-_REACH = 200  # How far down the file the line of frequencies may stand.
+_SEARCHED_ROWS = 200  # How far down the file the line of frequencies may stand.
 _BEYOND_ANY_LEVEL = 1e4
 _LOWEST_TOP_HZ = 5e3
 _TIME = re.compile(r"(?i)\W*(time|zeit|date|elapsed|sweep|frame|t\b)")
@@ -42,14 +42,14 @@ def with_one_separator(text: str, line: str) -> str:
 
 
 def one_frequency_a_row(rows: list[Row], origin: Origin) -> Rearranged:
-    """The rows as they are, unless their frequencies run along a line."""
+    """Rearrange the rows if their frequencies run along a line; otherwise leave them alone."""
     headed = False
-    for k, row in enumerate(rows[:_REACH]):
+    for k, row in enumerate(rows[:_SEARCHED_ROWS]):
         if len(row.numbers) < 2:
             headed = headed or (len(row.cells) > 1 and names_frequency(row.cell(0)))
             continue
-        found = _named_rows(rows, k) or (not headed and _sweeps(rows, k, origin))
-        if found := found or _groups(rows, k, origin):
+        found = _named_rows(rows, k) or (not headed and _one_sweep_a_row(rows, k, origin))
+        if found := found or _several_points_a_line(rows, k, origin):
             return found
         if 0 in row.numbers and len(rows) > k + 2 and 0 in rows[k + 2].numbers:
             break  # An ordinary table has begun.
@@ -57,7 +57,7 @@ def one_frequency_a_row(rows: list[Row], origin: Origin) -> Rearranged:
 
 
 def _named_rows(rows: list[Row], k: int) -> Rearranged | None:
-    """Row ``k`` is headed as frequencies, and each row of values below it has a name."""
+    """Transpose the table if row ``k`` is headed as frequencies and the rows below have names."""
     lead = min(rows[k].numbers) - 1
     if not names_frequency(rows[k].cell(lead)):
         return None
@@ -68,8 +68,8 @@ def _named_rows(rows: list[Row], k: int) -> Rearranged | None:
     return Rearranged(rows[:k] + _transposed(table, [row.cell(lead) for row in table], lead + 1))
 
 
-def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
-    """Row ``k`` holds frequencies, and each row below is a sweep, as in a spectrogram."""
+def _one_sweep_a_row(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
+    """Transpose the table if row ``k`` holds frequencies and each row below is one sweep."""
     top = rows[k]
     start, stop = min(top.numbers), max(top.numbers) + 1
     frequencies = [number.value for number in top.numbers.values()]
@@ -113,8 +113,8 @@ def _sweeps(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
     return Rearranged(transposed, () if plain else (_guessed(top, origin),))
 
 
-def _groups(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
-    """From row ``k`` on, each line holds several frequencies, each followed by its values."""
+def _several_points_a_line(rows: list[Row], k: int, origin: Origin) -> Rearranged | None:
+    """Split the lines from row ``k`` on, if each holds several frequencies with their values."""
     first = rows[k]
     width = max(first.numbers) + 1
     if len(first.numbers) < 4 or any(sum(map(bool, row.cells)) >= width for row in rows[:k][-1:]):

@@ -1,4 +1,4 @@
-"""A mast's log, with a row for each frequency and height, as one block for each height."""
+"""Split a mast's log of frequency, height and level into one table for each height."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ _TRANSMITTER = words(r"tx|transmit\w*|source|sende\w*")
 
 
 def by_height(tables: list[RawTable]) -> list[RawTable]:
-    """Leaves alone a table that lists each frequency once, with the height of its maximum."""
+    """Split each table that repeats its frequencies for several mast heights.
+
+    A table that lists each frequency once, with the height of its maximum, stays as it is.
+    """
     divided = []
     for table in tables:
         columns = [one for one in table.columns if _is_height(one)]

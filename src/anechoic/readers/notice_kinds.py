@@ -4,7 +4,7 @@ from anechoic.notices import NoticeKind
 
 # Which column was read
 COLUMN_CHOSEN = NoticeKind(
-    "column-chosen", "none", "the other columns are plainly not the wanted quantity"
+    "column-chosen", "none", "the other columns are clearly not the wanted quantity"
 )
 COLUMN_IN_DOUBT = NoticeKind(
     "column-in-doubt", "error", "several columns or tables could be the wanted quantity"
@@ -23,7 +23,9 @@ COLUMN_HEADING = NoticeKind(
 COLUMN_NUMBER = NoticeKind(
     "column-number", "qualifies", "a column was chosen by a number that also heads another column"
 )
-SHEET_UNUSED = NoticeKind("sheet-unused", "none", "a sheet is named for a file that is no workbook")
+SHEET_UNUSED = NoticeKind(
+    "sheet-unused", "none", "a sheet is named for a file that is not a workbook"
+)
 
 # Text
 ENCODING_GUESSED = NoticeKind(
@@ -49,7 +51,7 @@ FREQUENCIES_SORTED = NoticeKind("frequencies-sorted", "none", "rows were sorted 
 REPEAT_SETTLED = NoticeKind(
     "repeat-settled",
     "none",
-    "a frequency is repeated with the same value, or `repeated` says which value stands",
+    "a frequency is repeated with the same value, or `repeated` says which value to keep",
 )
 REPEAT_DIFFERS = NoticeKind(
     "repeat-differs", "none", "a frequency is repeated with different values; each is judged"
@@ -84,14 +86,16 @@ ROW_PASSED_OVER = NoticeKind(
     "row-passed-over", "qualifies", "a line that may be a row of data was left out"
 )
 SHEET_PASSED_OVER = NoticeKind(
-    "sheet-passed-over", "error", "a hidden or unheaded sheet of like frequencies was left out"
+    "sheet-passed-over",
+    "error",
+    "a sheet with the same frequencies was left out because it is hidden or has no headings",
 )
 DAMAGE_ELSEWHERE = NoticeKind(
     "damage-elsewhere", "qualifies", "a file is damaged outside the table that was read"
 )
 CUT_SHORT = NoticeKind("cut-short", "qualifies", "a file may be cut short")
 NO_FINAL_LINE_END = NoticeKind(
-    "no-final-line-end", "none", "the last line has no line end, but all its digits"
+    "no-final-line-end", "none", "the last line has no line end, but looks complete"
 )
 MORE_THAN_DECLARED = NoticeKind(
     "more-than-declared", "none", "a file holds more points than it declares; all were read"

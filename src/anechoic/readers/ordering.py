@@ -16,7 +16,7 @@ Repeated = Literal["first", "last"]
 class Ordered(NamedTuple):
     """Rows with ascending, unique frequencies, and the further rows at repeated frequencies.
 
-    The further rows are empty unless their values differ and nobody has said which stands.
+    There are further rows only if repeated values differ and ``repeated`` was not given.
     """
 
     hertz: Floats
@@ -33,7 +33,11 @@ def ascending(
     repeated: Repeated | None,
     notices: list[Notice],
 ) -> Ordered:
-    """Sort the rows of ``values``. Of those that share a frequency keep the first, or the last."""
+    """Sort the rows by frequency, and keep the first or last row at each repeated frequency.
+
+    ``values`` has shape (row,) or (row, column), and ``lines`` holds each row's line number.
+    Findings are appended to ``notices``.
+    """
     steps = np.diff(hertz)
     if (steps < 0).any():
         if (steps > 0).any():
@@ -62,7 +66,7 @@ def _repeat_notice(
     first: np.ndarray,
     repeated: Repeated | None,
 ) -> Notice:
-    """``first`` marks the first of the sorted rows at each frequency."""
+    """Describe the repeats. ``first`` marks the first of the sorted rows at each frequency."""
     group = np.cumsum(first) - 1
     apart = np.nan_to_num(np.abs(values - values[first][group])).reshape(len(hertz), -1).max(axis=1)
     differing = len(np.unique(group[apart > 0]))
@@ -85,5 +89,5 @@ def _repeat_notice(
         what += f"; the {repeated} in the file was kept, as asked"
         return table.origin.notice(kinds.REPEAT_SETTLED, what, "", line)
     what += "; the first in the file is shown, and a verdict judges them all"
-    remedy = f"If only one stands, name it, first or last, with {key_or_flag('repeated')}"
+    remedy = f"To keep only one, choose first or last with {key_or_flag('repeated')}"
     return table.origin.notice(kinds.REPEAT_DIFFERS, what, remedy, line)

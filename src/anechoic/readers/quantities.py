@@ -1,4 +1,4 @@
-"""What a column's heading says that it holds, and how well that suits what a caller wants."""
+"""Classify a column by its heading and unit, and rate how well it suits the wanted quantity."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _PARAMETER = re.compile(r"(?i)(?<![a-z\d])S[ _(\[]?(\d)[,;]?(\d)(?!\d)")
 
 
 def words(pattern: str) -> re.Pattern[str]:
-    """Finds any of the alternatives where no other letter touches it."""
+    """A pattern that finds the alternatives in ``pattern`` as whole words, in any letter case."""
     return re.compile(rf"(?i)(?<![^\W\d_])(?:{pattern})(?![^\W\d_])")
 
 
@@ -50,7 +50,7 @@ _KINDS = {
     "site": words(r"[vu]?site"),
     "transmission": words(r"transmission"),
 }
-# For each wish: the kinds that suit it, and those that may. A heading of no kind always may.
+# For each wanted quantity: the kinds that suit it, and those that may. An unknown kind always may.
 _FITS = {
     "attenuation": ("attenuation loss transmission", "site"),
     "nsa": ("nsa", ""),
@@ -65,12 +65,13 @@ MEASURED_KINDS = {"nsa", "attenuation", "direct", "site", "level", "transmission
 
 
 def parameter_in(heading: str) -> str:
+    """The S-parameter that a heading names, such as "S21", or else ""."""
     match = _PARAMETER.search(heading)
     return f"S{match[1]}{match[2]}" if match else ""
 
 
 def is_for_comparison(heading: str, wanted: Wanted | None) -> bool:
-    """Whether it heads values to compare with: a theory, a limit, or an earlier result."""
+    """Whether a heading names values to compare with: a theory, a limit or an earlier result."""
     if wanted == "direct":  # Many labs call the direct run the reference.
         heading = re.sub(r"(?i)ref\w*", "", heading)
     if MEASURED.search(heading):
@@ -80,6 +81,7 @@ def is_for_comparison(heading: str, wanted: Wanted | None) -> bool:
 
 @lru_cache(maxsize=1024)
 def kind_of(heading: str, unit: str | None) -> str:
+    """The kind of quantity: a key of ``_KINDS``, "reflection", "level", or "" if unknown."""
     if parameter := parameter_in(heading):
         return "reflection" if parameter[1] == parameter[2] else "transmission"
     found = [kind for kind, pattern in _KINDS.items() if pattern.search(heading)]
@@ -91,7 +93,10 @@ def kind_of(heading: str, unit: str | None) -> str:
 
 
 def fits(columns: list[tuple[str, str | None]], wanted: Wanted | None) -> list[int]:
-    """How well each heading with its unit suits. With no wish, the table shows what it is for."""
+    """Rate each (heading, unit) as ``SUITS``, ``POSSIBLE`` or ``OTHER`` for the wanted quantity.
+
+    If ``wanted`` is None, measured quantities suit best, or else antenna factors.
+    """
     kinds = [kind_of(*column) for column in columns]
     if wanted is None:
         measured = any(

@@ -1,4 +1,4 @@
-"""How likely each of a file's series is to be the one meant."""
+"""Rank a file's columns by how likely each is to be the one that the user means."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ FEW_ROWS = 12  # as many as a list of markers has
 
 @dataclass(eq=False)
 class Candidate:
-    """A series that could be read, and the names that it answers to."""
+    """A column that could be read. ``label`` is for messages; any of ``names`` selects it."""
 
     table: RawTable
     column: Column
@@ -65,30 +65,36 @@ class Candidate:
 
     @property
     def by_instrument(self) -> bool:
+        """Whether the heading looks like an instrument's, and not like one that a person typed."""
         name = self.column.name
         return not name or bool(self.parameter or _BY_INSTRUMENT.search(name))
 
 
 class Rank(NamedTuple):
-    """Earlier fields weigh more."""
+    """A sort key for columns: higher is likelier, and earlier fields weigh more."""
 
     usable: bool
+    """It holds levels, and not phases, uncertainties, limits or the like."""
     in_use: bool
-    whole: bool
-    """Not a list of markers or peaks."""
+    """It is no spare trace, row number or index."""
+    full_sweep: bool
+    """It is not a list of markers or peaks."""
     measured: bool
-    """Where a measurement is wanted: not a theory, a limit or an earlier result."""
+    """If a measurement is wanted: it is not a theory, a limit or an earlier result."""
     fit: int
-    own: bool
-    """The same for a table, in which nominal factors still go before a measured gain."""
+    """How well its heading suits the wanted quantity: ``OTHER``, ``POSSIBLE`` or ``SUITS``."""
+    not_for_comparison: bool
+    """As ``measured``, for any quantity. Nominal factors still beat a measured gain."""
     varied: bool
-    """Not a setting or a count: whole numbers that stay the same, or rise by one."""
+    """It is not a setting or a count: whole numbers that stay the same, or rise by one."""
     transmission: int
+    """3 for S21, 2 for another transmission, 1 for no S-parameter, 0 for a reflection."""
     hold: int
     filled: bool
 
 
 def ranked(candidates: list[Candidate], wanted: Wanted | None) -> list[Rank]:
+    """The rank of each candidate, in the same order."""
     columns = [(candidate.column.name, candidate.column.unit) for candidate in candidates]
     longest = max((one.table for one in candidates), key=lambda table: len(table.frequency))
     return [
@@ -111,14 +117,14 @@ def _rank(candidate: Candidate, fit: int, wanted: Wanted | None, longest: RawTab
         level = is_decibel(column.unit) or column.unit in LINEAR
     else:
         level = not _NOT_A_LEVEL.search(_SETTING.sub(" ", name))
-    own = not quantities.is_for_comparison(name, wanted)
+    not_for_comparison = not quantities.is_for_comparison(name, wanted)
     return Rank(
         usable=in_use and level and not _AUXILIARY.search(name),
         in_use=in_use,
-        whole=not _is_marker_list(candidate.table, longest),
-        measured=own or wanted not in (None, *quantities.MEASUREMENTS),
+        full_sweep=not _is_marker_list(candidate.table, longest),
+        measured=not_for_comparison or wanted not in (None, *quantities.MEASUREMENTS),
         fit=fit,
-        own=own,
+        not_for_comparison=not_for_comparison,
         varied=not _is_count_or_setting(column),
         transmission=(
             1 if not parameter else 3 if parameter == "S21" else 2 * (parameter[1] != parameter[2])
@@ -129,7 +135,7 @@ def _rank(candidate: Candidate, fit: int, wanted: Wanted | None, longest: RawTab
 
 
 def lists_markers(table: RawTable) -> bool:
-    """Whether a block is headed as a list of markers or peaks, and is short enough for one."""
+    """Whether a table is headed as a list of markers or peaks, and is short enough for one."""
     headings = (table.title, *(one.name for one in table.columns))
     return len(table.frequency) <= _MOST_PEAKS and any(map(_MARKERS.search, headings))
 
@@ -156,7 +162,7 @@ def _is_marker_list(table: RawTable, longest: RawTable) -> bool:
 
 
 def _hold(column: Column) -> int:
-    """Of received levels the highest is wanted. Elsewhere a maximum is a tolerance."""
+    """1 for a maximum of received levels, -1 for a minimum or any other maximum, and else 0."""
     if _HIGHEST.search(column.name):
         received = column.unit in quantities.LEVEL_UNITS or "hold" in column.name.lower()
         return 1 if received else -1

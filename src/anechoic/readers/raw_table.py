@@ -1,8 +1,10 @@
-"""What every format is reduced to: blocks of series that share their frequencies."""
+"""The form that every file format is reduced to: tables of columns that share frequencies."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +25,7 @@ PLACEHOLDER = 9e30  # in any other unit
 
 
 def key_or_flag(key: str) -> str:
-    """Names a YAML key together with the command-line flag that does the same."""
+    """Name a YAML key and the command-line flag that does the same, for a remedy."""
     return f"`{key}:` in the YAML file, or --{key.replace('_', '-')} on the command line"
 
 
@@ -45,7 +47,10 @@ def quoted(text: str) -> str:
 
 @dataclass(frozen=True)
 class Origin:
-    """A text file, or one sheet of a workbook. Lines count from 1 and columns from 0."""
+    """Where a table is: a text file, or one sheet of a workbook.
+
+    Its methods make a message about a ``line``, counting from 1, and a ``column``, from 0.
+    """
 
     file: str
     sheet: str | None = None
@@ -80,7 +85,10 @@ class Origin:
 
 @dataclass(eq=False)
 class Column:
-    """A column of numbers. Its ``fault`` and ``notices`` matter only if it is the one read."""
+    """A column of numbers. ``number`` is its place in the file, counting from 1.
+
+    Its ``fault`` and ``notices`` are reported only if this column is the one that is read.
+    """
 
     name: str
     unit: str | None
@@ -117,7 +125,11 @@ class Column:
 
 @dataclass(eq=False)
 class RawTable:
-    """Series against one list of frequencies, in the file's order and unit."""
+    """Columns against one list of frequencies, in the file's order and units.
+
+    ``lines`` holds each row's line number, and ``declared`` the number of points that the file
+    states. ``unit_in_cells`` says that the frequencies carried mixed units of their own.
+    """
 
     origin: Origin
     frequency: Floats
@@ -144,7 +156,7 @@ class RawTable:
         return replace(self, title=title, frequency=frequency, lines=lines, columns=columns)
 
     def check_count(self, declared: int, line: int) -> None:
-        """Compares the number of points with the one that the file declares on ``line``."""
+        """Compare the number of points with the one that the file declares on ``line``."""
         self.declared, count = declared, len(self.frequency)
         what = f"The file declares {declared} points and holds {count}"
         if count < declared:
@@ -154,6 +166,22 @@ class RawTable:
             self.notices.append(
                 self.origin.notice(kinds.MORE_THAN_DECLARED, what, "All were read", line)
             )
+
+
+def concatenated(tables: list[RawTable]) -> RawTable:
+    """One table with the rows, notices and first fault of several that have the same columns."""
+
+    def findings(parts: Sequence[RawTable] | Sequence[Column]) -> dict[str, Any]:
+        fault = next((part.fault for part in parts if part.fault), None)
+        return {"fault": fault, "notices": [notice for part in parts for notice in part.notices]}
+
+    columns = [
+        replace(parts[0], values=np.concatenate([one.values for one in parts]), **findings(parts))
+        for parts in zip(*(table.columns for table in tables), strict=True)
+    ]
+    frequency = np.concatenate([table.frequency for table in tables])
+    lines = np.concatenate([table.lines for table in tables])
+    return replace(tables[0], frequency=frequency, lines=lines, columns=columns, **findings(tables))
 
 
 @dataclass(eq=False)

@@ -1,4 +1,4 @@
-"""Joining the tables of a file that are parts of one trace: a sweep, its rest and its retakes."""
+"""Join the tables in a file that are parts of one trace: a sweep, its continuation, retakes."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from anechoic.readers import notice_kinds as kinds
 from anechoic.readers.quantities import words
 from anechoic.readers.ranking import FEW_ROWS, lists_markers
-from anechoic.readers.raw_table import RawTable
+from anechoic.readers.raw_table import RawTable, concatenated
 
 _SAME_TRACE = words(
     r"re-?(take[ns]?|test\w*|meas\w*|run|scan\w*|do(ne)?)|repeat\w*|again|wiederhol\w*|nachmess\w*"
@@ -18,7 +18,7 @@ _SAME_TRACE = words(
 
 
 def parts_of_traces(tables: list[RawTable]) -> list[list[RawTable]]:
-    """The blocks in groups, of which each holds one trace in the order of the file."""
+    """Group the tables by the trace that they belong to, in the order of the file."""
     groups: list[list[RawTable]] = []
     for table in tables:
         group = next((group for group in reversed(groups) if _belongs(table, group)), None)
@@ -30,32 +30,18 @@ def parts_of_traces(tables: list[RawTable]) -> list[list[RawTable]]:
 
 
 def joined(parts: list[RawTable]) -> RawTable:
-    """One block with all the rows, in which a retake is a repeated frequency."""
+    """One table with the rows of all ``parts``. A retake becomes a repeated frequency."""
     first = parts[0]
     if len(parts) == 1:
         return first
     what = f"{len(parts)} tables with the same headings were read as one"
     notice = first.origin.notice(kinds.TABLES_JOINED, what, "", int(parts[1].lines[0]))
-    columns = [
-        replace(
-            pieces[0],
-            values=np.concatenate([one.values for one in pieces]),
-            fault=next((one.fault for one in pieces if one.fault), None),
-            notices=[notice for one in pieces for notice in one.notices],
-        )
-        for pieces in zip(*(part.columns for part in parts), strict=True)
-    ]
-    return replace(
-        first,
-        frequency=np.concatenate([part.frequency for part in parts]),
-        lines=np.concatenate([part.lines for part in parts]),
-        columns=columns,
-        notices=[*(notice for part in parts for notice in part.notices), notice],
-        parts=len(parts),
-    )
+    whole = concatenated(parts)
+    return replace(whole, notices=[*whole.notices, notice], parts=len(parts))
 
 
 def _belongs(table: RawTable, group: list[RawTable]) -> bool:
+    """Whether ``table`` continues or repeats the trace whose tables so far are ``group``."""
     first, last = group[0], group[-1]
     titled_alike = table.title in ("", first.title) or _SAME_TRACE.search(table.title)
     if not titled_alike or _layout(table) != _layout(first) or lists_markers(first):

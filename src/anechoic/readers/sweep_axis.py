@@ -1,4 +1,4 @@
-"""Sweeps of time or power at one frequency, which must not pass for sweeps of frequency."""
+"""Recognise sweeps of time or power, so that they are not mistaken for frequency sweeps."""
 
 from __future__ import annotations
 
@@ -34,9 +34,10 @@ def names_other_axis(heading: str) -> bool:
 
 
 def check_stated_sweep(table: RawTable, header: list[Row], fields: HeaderFields) -> None:
-    """Refuses a block whose header tells of another sweep, unless it plainly lists frequencies.
+    """Set the table's fault if the header states a zero-span, time or power sweep.
 
-    A list of frequencies can be measured one at a time in zero span, under the same header.
+    A table that clearly lists frequencies is accepted all the same, since they can be measured one
+    at a time in zero span.
     """
     line = _zero_span_line(fields) or next(
         (row.line for row in header if _OTHER_SWEEP.search(row.text[:200])), None
@@ -51,7 +52,7 @@ def check_stated_sweep(table: RawTable, header: list[Row], fields: HeaderFields)
 
 
 def check_frequency_varies(table: RawTable) -> None:
-    """Refuses samples at one frequency. Two rows may be a reading and its retake."""
+    """Set the table's fault if three or more rows all have the same frequency."""
     frequency = table.frequency
     if len(frequency) > 2 and frequency[0] == frequency[-1] and (frequency == frequency[0]).all():
         what = f"All {len(frequency)} rows have the same frequency, as in a zero-span or time sweep"

@@ -1,8 +1,8 @@
-"""Finding the tables among rows, whether they came from text or from a sheet.
+"""Find the tables among rows of cells, whether they came from text or from a sheet.
 
-A table starts at a row with two numbers, and goes on for as long as its frequency column holds
-numbers. Whatever interrupts it either separates two tables, is a note that is passed over with a
-notice, or looks like a damaged row and is refused.
+A table starts at a row with two numbers, and goes on while its frequency column holds numbers. A
+line that interrupts it is one of three things: the boundary between two tables, a note that is
+skipped with a notice, or a damaged row that is refused.
 """
 
 from __future__ import annotations
@@ -26,8 +26,12 @@ MAX_TABLES = 2_000
 
 
 def find_tables(rows: list[Row], origin: Origin, separator: str, repeats: bool) -> list[RawTable]:
-    """Every table. With ``repeats``, frequencies that start again do not start a new one."""
-    _check_ends(rows, origin)
+    """Find and assemble every table.
+
+    ``separator`` is the one that split the rows, or "" for a sheet. Frequencies that start again
+    begin a new table, unless ``repeats`` is set.
+    """
+    _check_begin_has_end(rows, origin)
     rearranged = one_frequency_a_row(rows, origin)
     found_tables = _TableFinder(origin, repeats).run(rearranged.rows)
     for table_rows in found_tables:
@@ -35,7 +39,7 @@ def find_tables(rows: list[Row], origin: Origin, separator: str, repeats: bool) 
     if not found_tables:
         found_tables = _TableFinder(origin, repeats, labelled=True).run(rows)
     if not found_tables and origin.sheet is None:
-        _explain(rows, origin)
+        _refuse_malformed_number(rows, origin)
     tables = [
         table for table_rows in found_tables for table in assemble(table_rows, origin, separator)
     ]
@@ -44,6 +48,8 @@ def find_tables(rows: list[Row], origin: Origin, separator: str, repeats: bool) 
 
 @dataclass
 class _TableFinder:
+    """Walks through the rows once, adding each to the current table or to the gap after it."""
+
     origin: Origin
     repeats: bool
     labelled: bool = False
@@ -56,7 +62,7 @@ class _TableFinder:
     def run(self, rows: list[Row]) -> list[TableRows]:
         for row in rows:
             last = self.found_tables[-1] if self.found_tables else None
-            if last and not self.gap and last.holds(row):
+            if last and not self.gap and last.has_frequency(row):
                 last.rows.append(row)
             elif not self._start(row, last):
                 self.gap.append(row)
@@ -65,37 +71,39 @@ class _TableFinder:
         return self._without_header_numbers()
 
     def _start(self, row: Row, last: TableRows | None) -> bool:
-        """Takes ``row`` as the first of data after a gap, if it can be."""
+        """Take ``row`` as the first row of data after a gap, if it can be, and say if it was."""
         if not row.numbers:
             return False
         only_blanks = all(r.empty for r in reversed(self.gap))
         if (
             last
             and only_blanks
-            and last.holds(row)
+            and last.has_frequency(row)
             and (self.repeats or not last.starts_again(row))
         ):
             last.rows.append(row)
             self.gap = []
             return True
-        if len(row.numbers) < 2 or (row.line == 1 and _numbers_columns(row)):
+        if len(row.numbers) < 2 or (row.line == 1 and _is_column_numbering(row)):
             return False
         headings = find_headings(self.gap, row)
         if last and last.headings.rows and not headings.frequency_columns:
             # Two words in the middle of a headed table are a note, not new headings.
-            within = last.holds(row) and last.keeps_direction(row) and not last.starts_again(row)
+            within = (
+                last.has_frequency(row) and last.keeps_direction(row) and not last.starts_again(row)
+            )
             headings = Headings() if within else headings
-        keys = self._keys(row, headings, last)
-        if not keys:
+        axes = self._frequency_columns(row, headings, last)
+        if not axes:
             return False
         rows = [row]
-        while self.gap and _lacks_values(self.gap[-1], rows[0], keys[0], headings):
+        while self.gap and _lacks_values(self.gap[-1], rows[0], axes[0], headings):
             rows.insert(0, self.gap.pop())
         fields = self.fields.updated([r for r in self.gap if r not in headings.rows])
         if not headings.names:
-            keys = [k for k in fields.frequency_columns if k in row.numbers][:1] or keys
+            axes = [k for k in fields.frequency_columns if k in row.numbers][:1] or axes
         table_rows = TableRows(
-            rows, keys, headings, self.gap, fields, find_title(self.gap, headings)
+            rows, axes, headings, self.gap, fields, find_title(self.gap, headings)
         )
         if last and self._continues_table(last, table_rows):
             self._check_between(last, table_rows)
@@ -112,25 +120,25 @@ class _TableFinder:
             raise self.origin.error(what, "Export fewer traces", first.line)
         if last:
             self._check_after(last)
-            if not table_rows.headings.names and last.holds(first):
-                table_rows.headings, table_rows.keys = Headings(last.headings.names), last.keys
+            if not table_rows.headings.names and last.has_frequency(first):
+                table_rows.headings, table_rows.axes = Headings(last.headings.names), last.axes
             # An earlier count holds for another sweep, but not for a list of markers.
             inherited = table_rows.fields.lines.get("count", first.line) < last.rows[0].line
-            if inherited and first.cell(table_rows.keys[0]) != last.rows[0].cell(last.keys[0]):
+            if inherited and first.cell(table_rows.axes[0]) != last.rows[0].cell(last.axes[0]):
                 table_rows.fields.values.pop("count", None)
         self._check_before(table_rows)
         self.found_tables.append(table_rows)
         self.fields = table_rows.fields
 
-    def _keys(self, row: Row, headings: Headings, last: TableRows | None) -> list[int]:
+    def _frequency_columns(self, row: Row, headings: Headings, last: TableRows | None) -> list[int]:
         """The columns of frequencies, if ``row`` can start a table."""
         lead = next(k for k, cell in enumerate(row.cells) if k in row.numbers or not is_blank(cell))
         if row.cells[lead].endswith("="):
             return []
         if named := headings.frequency_columns:
             return named if any(k in row.numbers for k in named) else []
-        if last and not headings.names and last.holds(row) and lead not in row.numbers:
-            return last.keys if lead in last.label_columns else []
+        if last and not headings.names and last.has_frequency(row) and lead not in row.numbers:
+            return last.axes if lead in last.label_columns else []
         if lead not in row.numbers and not self.labelled:
             return []
         with_unit = [
@@ -143,7 +151,7 @@ class _TableFinder:
     def _continues_table(self, last: TableRows, new: TableRows) -> bool:
         """Whether ``new`` is the rest of ``last``, after a note or the same headings again."""
         row = new.rows[0]
-        if not last.holds(row) or new.headings.names not in ({}, last.headings.names):
+        if not last.has_frequency(row) or new.headings.names not in ({}, last.headings.names):
             return False
         if any(
             new.fields.lines.get(key, 0) > last.rows[-1].line
@@ -162,55 +170,56 @@ class _TableFinder:
         return damaged or self.repeats or last.keeps_direction(row)
 
     def _check_between(self, last: TableRows, new: TableRows) -> None:
+        """Report the lines that interrupt a table, as damaged rows or as skipped notes."""
         for row in self.gap:
             if row.empty or row.comment or row in new.headings.rows:
                 continue
             if last.resembles(row):
-                last.fault = last.fault or self._damaged(row, last)
+                last.fault = last.fault or self._damaged_row_problem(row, last)
             else:
-                last.notices.append(self._passed_over(row))
+                last.notices.append(self._skipped_row_notice(row))
 
     def _check_before(self, table_rows: TableRows) -> None:
-        """A first row with a spoilt frequency must not pass for a heading."""
+        """Report a first row with a damaged frequency, which could be mistaken for a heading."""
         for row in table_rows.above[-3:]:
             if not table_rows.resembles(row):
                 continue
-            cell = row.cell(table_rows.keys[0])
+            cell = row.cell(table_rows.axes[0])
             if row in table_rows.headings.rows:
                 continue
             under_headings = any(r.line < row.line for r in table_rows.headings.rows)
             may_be_data = under_headings or _mostly_digits(cell)
             if under_headings and (is_blank(cell) or re.search(r"\d", cell)):
-                table_rows.fault = self._damaged(row, table_rows)
+                table_rows.fault = self._damaged_row_problem(row, table_rows)
             elif row is table_rows.above[-1] and may_be_data and not _is_setting(row):
-                table_rows.notices.append(self._passed_over(row))
+                table_rows.notices.append(self._skipped_row_notice(row))
 
     def _check_after(self, table_rows: TableRows) -> None:
-        """Nor a last one for a footnote."""
+        """Report a last row with a damaged frequency, which could be mistaken for a footnote."""
         row = next((row for row in self.gap if not row.empty and not row.comment), None)
         if row is None:
             return
-        key = table_rows.keys[0]
-        malformed = _mostly_digits(row.cell(key)) and key not in row.numbers
+        axis = table_rows.axes[0]
+        malformed = _mostly_digits(row.cell(axis)) and axis not in row.numbers
         garbled = "\ufffd" in row.text or not row.text.replace("\t", "").isprintable()
         if row is self.gap[0] and malformed and (table_rows.resembles(row) or len(self.gap) == 1):
-            table_rows.fault = table_rows.fault or self._damaged(row, table_rows)
+            table_rows.fault = table_rows.fault or self._damaged_row_problem(row, table_rows)
         elif garbled or (row is self.gap[0] and table_rows.resembles(row) and not _is_setting(row)):
-            table_rows.notices.append(self._passed_over(row))
+            table_rows.notices.append(self._skipped_row_notice(row))
 
-    def _damaged(self, row: Row, table_rows: TableRows) -> Problem:
-        key = table_rows.keys[0]
-        cell = row.cell(key)
+    def _damaged_row_problem(self, row: Row, table_rows: TableRows) -> Problem:
+        axis = table_rows.axes[0]
+        cell = row.cell(axis)
         what = f"{quoted(cell)} is not a frequency" if cell else "The frequency is missing"
-        return self.origin.problem(what, "Correct the row or delete it", row.line, key)
+        return self.origin.problem(what, "Correct the row or delete it", row.line, axis)
 
-    def _passed_over(self, row: Row) -> Notice:
-        what = f"{quoted(row.text.strip())} is not a row of data and was passed over"
+    def _skipped_row_notice(self, row: Row) -> Notice:
+        what = f"{quoted(row.text.strip())} is not a row of data and was skipped"
         problem = self.origin.problem(what, "Correct it if it should be one", row.line)
         return kinds.ROW_PASSED_OVER.of(problem)
 
     def _without_header_numbers(self) -> list[TableRows]:
-        """Drops the odd line of numbers in a header, such as a date, but not a retake."""
+        """The tables, without stray lines of numbers such as a date. Short retakes are kept."""
         longest = max((table_rows.length for table_rows in self.found_tables), default=0)
         kept = []
         for table_rows in self.found_tables:
@@ -224,20 +233,22 @@ class _TableFinder:
                 kept.append(table_rows)
             elif (within and first.line > model.line) or len(first.cells) == len(model.cells):
                 main.fault = main.fault or table_rows.fault
-                main.notices += map(self._passed_over, table_rows.rows)
+                main.notices += map(self._skipped_row_notice, table_rows.rows)
         return kept
 
 
 def _is_within(row: Row, table_rows: TableRows) -> bool:
     """Whether ``row`` has a frequency in the table's range, as a retake has."""
-    key = table_rows.keys[0]
+    axis = table_rows.axes[0]
     ends = [
-        r.numbers[key].value for r in (table_rows.rows[0], table_rows.rows[-1]) if key in r.numbers
+        r.numbers[axis].value
+        for r in (table_rows.rows[0], table_rows.rows[-1])
+        if axis in r.numbers
     ]
-    return bool(ends) and key in row.numbers and min(ends) <= row.numbers[key].value <= max(ends)
+    return bool(ends) and axis in row.numbers and min(ends) <= row.numbers[axis].value <= max(ends)
 
 
-def _numbers_columns(row: Row) -> bool:
+def _is_column_numbering(row: Row) -> bool:
     """Whether this is "0,1,2", as pandas heads columns that have no names."""
     cells = [cell for cell in row.cells if cell]
     return cells == [str(k) for k in range(len(cells))]
@@ -251,17 +262,17 @@ def _mostly_digits(cell: str) -> bool:
     return 2 * sum(map(str.isdigit, cell)) >= len(cell) > 0
 
 
-def _lacks_values(row: Row, below: Row, key: int, headings: Headings) -> bool:
-    """Whether ``row`` is a row of the table whose values are blank or spoilt."""
-    if key not in row.numbers or key not in below.numbers or row in headings.rows:
+def _lacks_values(row: Row, below: Row, axis: int, headings: Headings) -> bool:
+    """Whether ``row`` belongs to the table, but its values are blank or damaged."""
+    if axis not in row.numbers or axis not in below.numbers or row in headings.rows:
         return False
     return bool(headings.rows) or (
-        len(row.cells) == len(below.cells) and row.numbers[key].value < below.numbers[key].value
+        len(row.cells) == len(below.cells) and row.numbers[axis].value < below.numbers[axis].value
     )
 
 
-def _explain(rows: list[Row], origin: Origin) -> None:
-    """Names the cell that kept the last rows from being a table, if there is such a cell."""
+def _refuse_malformed_number(rows: list[Row], origin: Origin) -> None:
+    """If a malformed number is why no table was found, raise an error that names its cell."""
     row = next((row for row in reversed(rows[-20:]) if row.numbers), None)
     for k, cell in enumerate(row.cells if row else []):
         if row and k not in row.numbers and is_malformed_number(cell):
@@ -269,8 +280,8 @@ def _explain(rows: list[Row], origin: Origin) -> None:
             raise origin.error(f"{quoted(cell)} is not a number", remedy, row.line, k)
 
 
-def _check_ends(rows: list[Row], origin: Origin) -> None:
-    """Network analysers close each BEGIN with an END, so a missing one is a cut."""
+def _check_begin_has_end(rows: list[Row], origin: Origin) -> None:
+    """Refuse a file whose last BEGIN has no END, since a network analyser always writes one."""
     for row in reversed(rows):
         if row.numbers or row.comment:
             continue

@@ -60,9 +60,10 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def decode(data: bytes, file: str, *, guess: bool = True) -> tuple[str, str]:
-    """The text, and the name of the encoding that it was read in.
+    """Decode a file's bytes. Returns the text, with Unix line ends, and the encoding's name.
 
-    Unless ``guess`` allows a code page, bytes that are not UTF-8 are kept as surrogate escapes.
+    Bytes that are not Unicode are read in a guessed code page. Without ``guess`` they are kept as
+    surrogate escapes instead.
     """
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
@@ -115,9 +116,9 @@ def _tidy(text: str, file: str) -> str:
 
 
 def _without_terminators(text: str) -> str:
-    """Removes the NULs with which instruments end or pad their fields.
+    """Remove the NUL characters with which instruments end or pad their fields.
 
-    In rows of data that holds only if nearly every row has them. Other NULs there are damage.
+    They are removed from rows of data only if nearly every row has them. Otherwise they are damage.
     """
     head, line_end, rest = text[:65536].rpartition("\n")
     lines = head.split("\n")
@@ -141,6 +142,7 @@ def _at_field_ends(text: str, longest: int) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark or the pattern of zero bytes shows it."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -152,7 +154,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Western text has lone accented letters; other scripts have runs of high bytes."""
+    """Guess the code page. Western text has single accented letters; other scripts have runs."""
     start = data[:65536]
     high = np.flatnonzero(np.frombuffer(start, dtype=np.uint8) >= 0x80)
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start[: high.max(initial=0) + 1]):

@@ -45,7 +45,10 @@ _PORTS_IN_NAME = re.compile(r"(?i)\.[syzgh](\d{1,2})p$")
 
 
 def is_touchstone(text: str, file: str) -> bool:
-    """An option line before any data. A bare "#" could be a comment, so it needs more signs."""
+    """Whether the text has a Touchstone option line, or the file's name and rows suggest one.
+
+    A bare "#" could be a comment, so it counts only together with other signs.
+    """
     start, named = text[:65536], _PORTS_IN_NAME.search(file)
     if not (named or "#" in start or "[" in start):
         return False
@@ -78,7 +81,9 @@ def _other_stimulus(text: str) -> str | None:
 
 
 @dataclass
-class _Parts:
+class _Sections:
+    """A file's option line, keywords (value and line, by name), leading comments and numbers."""
+
     options: list[str] | None = None
     keywords: dict[str, tuple[str, int]] = field(default_factory=dict)
     comments: list[Row] = field(default_factory=list)
@@ -90,7 +95,7 @@ class _Parts:
     def keyword(self, name: str) -> str:
         return self.keywords.get(name, ("", 0))[0].lower()
 
-    def whole(self, name: str, origin: Origin) -> int | None:
+    def integer(self, name: str, origin: Origin) -> int | None:
         if name not in self.keywords:
             return None
         value, line = self.keywords[name]
@@ -100,20 +105,20 @@ class _Parts:
 
 
 def read_touchstone(text: str, origin: Origin) -> ParsedFile:
-    """The magnitude of each S-parameter."""
-    parts = _parts(text, origin)
-    if not parts.data:
+    """Read one table, with a column for the magnitude of each S-parameter in dB."""
+    sections = _sections(text, origin)
+    if not sections.data:
         raise origin.error("The Touchstone file holds no data", COPY_AGAIN)
     if not text.endswith("\n") and (cut := cut_last_line(text)):
         raise origin.error(*cut, text.count("\n") + 1)
-    options = parts.options or []
+    options = sections.options or []
     unit = next((parse_unit(word) for word in options if parse_unit(word) in HERTZ), "GHz")
     form = next((word for word in options if word in ("db", "ri")), "ma")
     kind = next((word for word in options if word in ("y", "z", "g", "h")), "s")
-    pairs, records, lines = _records(parts, origin)
+    pairs, records, lines = _records(sections, origin)
     first, second = records[:, 1::2], records[:, 2::2]
     if kind != "s":
-        value_db = _converted(parts, kind, _complex(first, second, form), pairs, origin)
+        value_db = _converted(sections, kind, _complex(first, second, form), pairs, origin)
     elif form == "db":
         value_db = first
     else:
@@ -124,20 +129,20 @@ def read_touchstone(text: str, origin: Origin) -> ParsedFile:
         for i, j in {pair, pair[::-1] if len(pairs) != max(pairs)[0] ** 2 else pair}
     ]
     if len(columns) == 1 and kind == "s":
-        _name_as_measured(columns[0], parts.comments)
-    fields = HeaderFields().updated(parts.comments)
+        _name_as_measured(columns[0], sections.comments)
+    fields = HeaderFields().updated(sections.comments)
     table = RawTable(origin, records[:, 0], unit, lines, columns, metadata=fields.metadata)
-    if declared := parts.whole("number of frequencies", origin):
-        table.check_count(declared, parts.keywords["number of frequencies"][1])
+    if declared := sections.integer("number of frequencies", origin):
+        table.check_count(declared, sections.keywords["number of frequencies"][1])
     elif fields.count:
         table.check_count(fields.count, fields.lines["count"])
-    table.notices += _assumptions(parts, table)
+    table.notices += _assumptions(sections, table)
     if kind == "s" and form == "ma" and (first < 0).any():
         what = "A linear magnitude is negative, so the option line does not describe the data"
         line = int(lines[(first < 0).any(axis=1)][0])
         table.fault = origin.problem(what, "Put DB or RI in the line that starts with #", line)
-    check_stated_sweep(table, parts.comments, fields)
-    version = "2" if "version" in parts.keywords else "1"
+    check_stated_sweep(table, sections.comments, fields)
+    version = "2" if "version" in sections.keywords else "1"
     content = f"{max(pairs)[0]}-port {kind.upper()}-parameters as {form.upper()}"
     return ParsedFile(f"Touchstone {version}, {content}", [table])
 
@@ -149,44 +154,44 @@ def _name_as_measured(column: Column, comments: list[Row]) -> None:
         column.name = f"{stated.pop()} (saved as {column.name})"
 
 
-def _assumptions(parts: _Parts, table: RawTable) -> Iterator[Notice]:
+def _assumptions(sections: _Sections, table: RawTable) -> Iterator[Notice]:
     problem = table.origin.problem
-    if parts.options is None:
+    if sections.options is None:
         what = "There is no option line, so GHz, magnitude and angle were assumed"
         yield kinds.TOUCHSTONE_DEFAULTS.of(problem(what, "Add one, such as '# Hz S DB R 50'"))
-    ordered = parts.keyword("two-port data order") in ("12_21", "21_12")
-    if parts.keyword("version").startswith("2") and len(table.columns) == 4 and not ordered:
+    ordered = sections.keyword("two-port data order") in ("12_21", "21_12")
+    if sections.keyword("version").startswith("2") and len(table.columns) == 4 and not ordered:
         forward, backward = (one.values for one in table.columns[1:3])
         if not np.allclose(forward, backward):
             what = "The order of the parameters is not stated, so S21 was taken to precede S12"
             remedy = "Add '[Two-Port Data Order] 21_12' or '[Two-Port Data Order] 12_21'"
             yield kinds.TOUCHSTONE_DEFAULTS.of(problem(what, remedy))
-    if "mixed-mode order" in parts.keywords:
+    if "mixed-mode order" in sections.keywords:
         what = "The parameters are mixed-mode, and are numbered by their place in the matrix"
-        yield kinds.MIXED_MODE.of(problem(what, "", parts.keywords["mixed-mode order"][1]))
-    if parts.after_end:
-        what = "The numbers after [End] were passed over"
-        yield kinds.ROWS_AFTER_END.of(problem(what, "Move or delete them", parts.after_end))
+        yield kinds.MIXED_MODE.of(problem(what, "", sections.keywords["mixed-mode order"][1]))
+    if sections.after_end:
+        what = "The numbers after [End] were skipped"
+        yield kinds.ROWS_AFTER_END.of(problem(what, "Move or delete them", sections.after_end))
 
 
-def _take_options(parts: _Parts, line: str, number: int, origin: Origin) -> None:
-    """Reads a line that starts with "#", which is the option line or else a comment."""
+def _take_options(sections: _Sections, line: str, number: int, origin: Origin) -> None:
+    """Read a line that starts with "#", which is the option line or else a comment."""
     if unit := _other_stimulus(line):
         raise InputError(runs_along(unit, origin, number))
     option = _OPTION_LINE.match(line)
     words = option[1].lower().split() if option else []
-    if parts.options is None and option:
-        parts.options = words
-    elif parts.options is None and re.search(r"(?i)hz\s+[syzgh]\s", line):
+    if sections.options is None and option:
+        sections.options = words
+    elif sections.options is None and re.search(r"(?i)hz\s+[syzgh]\s", line):
         remedy = "Write it like '# Hz S DB R 50'"
         raise origin.error(f"{quoted(line)} is not an option line", remedy, number)
-    elif parts.data and {word for word in words if word.isalpha()} - {*(parts.options or [])}:
+    elif sections.data and {word for word in words if word.isalpha()} - {*(sections.options or [])}:
         what = "A second option line gives other units or another form"
         raise origin.error(what, "Keep each sweep in its own file", number)
 
 
-def _parts(text: str, origin: Origin) -> _Parts:
-    parts, section = _Parts(), "network data"
+def _sections(text: str, origin: Origin) -> _Sections:
+    sections, section = _Sections(), "network data"
     lines = Lines(text, origin)
 
     def singly() -> Iterator[tuple[int, str]]:
@@ -195,53 +200,59 @@ def _parts(text: str, origin: Origin) -> _Parts:
             if len(run) >= 8 and section == "network data":
                 width = len(lines.raw(run[:1]).split())
                 if columns := parse_run(lines.raw(run), len(run), None, width, {}):
-                    parts.data.append((run.start + 1, np.column_stack([*columns.values()])))
+                    sections.data.append((run.start + 1, np.column_stack([*columns.values()])))
                     continue
             yield from lines.numbered(run)
 
     for number, line in singly():
         if "!" in line:
             line, _, comment = line.partition("!")
-            if not parts.data and len(parts.comments) < 200:
-                parts.comments.append(Row(number, comment, [], comment=True))
+            if not sections.data and len(sections.comments) < 200:
+                sections.comments.append(Row(number, comment, [], comment=True))
         line = line.strip()
         if not line:
             continue
         if line[0] == "#":
-            _take_options(parts, line, number, origin)
+            _take_options(sections, line, number, origin)
         elif line[0] == "[" and (keyword := _KEYWORD.match(line)):
             name = " ".join(keyword[1].lower().split())
-            parts.keywords[name] = keyword[2], number
+            sections.keywords[name] = keyword[2], number
             if name in ("network data", "noise data", "reference", "begin information", "end"):
                 section = name
         elif section == "network data":
-            if parts.options is None and not parts.data and line[0].isalpha():
+            if sections.options is None and not sections.data and line[0].isalpha():
                 continue  # A title that lacks its "!".
-            parts.data.append((number, np.array([_numbers(line, number, origin)])))
+            sections.data.append((number, np.array([_numbers(line, number, origin)])))
         elif section == "reference":
-            value, start = parts.keywords[section]
-            parts.keywords[section] = f"{value} {line}", start
+            value, start = sections.keywords[section]
+            sections.keywords[section] = f"{value} {line}", start
         elif section == "end" and line[0].isdigit():
-            parts.after_end = parts.after_end or number
-    if "version" in parts.keywords and parts.options is None:
+            sections.after_end = sections.after_end or number
+    if "version" in sections.keywords and sections.options is None:
         raise origin.error(
             "The option line is missing or damaged", "Add one, such as '# Hz S DB R 50'"
         )
-    return parts
+    return sections
 
 
-def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floats, np.ndarray]:
-    """The ports of each pair of numbers, one row for each frequency, and the line of each row."""
-    values = np.concatenate([table.ravel() for _, table in parts.data])
-    heights, widths = np.array([table.shape for _, table in parts.data]).T
+def _records(
+    sections: _Sections, origin: Origin
+) -> tuple[list[tuple[int, int]], Floats, np.ndarray]:
+    """Arrange the numbers by frequency.
+
+    Returns the ports (i, j) of each parameter, an array with a row for each frequency (the
+    frequency, then two numbers a parameter), and each row's line number.
+    """
+    values = np.concatenate([table.ravel() for _, table in sections.data])
+    heights, widths = np.array([table.shape for _, table in sections.data]).T
     counts = np.repeat(widths, heights)
-    lines = np.concatenate([np.arange(first, first + len(table)) for first, table in parts.data])
-    ports = parts.whole("number of ports", origin) or _ports(counts, origin)
+    lines = np.concatenate([np.arange(first, first + len(table)) for first, table in sections.data])
+    ports = sections.integer("number of ports", origin) or _ports(counts, origin)
     if ports > 99:
         raise origin.error(f"The file has {ports} ports, and the limit is 99", "Export fewer")
-    if ports == 2 and not parts.keyword("version").startswith("2"):
+    if ports == 2 and not sections.keyword("version").startswith("2"):
         counts = counts[: _lines_before_noise(values, counts)]
-    pairs = _pairs(ports, parts)
+    pairs = _pairs(ports, sections)
     width = 1 + 2 * len(pairs)
     if (counts == width).all():
         return pairs, values[: counts.sum()].reshape(-1, width), lines[: len(counts)]
@@ -258,9 +269,10 @@ def _records(parts: _Parts, origin: Origin) -> tuple[list[tuple[int, int]], Floa
 
 
 def _lines_before_noise(values: Floats, counts: np.ndarray) -> int:
-    """Noise data are final lines of five numbers, starting at a frequency already passed.
+    """The number of lines before a two-port's noise data. ``counts`` are the numbers a line.
 
-    They follow a whole frequency of nine numbers, whose own last line may hold five too.
+    Noise data are final lines of five numbers, starting at a frequency that was already passed.
+    They follow a complete record of nine numbers, whose own last line may hold five too.
     """
     others = np.flatnonzero(counts != 5)
     if len(others):
@@ -286,7 +298,10 @@ def _numbers(line: str, number: int, origin: Origin) -> list[float]:
 
 
 def _ports(counts: np.ndarray, origin: Origin) -> int:
-    """A frequency's first line has an odd count of numbers, and its other lines even ones."""
+    """Infer the number of ports from the count of numbers in each line, or the file's name.
+
+    A frequency's first line has an odd count of numbers, and its other lines even ones.
+    """
     odd = np.flatnonzero(counts % 2)
     width = int(counts[: odd[1]].sum() if len(odd) > 1 else counts.sum())
     ports = isqrt(width // 2)
@@ -297,13 +312,14 @@ def _ports(counts: np.ndarray, origin: Origin) -> int:
     return stated or max(ports, 2)
 
 
-def _pairs(ports: int, parts: _Parts) -> list[tuple[int, int]]:
+def _pairs(ports: int, sections: _Sections) -> list[tuple[int, int]]:
+    """The ports (i, j) of each parameter, in the order in which the file lists them."""
     pairs = [(i, j) for i in range(1, ports + 1) for j in range(1, ports + 1)]
-    if parts.keyword("matrix format") == "lower":
+    if sections.keyword("matrix format") == "lower":
         return [(i, j) for i, j in pairs if j <= i]
-    if parts.keyword("matrix format") == "upper":
+    if sections.keyword("matrix format") == "upper":
         return [(i, j) for i, j in pairs if j >= i]
-    if ports == 2 and parts.keyword("two-port data order") != "12_21":
+    if ports == 2 and sections.keyword("two-port data order") != "12_21":
         return [(j, i) for i, j in pairs]
     return pairs
 
@@ -315,7 +331,7 @@ def _complex(first: Floats, second: Floats, form: str) -> np.ndarray:
 
 
 def _converted(
-    parts: _Parts, kind: str, values: np.ndarray, pairs: list[tuple[int, int]], origin: Origin
+    sections: _Sections, kind: str, values: np.ndarray, pairs: list[tuple[int, int]], origin: Origin
 ) -> Floats:
     """The S-parameters in dB. Touchstone 1 holds normalized values, and 2 ohms and siemens."""
     ports = max(pairs)[0]
@@ -326,8 +342,8 @@ def _converted(
     matrices = np.empty((len(values), ports, ports), dtype=complex)
     matrices[:, columns, rows] = values  # The other half, where only one is given.
     matrices[:, rows, columns] = values
-    if parts.keyword("version").startswith("2"):
-        matrices = normalized(matrices, kind, _reference_ohm(parts, ports, origin))
+    if sections.keyword("version").startswith("2"):
+        matrices = normalized(matrices, kind, _reference_ohm(sections, ports, origin))
     try:
         return 20 * np.log10(np.abs(scattering(matrices, kind)[:, rows, columns]))
     except np.linalg.LinAlgError:
@@ -335,10 +351,10 @@ def _converted(
         raise origin.error(what, "Export S-parameters") from None
 
 
-def _reference_ohm(parts: _Parts, ports: int, origin: Origin) -> Floats:
+def _reference_ohm(sections: _Sections, ports: int, origin: Origin) -> Floats:
     """Each port's reference resistance, from [Reference] or else from the option line."""
-    option = re.search(r"(?<![a-z])r(?!i)([^a-df-z]*j?)", " ".join(parts.options or []))
-    written, line = parts.keywords.get("reference", (option[1] if option else "50", None))
+    option = re.search(r"(?<![a-z])r(?!i)([^a-df-z]*j?)", " ".join(sections.options or []))
+    written, line = sections.keywords.get("reference", (option[1] if option else "50", None))
     try:
         ohms = np.array(written.split(), dtype=float)
     except ValueError:

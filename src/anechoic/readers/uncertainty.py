@@ -36,10 +36,11 @@ _POLARIZATIONS = {"h": words(r"hor\w*|h-?pol"), "v": words(r"ver(t\w*)?|v-?pol")
 
 @dataclass(frozen=True, eq=False)
 class StatedUncertainty:
-    """``headings`` are those of all columns that look like uncertainties.
+    """What a certificate states about the uncertainty of its antenna factors.
 
-    If one is plainly the expanded uncertainty of the factors in dB, ``label`` is its heading, and
-    the arrays hold it at ascending frequencies.
+    ``headings`` names every column that looks like an uncertainty. If exactly one is clearly the
+    factors' expanded uncertainty in dB, ``label`` is its heading and the arrays hold its values at
+    ascending frequencies. Otherwise those are empty.
     """
 
     headings: tuple[str, ...] = ()
@@ -59,14 +60,8 @@ def read_factor_uncertainty(
     """The uncertainty beside the factors that ``read_trace`` gives for the same arguments."""
     tables = parse_file(path, sheet, repeats=False).tables
     factors = choose(tables, column, "factor", [])
-    headings = tuple(
-        dict.fromkeys(
-            one.name
-            for table in tables
-            for one in table.columns
-            if table.origin == factors.table.origin and _is_uncertainty(one, factors)
-        )
-    )
+    beside = [one for t in tables if t.origin == factors.table.origin for one in t.columns]
+    headings = tuple(dict.fromkeys(one.name for one in beside if _is_uncertainty(one, factors)))
     fitting = [one for one in factors.table.columns if _is_expanded_for(one, factors)]
     if len(fitting) != 1 or not _is_certain(fitting[0], factors, path):
         return StatedUncertainty(headings)
@@ -84,7 +79,7 @@ def _is_uncertainty(column: Column, factors: Candidate) -> bool:
 
 
 def _is_expanded_for(column: Column, factors: Candidate) -> bool:
-    """Whether the heading names an uncertainty, and nothing that the factors' heading lacks."""
+    """Whether the column is an expanded uncertainty whose polarization or distance fits."""
     if not _is_uncertainty(column, factors) or _STANDARD.search(column.name):
         return False
     return _conditions(column.name) <= _conditions(factors.column.name)
@@ -100,7 +95,7 @@ def _conditions(heading: str) -> set[str]:
 
 
 def _is_certain(column: Column, factors: Candidate, path: str | os.PathLike[str]) -> bool:
-    """Whether its unit, values, coverage and place leave no doubt."""
+    """Whether the column's unit, values, coverage factor and position all leave no doubt."""
     values = column.values[np.isfinite(factors.column.values)]
     if column.unit not in ("dB", "dB/m") or column.fault:
         return False
@@ -124,7 +119,7 @@ def _is_certain(column: Column, factors: Candidate, path: str | os.PathLike[str]
 
 
 def _may_be_standard(column: Column, factors: Candidate, path: str | os.PathLike[str]) -> bool:
-    """By a lower-case u, a column of coverage factors, or a note anywhere in the file."""
+    """Whether a lower-case u, a column of coverage factors or a note suggests that k is not 2."""
     if re.match(r"\W*(u(?![a-zA-Z])|[uU]_?c(?![a-z]))", column.name):
         return True
     for one in factors.table.columns:

@@ -145,11 +145,8 @@ def value_unit_in(heading: str) -> str | None:
             unit = parse_unit(rest[:end])
             # "dB(V)" and "(dB) V" are far more often vertical polarization than volts.
             vertical = unit == "dBV" and not rest.startswith("dbv")
-            if (
-                unit
-                and not vertical
-                and not (rest[end : end + 1].isalpha() and rest[end - 1] != ")")
-            ):
+            mid_word = rest[end : end + 1].isalpha() and rest[end - 1] != ")"
+            if unit and not vertical and not mid_word:
                 return unit
     parts = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
     parts += re.findall(r"(?:_| in | /|(?<=\w\w)/)\s*((?:m?s[/_]m)|[^\s_]+)$", text)

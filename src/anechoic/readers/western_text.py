@@ -1,8 +1,8 @@
-"""Whether text that was decoded as cp1252 is Western, or another code page's bytes garbled.
+"""Tell real Western European text from another code page's bytes decoded as cp1252.
 
-Nearly any bytes decode as cp1252, and a detector needs more text than a few names. But garbled
-text mixes the letters of several languages in a word, and puts letters and signs where no
-Western language has them.
+Nearly any bytes decode as cp1252, and an encoding detector needs more text than a few names. But
+wrongly decoded text mixes the letters of several languages in a word, and puts letters and signs
+where no Western language has them.
 """
 
 from __future__ import annotations

@@ -43,7 +43,7 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
     else:
         chosen = [_find(sheets, sheet, file)]
     tables = [table for k in chosen for table in _tables(data, file, k, repeats)]
-    # Numbers on a cover sheet are no rival to a table with a frequency heading.
+    # Numbers on a cover sheet are not an alternative to a table with a frequency heading.
     with_headings = {table.origin for table in tables if table.headed}
     if with_headings:
         unheaded = [table for table in tables if table.origin not in with_headings]
@@ -67,7 +67,7 @@ def read_workbook(data: bytes, file: str, sheet: str | int | None, repeats: bool
 
 
 def _note_hidden(tables: list[RawTable], data: bytes, file: str, hidden: list[int]) -> None:
-    """Give each block a notice of any hidden table with its headings and other values."""
+    """Add a notice to each table that a hidden sheet repeats with other values."""
     others: list[RawTable] = []
     for index in hidden:
         with suppress(InputError):
@@ -80,13 +80,13 @@ def _note_hidden(tables: list[RawTable], data: bytes, file: str, hidden: list[in
         ):
             what = "This hidden sheet has other values under the same headings, and was left out"
             problem = other.origin.problem(
-                what, f"Name the sheet that stands with {key_or_flag('sheet')}"
+                what, f"Name the right sheet with {key_or_flag('sheet')}"
             )
             table.notices = [*table.notices, kinds.SHEET_PASSED_OVER.of(problem)]
 
 
 def _with_unheaded_notices(unheaded: list[RawTable], table: RawTable) -> RawTable:
-    """The block, with a notice of each unheaded table that repeats its frequencies."""
+    """The table, with a notice for each table without headings that repeats its frequencies."""
     what = (
         "This table has the frequencies of the one that was read but no headings, and was left out"
     )
@@ -155,6 +155,7 @@ def _row(line: int, values: list[object]) -> Row:
 
 @lru_cache(maxsize=4)
 def _open(data: bytes, file: str) -> tuple[str, list[_Sheet]]:
+    """The workbook's kind and its sheets, unpacked in a separate process by ``unpack``."""
     kind = _check_archive(data, file) if data.startswith(b"PK") else "xls"
     command = [sys.executable, "-P", unpack.__file__]
     try:

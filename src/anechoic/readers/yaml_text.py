@@ -1,4 +1,4 @@
-"""The text of a YAML file. Its names reach results and reports, so no guess is silent."""
+"""Decode a YAML file. Its names appear in reports, so a guessed encoding gets a notice."""
 
 from __future__ import annotations
 
@@ -22,7 +22,10 @@ _CERTAINLY_UTF8 = 4  # So many characters in another code page are hardly ever v
 
 
 def read_yaml_text(path: Path) -> tuple[str, tuple[Notice, ...]]:
-    """The text, and a notice if its code page had to be guessed. Too little text is refused."""
+    """The text, and a notice if its code page was guessed.
+
+    Raises ``InputError`` if it is not UTF-8 and has too little text for a guess.
+    """
     data = read_bytes(path)
     text, _ = decode(data, str(path), guess=False)
     try:
@@ -39,7 +42,10 @@ def read_yaml_text(path: Path) -> tuple[str, tuple[Notice, ...]]:
 
 
 def _without_guessing(text: str, path: Path) -> str:
-    """Unicode text, whose comments may hold any bytes, or else Western text in cp1252."""
+    """Read the text as UTF-8 if only comments hold other bytes, or as Western cp1252 text.
+
+    Raises ``InputError`` if neither is safe.
+    """
     if not _STRAY.search(text):
         return text
     values = _values(text)
