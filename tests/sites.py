@@ -5,9 +5,8 @@ import zlib
 import numpy as np
 from labs import write_yaml
 
-from anechoic.analysis.verdict import judge
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import assess, measure
 
 GRID_MHZ = np.r_[30:100:1, 100:500:5, 500:1001:10].astype(float)
 CROSS = {"center": 0j, "front": 0.6, "rear": -0.6, "left": 0.6j, "right": -0.6j}
@@ -98,6 +97,4 @@ def write_campaign(lab, setups, name="visit", chamber="room", room=None, **keys)
 
 
 def verdict_of(folder):
-    lab = Lab.around(folder)
-    campaign = lab.campaign(folder)
-    return judge(campaign, measure(lab, campaign))
+    return assess(*measure(Lab.around(folder), folder))[0]

@@ -14,11 +14,11 @@ from anechoic.version import __version__
 if TYPE_CHECKING:
     from anechoic.api import check, compare, predict
     from anechoic.launch import init, run
-    from anechoic.outputs.archive.verification import verify
     from anechoic.outputs.netcdf import open_dataset
     from anechoic.planning import Chamber, Setup
     from anechoic.readers import read_trace
     from anechoic.resources import snakefile
+    from anechoic.verification.verify import verify
 
 __all__ = [
     "Chamber",
@@ -50,7 +50,7 @@ _HOMES = {
     "open_dataset": "outputs.netcdf",
     "read_trace": "readers",
     "snakefile": "resources",
-    "verify": "outputs.archive.verification",
+    "verify": "verification.verify",
 }
 
 

@@ -202,7 +202,14 @@ class Chamber(_Keys):
                 raise refuse(document.path, document.place(location), what, remedy)
             return known[name]
 
-        campaign = Campaign("prediction", spec, settings, document, self._chamber, (), {})
+        campaign = Campaign(
+            name="prediction",
+            spec=spec,
+            lab=settings,
+            document=document,
+            chamber=self._chamber,
+            file_names={},
+        )
         placed, problems = build_setups(campaign, antenna)
         if problems:
             raise InputError(*problems)

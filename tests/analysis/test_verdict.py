@@ -16,9 +16,9 @@ from sites import (
     write_campaign,
 )
 
-from anechoic.analysis.verdict.coverage import gaps
-from anechoic.analysis.verdict.wording import RULE_NAMES
 from anechoic.lab.validation import Rules
+from anechoic.methods.nsa.coverage import gaps
+from anechoic.methods.nsa.wording import RULE_NAMES
 
 ONE = {"positions": ["center"], "horizontal_m": [1], "vertical_m": []}
 

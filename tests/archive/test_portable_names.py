@@ -15,8 +15,8 @@ import anechoic
 from anechoic.outputs.archive import labs, packing
 from anechoic.outputs.archive.integrity import open_bag
 from anechoic.outputs.archive.names import portable_paths, stays_inside
-from anechoic.outputs.archive.recompute import Recomputation
 from anechoic.outputs.archive.record import read_record
+from anechoic.verification.recompute import Recomputation
 
 CAMPAIGN = 'A: <"new">?.'
 

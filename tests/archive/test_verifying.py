@@ -15,9 +15,9 @@ from labs import ROOT, command, replace_text
 
 import anechoic
 from anechoic.outputs.archive.integrity import open_bag
-from anechoic.outputs.archive.recompute import Recomputation
 from anechoic.outputs.archive.record import read_record
 from anechoic.outputs.netcdf import write_netcdf
+from anechoic.verification.recompute import Recomputation
 
 RESULTS = "data/lab/results/room/visit"
 

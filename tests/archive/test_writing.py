@@ -13,8 +13,7 @@ from labs import campaign_file, command, edit, replace_text, write_yaml
 
 import anechoic
 from anechoic import files
-from anechoic.analysis.verdict import judge
-from anechoic.ingest.campaign import measure
+from anechoic.methods.running import assess, measure
 from anechoic.outputs.archive import unpacking, writing
 from anechoic.outputs.archive.labs import RecordingLab
 from anechoic.outputs.in_memory import compute
@@ -28,10 +27,9 @@ ARCHIVES = Path("results", "archive")
 def results_here(name="visit", code="a", noise_db=0.0):
     """A record, and the checksums of datasets and a verdict that are made in this process."""
     lab = RecordingLab(DATA)
-    campaign = lab.campaign(DATA / "campaigns" / name)
-    measured, paths = measure(lab, campaign), lab.paths
+    (campaign, measured), paths = measure(lab, DATA / "campaigns" / name), lab.paths
     folder = Path("results", measured.chamber, name)
-    files.write_text(folder / "verdict.json", json.dumps(judge(campaign, measured)))
+    files.write_text(folder / "verdict.json", json.dumps(assess(campaign, measured)[0]))
     dataset = compute(measured, campaign.lab, ())["horizontal"]
     dataset["sa_model"] += noise_db
     write_netcdf(dataset, folder / "horizontal.nc")

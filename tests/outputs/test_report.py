@@ -11,15 +11,16 @@ import pytest
 from labs import write_yaml
 from sites import GRID_MHZ, at, cross, fixed, setup, write_campaign, write_table
 
-from anechoic.analysis.verdict.decision import assess
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
-from anechoic.outputs.figures import deviation, style
+from anechoic.methods.nsa import report_method as method
+from anechoic.methods.nsa.figures import for_report
+from anechoic.methods.running import assess, measure
 from anechoic.outputs.figures import room as room_figure
+from anechoic.outputs.figures import style
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.in_memory import compute
 from anechoic.outputs.netcdf import write_netcdf
-from anechoic.outputs.report import causes, content, method, models
+from anechoic.outputs.report import causes, content, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import report_pdf
@@ -46,15 +47,15 @@ class Page(HTMLParser):
 
 def sources_of(folder, wanted=()):
     lab = Lab.around(folder)
-    campaign = lab.campaign(folder)
-    measured, datasets = measure(lab, campaign), {}
+    (campaign, measured), datasets = measure(lab, folder), {}
     for polarization, dataset in compute(measured, campaign.lab, wanted).items():
         write_netcdf(dataset, file := lab.root / f"{polarization}.nc")
         datasets[polarization] = Results.read(file, NEEDED)
     room = resolve(measured.room).room
-    assessment = assess(campaign, measured)
-    images = {name: style.png(figure) for name, figure in deviation.for_report(*assessment)}
-    return Sources(campaign, measured, *assessment, datasets, room, images)
+    verdict, judgement = assess(campaign, measured)
+    assessment = verdict, judgement.curves
+    images = {name: style.png(figure) for name, figure in for_report(*assessment)}
+    return Sources(campaign, measured, *assessment, judgement.range_mhz, images, datasets, room)
 
 
 def pdf_pages(pdf):

@@ -9,9 +9,8 @@ import pytest
 from archive.support import tiny_lab
 from labs import campaign_file, replace_text
 
-from anechoic.analysis.verdict.decision import assess
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import assess, measure
 from anechoic.outputs.archive import agreement
 from anechoic.outputs.in_memory import compute
 from anechoic.outputs.report.points import points_csv
@@ -55,11 +54,10 @@ def test_a_table_of_release_0_1_0_agrees(label):
 def test_only_a_file_that_needs_it_has_a_byte_order_mark(tmp_path, name):
     replace_text(campaign_file(tiny_lab(tmp_path), "visit"), "name: h", f"name: {name}")
     lab = Lab.at(tmp_path)
-    campaign = lab.campaign(campaign_file(tmp_path, "visit"))
-    measured = measure(lab, campaign)
+    campaign, measured = measure(lab, campaign_file(tmp_path, "visit"))
     for table in (
         dataset_csv(compute(measured, campaign.lab, ())["horizontal"]).encode(),
-        points_csv(assess(campaign, measured)[1], simulated=True).encode(),
+        points_csv(assess(campaign, measured)[1].points, simulated=True).encode(),
     ):
         assert table.startswith(codecs.BOM_UTF8) == (name != "h")
         assert set(pd.read_csv(io.BytesIO(table)).setup) == {name}

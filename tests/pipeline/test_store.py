@@ -11,8 +11,8 @@ from archive.support import tiny_lab
 import anechoic
 from anechoic.files import write_text
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import read_one
 from anechoic.pipeline import store
-from anechoic.pipeline.survey import read_one
 
 
 def test_a_campaign_comes_back_as_it_was(tmp_path):

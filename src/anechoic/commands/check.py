@@ -21,9 +21,9 @@ def check(
         for item in items:
             print(f"{kind}: {item}", file=sys.stderr)
     for campaign, measured in found.ready:
-        setups = len({sweep.setup for sweep in measured.sweeps})
+        setups = len({trace.setup for trace in measured.traces})
         kind = "simulated" if measured.simulated else "measured"
-        print(f"{campaign.name}: ready, {setups} of {len(campaign.setups)} setups {kind}")
+        print(f"{campaign.name}: ready, {setups} of {len(campaign.spec.setups)} setups {kind}")
     for name in found.plans:
         print(f"{name}: a plan, with no data yet")
     for name in found.skipped:

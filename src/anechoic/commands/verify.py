@@ -21,7 +21,8 @@ def verify(
     A model that has been corrected since the archive's release is reported, and is no fault.
     """
     sys.dont_write_bytecode = True  # nothing is written outside the temporary folder
-    from anechoic.outputs.archive import outcome, verification
+    from anechoic.outputs.archive import outcome
+    from anechoic.verification import verify as verification
 
     if sys.stderr.isatty():
         print("Checking and recomputing. A full-wave model can take minutes.", file=sys.stderr)
@@ -42,7 +43,9 @@ def verify(
         (
             "Models",
             found.models,
-            f"agree within {outcome.MODEL_TOLERANCE_DB} dB",
+            f"agree within {outcome.MODEL_TOLERANCE_DB} dB"
+            if found.has_models
+            else "none for this validation method",
             f"changed since {found.release}, which is no fault"
             if found.models_changed
             else "DO NOT AGREE",

@@ -12,7 +12,7 @@ from anechoic.errors import InputError, Problem
 from anechoic.lab import geometry
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna
-from anechoic.lab.campaign_spec import BandSpec, CampaignSpec, LabSpec, SetupSpec
+from anechoic.lab.campaign_spec import BandSpec, BaseCampaignSpec, CampaignSpec, LabSpec, SetupSpec
 from anechoic.lab.chamber import Chamber
 from anechoic.lab.spec import suggestion
 from anechoic.lab.yaml_file import Location, YamlDocument
@@ -34,25 +34,27 @@ class Segment:
 
 @dataclass(frozen=True)
 class Setup:
+    """One geometry of the antennas, with a segment for each antenna pair."""
+
     name: str
     position: str | None
     link: Link
     segments: tuple[Segment, ...]
 
 
-@dataclass(frozen=True)
-class Campaign:
-    """``spec`` has the lab's defaults merged in.
+@dataclass(frozen=True, kw_only=True)
+class BaseCampaign:
+    """A campaign of any validation method, with its chamber. No trace has been read yet.
 
-    ``file_names`` holds every file that it was read from, with its name in the results.
+    ``spec`` holds its keys, with the lab's defaults merged in. ``file_names`` holds every input
+    file, with its name in the results.
     """
 
     name: str
-    spec: CampaignSpec
+    spec: BaseCampaignSpec
     lab: LabSpec
     document: YamlDocument
     chamber: Chamber
-    setups: tuple[Setup, ...]
     file_names: dict[Path, str]
     yaml_notices: tuple[Notice, ...] = ()
 
@@ -61,12 +63,13 @@ class Campaign:
         return tuple(self.file_names)
 
     def name_of(self, path: Path) -> str:
+        """A file's name in the results."""
         return self.file_names.get(path) or path.as_posix()
 
     @property
     def antennas(self) -> tuple[Antenna, ...]:
-        used = (a for setup in self.setups for s in setup.segments for a in (s.tx, s.rx) if a)
-        return tuple({antenna.name: antenna for antenna in used}.values())
+        """The antennas that it uses. Their files are inputs, and the report lists them."""
+        return ()
 
     @property
     def notices(self) -> list[Notice]:
@@ -74,14 +77,27 @@ class Campaign:
         of_antennas = (notice for antenna in self.antennas for notice in antenna.notices)
         return [*self.yaml_notices, *self.chamber.notices, *of_antennas]
 
+    def problem(self, location: Location, what: str, remedy: str = "") -> Problem:
+        """A problem at a place in ``campaign.yaml``, such as ``("setups", 0, "height_m")``."""
+        return Problem(str(self.document.path), self.document.place(location), what, remedy)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Campaign(BaseCampaign):
+    """A campaign of site attenuation, which NSA judges and the chamber models predict."""
+
+    spec: CampaignSpec
+    setups: tuple[Setup, ...] = ()
+
+    @property
+    def antennas(self) -> tuple[Antenna, ...]:
+        used = (a for setup in self.setups for s in setup.segments for a in (s.tx, s.rx) if a)
+        return tuple({antenna.name: antenna for antenna in used}.values())
+
     @property
     def is_plan(self) -> bool:
         """Whether nothing has been measured yet."""
         return not any(s.keys.has_data for setup in self.setups for s in setup.segments)
-
-    def problem(self, location: Location, what: str, remedy: str = "") -> Problem:
-        """A problem at a place in ``campaign.yaml``."""
-        return Problem(str(self.document.path), self.document.place(location), what, remedy)
 
     def check_coverage(self, segment: Segment, frequency_mhz: np.ndarray) -> list[Notice]:
         """Refuse frequencies outside a material's or a pattern's table, and return notices."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -25,9 +25,12 @@ from anechoic.lab.values import (
     one_or_more,
     word,
 )
+from anechoic.methods import DEFAULT_METHOD, METHODS
 from anechoic.physics.models import MODELS
 
 MAX_SETUPS = 1000
+
+MethodName: TypeAlias = Annotated[Literal[tuple(METHODS)], word()]  # type: ignore[valid-type]
 
 
 class BandSpec(Measurement):
@@ -98,14 +101,19 @@ class InstrumentSpec(Equipment):
     name: str = Field(description="What it is.")
 
 
-class CampaignDefaults(BandSpec):
-    """The keys of a campaign that ``lab.yaml`` may give for all of them."""
+class CommonDefaults(Spec):
+    """The keys that ``lab.yaml`` may give for the campaigns of every method."""
 
     operator: str | None = Field(None, description="Who measured.")
     customer: str | None = Field(None, description="Whom the report is for, with an address.")
+    equipment: tuple[InstrumentSpec, ...] = Field((), description="Listed in the report.")
+
+
+class CampaignDefaults(CommonDefaults, BandSpec):
+    """The keys that ``lab.yaml`` may give for all NSA campaigns."""
+
     distance_m: Length = Field(3.0, description="The separation of setups given by `position`.")
     bands: dict[str, BandSpec] = Field({}, description="Antenna pairs by name, for a split sweep.")
-    equipment: tuple[InstrumentSpec, ...] = Field((), description="Listed in the report.")
     uncertainty: UncertaintySpec = Field(
         default_factory=UncertaintySpec, description="Terms of the error bands."
     )
@@ -114,9 +122,10 @@ class CampaignDefaults(BandSpec):
     )
 
 
-class CampaignSpec(CampaignDefaults, FileSpec):
-    """One visit to one chamber."""
+class BaseCampaignSpec(CommonDefaults, FileSpec):
+    """The keys that the campaigns of all methods have. A method's schema adds its own."""
 
+    method: MethodName = Field(DEFAULT_METHOD, description="The validation method.")
     chamber: str = Field(min_length=1, description="The chamber's name, or `open-site`.")
     date: Date | None = Field(None, description="The day of the measurement, or the first.")
     end_date: Date | None = Field(None, description="The last day.")
@@ -126,15 +135,38 @@ class CampaignSpec(CampaignDefaults, FileSpec):
         (), description="Departures from the method, for the report."
     )
     notes: str | None = Field(None, description="Free text for the report.")
-    setups: tuple[SetupSpec, ...] = Field(
-        min_length=1, max_length=MAX_SETUPS, description="The geometries and their traces."
-    )
+    setups: tuple[Any, ...]  # each method says what a setup is
 
     @model_validator(mode="after")
     def _dates_in_order(self) -> Self:
         if self.end_date and (not self.date or self.end_date < self.date):
             raise ValueError("'end_date' needs a 'date' that is not later")
         return self
+
+    @property
+    def needs_chamber(self) -> bool:
+        """Whether checking the setups makes no sense if the chamber's file cannot be loaded."""
+        return True
+
+    def with_defaults(self, defaults: CampaignDefaults) -> Self:
+        """This campaign, with the lab's defaults for the keys that it does not give."""
+        return self.overridden_by(CommonDefaults.model_construct().overridden_by(defaults), self)
+
+
+class CampaignSpec(BaseCampaignSpec, CampaignDefaults):
+    """One NSA measurement of one chamber."""
+
+    setups: tuple[SetupSpec, ...] = Field(
+        min_length=1, max_length=MAX_SETUPS, description="The geometries and their traces."
+    )
+
+    @property
+    def needs_chamber(self) -> bool:
+        return any(setup.tx_m is None for setup in self.setups)
+
+    def with_defaults(self, defaults: CampaignDefaults) -> Self:
+        bare: Any = CampaignSpec.model_construct(chamber=self.chamber, setups=self.setups)
+        return bare.overridden_by(defaults, self)
 
 
 class WaveSpec(Spec):

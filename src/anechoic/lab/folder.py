@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import unicodedata
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,15 +14,17 @@ from anechoic.errors import InputError, Problem, refuse
 from anechoic.lab import todos
 from anechoic.lab.antenna import Antenna, AntennaSpec, build_antenna
 from anechoic.lab.calibrations import with_calibrations
-from anechoic.lab.campaign import Campaign, build_setups
+from anechoic.lab.campaign import BaseCampaign, Campaign, build_setups
 from anechoic.lab.campaign_spec import CampaignSpec, LabSpec
 from anechoic.lab.chamber import OPEN_SITE, Chamber, ChamberSpec, build_chamber
 from anechoic.lab.names import campaign_folders, entries, yaml_files, yaml_named
 from anechoic.lab.spec import SpecT, files_in, nearest, suggestion, validate
 from anechoic.lab.yaml_file import Location, YamlDocument, read_yaml
+from anechoic.methods import DEFAULT_METHOD, METHODS, load_method
 from anechoic.notices import Notice
 
 T = TypeVar("T")
+CampaignT = TypeVar("CampaignT", bound=BaseCampaign)
 
 RESERVED_CHAMBER_NAMES = ("archive", "index.html", "open-site")  # taken under results/, or built in
 
@@ -96,67 +97,52 @@ class Lab:
     def antenna(self, path: Path) -> Antenna:
         return self._once(path, lambda: build_antenna(path.stem, *self._read(AntennaSpec, path)))
 
-    def campaign(self, path: Path, needs_factors: bool = True) -> Campaign:
-        """Load a campaign from its folder or its YAML file. No trace is read yet.
+    def named_antenna(self, campaign: BaseCampaign, name: str, location: Location) -> Antenna:
+        """The antenna that a campaign names at this place in its YAML file."""
+        return self.antenna(self._find("antennas", name, campaign.document, location))
 
-        Without ``needs_factors``, as for a prediction, no calibration is chosen for its antennas.
+    def campaign_and_problems(self, path: Path) -> tuple[BaseCampaign, list[Problem]]:
+        """Load a campaign of any method from its folder or its YAML file. No trace is read yet.
+
+        It is loaded as far as possible in spite of problems, so that its traces are checked too.
         """
-        campaign, problems = self.campaign_and_problems(path, needs_factors=needs_factors)
-        if problems:
-            raise InputError(*problems)
-        return campaign
+        base, problems = self._base_campaign(path)
+        campaign, more = load_method(base.spec.method).resolve(self, base)
+        return self._with_all_files(campaign), problems + more
 
-    def campaign_and_problems(
-        self, path: Path, alone: bool = False, needs_factors: bool = True
+    def campaign(self, path: Path, needs_factors: bool = True, alone: bool = False) -> Campaign:
+        """Load a campaign of site attenuation, or raise ``InputError``. See ``with_setups``."""
+        base, problems = self._base_campaign(path)
+        if not isinstance(base.spec, CampaignSpec):
+            what = (
+                f"The method '{base.spec.method}' measures no site attenuation, as is needed here"
+            )
+            raise InputError(base.problem(("method",), what, "Name an NSA campaign"))
+        campaign, more = self.with_setups(base, needs_factors, alone)
+        if problems or more:
+            raise InputError(*problems, *more)
+        return self._with_all_files(campaign)
+
+    def with_setups(
+        self, base: BaseCampaign, needs_factors: bool = True, alone: bool = False
     ) -> tuple[Campaign, list[Problem]]:
-        """The campaign as far as it loads, so that its traces are checked too, and its faults."""
-        if path.is_dir():
-            if (found := yaml_named("campaign", path)) is None:
-                remedy = f'Write one, or draft it with: anechoic draft "{path}"'
-                raise refuse(path, "", "The folder has no campaign.yaml", remedy)
-            path = found
-        settings = self.settings
-        own, document = self._read(CampaignSpec, path)
-        spec = CampaignSpec.model_construct(chamber=own.chamber, setups=own.setups)
-        spec = spec.overridden_by(settings.defaults, own)
+        """Place the setups of a campaign of site attenuation, and give them their antennas.
 
-        def find(kind: str, name: str, location: Location) -> Path:
-            known = self.names(kind)
-            if name in known:
-                return known[name]
-            what = f"There is no {self.data / kind / name}.yaml"
-            choices = [*known, *[OPEN_SITE.name] * (kind == "chambers")]
-            source = document.path if location in document.lines else self.settings_file or path
-            place = document.place(location) or ".".join(map(str, ("defaults", *location)))
-            raise refuse(source, place, what, suggestion(name, choices) or "Write that file")
-
-        chamber, problems = OPEN_SITE, list[Problem]()
-        try:
-            if spec.chamber.lower() != OPEN_SITE.name:
-                chamber = self.chamber(find("chambers", spec.chamber, ("chamber",)))
-        except InputError as error:
-            if any(setup.tx_m is None for setup in spec.setups):
-                raise
-            problems += error.problems
-        name = Path(os.path.abspath(path)).parent.name  # noqa: PTH100 - links keep their names
-        _check_name(path.parent, name)
-        campaign = Campaign(name, spec, settings, document, chamber, (), {})
-        setups, faults = build_setups(campaign, lambda n, at: self.antenna(find("antennas", n, at)))
+        Without ``needs_factors``, as for a prediction, no calibration is chosen for the antennas.
+        Unless it is loaded ``alone``, the files of its reference campaign become its inputs too.
+        """
+        campaign = Campaign(**vars(base))
+        setups, problems = build_setups(campaign, partial(self.named_antenna, campaign))
         campaign = replace(campaign, setups=setups)
         if needs_factors:
             campaign, uncalibrated = with_calibrations(campaign)
-            faults += uncalibrated
-        files = [path, *files_in(own), *chamber.files, *files_in((self.settings_file, settings))]
-        files += [file for antenna in campaign.antennas for file in antenna.files]
+            problems += uncalibrated
         try:
             if not alone and (reference := self.reference_of(campaign, needs_factors)):
-                files += reference.files
+                campaign = replace(campaign, file_names=base.file_names | reference.file_names)
         except InputError as error:
-            faults += error.problems
-        files = list(dict.fromkeys(files))
-        notices = tuple(notice for file in files for notice in self._yaml_notices.get(file, ()))
-        names = {file: self.name_of(file) for file in files}
-        return replace(campaign, file_names=names, yaml_notices=notices), problems + faults
+            problems += error.problems
+        return campaign, problems
 
     def reference_of(self, campaign: Campaign, needs_factors: bool = True) -> Campaign | None:
         """The other campaign that this one is judged against, loaded without its own reference."""
@@ -167,19 +153,66 @@ class Lab:
             what = f"There is no reference campaign '{name}'"
             place = ("validation", "reference")
             raise InputError(campaign.problem(place, what, suggestion(name, known)))
-        reference, problems = self.campaign_and_problems(
-            known[name], alone=True, needs_factors=needs_factors
+        return self.campaign(known[name], needs_factors, alone=True)
+
+    def _base_campaign(self, path: Path) -> tuple[BaseCampaign, list[Problem]]:
+        """A campaign's keys, checked against its method's schema, and its chamber."""
+        if path.is_dir():
+            if (found := yaml_named("campaign", path)) is None:
+                remedy = f'Write one, or draft it with: anechoic draft "{path}"'
+                raise refuse(path, "", "The folder has no campaign.yaml", remedy)
+            path = found
+        settings, document = self.settings, self._document(path)
+        with todos.reported(document, self.names):
+            own = self._validated(load_method(_method_name(document)).schema, document)
+        spec = own.with_defaults(settings.defaults)
+        chamber, problems = OPEN_SITE, list[Problem]()
+        try:
+            if spec.chamber.lower() != OPEN_SITE.name:
+                chamber = self.chamber(self._find("chambers", spec.chamber, document, ("chamber",)))
+        except InputError as error:
+            if spec.needs_chamber:
+                raise
+            problems += error.problems
+        name = Path(os.path.abspath(path)).parent.name  # noqa: PTH100 - links keep their names
+        _check_name(path.parent, name)
+        files = [path, *files_in(own), *chamber.files, *files_in((self.settings_file, settings))]
+        campaign = BaseCampaign(
+            name=name,
+            spec=spec,
+            lab=settings,
+            document=document,
+            chamber=chamber,
+            file_names={file: self.name_of(file) for file in files},
         )
-        if problems:
-            raise InputError(*problems)
-        return reference
+        return campaign, problems
+
+    def _with_all_files(self, campaign: CampaignT) -> CampaignT:
+        """Add the antennas' files to the inputs, and the notices from reading the YAML files."""
+        of_antennas = (file for antenna in campaign.antennas for file in antenna.files)
+        names = campaign.file_names | {file: self.name_of(file) for file in of_antennas}
+        notices = tuple(notice for file in names for notice in self._yaml_notices.get(file, ()))
+        return replace(campaign, file_names=names, yaml_notices=notices)
+
+    def _find(self, kind: str, name: str, document: YamlDocument, location: Location) -> Path:
+        """The file in ``chambers`` or ``antennas`` that a campaign or the lab's defaults name."""
+        known = self.names(kind)
+        if name in known:
+            return known[name]
+        what = f"There is no {self.data / kind / name}.yaml"
+        choices = [*known, OPEN_SITE.name] if kind == "chambers" else known
+        source = document.path if location in document.lines else self.settings_file
+        place = document.place(location) or ".".join(map(str, ("defaults", *location)))
+        remedy = suggestion(name, choices) or "Write that file"
+        raise refuse(source or document.path, place, what, remedy)
 
     def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, YamlDocument]:
         document = self._document(path)
-        self._yaml_notices[path] = document.notices
-        is_campaign = schema is CampaignSpec
-        with todos.reported(document, self.names) if is_campaign else nullcontext():
-            return validate(schema, document, partial(self.locate, path.parent)), document
+        return self._validated(schema, document), document
+
+    def _validated(self, schema: type[SpecT], document: YamlDocument) -> SpecT:
+        self._yaml_notices[document.path] = document.notices
+        return validate(schema, document, partial(self.locate, document.path.parent))
 
     def _document(self, path: Path) -> YamlDocument:
         return read_yaml(path)
@@ -188,6 +221,17 @@ class Lab:
         if path not in self._loaded:
             self._loaded[path] = load()
         return self._loaded[path]
+
+
+def _method_name(document: YamlDocument) -> str:
+    """The campaign's ``method``, which is read first because it decides what the other keys are."""
+    given = document.data.get("method") if isinstance(document.data, dict) else None
+    name = DEFAULT_METHOD if given is None else str(given).strip().lower()
+    if name not in METHODS:
+        what = f"The validation method '{given}' is not known"
+        remedy = f"Use one of: {', '.join(METHODS)}. Without this key it is {DEFAULT_METHOD}"
+        raise refuse(document.path, document.place(("method",)), what, remedy)
+    return name
 
 
 def _check_name(path: Path, name: str) -> None:

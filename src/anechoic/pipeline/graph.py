@@ -17,6 +17,7 @@ from typing import Any
 
 from anechoic.errors import InputError
 from anechoic.lab.names import campaign_folders, yaml_named
+from anechoic.methods import DEFAULT_METHOD
 from anechoic.pipeline import layout, session, snakemake_patches
 from anechoic.pipeline.plan import CampaignPlan, Plan, read_plan
 from anechoic.pipeline.records import current_record
@@ -131,7 +132,9 @@ class Graph:
         chambers: dict[str, list[str]] = {}
         for name, campaign in campaigns.items():
             chambers.setdefault(campaign.chamber, []).append(name)
-        return replace(plan, campaigns=campaigns, chambers=chambers, skipped={}, problems=[])
+        histories = list(dict.fromkeys(c.chamber for c in campaigns.values() if c.polarizations))
+        plan = replace(plan, campaigns=campaigns, chambers=chambers, histories=histories)
+        return replace(plan, skipped={}, problems=[])
 
     def _from_plan(self, path: str) -> str:
         """A file that ``plan_jobs`` writes. In a dry run the plan stands in for a missing one."""
@@ -235,7 +238,7 @@ class Graph:
 
     def history(self, wildcards: Wildcards) -> Inputs:
         names = self.plan.chambers.get(wildcards.chamber, [])
-        sound = [name for name in names if name in self.plan.campaigns]
+        sound = [n for n in names if n in self.plan.campaigns and self._files(n)["datasets"]]
         return {
             "campaigns": self._from_plan(layout.HISTORY_LIST.format(chamber=wildcards.chamber)),
             "results": list(self._each(["verdict", "datasets"], sound)),
@@ -252,7 +255,7 @@ class Graph:
     def results(self, target: str) -> list[str]:
         """The files that one of the target rules stands for."""
         if target == "index":
-            histories = [layout.HISTORY.format(chamber=chamber) for chamber in self.plan.chambers]
+            histories = [layout.HISTORY.format(chamber=chamber) for chamber in self.plan.histories]
             return [*self._each(["report", "archive"]), *histories]
         if target == "all":
             return [layout.INDEX, *self.results("index")]
@@ -283,6 +286,8 @@ def _guess(name: str) -> CampaignPlan | None:
     with suppress(InputError, LookupError, TypeError, AttributeError):
         if file := yaml_named("campaign", layout.DATA / "campaigns" / name):
             document = read_yaml(file)
+            if (document.data.get("method") or DEFAULT_METHOD).strip().lower() != DEFAULT_METHOD:
+                return CampaignPlan(document.data["chamber"].strip(), [], [])
             if any(location[-1:] in (("file",), ("site",)) for location in document.lines):
                 initials = {setup["polarization"][0].lower() for setup in document.data["setups"]}
                 both = [each for each in ("horizontal", "vertical") if each[0] in initials]

@@ -19,6 +19,7 @@ class CampaignPlan:
     """``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
 
     ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
+    A campaign with no chamber models has no polarizations, figures or requests.
     """
 
     chamber: str
@@ -38,6 +39,7 @@ class Plan:
     ``unmeasured`` names those with no data yet.
 
     ``chambers`` lists each chamber's campaigns, with any skipped one that has earlier results.
+    ``histories`` names the chambers that have datasets, and so a history.
     ``needs`` gives the room's key, and any solution's, for each model and solution.
     """
 
@@ -46,6 +48,7 @@ class Plan:
     skipped: dict[str, list[str]] = field(default_factory=dict)
     unmeasured: list[str] = field(default_factory=list)
     chambers: dict[str, list[str]] = field(default_factory=dict)
+    histories: list[str] = field(default_factory=list)
     needs: dict[str, dict[str, str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)

@@ -13,12 +13,15 @@ from anechoic.pipeline.job import Job
 
 @dataclass(frozen=True)
 class Planned:
-    """Its requests to the physics, and the fields of ``Measured`` that change where it holds a copy
-    of another campaign's trace. ``paths`` are those of ``survey.Description``, for both campaigns.
+    """What is known of a campaign only once it has been compared with the lab's others.
+
+    ``data_notices``, ``copied`` and ``inputs`` replace those of its ``Measured``; they differ if it
+    has copied another campaign's trace. ``paths`` are those of ``running.Description``, for both
+    campaigns. ``requests`` is None if its validation method has no chamber models.
     """
 
     campaign_file: str
-    requests: Requests
+    requests: Requests | None
     data_notices: tuple[Notice, ...]
     copied: tuple[tuple[str, str], ...]
     inputs: dict[str, str]

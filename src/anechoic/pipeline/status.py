@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from anechoic.analysis.distances import same_distance
+from anechoic.methods import DEFAULT_METHOD
 from anechoic.outputs.report.index import CampaignStatus, index_html
 from anechoic.pipeline import layout
 from anechoic.pipeline.plan import Plan, read_plan
@@ -26,8 +27,12 @@ def read_verdict(folder: Path) -> dict[str, Any]:
         verdict = json.loads((folder / "verdict.json").read_bytes())
     except (OSError, ValueError):
         return {}
-    keys = {"verdict", "worst_deviation_db", "date", "simulated", "summary", "input_sha256"}
-    return verdict if isinstance(verdict, dict) and keys <= verdict.keys() else {}
+    keys = {"verdict", "date", "simulated", "summary", "input_sha256"}
+    if not isinstance(verdict, dict) or not keys <= verdict.keys():
+        return {}
+    # Earlier releases wrote neither of these.
+    earlier = {"validation_method": DEFAULT_METHOD, "worst_db": verdict.get("worst_deviation_db")}
+    return earlier | verdict
 
 
 def current_plan() -> Plan | None:
@@ -64,10 +69,19 @@ def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
 
 
 def deciding(found: Sequence[CampaignStatus]) -> list[CampaignStatus]:
-    """The campaigns that count for a chamber: at each distance the latest, and any undated.
+    """The campaigns that decide whether a chamber passes.
 
-    Simulated ones count only if there is no measured one.
+    For each validation method and antenna distance that is the latest campaign, and any with no
+    date. Simulated campaigns count only if the method has no measured one.
     """
+    by_method: dict[str, list[CampaignStatus]] = {}
+    for status in found:
+        method = status.verdict.get("validation_method", DEFAULT_METHOD)
+        by_method.setdefault(method, []).append(status)
+    return [status for group in by_method.values() for status in _deciding_for_one_method(group)]
+
+
+def _deciding_for_one_method(found: Sequence[CampaignStatus]) -> list[CampaignStatus]:
     least = min((_simulation_rank(status) for status in found if status.verdict), default=0)
     eligible = [
         status for status in found if not status.judged or _simulation_rank(status) == least
@@ -92,8 +106,9 @@ def _replaced(status: CampaignStatus, others: Sequence[CampaignStatus]) -> bool:
         if (other.verdict.get("date") or "") > date
         and _simulation_rank(other) <= _simulation_rank(status)
     ]
-    own_m = [s["distance_m"] for s in status.verdict.get("setups", ()) if s["result"] == "fail"]
-    own_m += filter(None, [status.verdict.get("distance_m")])
+    # A method need not give distances. Its latest campaign then replaces all earlier ones.
+    failing = [s for s in status.verdict.get("setups", ()) if s.get("result") == "fail"]
+    own_m = [each["distance_m"] for each in [*failing, status.verdict] if each.get("distance_m")]
     return bool(later_m) and all(any(same_distance(a, b) for b in later_m) for a in own_m)
 
 

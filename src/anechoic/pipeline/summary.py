@@ -14,7 +14,7 @@ from anechoic.pipeline import layout, verdict_changes
 from anechoic.pipeline.plan import Plan
 from anechoic.pipeline.records import current_record
 from anechoic.pipeline.status import current_plan, deciding, drifts, index_page, statuses
-from anechoic.text import counted, signed
+from anechoic.text import counted
 
 NOTICES_SHOWN = 10
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
@@ -70,10 +70,6 @@ def _campaigns(plan: Plan, chambers: dict[str, list[CampaignStatus]]) -> Iterato
     yield from (f"{name}: a plan, with no data yet" for name in plan.unmeasured)
 
 
-def _point(point: dict) -> str:
-    return f"{signed(point['deviation_db']).replace('−', '-')} dB at {point['frequency_mhz']:g} MHz"
-
-
 def _lines(chamber: str, folder: Path, status: CampaignStatus, drift: str | None) -> Iterator[str]:
     start, verdict = f"{chamber} ({status.name}):", status.verdict
     if not status.judged:
@@ -85,12 +81,8 @@ def _lines(chamber: str, folder: Path, status: CampaignStatus, drift: str | None
         )
         return
     line = f"{start} {verdict['verdict']}" + " (qualified)" * verdict["qualified"]
-    if worst := verdict["worst"]:
-        line += f", worst {_point(worst)}"
-        if verdict["guard_band_db"]:
-            tightest = verdict["tightest"]
-            line += f", least margin at {_point(tightest)}" * (tightest != worst)
-            line += f" against a limit of {tightest['limit_db']:g} dB"
+    if verdict["headline"]:
+        line += f", {verdict['headline']}"
     kind = "reference" if verdict["only_reference_simulated"] else "data"
     yield line + f" (simulated {kind})" * verdict["simulated"]
     for text in filter(None, (verdict["summary"], drift)):

@@ -30,7 +30,7 @@ _UNREADABLE = (OSError, ValueError, KeyError, TypeError)  # a missing or damaged
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Outcome:
     """What is compared of two ``verdict.json`` files. ``verdict`` may be 'qualified pass'."""
 
     verdict: str
@@ -45,7 +45,7 @@ class KeptVerdicts:
     chamber: str
     campaign: str
     antenna_files: list[str]
-    earlier: list[Judgement]
+    earlier: list[Outcome]
 
 
 def keep_earlier_verdict(folder: Path, antenna_files: Iterable[str]) -> None:
@@ -55,7 +55,7 @@ def keep_earlier_verdict(folder: Path, antenna_files: Iterable[str]) -> None:
     date, as ``input_sha256`` does.
     """
     results, chamber, campaign = folder.parent.parent, folder.parent.name, folder.name
-    if (replaced := _latest_judgement(results, campaign)) is None:
+    if (replaced := _latest_outcome(results, campaign)) is None:
         return
     file = results / KEPT_FOLDER / f"{hashlib.sha256(campaign.encode()).hexdigest()[:16]}.json"
     unreported = kept.earlier if (kept := _read_kept(file)) else []
@@ -68,7 +68,7 @@ def describe_changes(results: Path) -> list[str]:
     found = filter(None, map(_read_kept, (results / KEPT_FOLDER).glob("*.json")))
     lines: list[str] = []
     for kept in sorted(found, key=lambda each: (each.chamber, each.campaign)):
-        present = _read_judgement(results / kept.chamber / kept.campaign / "verdict.json")
+        present = _read_outcome(results / kept.chamber / kept.campaign / "verdict.json")
         for old, new in pairwise(filter(None, [*kept.earlier, present])):
             if old.verdict != new.verdict:
                 lines += _describe(kept, old, new)
@@ -82,7 +82,7 @@ def forget_changes(results: Path) -> None:
             file.unlink()
 
 
-def _describe(kept: KeptVerdicts, old: Judgement, new: Judgement) -> Iterator[str]:
+def _describe(kept: KeptVerdicts, old: Outcome, new: Outcome) -> Iterator[str]:
     headline = f"{kept.chamber} ({kept.campaign}): the verdict changed"
     yield f"{headline} from {old.verdict} to {new.verdict}" + " (simulated)" * new.simulated
     before, after = old.input_sha256, new.input_sha256
@@ -97,18 +97,18 @@ def _describe(kept: KeptVerdicts, old: Judgement, new: Judgement) -> Iterator[st
         yield from (f"  {line}" for line in CALIBRATIONS_ADVICE)
 
 
-def _latest_judgement(results: Path, campaign: str) -> Judgement | None:
+def _latest_outcome(results: Path, campaign: str) -> Outcome | None:
     """Looks under every chamber, because the changed input may be the campaign's ``chamber``."""
     files = filter(Path.is_file, (each / campaign / "verdict.json" for each in results.glob("*")))
     latest = max(files, key=lambda file: file.stat().st_mtime_ns, default=None)
-    return _read_judgement(latest) if latest else None
+    return _read_outcome(latest) if latest else None
 
 
-def _read_judgement(file: Path) -> Judgement | None:
+def _read_outcome(file: Path) -> Outcome | None:
     try:
         content = json.loads(file.read_bytes())
         verdict = "qualified pass" if content["qualified"] else content["verdict"]
-        return Judgement(verdict, bool(content["simulated"]), dict(content["input_sha256"]))
+        return Outcome(verdict, bool(content["simulated"]), dict(content["input_sha256"]))
     except _UNREADABLE:
         return None
 
@@ -116,7 +116,7 @@ def _read_judgement(file: Path) -> Judgement | None:
 def _read_kept(file: Path) -> KeptVerdicts | None:
     try:
         content = json.loads(file.read_bytes())
-        earlier = [Judgement(**each) for each in content["earlier"]]
+        earlier = [Outcome(**each) for each in content["earlier"]]
         return KeptVerdicts(**content | {"earlier": earlier})
     except _UNREADABLE:
         return None

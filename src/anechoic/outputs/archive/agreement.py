@@ -52,7 +52,7 @@ def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
 
 def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[Difference]:
     """Every entry, but sentences only if the code is the same: a release may reword them."""
-    yield from ((key, "Missing") for key in VERDICT_KEYS if key not in archived)
+    yield from ((key, "Missing") for key in VERDICT_KEYS if key in fresh and key not in archived)
     # Notices name files by paths that hold only in the lab folder.
     kept = {key: archived[key] for key in archived if key not in ("notices", "format_version")}
     yield from _values("", kept, fresh, sentences=same_code)

@@ -1,4 +1,4 @@
-"""A lab that notes where its paths lead, and one that follows those notes inside an archive."""
+"""Two kinds of ``Lab``: one records which file each path names, and one reads an archive by it."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from anechoic.outputs.archive.record import Record
 if TYPE_CHECKING:
     from anechoic.errors import Problem
     from anechoic.lab.antenna import Antenna
-    from anechoic.lab.campaign import Campaign
+    from anechoic.lab.campaign import BaseCampaign
     from anechoic.lab.chamber import Chamber
 
 ON_WINDOWS = sys.platform == "win32"
@@ -36,9 +36,9 @@ class RecordingLab(Lab):
         self._paths: dict[str, dict[str, Path]] = {}
         self._current: dict[str, Path] = {}
 
-    def _read(self, schema: type[SpecT], path: Path) -> tuple[SpecT, YamlDocument]:
-        self._current = self._paths.setdefault(self.name_of(path), {})
-        return super()._read(schema, path)
+    def _validated(self, schema: type[SpecT], document: YamlDocument) -> SpecT:
+        self._current = self._paths.setdefault(self.name_of(document.path), {})
+        return super()._validated(schema, document)
 
     def locate(self, folder: Path, written: str) -> Path:
         self._current[written] = super().locate(folder, written)
@@ -106,11 +106,8 @@ class ArchivedLab(Lab):
     def antenna(self, path: Path) -> Antenna:
         return replace(super().antenna(path), name=self._in_lab(path).stem)
 
-    def campaign_and_problems(
-        self, path: Path, *args: Any, **options: Any
-    ) -> tuple[Campaign, list[Problem]]:
-        place = self.places.get(path.as_posix(), path)
-        campaign, problems = super().campaign_and_problems(place, *args, **options)
+    def _base_campaign(self, path: Path) -> tuple[BaseCampaign, list[Problem]]:
+        campaign, problems = super()._base_campaign(self.places.get(path.as_posix(), path))
         return replace(campaign, name=self._campaign_name(campaign.document.path.parent)), problems
 
     def _in_lab(self, place: Path) -> PurePosixPath:

@@ -31,6 +31,7 @@ class Verification:
     """Whether the files are intact, the measurement and verdict recompute, and the models do.
 
     ``release`` wrote the archive, and ``verdict`` is the recomputed one. Either is None if unknown.
+    ``has_models`` is false for a validation method that has no chamber models to check.
     """
 
     files: Check
@@ -38,6 +39,7 @@ class Verification:
     models: Check = Check()
     campaign: str | None = None
     simulated: bool = False
+    has_models: bool = True
     release: str | None = None
     verdict: str | None = None
     notes: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ import numpy as np
 from anechoic.analysis.bands import Status
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
+from anechoic.physics.models import MODELS, giving_surface_contributions
 from anechoic.physics.scene import SURFACES
 from anechoic.text import number, signed, span
 
@@ -20,6 +21,7 @@ FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curve
 def surfaces(s: Sources) -> Iterator[c.Block]:
     if not all("surface_contribution" in dataset.arrays for dataset in s.datasets.values()):
         return
+    model = giving_surface_contributions(MODELS) or ""
     names = [n for n in SURFACES if n != "floor" or not s.measured.room.ground_plane]
 
     def rank(setup: dict) -> tuple[bool, float]:
@@ -34,8 +36,8 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         chosen = [dataset.index("surface", name) for name in names]
         shares = dataset.arrays["surface_contribution"][chosen, row, at]
         state = c.Cell("not checked", "muted")
-        if "rays" in dataset.arrays["model"]:
-            status = dataset.arrays["status"][dataset.index("model", "rays"), row, at]
+        if model in dataset.arrays["model"]:
+            status = dataset.arrays["status"][dataset.index("model", model), row, at]
             state = _STATES.get(int(status), c.Cell("valid", "good"))
         cells = [c.Cell(signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
         if state.text == "not valid":
@@ -49,14 +51,14 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         states.add(state.text)
     yield c.heading("What each surface contributes")
     yield c.paragraph(
-        "At the worst point of the setups that deviate most: the attenuation in dB that “rays” "
+        f"At the worst point of the setups that deviate most: the attenuation in dB that “{model}” "
         "gives, less what it would give if that surface absorbed everything. The surface that "
         "adds most to the deviation is marked. The front wall is at +x and the left at +y. A ray "
         "that meets two surfaces counts for both, so the shares need not add up."
     )
-    head = ["Setup", "MHz", "Deviation", *(name.capitalize() for name in names), "“rays” there"]
+    head = ["Setup", "MHz", "Deviation", *(name.capitalize() for name in names), f"“{model}” there"]
     yield c.table(head, f"tnn{'n' * len(names)}s", rows)
-    if doubts := [_DOUBTS[state] for state in _DOUBTS if state in states]:
+    if doubts := [_DOUBTS[state].format(model) for state in _DOUBTS if state in states]:
         yield c.paragraph(*doubts)
 
 
@@ -65,16 +67,17 @@ _STATES = {
     int(Status.UNEXPLAINED): c.Cell("disagrees", "doubt"),
 }
 _DOUBTS = {
-    "not valid": "Where “rays” is not valid, the shares are no basis for choosing a wall to mend.",
-    "disagrees": "Where it disagrees with the data, the cause may be one that it does not hold.",
-    "not checked": "Add “rays” to the lab's models to learn whether it is valid at these points.",
+    "not valid": "Where “{}” is not valid, the shares are no basis for choosing a wall to mend.",
+    "disagrees": "Where it disagrees with the data, look for something that the description "
+    "of the room leaves out.",
+    "not checked": "Add “{}” to the lab's models to learn whether it is valid at these points.",
 }
 
 
 def linings(s: Sources) -> Iterator[c.Block]:
     described, rows, worst_db = s.measured.room.linings, [], 0.0
     for lining in dict.fromkeys(described):
-        if not lining.datasheet:
+        if not lining.datasheet or not s.room:
             continue
         frequency_mhz = np.array(lining.datasheet.frequency_mhz)
         given_db = np.array(lining.datasheet.reflectivity_db)

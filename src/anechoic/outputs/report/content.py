@@ -43,6 +43,20 @@ class Section:
 
 
 @dataclass(frozen=True)
+class MethodReport:
+    """A validation method's part of a report.
+
+    ``method`` describes it in one line. ``front`` stands on the first page, under the verdict, and
+    ``rests_on`` is a sentence at its foot. ``sections`` has the blocks under each title.
+    """
+
+    method: str
+    front: Iterable[Block]
+    sections: Mapping[str, Iterable[Block]]
+    rests_on: str = ""
+
+
+@dataclass(frozen=True)
 class Report:
     """``front`` fills the first page, under the verdict. ``images`` are PNGs by name.
 
@@ -94,7 +108,7 @@ def figure(image: str, caption: str) -> Block:
 
 
 def formula(text: str) -> Block:
-    """Our own text, in which ``_{...}`` is a subscript. Its parts alternate, plain first."""
+    """A formula in which ``_{...}`` is a subscript. Its cells alternate: plain, subscript."""
     return Block("formula", rows=_cells([re.split(r"_\{(.*?)\}", text)]))
 
 
@@ -105,7 +119,7 @@ def signatures(*roles: tuple[str, str]) -> Block:
 
 
 def verdict_label(verdict: Mapping[str, Any]) -> Cell:
-    """A pass on the lab's own terms must not look like a plain one."""
+    """The verdict and its colour. A qualified pass must not look like a plain one."""
     if verdict.get("qualified"):
         return Cell("qualified pass", "doubt")
     return Cell(verdict["verdict"], VERDICT_TONES[verdict["verdict"]])

@@ -11,7 +11,7 @@ from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report import causes
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
-from anechoic.physics.models import MODELS
+from anechoic.physics.models import MODELS, solving_room
 from anechoic.text import listed
 
 MEANINGS = {
@@ -72,8 +72,8 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     yield from causes.surfaces(s)
     for polarization in s.datasets:
         yield from s.figure(polarization, f"The data against the models, {polarization}.")
-    if "wave" in names:
-        yield from _wave(s, first)
+    if solver := solving_room(names):
+        yield from _full_wave(s, first, solver)
     yield from causes.linings(s)
     yield from causes.antenna_factors(s)
 
@@ -93,7 +93,7 @@ def _rms(s: Sources, model: str) -> str:
     return f"{np.sqrt(np.mean(_values(s, 'residual', model=model) ** 2)):.2f}"
 
 
-def _wave(s: Sources, dataset: Results) -> Iterator[c.Block]:
+def _full_wave(s: Sources, dataset: Results, model: str) -> Iterator[c.Block]:
     crossover_mhz = float(dataset.attrs["wave_crossover_mhz"])
     gaps = np.concatenate(
         [np.fmax.reduce(np.abs(d.arrays["crossover_gap"]), axis=-1) for d in s.datasets.values()]
@@ -107,8 +107,8 @@ def _wave(s: Sources, dataset: Results) -> Iterator[c.Block]:
     note = str(dataset.attrs.get("wave_note", "")).strip()
     yield c.heading("The full-wave solution and the room's resonances")
     yield c.paragraph(
-        f"“wave” solves Maxwell's equations in the lined room up to {crossover_mhz:.4g} MHz, and "
-        "goes on with “rays” above that.",
+        f"“{model}” solves Maxwell's equations in the lined room up to {crossover_mhz:.4g} MHz, "
+        f"and goes on with “{MODELS[model].above_crossover}” above that.",
         meeting,
         note and note.rstrip(".") + ".",
     )
@@ -126,5 +126,7 @@ def _wave(s: Sources, dataset: Results) -> Iterator[c.Block]:
             (which, ", ".join(f"{frequency_mhz[k]:.1f} MHz (Q {sizes[k]})" for k in shown))
         )
     for polarization in s.datasets:
-        caption = f"The field in the room at the worst low-band deviation, {polarization}."
+        caption = (
+            f"The field in the room at the worst deviation below the crossover, {polarization}."
+        )
         yield from s.figure(f"field-{polarization}", caption)

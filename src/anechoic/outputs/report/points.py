@@ -4,39 +4,36 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from anechoic.analysis.verdict.curves import Curve
 from anechoic.outputs.table import as_text, decimals, marked_as_utf8
 
-COLUMNS = (
-    "measured_db",
-    "correction_db",
-    "expected_db",
-    "deviation_db",
-    "uncertainty_db",
-    "limit_db",
-    "margin_db",
-)
+
+def points_csv(columns: Mapping[str, Any], simulated: bool) -> str:
+    """The table of ``Judgement.points``, with a last column that says if the data are simulated."""
+    cells = [_cells(heading, values) for heading, values in columns.items()]
+    cells.append(["simulated" if simulated else "measured"] * len(cells[0]))
+    header = ",".join(_text_cell(heading) for heading in (*columns, "data"))
+    rows = map(",".join, zip(*cells, strict=True))
+    return marked_as_utf8("\n".join([header, *rows, ""]))
 
 
-def points_csv(curves: Sequence[Curve], simulated: bool) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["setup", "frequency_mhz", "quantity", *COLUMNS, "result", "data"])
-    for curve in curves:
-        count = len(curve.frequency_mhz)
-        columns = [
-            [as_text(curve.setup)] * count,
-            [f"{value:.12g}" for value in curve.frequency_mhz.tolist()],
-            np.where(curve.by_reference, "SA", "NSA").tolist(),
-            *(decimals(getattr(curve, name)) for name in COLUMNS),
-            np.select(
-                [~curve.judged, curve.margin_db < 0], ["information", "fail"], "pass"
-            ).tolist(),
-            ["simulated" if simulated else "measured"] * count,
-        ]
-        writer.writerows(zip(*columns, strict=True))
-    return marked_as_utf8(text.getvalue())
+def _cells(heading: str, values: Sequence[Any]) -> list[str]:
+    """Most values repeat, so each distinct one is formatted only once."""
+    if len(values) and isinstance(values[0], str):
+        texts = {text: _text_cell(text) for text in set(values)}
+        return [texts[text] for text in values]
+    in_db = heading.endswith("_db")
+    distinct, index = np.unique(np.round(values, 3) if in_db else values, return_inverse=True)
+    numbers = decimals(distinct) if in_db else [f"{value:.12g}" for value in distinct.tolist()]
+    return np.array(numbers, dtype=object)[index].tolist()
+
+
+def _text_cell(text: str) -> str:
+    """Quoted as CSV needs it, and never read as a formula."""
+    row = io.StringIO()
+    csv.writer(row, lineterminator="\n").writerow([as_text(text), ""])
+    return row.getvalue().removesuffix(",\n")

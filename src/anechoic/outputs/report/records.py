@@ -1,15 +1,14 @@
-"""The report's closing sections: notices, formulas, checksums and the place to sign."""
+"""The report's closing sections: notices, checksums and the place to sign."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from anechoic.analysis.verdict.doubts import doubts_among
+from anechoic.analysis.doubts import doubts_among
 from anechoic.notices import merged
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
-from anechoic.physics.units import SITE_CONSTANT
 from anechoic.text import listed
 from anechoic.version import __version__
 
@@ -22,9 +21,9 @@ def notices(s: Sources) -> Iterator[c.Block]:
         yield c.bullets(doubts[:NOTICES_SHOWN])
         if (more := len(doubts) - NOTICES_SHOWN) > 0:
             yield c.paragraph(f"There are {more} more. The file verdict.json has them all.")
-    range_mhz = s.campaign.spec.validation.rules.range_mhz
-    shown = set(map(str, doubts_among(merged(s.measured.data_notices), range_mhz)))
+    shown = set(map(str, doubts_among(merged(s.measured.data_notices), s.judged_range_mhz)))
     noted = [line for each in s.datasets.values() for line in each.attrs["notices"].splitlines()]
+    noted = noted or list(map(str, s.measured.notices))
     found = list(dict.fromkeys([*s.verdict["notices"], *noted]))
     found = [line for line in found if line not in shown]
     if not found:
@@ -33,36 +32,7 @@ def notices(s: Sources) -> Iterator[c.Block]:
     yield c.paragraph("These notices have no effect on the verdict:")
     yield c.bullets(found[:NOTICES_SHOWN])
     if (more := len(found) - NOTICES_SHOWN) > 0:
-        yield c.paragraph(f"There are {more} more. The datasets' attribute “notices” has them all.")
-
-
-def formulas(s: Sources) -> Iterator[c.Block]:
-    ground_plane = s.measured.room.ground_plane
-    yield c.paragraph(
-        "Capitals are in decibels. The site attenuation SA is the level received with the cables "
-        "joined, less that received through the antennas. AF are the antenna factors, and C is "
-        "the lab's correction, if any."
-    )
-    yield c.formula("NSA_{measured} = SA − AF_{T} − AF_{R}")
-    if s.verdict["method"] == "reference-site":
-        yield c.formula("Deviation = SA − C − SA_{reference}")
-    else:
-        yield c.formula("Deviation = NSA_{measured} − C − NSA_{theory}")
-    yield c.paragraph(
-        "The theory is that of two point dipoles, each in the far field of the other, with "
-        "k = 2πf/c. The direct path has the length r₁",
-        "and the path by way of the ground plane r₂." if ground_plane else "and there is no other.",
-        "The antennas are d apart along the floor, and the largest |g| of a scan is taken.",
-    )
-    yield c.formula(f"NSA_{{theory}} = 20 log_{{10}} [ {SITE_CONSTANT} / (f_{{MHz}} |g|) ]")
-    for polarization, sign, pattern in (("horizontal", "−", ""), ("vertical", "+", "(d/r_{#})² ")):
-        rays = [f"{pattern}exp(−jkr_{{#}}) / r_{{#}}".replace("#", n) for n in "12"]
-        yield c.formula(f"g_{{{polarization}}} = " + f" {sign} ".join(rays[: 1 + ground_plane]))
-    yield c.paragraph(
-        "A chamber model puts its own field in the place of g. The method follows Holloway and "
-        "Kuester (1990), with the constant derived from their equations (1) to (4)."
-    )
-    yield c.formula("Residual = SA − (NSA_{model} + AF_{T} + AF_{R})")
+        yield c.paragraph(f"There are {more} more. “anechoic check” lists them all.")
 
 
 def inputs(s: Sources) -> Iterator[c.Block]:

@@ -1,21 +1,22 @@
-"""The report's sections on the chamber, its geometry and the equipment."""
+"""The report's blocks on the chamber and the equipment, for any method's sections."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
 from anechoic.lab.absorber_spec import LayerSpec, LiningSpec
-from anechoic.lab.campaign_spec import CampaignSpec
+from anechoic.lab.campaign_spec import BaseCampaignSpec
 from anechoic.lab.values import Equipment
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.scene import SURFACES
-from anechoic.text import number, span
+from anechoic.text import number
 
 EXPIRED, LATER = c.Cell("expired", "bad"), c.Cell("later", "doubt")
 
 
-def site(s: Sources) -> Iterator[c.Block]:
+def description(s: Sources) -> Iterator[c.Block]:
+    """The chamber's size, test volume and linings."""
     spec = s.campaign.chamber.spec
     if spec is None:
         yield c.paragraph("An open site: a ground plane with no walls.")
@@ -31,7 +32,7 @@ def site(s: Sources) -> Iterator[c.Block]:
             ("Shield", f"{spec.length_m:g} × {spec.width_m:g} × {spec.height_m:g} m"),
             (
                 "Test volume",
-                f"{volume.diameter_m:g} m in diameter, centred at {_point(volume.center_m)} m"
+                f"{volume.diameter_m:g} m in diameter, centred at {point(volume.center_m)} m"
                 if volume
                 else "Not described. Positions are inferred from where the transmitters stand.",
             ),
@@ -40,24 +41,9 @@ def site(s: Sources) -> Iterator[c.Block]:
                 for text, where in linings.items()
             ),
         )
-    yield from s.figure("room", "The site and the antennas' places, with dimensions in metres.")
-    yield c.heading("Geometry")
-    yield c.paragraph(
-        "Coordinates are in metres from the centre of the floor, with x along the length and z up."
-    )
-    rows = []
-    for name, link in {sweep.setup: sweep.link for sweep in s.measured.sweeps}.items():
-        heights = link.heights_m
-        mast = f"fixed at {number(heights[0])}"
-        if len(heights) > 1:
-            steps = "continuous" if link.continuous else f"{len(heights)} heights"
-            mast = f"{span([heights[0], heights[-1]])}, {steps}"
-        rows.append([name, _point(link.tx_m), _point(link.rx_m), mast, f"{link.distance_m:.2f}"])
-    head = ["Setup", "Transmitter (x, y, z)", "Receiver (x, y)", "Its height", "Distance"]
-    yield c.table(head, "tsssn", rows)
 
 
-def _point(coordinates: Sequence[float]) -> str:
+def point(coordinates: Sequence[float]) -> str:
     return f"({', '.join(map(number, coordinates))})"
 
 
@@ -82,8 +68,8 @@ def items(s: Sources) -> list[tuple[str, Equipment]]:
     return [*antennas, *((item.name, item) for item in s.campaign.spec.equipment)]
 
 
-def calibration_state(item: Equipment, spec: CampaignSpec) -> c.Cell:
-    """On the days of the measurement, not on the day the report is read."""
+def calibration_state(item: Equipment, spec: BaseCampaignSpec) -> c.Cell:
+    """Whether the calibration held on the days of the measurement."""
     calibration, first, last = item.calibration, spec.date, spec.end_date or spec.date
     if last and calibration.due and calibration.due < last:
         return EXPIRED
@@ -93,6 +79,7 @@ def calibration_state(item: Equipment, spec: CampaignSpec) -> c.Cell:
 
 
 def equipment(s: Sources) -> Iterator[c.Block]:
+    """The antennas and instruments, with the state of each one's calibration."""
     spec = s.campaign.spec
     rows: list[list[str | c.Cell]] = []
     for name, item in items(s):
@@ -113,14 +100,4 @@ def equipment(s: Sources) -> Iterator[c.Block]:
         "“Later” means that it was made after the campaign began."
         * any(r[-1] == LATER for r in rows),
         "The lab has listed no receiver, generator or cable." * (not spec.equipment),
-    )
-    uses: dict[tuple[str, ...], list[str]] = {}
-    for sweep in s.measured.sweeps:
-        range_mhz = span(sweep.frequency_mhz[[0, -1]].tolist())
-        uses.setdefault((*sweep.antennas, range_mhz), []).append(sweep.setup)
-    count = len(s.verdict["setups"])
-    yield c.table(
-        ["Transmitting antenna", "Receiving antenna", "Range (MHz)", "Setups"],
-        "ttst",
-        ([*use, "all" if len(names) == count else ", ".join(names)] for use, names in uses.items()),
     )

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from anechoic.outputs.report.content import Block, figure
 
 if TYPE_CHECKING:
-    from anechoic.analysis.verdict.curves import Curve
     from anechoic.ingest.measured import Measured
-    from anechoic.lab.campaign import Campaign
+    from anechoic.lab.campaign import BaseCampaign
     from anechoic.outputs.figures.results import Results
     from anechoic.physics.scene import Room
 
+CampaignT = TypeVar("CampaignT", bound="BaseCampaign")
+MeasuredT = TypeVar("MeasuredT", bound="Measured")
+
+# The variables that a report reads from the datasets.
 NEEDED = (
     *("frequency", "setup", "model", "surface", "residual", "status", "surface_contribution"),
     *("antenna_factor_tx_calculated", "antenna_factor_rx_calculated", "crossover_gap"),
@@ -23,16 +25,31 @@ NEEDED = (
 
 
 @dataclass(frozen=True, eq=False)
-class Sources:
-    """``room`` has its linings fitted. ``images`` are the figures that exist, by file stem."""
+class Sources(Generic[CampaignT, MeasuredT]):
+    """What a report may draw on.
 
-    campaign: Campaign
-    measured: Measured
+    Attributes
+    ----------
+    verdict
+        The content of ``verdict.json``.
+    curves, judged_range_mhz
+        ``curves`` and ``range_mhz`` of the method's ``Judgement``.
+    images
+        The figures as PNG, by name.
+    datasets, room
+        The comparison with the chamber models by polarization, and the room with its linings
+        fitted. They are empty and None if no model ran.
+    """
+
+    campaign: CampaignT
+    measured: MeasuredT
     verdict: dict[str, Any]
-    curves: Sequence[Curve]
-    datasets: dict[str, Results]
-    room: Room
+    curves: Any
+    judged_range_mhz: tuple[float, float]
     images: dict[str, bytes]
+    datasets: dict[str, Results]
+    room: Room | None
 
     def figure(self, name: str, caption: str) -> list[Block]:
+        """The figure of this name as a list of one block, or of none if it was not drawn."""
         return [figure(name, caption)] if name in self.images else []

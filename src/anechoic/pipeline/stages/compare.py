@@ -17,7 +17,7 @@ from anechoic.pipeline.planned import load_measured
 def run(job: Job) -> None:
     (measured, planned), polarization = load_measured(job), job.wildcards["polarization"]
     sweeps = tuple(sweep for sweep in measured.sweeps if sweep.link.polarization == polarization)
-    if not sweeps:
+    if not sweeps or not planned.requests:
         what = f"The campaign has no data in {polarization} polarization"
         raise refuse(job.path("dataset"), "", what, "Ask for the other polarization")
     answers = {name: x for path in job.paths("models") for name, x in store.load(path).items()}

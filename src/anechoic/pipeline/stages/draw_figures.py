@@ -7,12 +7,14 @@ One job draws them all, because loading matplotlib costs as much as a figure doe
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from anechoic.ingest.measured import Measured
-from anechoic.outputs.figures import comparison, deviation, field, room, style
+from anechoic.methods import load_method
+from anechoic.outputs.figures import comparison, field, room, style
 from anechoic.outputs.figures.results import Results
 from anechoic.physics.models import MODELS
 from anechoic.physics.scene import Room
@@ -21,7 +23,10 @@ from anechoic.pipeline.job import Job
 
 
 def run(job: Job) -> None:
-    for name, figure in _figures(job):
+    verdict, curves, _ = store.load(job.path("assessment"))
+    of_method = load_method(verdict["validation_method"]).figures(verdict, curves)
+    job.path("drawn").mkdir(parents=True, exist_ok=True)
+    for name, figure in chain(of_method, _figures(job) if "room" in job.files else ()):
         style.save(figure, job.path("drawn") / f"{name}.png")
 
 
@@ -30,7 +35,6 @@ def _figures(job: Job) -> Iterator[tuple[str, Figure]]:
     links = {sweep.setup: sweep.link for sweep in measured.sweeps}
     subtitle = style.campaign_line(measured.campaign, measured.chamber, measured.date)
     yield "room", room.draw(lined_room, links, subtitle, measured.simulated, measured.test_volume)
-    yield from deviation.for_report(*store.load(job.path("assessment")))
     datasets = {path.stem: Results.read(path) for path in job.paths("datasets")}
     for polarization, results in datasets.items():
         yield polarization, comparison.draw(results)

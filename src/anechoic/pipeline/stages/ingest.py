@@ -14,10 +14,10 @@ from pathlib import Path
 from anechoic.errors import InputError, Problem
 from anechoic.files import sha256
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import read_one
 from anechoic.outputs.archive.labs import RecordingLab
 from anechoic.pipeline import layout, store
 from anechoic.pipeline.job import Job
-from anechoic.pipeline.survey import read_one
 
 
 def run(job: Job) -> None:
@@ -47,7 +47,8 @@ def run(job: Job) -> None:
 
 def _files_of(folder: Path) -> tuple[Path, ...]:
     with suppress(InputError):
-        return Lab(layout.DATA).campaign(folder).files
+        campaign, problems = Lab(layout.DATA).campaign_and_problems(folder)
+        return () if problems else campaign.files
     return ()
 
 

@@ -18,7 +18,7 @@ from anechoic.analysis.requests import Requests, requests_for
 from anechoic.errors import InputError
 from anechoic.files import sha256, write_text
 from anechoic.ingest.measured import Measured
-from anechoic.lab.campaign import Campaign
+from anechoic.lab.campaign import BaseCampaign
 from anechoic.lab.folder import Lab
 from anechoic.outputs.archive.writing import new_record
 from anechoic.physics.absorbers import METAL
@@ -63,15 +63,24 @@ def run(job: Job) -> None:
 
 
 def _plan_campaign(
-    job: Job, plan: Plan, campaign: Campaign, measured: Measured, paths: dict[str, dict[str, str]]
+    job: Job,
+    plan: Plan,
+    campaign: BaseCampaign,
+    measured: Measured,
+    paths: dict[str, dict[str, str]],
 ) -> CampaignPlan:
     lab = campaign.lab
-    requests = requests_for(measured, lab.models, lab.wave.crossover_mhz, lab.wave.memory_gb)
+    requests = None
+    if measured.sweeps:
+        requests = requests_for(measured, lab.models, lab.wave.crossover_mhz, lab.wave.memory_gb)
     file = campaign.document.path.as_posix()
     planned = Planned(
         file, requests, measured.data_notices, measured.copied, measured.inputs, paths
     )
     _save_if_changed(job, Path(layout.PLANNED.format(campaign=campaign.name)), planned)
+    archive = new_record(measured, file, paths).name
+    if not requests:  # its validation method has no chamber models
+        return CampaignPlan(measured.chamber, polarizations=[], figures=[], archive=archive)
 
     def key_of(kind: str, request: object, prefix: str = "") -> str:
         """Equal requests share one key, and so one job. The key covers the code that answers."""
@@ -95,12 +104,11 @@ def _plan_campaign(
     polarizations = [
         p for p in POLARIZATIONS if any(s.link.polarization == p for s in measured.sweeps)
     ]
-    record = new_record(measured, file, paths)
     return CampaignPlan(
         chamber=measured.chamber,
         polarizations=polarizations,
         figures=[*polarizations, *_field_maps(measured, requests), "room"],
-        archive=record.name,
+        archive=archive,
         lined=any(each.lining != METAL for each in measured.room.linings),
         room=needs["room"],
         solution=solution,
@@ -124,10 +132,16 @@ def _plan_histories(job: Job, plan: Plan) -> None:
     for name in plan.skipped:
         for dataset in layout.RESULTS.glob(f"[!.]*/{glob.escape(name)}/*.nc"):
             listed.setdefault(dataset.parent.parent.name, {})[name] = None
+        for verdict in layout.RESULTS.glob(f"[!.]*/{glob.escape(name)}/verdict.json"):
+            listed.setdefault(verdict.parent.parent.name, {}).setdefault(name, ())
     for chamber in sorted(listed):
         plan.chambers[chamber] = sorted(listed[chamber])
+        with_datasets = {name: x for name, x in listed[chamber].items() if x is None or len(x)}
+        if not with_datasets:
+            continue
+        plan.histories.append(chamber)
         path = Path(layout.HISTORY_LIST.format(chamber=chamber))
-        text = json.dumps(listed[chamber], sort_keys=True)
+        text = json.dumps(with_datasets, sort_keys=True)
         if not path.is_file() or path.read_bytes() != text.encode():
             write_text(path, text)
         job.record.add_outputs([path])

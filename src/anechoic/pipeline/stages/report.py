@@ -18,17 +18,18 @@ from anechoic.pipeline.planned import load_measured
 
 
 def run(job: Job) -> None:
-    verdict, curves = store.load(job.path("assessment"))
-    pages = sorted(job.path("drawn").glob("setups-*.png"), key=lambda p: (len(p.name), p.name))
-    drawn = [job.path("drawn") / "overview.png", *pages]
+    verdict, curves, judged_range_mhz = store.load(job.path("assessment"))
+    # By length first, so that the page "setups-10" follows "setups-9".
+    drawn = sorted(job.path("drawn").glob("*.png"), key=lambda path: (len(path.name), path.name))
     sources = Sources(
-        store.load(job.path("description")).campaign,
-        load_measured(job)[0],
-        verdict,
-        curves,
-        {path.stem: Results.read(path, NEEDED) for path in job.paths("datasets")},
-        store.load(job.path("room")).room,
-        {path.stem: path.read_bytes() for path in [*job.paths("figures", "lining"), *drawn]},
+        campaign=store.load(job.path("description")).campaign,
+        measured=load_measured(job)[0],
+        verdict=verdict,
+        curves=curves,
+        judged_range_mhz=judged_range_mhz,
+        images={path.stem: path.read_bytes() for path in [*drawn, *job.paths("lining")]},
+        datasets={path.stem: Results.read(path, NEEDED) for path in job.paths("datasets")},
+        room=store.load(job.path("room")).room if "room" in job.files else None,
     )
     report = build_report(sources)
     content, lacking = report_pdf(report)
@@ -51,6 +52,8 @@ def _remove_leftovers(job: Job) -> None:
     """Results of earlier inputs that today's do not give, such as a polarization's."""
     current = {path.stem for path in job.paths("figures", "lining")} | {"verdict", "report"}
     folder = job.path("html").parent
-    for path in [*folder.iterdir(), folder.parent / "lining.png"]:
+    # Only a campaign with chamber models knows whether its chamber still has a lining to draw.
+    lining = [folder.parent / "lining.png"] if "room" in job.files else []
+    for path in [*folder.iterdir(), *lining]:
         if layout.is_result(path) and path.stem not in current:
             remove(path)

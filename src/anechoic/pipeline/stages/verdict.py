@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 
-from anechoic.analysis.verdict.decision import decide
 from anechoic.files import write_text
+from anechoic.methods.running import assess
 from anechoic.outputs.report.points import points_csv
 from anechoic.pipeline import store, verdict_changes
 from anechoic.pipeline.job import Job
@@ -15,10 +15,10 @@ from anechoic.pipeline.planned import load_measured
 def run(job: Job) -> None:
     description, (measured, _) = store.load(job.path("description")), load_measured(job)
     campaign = description.campaign
-    verdict, curves = decide(campaign, measured, description.basis)
-    store.save(job.path("assessment"), (verdict, curves))
+    verdict, judgement = assess(campaign, measured)
+    store.save(job.path("assessment"), (verdict, judgement.curves, judgement.range_mhz))
     undated = (antenna for antenna in campaign.antennas if not antenna.spec.calibrations)
     antenna_files = [campaign.name_of(file) for each in undated for file in each.files]
     verdict_changes.keep_earlier_verdict(job.path("json").parent, antenna_files)
-    write_text(job.path("table"), points_csv(curves, verdict["simulated"]))
+    write_text(job.path("table"), points_csv(judgement.points, verdict["simulated"]))
     write_text(job.path("json"), json.dumps(verdict, indent=2, ensure_ascii=False) + "\n")

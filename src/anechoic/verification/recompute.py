@@ -18,12 +18,12 @@ from typing import Any
 
 import xarray as xr
 
-from anechoic.analysis.verdict.curves import Curve
-from anechoic.analysis.verdict.decision import assess
+from anechoic.analysis.verdict import Judgement
 from anechoic.errors import InputError, Problem
-from anechoic.ingest.campaign import measure, read_campaign
+from anechoic.ingest.campaign import read_campaign
 from anechoic.lab.campaign import Campaign
-from anechoic.outputs.archive import agreement, earlier_release
+from anechoic.methods.running import assess, measure
+from anechoic.outputs.archive import agreement
 from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
@@ -33,6 +33,7 @@ from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.table import dataset_csv
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.resources import code_digest
+from anechoic.verification import earlier_release
 
 # How an altered file may fail to parse.
 _UNREADABLE = (OSError, csv.Error, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
@@ -48,14 +49,19 @@ class Recomputation:
 
     def measurement(self) -> Iterator[Problem]:
         lab = ArchivedLab(self.record, self.bag)
-        campaign = lab.campaign(Path(self.record.campaign_file))
-        self.settings = campaign.lab
-        if earlier_release.judged_less(self.record.release):
-            self.measured = read_campaign(lab, campaign)
-            yield from self._earlier_verdict(campaign)
+        campaign_file = Path(self.record.campaign_file)
+        if earlier_release.is_first_release(self.record.release):
+            first = lab.campaign(campaign_file)
+            self.measured = read_campaign(lab, first)
+            yield from self._earlier_verdict(first)
         else:
-            self.measured = measure(lab, campaign)
+            campaign, self.measured = measure(lab, campaign_file)
             yield from self._verdict(*assess(campaign, self.measured))
+        self.settings = lab.settings
+        if self.measured.sweeps:
+            yield from self._measured_datasets()
+
+    def _measured_datasets(self) -> Iterator[Problem]:
         # With no wires and no chamber model, nothing but the ideal site is computed.
         sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
         datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
@@ -69,7 +75,7 @@ class Recomputation:
                 what = "The inputs hold no setup of this polarization"
                 yield Problem(self.record.results[name].file, "", what)
 
-    def _verdict(self, verdict: dict[str, Any], curves: list[Curve]) -> Iterator[Problem]:
+    def _verdict(self, verdict: dict[str, Any], judgement: Judgement) -> Iterator[Problem]:
         self.verdict = verdict["verdict"]
         if verdict["qualified"]:
             self.notes.append(f"The pass is a qualified one. {verdict['summary']}")
@@ -79,12 +85,12 @@ class Recomputation:
             lambda path: agreement.verdict(json.loads(path.read_bytes()), verdict, same_code),
         )
         if "verdict.csv" in self.record.results:
-            points = points_csv(curves, verdict["simulated"])
+            points = points_csv(judgement.points, verdict["simulated"])
             yield from self._compare("verdict.csv", lambda p: agreement.table(_text(p), points))
 
     def _earlier_verdict(self, campaign: Campaign) -> Iterator[Problem]:
-        then, curves = earlier_release.judge_as_then(campaign, self.measured)
-        differences = list(self._verdict(then, curves))
+        then, judgement = earlier_release.judge_as_then(campaign, self.measured)
+        differences = list(self._verdict(then, judgement))
         faults = [d for d in differences if not earlier_release.follows_uncertainty(d.place, then)]
         yield from faults
         if len(faults) < len(differences):
@@ -97,6 +103,8 @@ class Recomputation:
         yield from (Problem("verdict.json", "", what) for what in contradictions)
 
     def models(self) -> Iterator[Problem]:
+        if not self.measured.sweeps:
+            return
         first = self.record.results[f"{self.measured.sweeps[0].link.polarization}.nc"]
         names = open_dataset(self.bag / first.file)["model"].values.tolist()
         datasets = compute(self.measured, self.settings, names, os.cpu_count() or 1)

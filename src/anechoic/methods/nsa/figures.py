@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from anechoic.methods.nsa.curves import MOST_SETUPS_DRAWN, Curve
 from anechoic.outputs.figures import style
 from anechoic.outputs.figures.panel import Panel, round_ticks
 from anechoic.outputs.figures.style import GUARD_LINE, LIMIT_LINE
 
-if TYPE_CHECKING:
-    from anechoic.analysis.verdict.curves import Curve
-
 Verdict = Mapping[str, Any]
 
-MOST_SETUPS, CURVES_PER_PANEL, PANELS_PER_PAGE = 60, 6, 4
+CURVES_PER_PANEL, PANELS_PER_PAGE = 6, 4
 LEFT_IN, PANEL_IN = 0.55, 1.45
 POLARIZATION_COLOURS = {"horizontal": style.BLUE, "vertical": style.ORANGE}
 CURVE_COLOURS = (style.INK, style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY)
@@ -119,9 +117,9 @@ def _title(verdict: Verdict) -> str:
 def _grouped_into_panels(
     verdict: Verdict, curves: Sequence[Curve]
 ) -> Iterator[tuple[str, list[Curve]]]:
-    """Each panel's title and curves. Only the ``MOST_SETUPS`` that deviate most are drawn."""
+    """Each panel's title and curves. Only the ``MOST_SETUPS_DRAWN`` that deviate most are drawn."""
     ranked = sorted(verdict["setups"], key=lambda setup: -abs(setup["worst"]["deviation_db"]))
-    drawn = {setup["name"]: setup for setup in ranked[:MOST_SETUPS]}
+    drawn = {setup["name"]: setup for setup in ranked[:MOST_SETUPS_DRAWN]}
     groups: dict[tuple[bool, str, float], list[Curve]] = {}
     heights = {round(setup["height_m"], 2) for setup in drawn.values()}
     by_height = len(heights) <= 4 and len(drawn) > 2 * CURVES_PER_PANEL

@@ -11,29 +11,30 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from anechoic.analysis.verdict.basis import basis_of
-from anechoic.analysis.verdict.curves import Curve
-from anechoic.analysis.verdict.decision import assess, decide
+from anechoic.analysis.verdict import Judgement
 from anechoic.errors import InputError
 from anechoic.ingest.campaign import checked
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import Campaign
+from anechoic.methods.nsa.reading import with_reference
+from anechoic.methods.running import assess
+from anechoic.notices import raise_errors
 
 Verdict = dict[str, Any]
 
 
-def judged_less(release: str) -> bool:
-    """Whether this is release 0.1."""
+def is_first_release(release: str) -> bool:
+    """Whether this is release 0.1, whose only method was NSA."""
     return release.startswith("0.1.")
 
 
-def judge_as_then(campaign: Campaign, measured: Measured) -> tuple[Verdict, list[Curve]]:
+def judge_as_then(campaign: Campaign, measured: Measured) -> tuple[Verdict, Judgement]:
     """The verdict and its points, by the rules of release 0.1."""
     then = replace(measured, further_sweeps=(), data_notices=(), copied=())
-    basis = basis_of(campaign, then)
-    places = {name: replace(p, band_links=(p.link,)) for name, p in basis.places.items()}
-    basis = replace(basis, places=places, notices=(), copied=())
-    return decide(campaign, replace(then, traces=()), basis)
+    then = with_reference(campaign, then)
+    places = {name: replace(p, band_links=(p.link,)) for name, p in then.places.items()}
+    then = replace(then, places=places, validation_notices=(), copied_from_reference=(), traces=())
+    return assess(campaign, then)
 
 
 def follows_uncertainty(place: str, verdict: Verdict) -> bool:
@@ -49,7 +50,9 @@ def judge_today(
 ) -> tuple[str | None, list[str], list[str]]:
     """Today's verdict if there is one, how it contradicts the ``archived`` one, and notes."""
     try:
-        verdict = assess(campaign, checked(measured, ()))[0]
+        today = with_reference(campaign, checked(measured, ()))
+        raise_errors(today.validation_notices)
+        verdict = assess(campaign, today)[0]
     except InputError as error:
         questions = [
             f"This release gives no verdict until this is settled: {p}" for p in error.problems

@@ -1,4 +1,4 @@
-"""Which setups and frequencies a complete validation still lacks."""
+"""Which setups and frequencies a complete validation still shortfalls."""
 
 from __future__ import annotations
 
@@ -8,22 +8,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anechoic.analysis.distances import near, same_distance
-from anechoic.analysis.verdict.layout import Place, selects
 from anechoic.lab.validation import Rules, Validation, Waiver
+from anechoic.methods.nsa.measured import Place
+from anechoic.methods.nsa.places import selects
+from anechoic.methods.nsa.references import Heights, IdealSite
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.physics.units import Floats
 
 FREQUENCY_SLACK = 1e-4  # relative: exports round their frequencies
 GAPS_NAMED = 6
-MOST_WAIVED = 0.5  # of the range's octaves, in a setup that counts as complete
+MOST_WAIVED = 0.5  # the share of the range, in octaves, that a complete setup may have waived
 
 Gap = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Lack:
-    """A setup that is missing or, with ``gaps_mhz``, parts of its sweep.
+class Shortfall:
+    """A required setup that is missing or, with ``gaps_mhz``, has gaps in its sweep.
 
+    ``why`` says what is wrong, and ``reason`` is the lab's reason if it has waived this.
     ``height_m`` is ``None`` for a level of a fully anechoic room that the lab has yet to choose.
     """
 
@@ -43,27 +46,31 @@ class Lack:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Of the ``required`` setups, those ``measured`` have the right geometry, and those that are
-    ``complete`` their frequencies too. ``levels_m`` are the heights taken in free space.
+    """How much of a complete validation was measured.
+
+    ``required`` counts the setups that the rules ask for, ``measured`` those present with the right
+    geometry, and ``complete`` those that have all frequencies too. ``levels_m`` are the heights
+    that were inferred for a fully anechoic room.
     """
 
     distance_m: float
     required: int
-    missing: tuple[Lack, ...]
-    waived: tuple[Lack, ...]
+    missing: tuple[Shortfall, ...]
+    waived: tuple[Shortfall, ...]
     measured: int = 0
     complete: int = 0
     levels_m: tuple[float, ...] = ()
 
 
 def in_range(frequency_mhz: Floats, range_mhz: Sequence[float] | None) -> np.ndarray:
+    """Which frequencies lie in the range, allowing for rounding. With no range, all do."""
     low, high = range_mhz or (0, np.inf)
     slack = 1 + FREQUENCY_SLACK
     return (frequency_mhz * slack >= low) & (frequency_mhz <= high * slack)
 
 
 def gaps(frequency_mhz: Floats, rules: Rules) -> list[Gap]:
-    """The stretches of the range with no points, or with too few. Neighbours are joined."""
+    """The parts of the judged range with no points, or too wide a step. Neighbours are joined."""
     low, high = rules.range_mhz
     points = np.unique(np.concatenate([frequency_mhz, [-np.inf, np.inf]]))
     start, end = points[:-1], points[1:]
@@ -85,11 +92,15 @@ def gaps(frequency_mhz: Floats, rules: Rules) -> list[Gap]:
 
 
 def coverage(
-    places: Sequence[Place], frequencies: Mapping[str, Floats], how: Validation, free_space: bool
+    places: Sequence[Place],
+    frequencies: Mapping[str, Floats],
+    validation: Validation,
+    site: IdealSite,
 ) -> Coverage:
-    """At the distance that comes closest to a complete set. Others add to no set.
+    """The coverage at the antenna distance that comes closest to a complete set of setups.
 
     ``frequencies`` are those measured in each setup; a setup that is a copy has none.
+    Setups at other distances do not count.
     """
     distances = dict.fromkeys(round(place.link.distance_m, 2) for place in places)
 
@@ -101,8 +112,9 @@ def coverage(
         return len(slots), sum(near(p.link.distance_m, distance_m, 0.005) for p in there)
 
     distance_m = max(distances, key=fit)
-    slots = list(_slots(places, how.rules, free_space))
-    lacks: list[Lack] = []
+    inferred = site.inferred_heights(places, validation.rules)
+    slots = list(_required_setups(validation.rules, inferred))
+    shortfalls: list[Shortfall] = []
     measured = complete = 0
     for slot in slots:
         there = [
@@ -110,83 +122,71 @@ def coverage(
             for place in places
             if (place.position, place.link.polarization) == (slot.position, slot.polarization)
             and slot.height_m is not None
-            and near(place.height_m, slot.height_m, how.rules.slack_m)
+            and near(place.height_m, slot.height_m, validation.rules.slack_m)
         ]
         waivers = [
             waiver
-            for waiver in how.waivers
-            if selects(waiver, slot.polarization, slot.position, slot.height_m, how.rules.slack_m)
+            for waiver in validation.waivers
+            if selects(
+                waiver, slot.polarization, slot.position, slot.height_m, validation.rules.slack_m
+            )
         ]
         faults = {
-            p.name: _fault(p, distance_m, how.rules, free_space)
+            p.name: _geometry_fault(p, distance_m, validation.rules, site)
             if len(frequencies[p.name])
             else "a copy of another trace"
             for p in there
         }
-        whole = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
-        if sound := tuple(name for name, fault in faults.items() if not fault):
-            points = np.concatenate([frequencies[name] for name in sound])
-            thin = list(_thin(replace(slot, setups=sound), points, waivers, how.rules))
-            lacks += [replace(lack, reason=lack.reason or whole) for lack in thin]
+        waived_whole = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
+        if usable := tuple(name for name, fault in faults.items() if not fault):
+            points = np.concatenate([frequencies[name] for name in usable])
+            with_gaps = list(
+                _frequency_gaps(replace(slot, setups=usable), points, waivers, validation.rules)
+            )
+            shortfalls += [
+                replace(shortfall, reason=shortfall.reason or waived_whole)
+                for shortfall in with_gaps
+            ]
             measured += 1
-            complete += _is_complete(thin, how.rules)
+            complete += _is_complete(with_gaps, validation.rules)
         else:
             why = next(iter(faults.values()), slot.why)
-            lacks.append(replace(slot, setups=tuple(faults), why=why, reason=whole))
-    missing = tuple(lack for lack in lacks if not lack.reason)
-    waived = tuple(lack for lack in lacks if lack.reason)
-    inferred = _levels(places, how.rules) if free_space and not how.rules.names_heights else []
+            shortfalls.append(replace(slot, setups=tuple(faults), why=why, reason=waived_whole))
+    missing = tuple(shortfall for shortfall in shortfalls if not shortfall.reason)
+    waived = tuple(shortfall for shortfall in shortfalls if shortfall.reason)
     levels_m = tuple(z for z in inferred if z is not None)
     return Coverage(distance_m, len(slots), missing, waived, measured, complete, levels_m)
 
 
-def _is_complete(thin: Sequence[Lack], rules: Rules) -> bool:
+def _is_complete(with_gaps: Sequence[Shortfall], rules: Rules) -> bool:
     """Whether each gap has a waiver of its own range, and most of the sweep is left."""
     low, high = rules.range_mhz
-    waived = sum(np.log(b / a) for lack in thin for a, b in lack.gaps_mhz)
-    return all(lack.reason for lack in thin) and bool(waived <= MOST_WAIVED * np.log(high / low))
+    waived = sum(np.log(b / a) for shortfall in with_gaps for a, b in shortfall.gaps_mhz)
+    return all(shortfall.reason for shortfall in with_gaps) and bool(
+        waived <= MOST_WAIVED * np.log(high / low)
+    )
 
 
-def _slots(places: Sequence[Place], rules: Rules, free_space: bool) -> Iterator[Lack]:
-    heights: list[Sequence[float | None]] = [rules.horizontal_m, rules.vertical_m]
-    if free_space and not rules.names_heights:
-        heights = [_levels(places, rules)] * 2
+def _required_setups(rules: Rules, inferred_heights: Heights) -> Iterator[Shortfall]:
+    """Every setup that the rules require, each as if it had not been measured."""
+    heights = [inferred_heights or given for given in (rules.horizontal_m, rules.vertical_m)]
     for position in rules.positions:
         for polarization, levels in zip(POLARIZATIONS, heights, strict=True):
-            yield from (Lack(position, polarization, height_m) for height_m in levels)
+            yield from (Shortfall(position, polarization, height_m) for height_m in levels)
 
 
-def _levels(places: Sequence[Place], rules: Rules) -> list[float | None]:
-    """The bottom, middle and top of a free-space test volume are the heights most measured."""
-    counts: dict[float, int] = {}
-    for place in places:
-        level = next((z for z in counts if near(z, place.height_m, rules.slack_m)), place.height_m)
-        counts[level] = counts.get(level, 0) + 1
-    most = sorted(counts, key=lambda z: -counts[z])[: rules.free_space_levels]
-    return [*sorted(most), *[None] * (rules.free_space_levels - len(most))]
-
-
-def _fault(place: Place, distance_m: float, rules: Rules, free_space: bool) -> str:
+def _geometry_fault(place: Place, distance_m: float, rules: Rules, site: IdealSite) -> str:
     if not same_distance(place.link.distance_m, distance_m):
         return f"measured at {place.link.distance_m:.3g} m, not at {distance_m:g} m"
-    if free_space:
-        return ""
-    low, high = rules.scan_m
-    for link in place.band_links:
-        first, last = link.heights_m[0], link.heights_m[-1]
-        if max(first - low, high - last) > rules.slack_m + 1e-9:
-            return f"scanned from {first:g} to {last:g} m, not from {low:g} to {high:g} m"
-    if place.scan_step_m > rules.scan_step_m + rules.slack_m + 1e-9:
-        return (
-            f"scanned in steps of {place.scan_step_m:g} m, not of {rules.scan_step_m:g} m or less"
-        )
-    return ""
+    return site.scan_fault(place, rules)
 
 
-def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -> Iterator[Lack]:
-    """The gaps of one setup: those that each waiver closes, then the rest."""
+def _frequency_gaps(
+    slot: Shortfall, points: Floats, waivers: Sequence[Waiver], rules: Rules
+) -> Iterator[Shortfall]:
+    """The frequency gaps of one setup: those that each waiver excuses, and then the rest."""
 
-    def lack(found: list[Gap], reason: str | None) -> Lack:
+    def shortfall(found: list[Gap], reason: str | None) -> Shortfall:
         return replace(slot, gaps_mhz=tuple(found), why=_describe(found, ends), reason=reason)
 
     ends = float(points.min()), float(points.max())
@@ -196,14 +196,14 @@ def _thin(slot: Lack, points: Floats, waivers: Sequence[Waiver], rules: Rules) -
             low, high = np.clip(waiver.range_mhz, *rules.range_mhz).tolist()
             closed = [(max(a, low), min(b, high)) for a, b in gaps(points, rules)]
             if closed := [(a, b) for a, b in closed if a < b]:
-                yield lack(closed, waiver.reason)
+                yield shortfall(closed, waiver.reason)
                 points = np.concatenate([points, np.arange(low, high, finest_mhz), [high]])
     if rest := gaps(points, rules):
-        yield lack(rest, None)
+        yield shortfall(rest, None)
 
 
 def _describe(found: Sequence[Gap], ends: Gap) -> str:
-    """What lies beyond the sweep's ends apart from the gaps within it."""
+    """The gaps in words: those within the sweep's ``ends``, and then those beyond them."""
     first, last = ends
     kinds = {
         "steps too wide": [(max(a, first), min(b, last)) for a, b in found],

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.analysis.verdict.coverage import in_range
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.ingest.agreement import rounding_step_db
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.lab.values import Source
+from anechoic.methods.nsa.coverage import in_range
 from anechoic.notices import Notice
 from anechoic.physics.units import Floats
 from anechoic.readers.notice_kinds import REPEAT_DIFFERS
@@ -24,6 +24,8 @@ REPEATS_AGREE_DB = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A correction or a reference trace, with the notices from reading it."""
+
     frequency_mhz: Floats
     value_db: Floats
     notices: tuple[Notice, ...] = ()
@@ -33,7 +35,7 @@ class Table:
         return rounding_step_db(self.value_db)
 
     def at(self, frequency_mhz: Floats) -> Floats:
-        """Interpolated, and NaN outside the table."""
+        """The interpolated values in dB, and NaN outside the table."""
         inside = in_range(frequency_mhz, self.frequency_mhz[[0, -1]].tolist())
         return np.where(inside, np.interp(frequency_mhz, self.frequency_mhz, self.value_db), np.nan)
 
@@ -43,17 +45,20 @@ Tables = dict[Correction | ReferenceFile, Table]
 
 def read_tables(campaign: Campaign) -> Tables:
     """Every file that ``validation`` names. Raises ``InputError`` with all that is wrong."""
-    how = campaign.spec.validation
+    validation = campaign.spec.validation
     tables: Tables = {}
     problems: list[Problem] = []
-    if how.guard_band_db != "uncertainty" and how.guard_band_db >= how.tolerance_db:
+    if (
+        validation.guard_band_db != "uncertainty"
+        and validation.guard_band_db >= validation.tolerance_db
+    ):
         what, place = "The guard band leaves no tolerance", ("validation", "guard_band_db")
         problems.append(campaign.problem(place, what, "Make it smaller than 'tolerance_db'"))
-    if not how.rules.horizontal_m and not how.rules.vertical_m:
+    if not validation.rules.horizontal_m and not validation.rules.vertical_m:
         what, place = "The rules ask for no setup", ("validation", "rules")
         problems.append(campaign.problem(place, what, "Give 'horizontal_m' or 'vertical_m'"))
-    entries: list[Correction | ReferenceFile] = [*how.corrections]
-    for entry in [*entries, *(how.reference.files if how.reference else ())]:
+    entries: list[Correction | ReferenceFile] = [*validation.corrections]
+    for entry in [*entries, *(validation.reference.files if validation.reference else ())]:
         try:
             if source := entry.source if isinstance(entry, Correction) else entry:
                 tables[entry] = _read(source, attenuation=source is entry)
@@ -78,7 +83,7 @@ def _read(source: Source, attenuation: bool) -> Table:
 
 
 def repeat_notices(file: str, frequency_mhz: Floats, apart_db: Floats) -> Iterator[Notice]:
-    """A point is judged against one reference and one correction, so their repeats must agree."""
+    """A notice if a table has two values at one frequency, ``apart_db`` from each other."""
     if not len(apart_db) or (largest_db := np.abs(apart_db).max()) == 0:
         return
     what = (

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from anechoic.analysis.verdict.basis import Basis
-from anechoic.analysis.verdict.coverage import Coverage, Lack, in_range
-from anechoic.analysis.verdict.curves import Curve
 from anechoic.lab.validation import Rules, Validation
-from anechoic.text import counted, listed, over_mhz_range, plural
+from anechoic.methods.nsa.coverage import Coverage, Shortfall, in_range
+from anechoic.methods.nsa.curves import Curve
+from anechoic.methods.nsa.measured import NsaMeasured
+from anechoic.text import counted, listed, over_mhz_range, plural, signed
 
-LACKS_NAMED = 3
+SHORTFALLS_NAMED = 3
 LEAST_SPAN_M = 0.5  # from the bottom to the top of a free-space test volume
 HALF_WAVE_M_MHZ = 149.896
 
@@ -32,17 +32,18 @@ _UNITS = {"m": " m", "mhz": " MHz"}
 
 
 def changed_rules(rules: Rules) -> list[str]:
+    """The keys of the rules that differ from their defaults."""
     return [key for key, usual in Rules() if getattr(rules, key) != usual]
 
 
-def departures(how: Validation, covered: Coverage, curves: Sequence[Curve]) -> Iterator[str]:
+def departures(validation: Validation, covered: Coverage, curves: Sequence[Curve]) -> Iterator[str]:
     """A sentence for each way in which the lab has left the usual method."""
-    if how.tolerance_db != (usual_db := Validation().tolerance_db):
-        verb = "widened" if how.tolerance_db > usual_db else "narrowed"
-        yield f"The lab has {verb} the tolerance from ±{usual_db:g} to ±{how.tolerance_db:g} dB."
+    if (tolerance_db := validation.tolerance_db) != (usual_db := Validation().tolerance_db):
+        verb = "widened" if tolerance_db > usual_db else "narrowed"
+        yield f"The lab has {verb} the tolerance from ±{usual_db:g} to ±{tolerance_db:g} dB."
     if changes := [
-        f"{RULE_NAMES[key]} ({_rule(how.rules, key)} instead of {_rule(Rules(), key)})"
-        for key in changed_rules(how.rules)
+        f"{RULE_NAMES[key]} ({_rule(validation.rules, key)} instead of {_rule(Rules(), key)})"
+        for key in changed_rules(validation.rules)
     ]:
         yield f"The lab has changed the rules for {listed(changes)}."
     if size_db := largest_correction_db(curves):
@@ -65,11 +66,13 @@ def _rule(rules: Rules, key: str) -> str:
     return text + _UNITS.get(key.rpartition("_")[2], "") if words else "none"
 
 
-def beyond_range(basis: Basis, curves: Sequence[Curve], rules: Rules) -> list[tuple[float, ...]]:
-    """The margin, deviation and frequency of each point that only its frequency leaves unjudged."""
+def beyond_range(
+    measured: NsaMeasured, curves: Sequence[Curve], rules: Rules
+) -> list[tuple[float, ...]]:
+    """The margin, deviation and frequency of each point outside the judged range."""
     found: list[tuple[float, ...]] = []
     for curve in curves:
-        if basis.places[curve.setup].counted:
+        if measured.places[curve.setup].counted:
             table = np.array([curve.margin_db, curve.deviation_db, curve.frequency_mhz])
             found += map(tuple, table.T[~in_range(curve.frequency_mhz, rules.range_mhz)].tolist())
     return found
@@ -88,6 +91,7 @@ def cautions(beyond: Sequence[tuple[float, ...]], covered: Coverage) -> Iterator
 
 
 def close_levels(covered: Coverage) -> Iterator[str]:
+    """A warning if the inferred heights span too little to be a real test volume."""
     levels = covered.levels_m
     if len(levels) > 1 and (span_m := round(levels[-1] - levels[0], 3)) < LEAST_SPAN_M:
         yield (
@@ -96,11 +100,12 @@ def close_levels(covered: Coverage) -> Iterator[str]:
         )
 
 
-def coarse_scans(basis: Basis, curves: Sequence[Curve]) -> Iterator[str]:
+def coarse_scans(measured: NsaMeasured, curves: Sequence[Curve]) -> Iterator[str]:
+    """A warning if a scan's step is over half a wavelength at a judged frequency."""
     steps_m = [
         step_m
         for curve in curves
-        if (step_m := basis.places[curve.setup].scan_step_m)
+        if (step_m := measured.places[curve.setup].scan_step_m)
         * curve.frequency_mhz[curve.judged].max(initial=0)
         > HALF_WAVE_M_MHZ * 1.001
     ]
@@ -113,22 +118,23 @@ def coarse_scans(basis: Basis, curves: Sequence[Curve]) -> Iterator[str]:
         )
 
 
-def outcome(verdict: dict[str, Any], covered: Coverage, how: Validation) -> Iterator[str]:
+def outcome(
+    details: dict[str, Any], covered: Coverage, validation: Validation, simulated: bool
+) -> Iterator[str]:
     """How much was measured, how it came out, and what is missing."""
     measured, required = covered.measured, covered.required
     count = f"{measured} of the {required} required setups {'was' if measured == 1 else 'were'}"
     if measured == required:
         count = f"All {required} required setups were" if required > 1 else "The required setup was"
-    simulated = verdict["simulated"] and not verdict["only_reference_simulated"]
     count += " simulated " if simulated else " measured "
     yield count + (f"at {covered.distance_m:g} m." if measured else "by the rules.")
-    points, out, (low, high) = verdict["points"], verdict["points_out"], verdict["range_mhz"]
+    points, out, (low, high) = details["points"], details["points_out"], details["range_mhz"]
     span = over_mhz_range((low, high))
-    limit = f"±{how.tolerance_db:g} dB"
-    if how.guard_band_db == "uncertainty":
+    limit = f"±{validation.tolerance_db:g} dB"
+    if validation.guard_band_db == "uncertainty":
         limit += " less the uncertainty"
-    elif how.guard_band_db:
-        limit += f" less a guard band of {how.guard_band_db:g} dB"
+    elif validation.guard_band_db:
+        limit += f" less a guard band of {validation.guard_band_db:g} dB"
     if points == 1:
         yield f"The one point, {span}, is {'outside' if out else 'within'} {limit}."
     elif out:
@@ -136,56 +142,77 @@ def outcome(verdict: dict[str, Any], covered: Coverage, how: Validation) -> Iter
     else:
         yield f"All {points} points {span} are within {limit}."
     if covered.missing:
-        yield f"Missing: {_missing(covered, how.rules)}."
+        yield f"Missing: {_missing(covered, validation.rules)}."
     elif not covered.complete:
         yield "No required setup is complete, and waivers cannot make up for that."
 
 
 def _missing(covered: Coverage, rules: Rules) -> str:
     """Setups that lack the same are named together."""
-    groups: dict[str, list[Lack]] = {}
-    for lack in covered.missing:
-        groups.setdefault(lack.why, []).append(lack)
-    parts = [f"{_which(lacks, covered, rules)} ({why})" for why, lacks in groups.items()]
-    more = len(parts) > LACKS_NAMED
-    return "; ".join(parts[:LACKS_NAMED]) + "; and more" * more
+    groups: dict[str, list[Shortfall]] = {}
+    for shortfall in covered.missing:
+        groups.setdefault(shortfall.why, []).append(shortfall)
+    parts = [f"{_which(shortfalls, covered, rules)} ({why})" for why, shortfalls in groups.items()]
+    more = len(parts) > SHORTFALLS_NAMED
+    return "; ".join(parts[:SHORTFALLS_NAMED]) + "; and more" * more
 
 
-def _which(lacks: Sequence[Lack], covered: Coverage, rules: Rules) -> str:
-    if len(lacks) == covered.required > 1:
+def _which(shortfalls: Sequence[Shortfall], covered: Coverage, rules: Rules) -> str:
+    if len(shortfalls) == covered.required > 1:
         return "every setup"
     each = covered.required // len(rules.positions)
-    whole = [p for p in rules.positions if sum(x.position == p for x in lacks) == each]
+    whole = [p for p in rules.positions if sum(x.position == p for x in shortfalls) == each]
     heights: dict[str, dict[str, None]] = {}
-    for lack in lacks:
-        if lack.position not in whole:
-            height = "a further height" if lack.height_m is None else f"{lack.height_m:g} m"
-            heights.setdefault(f"{lack.polarization} at {height}", {})[lack.position] = None
+    for shortfall in shortfalls:
+        if shortfall.position not in whole:
+            height = (
+                "a further height" if shortfall.height_m is None else f"{shortfall.height_m:g} m"
+            )
+            heights.setdefault(f"{shortfall.polarization} at {height}", {})[shortfall.position] = (
+                None
+            )
     names = [f"the {listed(whole)} {plural(len(whole), 'position')}"] * bool(whole)
     for height, positions in heights.items():
         everywhere = len(positions) == len(rules.positions)
         names.append(height if everywhere else f"{'/'.join(positions)} {height}")
-    return listed(names[: LACKS_NAMED + 1] + ["others"] * (len(names) > LACKS_NAMED + 1))
+    return listed(names[: SHORTFALLS_NAMED + 1] + ["others"] * (len(names) > SHORTFALLS_NAMED + 1))
 
 
-def nothing_judged(basis: Basis, curves: Sequence[Curve], rules: Rules) -> str:
-    if basis.reference and basis.same_chamber:
+def nothing_judged(measured: NsaMeasured, curves: Sequence[Curve], rules: Rules) -> str:
+    """Why the verdict is "not-applicable"."""
+    if measured.reference and measured.reference_is_same_chamber:
         changes = np.concatenate([c.deviation_db[c.by_reference] for c in curves])
         return (
-            f"The reference '{basis.reference.campaign}' is a campaign of this same chamber, so "
+            f"The reference '{measured.reference.campaign}' is a campaign of this same chamber, so "
             "the comparison shows only repeatability, and cannot validate the site."
         ) + f" The largest change is {np.abs(changes).max(initial=0):.2f} dB." * bool(changes.size)
-    if any(place.counted for place in basis.places.values()):
+    if any(place.counted for place in measured.places.values()):
         return "No frequency lies between {:g} and {:g} MHz.".format(*rules.range_mhz)
     return "No setup has a height scan. Setups at a fixed height are for information."
 
 
-def decision_rule(how: Validation) -> str:
-    start = (
-        f"A point passes if its deviation, rounded to 0.01 dB, is within ±{how.tolerance_db:g} dB"
-    )
-    if how.guard_band_db == "uncertainty":
+def decision_rule(validation: Validation) -> str:
+    tolerance = f"±{validation.tolerance_db:g} dB"
+    start = f"A point passes if its deviation, rounded to 0.01 dB, is within {tolerance}"
+    if validation.guard_band_db == "uncertainty":
         return f"Guarded acceptance. {start} less its own expanded uncertainty."
-    if how.guard_band_db:
-        return f"Guarded acceptance. {start} less a guard band of {how.guard_band_db:g} dB."
+    if validation.guard_band_db:
+        return f"Guarded acceptance. {start} less a guard band of {validation.guard_band_db:g} dB."
     return f"Simple acceptance. {start}. The uncertainty is stated and does not move the limit."
+
+
+def headline(worst: dict | None, tightest: dict | None, validation: Validation) -> str:
+    """The worst point for the terminal and, with a guard band, the one with the least margin."""
+
+    def where(point: dict) -> str:
+        deviation = signed(point["deviation_db"]).replace("−", "-")
+        return f"{deviation} dB at {point['frequency_mhz']:g} MHz"
+
+    if not worst or not tightest:
+        return ""
+    text = f"worst {where(worst)}"
+    if validation.guard_band_db:
+        if tightest != worst:
+            text += f", least margin at {where(tightest)}"
+        text += f" against a limit of {tightest['limit_db']:g} dB"
+    return text

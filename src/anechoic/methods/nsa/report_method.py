@@ -1,21 +1,21 @@
-"""The report's sections on how the verdict was reached, and on what it lacks."""
+"""The report's sections on how the verdict was reached, and on what it shortfalls."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any
 
+from anechoic.lab.campaign import Campaign
 from anechoic.lab.spec import Spec
 from anechoic.lab.validation import Correction, ReferenceFile
+from anechoic.methods.nsa.measured import NsaMeasured
+from anechoic.methods.nsa.references import ideal_site, reference_for
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.text import listed, number, signed, span
 
-NAMES = {
-    "nsa": "Normalized site attenuation (NSA) against the ideal ground plane",
-    "free-space-nsa": "Normalized site attenuation (NSA) against free space",
-    "reference-site": "Site attenuation against a reference site, with the same antennas",
-}
+NsaSources = Sources[Campaign, NsaMeasured]
+
 TERMS = {
     "antenna_factors": "Antenna factors",
     "instrument": "Instrument",
@@ -26,54 +26,46 @@ TERMS = {
 STATED, ASSUMED = "As the lab states it", "Assumed: the software's default"
 
 
-def name(verdict: dict[str, Any]) -> str:
+def name(s: NsaSources) -> str:
+    """The method in one line, with its distance and frequency range."""
+    verdict = s.verdict
     distance = f", at {verdict['distance_m']:g} m" if verdict["distance_m"] else ""
     extent = verdict["range_mhz"] and span(list(dict.fromkeys(verdict["range_mhz"])), "MHz")
-    return NAMES[verdict["method"]] + distance + f", {extent}" * bool(extent)
+    return reference_for(s.measured).title + distance + f", {extent}" * bool(extent)
 
 
-def method(s: Sources) -> Iterator[c.Block]:
-    verdict, how = s.verdict, s.campaign.spec.validation
-    rules, free_space = how.rules, not s.measured.room.ground_plane
+def method(s: NsaSources) -> Iterator[c.Block]:
+    verdict, validation = s.verdict, s.campaign.spec.validation
+    rules, site = validation.rules, ideal_site(s.measured)
     yield c.paragraph(
-        f"{name(verdict)}, in the manner of ANSI C63.4 and CISPR 16-1-4. The rules below are "
+        f"{name(s)}, in the manner of ANSI C63.4 and CISPR 16-1-4. The rules below are "
         "recalled, not read from the standards: check them against the edition that applies.",
         "The lab has changed some of them, as section 2 says." * bool(verdict["rules_changed"]),
     )
-    heights = (
-        f"{listed(map(number, rules.horizontal_m))} m horizontal; "
-        f"{listed(map(number, rules.vertical_m))} m vertical"
-    )
-    if free_space and not rules.names_heights:
-        heights = f"{rules.free_space_levels} heights in the test volume, in both polarizations"
     *steps, last = sorted(rules.steps, key=lambda step: step.up_to_mhz)
     sizes = [f"{step.step_mhz:g} MHz up to {step.up_to_mhz:g} MHz" for step in steps]
     sizes.append(f"{last.step_mhz:g} MHz{' above' * bool(steps)}")
     yield c.facts(
         ("Decision rule", verdict["decision_rule"]),
         ("Positions", listed(rules.positions)),
-        ("Transmitter", heights),
-        (
-            "Receiver",
-            "At a fixed height"
-            if free_space
-            else f"The strongest signal of a scan from {span(rules.scan_m, 'm')}, continuous or "
-            f"in steps of at most {rules.scan_step_m:g} m",
-        ),
+        ("Transmitter", site.transmitter_rule(rules)),
+        ("Receiver", site.receiver_rule(rules)),
         ("Frequencies", f"{span(rules.range_mhz, 'MHz')}, in steps of at most {listed(sizes)}"),
         ("Reference campaign", verdict["reference_campaign"]),
         ("Conditions", s.campaign.spec.conditions or c.Cell("not stated", "muted")),
     )
-    if how.reference and how.reference.files:
+    if validation.reference and validation.reference.files:
         yield c.heading("Reference site")
-        rows = ([s.campaign.name_of(entry.file), _scope(entry)] for entry in how.reference.files)
+        rows = (
+            [s.campaign.name_of(entry.file), _scope(entry)] for entry in validation.reference.files
+        )
         yield c.table(["File", "Applies to"], "tt", rows)
-    if how.corrections:
+    if validation.corrections:
         yield c.heading("Corrections")
         yield c.paragraph("The lab supplied these. They are subtracted from the measured values.")
         rows = (
             [s.campaign.name_of(x.file) if x.file else f"{signed(x.value or 0)} dB", _scope(x)]
-            for x in how.corrections
+            for x in validation.corrections
         )
         yield c.table(["Correction", "Applies to"], "tt", rows)
     if verdict["uncertainty_db"]:
@@ -91,7 +83,7 @@ def _scope(entry: Correction | ReferenceFile) -> str:
     return ", ".join(str(part) for part in parts if part) or "all setups"
 
 
-def _factor_source(s: Sources) -> str:
+def _factor_source(s: NsaSources) -> str:
     assumed = {name for sweep in s.measured.sweeps for name in sweep.default_uncertainty}
     stated = {name for sweep in s.measured.sweeps for name in sweep.antennas} - assumed
     if not assumed:
@@ -100,7 +92,7 @@ def _factor_source(s: Sources) -> str:
     return f"{ASSUMED} for {listed(sorted(assumed))}{others}. Combined for the pair"
 
 
-def _sources(s: Sources) -> dict[str, str]:
+def _sources(s: NsaSources) -> dict[str, str]:
     """Where each term that applies comes from."""
     uncertainty, reference = s.campaign.spec.uncertainty, s.campaign.spec.validation.reference
 
@@ -114,13 +106,13 @@ def _sources(s: Sources) -> dict[str, str]:
         "position": f"{origin(uncertainty, 'position_m')}, {uncertainty.position_m:g} m in each "
         "coordinate, carried through the ideal site",
     }
-    if s.verdict["method"] == "reference-site":
+    if not reference_for(s.measured).uses_antenna_factors:
         sources["antenna_factors"] = "They cancel, for the antennas are the same"
         sources["reference"] = origin(reference, "uncertainty_db")
     return sources | {"combined": "Root of the sum of squares"}
 
 
-def _budget(s: Sources) -> Iterator[c.Block]:
+def _budget(s: NsaSources) -> Iterator[c.Block]:
     verdict, sources, rows = s.verdict, _sources(s), []
     for term, source in sources.items():
         values = verdict["uncertainty_db"][term]
@@ -138,7 +130,7 @@ def _budget(s: Sources) -> Iterator[c.Block]:
     )
 
 
-def completeness(s: Sources) -> Iterator[c.Block]:
+def completeness(s: NsaSources) -> Iterator[c.Block]:
     verdict, spec = s.verdict, s.campaign.spec
     lacking, levels_m = verdict["missing"] or verdict["waived"], verdict["free_space_levels_m"]
     if verdict["verdict"] == "not-applicable":
@@ -148,17 +140,18 @@ def completeness(s: Sources) -> Iterator[c.Block]:
             f"Setups required: {verdict['setups_required']}. Present with the geometry that the "
             f"rules ask for: {verdict['setups_measured']}.",
             f"Complete, but for waived frequencies: {verdict['setups_complete']}."
-            if any(lack["gaps_mhz"] for lack in verdict["waived"]) and verdict["setups_complete"]
+            if any(shortfall["gaps_mhz"] for shortfall in verdict["waived"])
+            and verdict["setups_complete"]
             else f"Complete: {verdict['setups_complete']}.",
             f"The test volume's heights are taken to be {listed(map(number, levels_m))} m."
             * bool(levels_m),
             "These are missing, in whole or in part:" * bool(verdict["missing"]),
         )
     if verdict["missing"]:
-        yield from _lacks(verdict["missing"], waived=False)
+        yield from _shortfalls(verdict["missing"], waived=False)
     if verdict["waived"]:
         yield c.heading("Waived by the lab")
-        yield from _lacks(verdict["waived"], waived=True)
+        yield from _shortfalls(verdict["waived"], waived=True)
     if deviations := [*verdict["departures"], *spec.deviations]:
         yield c.heading("Deviations from the method")
         yield c.bullets(deviations)
@@ -172,13 +165,15 @@ def completeness(s: Sources) -> Iterator[c.Block]:
         yield c.paragraph(spec.notes)
 
 
-def _lacks(lacks: list[dict[str, Any]], waived: bool) -> Iterator[c.Block]:
+def _shortfalls(shortfalls: list[dict[str, Any]], waived: bool) -> Iterator[c.Block]:
     """Positions that lack the same thing share a row."""
     groups: dict[tuple[str, ...], dict[str, None]] = {}
-    for lack in lacks:
-        height = "a further one" if lack["height_m"] is None else f"{lack['height_m']:g} m"
-        key = (lack["polarization"], height, lack["why"], *[lack["reason"]] * waived)
-        groups.setdefault(key, {})[lack["position"]] = None
+    for shortfall in shortfalls:
+        height = (
+            "a further one" if shortfall["height_m"] is None else f"{shortfall['height_m']:g} m"
+        )
+        key = (shortfall["polarization"], height, shortfall["why"], *[shortfall["reason"]] * waived)
+        groups.setdefault(key, {})[shortfall["position"]] = None
     rows = [[*key[:2], ", ".join(positions), *key[2:]] for key, positions in groups.items()]
     head = ["Polarization", "Height", "Positions", "What is lacking", *["Reason"] * waived]
     yield c.table(head, "ssst" + "t" * waived, sorted(rows, key=lambda row: row[:2]))

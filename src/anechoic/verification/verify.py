@@ -37,6 +37,7 @@ def verify(archive: str | os.PathLike[str]) -> Verification:
             result,
             campaign=record.campaign,
             simulated=record.simulated,
+            has_models=any(name.endswith(".nc") for name in record.results),
             release=record.release,
             notes=_notes(record),
         )
@@ -66,7 +67,7 @@ def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verific
     environment["PYTHONDONTWRITEBYTECODE"] = "1"
     if paths := environment.get("PYTHONPATH"):  # they may be relative to this folder
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
-    module = "anechoic.outputs.archive.recompute"
+    module = "anechoic.verification.recompute"
     done = subprocess.run(
         [sys.executable, "-P", "-m", module, str(folder / "bag"), *checks],
         cwd=folder / "lab",

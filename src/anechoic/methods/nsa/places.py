@@ -4,58 +4,32 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from dataclasses import replace
+from itertools import product
 
 from anechoic.analysis.distances import near, same_distance
 from anechoic.ingest.measured import Measured
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
-from anechoic.lab.validation import Selection
-from anechoic.physics.scene import Link
+from anechoic.lab.validation import Correction, ReferenceFile, Selection
+from anechoic.methods.nsa.measured import Place
+from anechoic.methods.nsa.references import ideal_site
 
-SPOTS_SEARCHED = 12  # the most used ones; bounds the search on a fine grid of transmitters
+SPOTS_SEARCHED = 12  # only the most used spots, which bounds the search on a fine grid
 ARMS = {"front": 1, "rear": -1, "left": 1j, "right": -1j}
 SPELLINGS = {"centre": "center", "back": "rear"}
 
 
-@dataclass(frozen=True)
-class Place:
-    """A setup. One that is not ``counted`` is for information.
-
-    ``band_links`` has each band's link, for one band may have been scanned at other heights.
-    """
-
-    name: str
-    link: Link
-    position: str | None
-    counted: bool
-    band_links: tuple[Link, ...]
-
-    @property
-    def height_m(self) -> float:
-        return self.link.tx_m[2]
-
-    @property
-    def spot(self) -> complex:
-        return complex(*self.link.tx_m[:2])
-
-    @property
-    def scan_step_m(self) -> float:
-        """The largest; 0 for a continuous scan or a fixed height."""
-        stepped = (link for link in self.band_links if not link.continuous)
-        steps = (pair for link in stepped for pair in pairwise(link.heights_m))
-        return round(max((high - low for low, high in steps), default=0.0), 6)
-
-    def selected_by(self, entry: Selection, slack_m: float) -> bool:
-        distance_m = getattr(entry, "distance_m", None)
-        return selects(entry, self.link.polarization, self.position, self.height_m, slack_m) and (
-            distance_m is None or same_distance(distance_m, self.link.distance_m)
-        )
+def applies_to(entry: Correction | ReferenceFile, place: Place, slack_m: float) -> bool:
+    """Whether a correction or a reference file is meant for this setup."""
+    return selects(entry, place.link.polarization, place.position, place.height_m, slack_m) and (
+        entry.distance_m is None or same_distance(entry.distance_m, place.link.distance_m)
+    )
 
 
 def selects(
     entry: Selection, polarization: str, position: str | None, height_m: float | None, slack: float
 ) -> bool:
+    """Whether the keys that an entry gives all match this polarization, position and height."""
     return (
         entry.polarization in (None, polarization)
         and entry.position in (None, position)
@@ -66,19 +40,14 @@ def selects(
     )
 
 
-def is_scan(link: Link) -> bool:
-    return len(link.heights_m) > 1
-
-
 def places_of(measured: Measured, has_volume: bool) -> dict[str, Place]:
-    """With no test volume, positions are inferred from how the transmitters stand."""
-    free_space = not measured.room.ground_plane
+    """Each setup's place. With no test volume, positions are inferred from the transmitters."""
+    site = ideal_site(measured)
     places: dict[str, Place] = {}
     for sweep in measured.sweeps:
         name = sweep.setup
         links = (*(places[name].band_links if name in places else ()), sweep.link)
-        is_counted = free_space or any(map(is_scan, links))
-        places[name] = Place(name, sweep.link, sweep.position, is_counted, links)
+        places[name] = Place(name, sweep.link, sweep.position, site.counts(links), links)
     counted = [place for place in places.values() if place.counted]
     if has_volume or not counted:
         return places
@@ -92,9 +61,10 @@ def places_of(measured: Measured, has_volume: bool) -> dict[str, Place]:
 
 
 def _cross(places: Sequence[Place]) -> dict[str, complex]:
-    """The centre and four arms, along and across the line of sight, that hold the most setups.
+    """Fit a cross of five positions to the transmitters, and return each position's spot.
 
-    Names only choose between layouts that fit equally well, as with two spots on one line.
+    The arms lie along and across the line of sight. The cross that holds the most setups is taken.
+    The setups' names only choose between crosses that fit equally well, as with two spots in line.
     """
     spots: dict[complex, list[Place]] = {}
     for place in places:
@@ -122,6 +92,7 @@ def _cross(places: Sequence[Place]) -> dict[str, complex]:
 
 
 def _arms(local: dict[complex, complex], centre: complex) -> dict[str, complex]:
+    """The spots on a cross with this centre. ``local`` has each spot with the receiver at +x."""
     layout: dict[str, complex] = {}
     for spot, point in local.items():
         if abs(point - centre) <= POSITION_TOLERANCE_M:

@@ -1,0 +1,71 @@
+"""What a validation method provides. The rest of the package uses a method only through this."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from anechoic.analysis.verdict import Judgement
+    from anechoic.errors import Problem
+    from anechoic.ingest.findings import Findings
+    from anechoic.ingest.measured import Measured
+    from anechoic.lab.campaign import BaseCampaign
+    from anechoic.lab.campaign_spec import BaseCampaignSpec
+    from anechoic.lab.folder import Lab
+    from anechoic.outputs.report.content import MethodReport
+    from anechoic.outputs.report.sources import Sources
+
+CampaignT = TypeVar("CampaignT", bound="BaseCampaign")
+MeasuredT = TypeVar("MeasuredT", bound="Measured")
+
+
+class Method(ABC, Generic[CampaignT, MeasuredT]):
+    """A way to validate a site. Its functions are called in the order in which they stand here.
+
+    They run in separate jobs, so a method keeps no state, and imports slow libraries such as
+    matplotlib inside the function that needs them. What ``resolve``, ``read`` and ``judge`` return
+    is stored between jobs, and may hold only dataclasses, schemas, arrays and built-in values.
+    """
+
+    @property
+    @abstractmethod
+    def schema(self) -> type[BaseCampaignSpec]:
+        """The keys of ``campaign.yaml``. Every file that they name is checksummed and archived."""
+
+    def resolve(self, lab: Lab, campaign: Any) -> tuple[CampaignT, list[Problem]]:
+        """Look up what the keys name in the lab folder, such as antennas. No trace is read yet.
+
+        Takes a ``BaseCampaign``. Returns it, or a subclass with more fields, and the problems.
+        """
+        return campaign, []
+
+    @abstractmethod
+    def read(self, lab: Lab, campaign: CampaignT, findings: Findings) -> MeasuredT | None:
+        """Read the traces into a subclass of ``Measured``, usually with a ``TraceReader``.
+
+        This is the last function that may open a file, and all bad input must show here: raise
+        ``InputError``, or add to ``findings.problems`` to go on. ``findings.notices`` are for the
+        terminal only. Returns None for a campaign that has no data yet.
+
+        The chamber models run on ``Measured.sweeps``. With no sweeps there are no model jobs,
+        datasets or drift history.
+        """
+
+    @abstractmethod
+    def judge(self, campaign: CampaignT, measured: MeasuredT) -> Judgement:
+        """Compare the data with the limit, and with what a complete validation covers.
+
+        A setup in ``measured.copied`` is judged, but must not count towards a complete set.
+        """
+
+    def figures(self, verdict: dict[str, Any], curves: Any) -> Iterable[tuple[str, Figure]]:
+        """The report's figures by name, from ``verdict.json`` and ``Judgement.curves``."""
+        return ()
+
+    @abstractmethod
+    def report(self, sources: Sources[CampaignT, MeasuredT]) -> MethodReport:
+        """The method's part of the first page, and its sections."""

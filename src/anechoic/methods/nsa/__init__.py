@@ -1,0 +1,56 @@
+"""Normalized site attenuation (NSA), against theory or a reference site. See docs/verdict.md.
+
+The campaign's keys and its sweeps of site attenuation are in ``lab`` and ``ingest``, because the
+chamber models work on them too. Each function here imports only what its own job needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from anechoic.methods.interface import Method
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from anechoic.analysis.verdict import Judgement
+    from anechoic.errors import Problem
+    from anechoic.ingest.findings import Findings
+    from anechoic.lab.campaign import BaseCampaign, Campaign
+    from anechoic.lab.campaign_spec import CampaignSpec
+    from anechoic.lab.folder import Lab
+    from anechoic.methods.nsa.measured import NsaMeasured
+    from anechoic.outputs.report.content import MethodReport
+    from anechoic.outputs.report.sources import Sources
+
+
+class Nsa(Method["Campaign", "NsaMeasured"]):
+    @property
+    def schema(self) -> type[CampaignSpec]:
+        from anechoic.lab.campaign_spec import CampaignSpec
+
+        return CampaignSpec
+
+    def resolve(self, lab: Lab, campaign: BaseCampaign) -> tuple[Campaign, list[Problem]]:
+        return lab.with_setups(campaign)
+
+    def read(self, lab: Lab, campaign: Campaign, findings: Findings) -> NsaMeasured | None:
+        from anechoic.methods.nsa.reading import read
+
+        return read(lab, campaign, findings)
+
+    def judge(self, campaign: Campaign, measured: NsaMeasured) -> Judgement:
+        from anechoic.methods.nsa.decision import judge
+
+        return judge(campaign, measured)
+
+    def figures(self, verdict: dict[str, Any], curves: Any) -> Iterable[tuple[str, Figure]]:
+        from anechoic.methods.nsa.figures import for_report
+
+        return for_report(verdict, curves)
+
+    def report(self, sources: Sources[Campaign, NsaMeasured]) -> MethodReport:
+        from anechoic.methods.nsa.report import method_report
+
+        return method_report(sources)

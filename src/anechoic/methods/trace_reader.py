@@ -1,0 +1,92 @@
+"""Read a method's traces so that the shared checks apply to them."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from anechoic.errors import InputError
+from anechoic.files import sha256
+from anechoic.ingest.agreement import rounding_step_db
+from anechoic.ingest.copies import with_own_copies_marked
+from anechoic.ingest.findings import Findings
+from anechoic.ingest.measured import Measured, RecordedTrace
+from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
+from anechoic.lab.campaign import BaseCampaign
+from anechoic.lab.values import Source
+from anechoic.notices import merged
+
+MeasuredT = TypeVar("MeasuredT", bound=Measured)
+
+
+class TraceReader:
+    """Reads traces in any of the supported formats, and then builds the campaign's ``Measured``.
+
+    It keeps the readers' notices, which may qualify a pass, and each trace's numbers, by which
+    copies are recognised. A method adds notices of its own to ``findings.notices``.
+    """
+
+    def __init__(self, campaign: BaseCampaign) -> None:
+        self.findings = Findings()
+        self._campaign = campaign
+        self._cache = TraceCache(self.findings)
+        self._traces: list[RecordedTrace] = []
+
+    def read(self, setup: str, *sources: Source, band: str = "") -> list[LoadedTrace]:
+        """The traces of one setup, or of one of its antenna bands.
+
+        One that cannot be read is left out here, and ``measured`` raises its problem.
+        """
+        traces = []
+        for source in sources:
+            with self.findings.collecting():
+                traces.append(self._read_single_valued(source))
+        self._traces += [
+            RecordedTrace(
+                setup=setup,
+                band=band,
+                role="site",
+                file=str(trace.file),
+                name=trace.name,
+                origin="|".join(map(str, trace.origin[:3])),
+                frequency_mhz=trace.frequency_mhz,
+                value_db=trace.value_db,
+                step_db=rounding_step_db(trace.value_db),
+                scan_step=len(sources) > 1,
+            )
+            for trace in traces
+        ]
+        return traces
+
+    def _read_single_valued(self, source: Source) -> LoadedTrace:
+        """A second value at one frequency would go unjudged, so the user has to choose."""
+        self._cache.occurrences = 1
+        trace = self._cache.read(source)
+        if self._cache.occurrences > 1:
+            what = "A frequency is repeated with different values"
+            raise trace.error(what, "Say which value stands, with 'repeated: first' or 'last'")
+        return trace
+
+    def measured(self, kind: type[MeasuredT], **fields: Any) -> MeasuredT:
+        """An instance of the method's own subclass of ``Measured``, with its own ``fields``.
+
+        Raises ``InputError`` with the problems of every trace that could not be read.
+        """
+        if self.findings.problems:
+            raise InputError(*merged(self.findings.problems))
+        campaign, spec = self._campaign, self._campaign.spec
+        measured = kind(
+            campaign=campaign.name,
+            chamber=campaign.chamber.name,
+            date=spec.date.isoformat() if spec.date else None,
+            simulated=spec.simulated,
+            room=campaign.chamber.description,
+            sweeps=(),  # and so no chamber model runs, nor needs the next two uncertainties
+            instrument_db=0.0,
+            position_m=0.0,
+            inputs=dict(sorted((name, sha256(path)) for path, name in campaign.file_names.items())),
+            data_notices=tuple(dict.fromkeys(self.findings.notices)),
+            model_notices=tuple(campaign.notices),
+            traces=tuple(self._traces),
+            **fields,
+        )
+        return with_own_copies_marked(measured)  # type: ignore[return-value]
