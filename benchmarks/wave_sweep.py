@@ -42,7 +42,7 @@ def structured(room):
     sampler = Sampler(room, wave.plan(room).meshes[0][0], map, lambda: None)
     _, eliminating = timed(lambda: sampler.add(ONE_MHZ))
     model = sampler.model()
-    tx, rx = antennas.ends(model.box, LINKS, ONE_MHZ)
+    tx, rx = antennas.link_dipoles(model.box, LINKS, ONE_MHZ)
     sent = frequency_range.radiate(model, ONE_MHZ, tx)
     frequency_range.scan(model, LINKS, ONE_MHZ, tx, rx, sent.scattered)
     frequency_range.received(model, ONE_MHZ, sent, rx)
@@ -54,8 +54,8 @@ def general(condensation, model, sent):
     box, (mhz,) = model.box, ONE_MHZ
     drive = (sent.own.magnetic + model.air.apply(wavenumber(ONE_MHZ), sent.own.electric))[:, 0]
     found, unknowns = [], 0
-    for family, sector, subdomains in zip(
-        box.families, box.classes, condensation.subdomains, strict=True
+    for family, members, subdomains in zip(
+        box.class_parities, box.classes, condensation.subdomains, strict=True
     ):
         subdomains = [*subdomains, Subdomain(tuple(map(AirSegment, box.bases, family)))]
         keys = np.setdiff1d(np.concatenate([b.local_keys.ravel() for b in subdomains]), -1)
@@ -70,9 +70,9 @@ def general(condensation, model, sent):
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
         matrix = sparse.csc_array((values, (rows, columns)))
         factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        tips = to_tips(box, sector, keys)
+        tips = to_tips(box, members, keys)
         back = splu((tips.T @ tips).astype(complex).tocsc())
-        found.append(back.solve(tips.T @ factors.solve(tips @ back.solve(drive[sector]))))
+        found.append(back.solve(tips.T @ factors.solve(tips @ back.solve(drive[members]))))
         unknowns += len(keys)
     return np.concatenate(found), unknowns
 
@@ -119,7 +119,8 @@ def main(name):
     sweep = solving + predicting
     print(
         f"{name}: {unknowns:.0f} unknowns; solve {solving:.2f} s, predict {predicting:.2f} s,"
-        f" or {perturbing:.1f} s with the bands' terms; {storing:.1f} s for resonances and variants,"
+        f" or {perturbing:.1f} s with the bands' terms;"
+        f" {storing:.1f} s for resonances and variants,"
         f" {stored / 1e6:.0f} MB stored\n"
         f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"
         f" or {sweep / own:.1f} of our own ({own:.2f} s each);"

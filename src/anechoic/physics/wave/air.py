@@ -1,4 +1,8 @@
-"""The air in the box, in closed form: its standing waves do not couple."""
+"""The box of air, reduced to its surface in closed form: section 4 of docs/theory-wave.md.
+
+Throughout, ``k`` is the wavenumber in rad/m, of shape (frequency,), and ``surface`` holds surface
+vectors of tangential E, of shape (unknown, frequency, antenna), in single precision.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +14,15 @@ from scipy import sparse
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box, Indices
 
-# A resonance of the box with metal faces is held this far off in k^2, to stay clear of rounding.
+# The least relative distance of k^2 from a pole of (W14). Nearer, rounding would swamp the result.
 CLEARANCE = 5e-5
 
 
 class Air:
-    """The map from tangential E on the surface to the curl of E there, and to the field inside."""
+    """The operator A of (W14), from tangential E to -n x curl E, and the field inside by (W15).
+
+    ``kappa_squared`` is |kappa|^2 of each interior unknown, in (rad/m)^2.
+    """
 
     def __init__(self, box: Box) -> None:
         self.box = box
@@ -31,37 +38,46 @@ class Air:
         x, y, z = derivative
         curl = sparse.block_array([[None, -z, y], [z, None, -x], [-y, x, None]], format="csc")
         outer = curl[:, box.surface] @ sparse.diags_array(1 / box.scale)
+        # The first term of (W14), and its matrix B.
         self._stiffness = (outer.T @ outer).tocsr()
         self._coupling = (curl[:, box.interior].T @ outer).tocsr()
         self._single = self._stiffness.astype(np.float32), self._coupling.astype(np.float32)
         index = np.unravel_index(box.interior, box.shape)[1:]
-        self.squares: Floats = np.sum(
+        self.kappa_squared: Floats = np.sum(
             [basis.wavenumber[i] ** 2 for basis, i in zip(box.bases, index, strict=True)], axis=0
         )
         self._tables: dict[int, tuple[Indices, Complexes, sparse.csr_array]] = {}
 
-    def _poles(self, k: Floats) -> Floats:
-        """1 / (resonance^2 - k^2) as (standing wave, frequency)."""
-        gap = self.squares[:, None] - k**2
+    def _resolvent(self, k: Floats) -> Floats:
+        """1 / (|kappa|^2 - k^2), of shape (interior unknown, frequency)."""
+        gap = self.kappa_squared[:, None] - k**2
         return 1 / np.copysign(np.maximum(np.abs(gap), CLEARANCE * k**2), gap)
 
-    def matrices(self, sector: int, k: Floats) -> Iterator[Floats]:
-        """One sector's admittance at each ``k``, dense and in single precision, in one buffer."""
-        part = self.box.classes[sector]
+    def matrices(self, number: int, k: Floats) -> Iterator[Floats]:
+        """Yield A (W14) of the symmetry class ``number`` at each ``k``, as a dense matrix in 1/m.
+
+        All are written into one buffer, so each is overwritten by the next.
+        """
+        part = self.box.classes[number]
         size = part.stop - part.start
-        if sector not in self._tables:
-            self._tables[sector] = self._table(part)
-        place, fixed, terms = self._tables[sector]
-        entries = fixed[:, None] - terms @ self._poles(k)
-        entries[place % (size + 1) == 0] -= (k / self.box.scale[part, None]) ** 2
+        if number not in self._tables:
+            self._tables[number] = self._table(part)
+        positions, fixed, terms = self._tables[number]
+        entries = fixed[:, None] - terms @ self._resolvent(k)
+        entries[positions % (size + 1) == 0] -= (k / self.box.scale[part, None]) ** 2
         dense = np.zeros(size * size, dtype=np.float32)
         for values in entries.T.astype(np.float32, order="C"):
-            dense[place] = values
+            dense[positions] = values
             yield dense.reshape(size, size)
 
     def _table(self, part: slice) -> tuple[Indices, Complexes, sparse.csr_array]:
-        """Where the matrix has entries, their fixed parts, and each standing wave's share."""
+        """The parts of (W14) that do not depend on k, for the unknowns ``part``.
+
+        Returns the flat positions of A's non-zero entries, the first term at those positions, and
+        the matrix (position, interior unknown) that takes the resolvent to the last term.
+        """
         size, rows = part.stop - part.start, self._coupling[:, part]
+        # Each interior unknown adds the outer product of its row of B: list all pairs in each row.
         count = np.diff(rows.indptr)
         wave = np.repeat(np.arange(len(count)), count**2)
         within = np.arange(len(wave)) - np.repeat(np.cumsum(count**2) - count**2, count**2)
@@ -70,43 +86,48 @@ class Air:
         flat = [rows.indices[i] * np.int64(size) + rows.indices[j]]
         flat.append(fixed.row * np.int64(size) + fixed.col)
         flat.append(np.arange(size) * np.int64(size + 1))
-        place, at = np.unique(np.concatenate(flat), return_inverse=True)
+        positions, at = np.unique(np.concatenate(flat), return_inverse=True)
         terms = (rows.data[i] * rows.data[j], (at[: len(wave)], wave))
         return (
-            place,
-            np.bincount(at[len(wave) : -size], fixed.data, len(place)),
-            sparse.csr_array(terms, shape=(len(place), len(count))),
+            positions,
+            np.bincount(at[len(wave) : -size], fixed.data, len(positions)),
+            sparse.csr_array(terms, shape=(len(positions), len(count))),
         )
 
     def apply(self, k: Floats, surface: Complexes) -> Complexes:
-        """The admittance times fields (unknown, frequency, antenna)."""
+        """A times ``surface`` (W14), for all classes at once and without forming A."""
         stiffness, coupling = self._single
         mass = np.square(k / self.box.scale[:, None], dtype=np.float32)[..., None]
-        total = times(stiffness, surface)
-        total += times(coupling.T, self._inner(k, surface))
+        total = sparse_product(stiffness, surface)
+        total += sparse_product(coupling.T, self._interior(k, surface))
         total -= mass * surface
         return total
 
-    def _inner(self, k: Floats, surface: Complexes) -> Complexes:
-        inner = times(self._single[1], surface)
+    def _interior(self, k: Floats, surface: Complexes) -> Complexes:
+        """The interior coefficients of (W15), of shape (interior unknown, frequency, antenna)."""
+        inner = sparse_product(self._single[1], surface)
         parts = inner.view(np.float32)
-        parts *= -self._poles(k).astype(np.float32)[..., None]
+        parts *= -self._resolvent(k).astype(np.float32)[..., None]
         return inner
 
     def volume(self, k: Floats, surface: Complexes) -> Complexes:
-        """The coefficients (component, i, j, k, frequency, antenna) of the field inside.
+        """All coefficients of (W15), of shape (component, i, j, l, frequency, antenna).
 
-        Each mirror doubles it, for the source's image is a source too.
+        They include the factor 2 for each mirror, which accounts for the source's image.
         """
         box = self.box
         whole = np.zeros((np.prod(box.shape), *surface.shape[1:]), dtype=surface.dtype)
         surface = surface * 2 ** len(box.mirrors)
         whole[box.surface] = surface * (1 / box.scale[:, None, None]).astype(np.float32)
-        whole[box.interior] = self._inner(k, surface)
+        whole[box.interior] = self._interior(k, surface)
         return whole.reshape(*box.shape, *surface.shape[1:])
 
     def sample(self, volume: Complexes, direction: Floats, grid: list[Floats]) -> Complexes:
-        """One component of a field (component, i, j, k, ...) on a grid, as (..., x, y, z)."""
+        """The field along the unit vector ``direction`` on a grid, by (W8).
+
+        ``volume`` is (component, i, j, l, ...), and ``grid`` holds the x, y and z coordinates in
+        metres from the centre of the box. The result is (..., x, y, z).
+        """
         total = 0
         for c in np.flatnonzero(direction):
             field = volume[c]
@@ -116,37 +137,51 @@ class Air:
             total = total + direction[c] * field
         return np.asarray(total)
 
-    def masts(self, k: Floats, surface: Complexes, direction: Floats, foot_m: Floats) -> Complexes:
-        """Each antenna's field on an upright line, as (antenna, frequency, function of z).
+    def on_masts(
+        self, k: Floats, surface: Complexes, direction: Floats, foot_m: Floats
+    ) -> Complexes:
+        """Each antenna's field along one vertical line, as coefficients of the functions of z.
 
-        The lines stand at ``foot_m`` (frequency, antenna, 3). Each direction is upright or level,
-        so that one family of functions carries it.
+        Parameters
+        ----------
+        direction : (antenna, 3)
+            The component wanted. For a vertical one the coefficients are those of the slope
+            functions, and for a horizontal one those of the nodal functions.
+        foot_m : (frequency, antenna, 3)
+            A point on each line, from the centre of the box.
+
+        Returns
+        -------
+        (antenna, frequency, function of z)
         """
         box = self.box
         if np.all(foot_m[..., :2] == foot_m[0, :, :2]):
             foot_m = foot_m[:1]
-        plan = np.zeros((*box.shape[:3], *foot_m.shape[:2]), dtype=np.float32)
+        footprint = np.zeros((*box.shape[:3], *foot_m.shape[:2]), dtype=np.float32)
         for c in np.flatnonzero(direction.any(axis=0)):
             x, y = (
                 basis.slope(foot_m[..., n]) if n == c else basis.nodal(foot_m[..., n])
                 for n, basis in enumerate(box.bases[:2])
             )
             weights = np.einsum("fli,flj,l->ijfl", x, y, direction[:, c])
-            plan[c, : len(weights), : weights.shape[1]] = weights * 2 ** len(box.mirrors)
-        plan = plan.reshape(-1, *plan.shape[3:])
+            footprint[c, : len(weights), : weights.shape[1]] = weights * 2 ** len(box.mirrors)
+        footprint = footprint.reshape(-1, *footprint.shape[3:])
 
         def summed(index: Indices, values: Complexes, scale: Floats) -> Complexes:
             column, level = np.divmod(index, box.shape[3])
             entries = scale.astype(np.float32), (level, np.arange(len(index)))
             by_level = sparse.csr_array(entries, shape=(box.shape[3], len(index)))
-            values *= plan[column]
-            return times(by_level, values)
+            values *= footprint[column]
+            return sparse_product(by_level, values)
 
-        inner = summed(box.interior, self._inner(k, surface), np.ones(len(box.interior)))
+        inner = summed(box.interior, self._interior(k, surface), np.ones(len(box.interior)))
         return (inner + summed(box.surface, surface.copy(), 1 / box.scale)).T
 
 
-def times(matrix: sparse.sparray, fields: Complexes) -> Complexes:
-    """A real sparse matrix on the first axis of single-precision complex fields."""
+def sparse_product(matrix: sparse.sparray, fields: Complexes) -> Complexes:
+    """``matrix @ fields`` on the first axis, for a real matrix and complex64 fields.
+
+    The fields are viewed as real numbers, which spares converting the matrix to complex.
+    """
     real = np.ascontiguousarray(fields, dtype=np.complex64).reshape(len(fields), -1)
     return (matrix @ real.view(np.float32)).view(np.complex64).reshape(-1, *fields.shape[1:])

@@ -1,7 +1,7 @@
-"""The box of air between the absorbers' tips, and the unknowns on its surface.
+"""The box of air between the absorbers' tips, its symmetry classes and the unknowns on its surface.
 
-A bare wall is a mirror: the box is doubled across it and only fields odd about it are kept. An
-axis with the same lining at both ends splits the problem into an even and an odd half.
+See section 2 of docs/theory-wave.md. A bare wall is a mirror: the box is doubled across it and
+only odd fields are kept. An axis with the same lining at both ends splits the problem in two.
 """
 
 from __future__ import annotations
@@ -22,19 +22,23 @@ from anechoic.physics.wave.prolate_basis import EVEN, ODD, ProlateBasis
 Indices = NDArray[np.int64]
 Parities = tuple[int, ...]
 
-# A bare wall that faces another cannot be a mirror too, so it is lined with this much air.
+# Of two opposite bare walls only one can be a mirror. The other is given this lining of air.
 FILM = Stack((Layer("slab", 1e-4),))
 
 
 def stacks(room: Room) -> tuple[Stack, ...]:
-    """The layers on each surface, as the wave solution sees them."""
+    """The layers on each surface. A lining that is given only as a table is left out."""
     linings = [x.below if isinstance(x, Crossover) else x for x in room.linings]
     return tuple(x for x in linings if isinstance(x, Stack))
 
 
 @dataclass(frozen=True)
 class Axis:
-    """One direction of the box. ``mirror`` is the side (0 low, 1 high) that is bare, if any."""
+    """One direction of the box, in room coordinates.
+
+    ``mirror`` is the side (0 low, 1 high) that is bare metal, if any. The box is then centred on
+    that wall, and both ``linings`` are that of the opposite wall.
+    """
 
     centre_m: float
     half_m: float
@@ -46,15 +50,15 @@ class Axis:
         return self.linings[0] == self.linings[1]
 
     @property
-    def families(self) -> tuple[Parities, ...]:
-        """The sets of parities that can be solved apart."""
+    def parity_sets(self) -> tuple[Parities, ...]:
+        """The parities (W6) of each problem that can be solved on its own."""
         if self.mirror is not None:
             return ((ODD,),)
         return ((EVEN,), (ODD,)) if self.symmetric else ((EVEN, ODD),)
 
 
 def axes(room: Room) -> tuple[Axis, ...]:
-    """The three directions of a room's box."""
+    """The x, y and z directions of a room's box."""
     found = []
     for number, (low, high) in enumerate(room.tips_m()):
         first, second = stacks(room)[2 * number : 2 * number + 2]
@@ -70,10 +74,25 @@ def axes(room: Room) -> tuple[Axis, ...]:
 
 
 class Box:
-    """Edge elements on the box: component c has slopes along axis c and nodal functions across.
+    """The numbering of the unknowns (W8) in the air, for ``counts`` slope functions on each axis.
 
-    ``unknowns`` lists (component, i, j, k) of those that live on the surface, sector by sector. A
-    sector is a problem of its own. Times ``scale``, they are orthonormal over the surface.
+    Attributes
+    ----------
+    bases
+        The prolate basis of each axis.
+    class_parities
+        For each symmetry class, its parities on the three axes.
+    surface, interior
+        Flat indices into ``shape`` of the unknowns with and without a tangential part on the
+        surface. A surface vector is in the order of ``surface``.
+    classes
+        For each symmetry class, its slice of a surface vector.
+    octants
+        For each class, the slices of its unknowns that have the same three parities.
+    unknowns : (4, size)
+        The indices (component, i, j, l) of each surface unknown.
+    scale : (size,)
+        D of (W14): a surface vector holds the coefficients of (W8) times this.
     """
 
     def __init__(self, room: Room, counts: tuple[int, ...]) -> None:
@@ -82,25 +101,26 @@ class Box:
         self.centre_m: Floats = np.array([axis.centre_m for axis in self.axes])
         self.half_m: Floats = np.array([axis.half_m for axis in self.axes])
         self.mirrors = [n for n, axis in enumerate(self.axes) if axis.mirror is not None]
-        self.families = list(product(*(axis.families for axis in self.axes)))
-        # Every array over the volume is padded to this shape; a slope has no last index.
+        self.class_parities = list(product(*(axis.parity_sets for axis in self.axes)))
+        # (component, i, j, l) of (W8). The last index of the slope functions is padding.
         self.shape = (3, *(n + 1 for n in counts))
 
         every = np.indices(self.shape).reshape(4, -1)
-        mass, real = np.zeros(every.shape[1]), np.ones(every.shape[1], dtype=bool)
+        # Each unknown's squared norm over the surface, and whether it is more than padding.
+        mass, exists = np.zeros(every.shape[1]), np.ones(every.shape[1], dtype=bool)
         for n, basis in enumerate(self.bases):
             along = every[0] == n
             mass += ~along * np.sum(basis.ends**2, axis=0)[every[n + 1]]
-            real &= ~along | (every[n + 1] < basis.count)
+            exists &= ~along | (every[n + 1] < basis.count)
         parity = np.array([basis.parity[i] for basis, i in zip(self.bases, every[1:], strict=True)])
         members = [
-            real & np.all([np.isin(*pair) for pair in zip(parity, family, strict=True)], axis=0)
-            for family in self.families
+            exists & np.all([np.isin(*pair) for pair in zip(parity, family, strict=True)], axis=0)
+            for family in self.class_parities
         ]
         groups = [np.flatnonzero(member & (mass > 0)) for member in members]
         octant = np.ravel_multi_index(tuple(parity), (2, 2, 2))
         groups = [group[np.argsort(octant[group], kind="stable")] for group in groups]
-        # Within a sector the air keeps all eight parities apart, though the lining mixes them.
+        # Within a class, A is block diagonal over the eight combinations of parity; R is not.
         self.octants = [_slices(np.unique(octant[g], return_counts=True)[1]) for g in groups]
         self.classes = _slices([len(group) for group in groups])
         self.surface: Indices = np.concatenate(groups)
@@ -110,13 +130,17 @@ class Box:
 
     @property
     def size(self) -> int:
+        """The length of a surface vector, over all classes."""
         return len(self.surface)
 
     @cached_property
     def images(self) -> tuple[Floats, Floats]:
-        """Factors (image, axis) on a dipole's position and direction; the dipole comes first."""
-        place = np.array(list(product(*([1, -1] if n in self.mirrors else [1] for n in range(3)))))
-        return place, place * place.prod(axis=1, keepdims=True)
+        """Signs (image, axis) of the position and of the direction of a dipole's mirror images.
+
+        The first row is the dipole itself.
+        """
+        signs = np.array(list(product(*([1, -1] if n in self.mirrors else [1] for n in range(3)))))
+        return signs, signs * signs.prod(axis=1, keepdims=True)
 
 
 def _slices(sizes: Iterable[int]) -> list[slice]:

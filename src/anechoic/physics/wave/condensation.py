@@ -1,6 +1,7 @@
-"""The whole lining at one frequency, seen from the air.
+"""The condensation of the whole lining onto the surface of the box of air, at one frequency.
 
-The blocks are merged pairwise in dense fronts until only the unknowns on the box's surface remain.
+See section 5 of docs/theory-wave.md. The subdomains are merged in dense fronts until only the
+unknowns on the surface remain.
 """
 
 from __future__ import annotations
@@ -15,12 +16,15 @@ from anechoic.physics.units import Complexes, wavenumber
 from anechoic.physics.wave import subdomains
 from anechoic.physics.wave.box import Box, Indices
 from anechoic.physics.wave.lining_basis import LiningBasis
-from anechoic.physics.wave.schur import eliminate
+from anechoic.physics.wave.schur import eliminate, invert
 from anechoic.physics.wave.subdomains import AIR, STRIDE, TIPS, ZONE, Segment, Subdomain
 
 
 class Front:
-    """The sum of some blocks or fronts, less the unknowns in ``zones``."""
+    """A step of the elimination: sum some subdomains or fronts, and eliminate the given ``zones``.
+
+    ``keys`` are the unknowns that remain.
+    """
 
     def __init__(self, parts: tuple[Subdomain | Front, ...], zones: set[int]) -> None:
         self.parts = parts
@@ -32,6 +36,7 @@ class Front:
         self.runs = [_runs(place[np.searchsorted(every, part.keys)]) for part in parts]
 
     def condensed(self, matrices: list[Complexes]) -> Complexes:
+        """The Schur complement (W18) on ``keys``, from the matrices of ``parts``."""
         full = np.zeros((self.size, self.size), dtype=complex)
         for matrix, runs in zip(matrices, self.runs, strict=True):
             for (rows, to_rows), (columns, to_columns) in product(runs, runs):
@@ -40,7 +45,10 @@ class Front:
 
 
 def _runs(place: Indices) -> list[tuple[slice, slice]]:
-    """Stretches of unknowns that stay together: where they come from, and where they go."""
+    """Split an index array into consecutive runs, as pairs of slices (source, destination).
+
+    Adding a matrix slice by slice is much faster than fancy indexing.
+    """
     starts = np.append(0, np.flatnonzero(np.diff(place) != 1) + 1)
     stops = np.append(starts[1:], len(place))
     return [
@@ -49,7 +57,12 @@ def _runs(place: Indices) -> list[tuple[slice, slice]]:
 
 
 class Condensation:
-    """The order of elimination, which serves every frequency. Sectors share what they can."""
+    """The tree of eliminations for one mesh, which serves every frequency.
+
+    ``lining_bases`` is indexed by axis and side. For each symmetry class, ``subdomains`` lists its
+    subdomains, ``roots`` holds its last front and ``maps`` its ``to_tips`` matrix. Classes share
+    the subdomains and fronts that they have in common.
+    """
 
     def __init__(self, box: Box, lining_bases: list[list[LiningBasis]]) -> None:
         self.box = box
@@ -60,25 +73,26 @@ class Condensation:
             for n, (axis, pair) in enumerate(zip(box.axes, lining_bases, strict=True))
         ]
         air = [
-            {family: subdomains.AirSegment(basis, family) for family in axis.families}
+            {family: subdomains.AirSegment(basis, family) for family in axis.parity_sets}
             for axis, basis in zip(box.axes, box.bases, strict=True)
         ]
         made: dict[tuple[Segment, ...], Subdomain] = {}
         self._fronts: dict[tuple[Subdomain | Front, ...], Front] = {}
         self.subdomains: list[list[Subdomain]] = []
-        for family in box.families:
+        for family in box.class_parities:
             choices = [[air[n][family[n]], *linings[n]] for n in range(3)]
             wanted = list(product(*choices))[1:]  # all but the air itself
             made |= {s: Subdomain(s) for s in wanted if s not in made}
             self.subdomains.append([made[segments] for segments in wanted])
         self.roots = [self._merge(list(found)) for found in self.subdomains]
         self.maps = [
-            to_tips(box, sector, root.keys)
-            for sector, root in zip(box.classes, self.roots, strict=True)
+            to_tips(box, members, root.keys)
+            for members, root in zip(box.classes, self.roots, strict=True)
         ]
 
     def _merge(self, parts: list[Subdomain | Front]) -> Subdomain | Front:
-        """Always eliminate next the zone that makes the smallest front."""
+        """Build one class's tree, always taking the smallest front next, and return its root."""
+        # Zones 1 to 3 on all three axes are the box's surface, and are never eliminated.
         sizes = {part: Counter((part.keys // ZONE).tolist()) for part in parts}
         while len(parts) > 1:
             size = {zone: n for part in parts for zone, n in sizes[part].items()}
@@ -101,10 +115,8 @@ class Condensation:
         return parts[0]
 
     def response(self, frequency_mhz: float) -> list[Complexes]:
-        """For each sector, tangential E on the surface for a wave fed in through 377 ohm.
-
-        It is (1 + reflection) / 2: bounded, and smooth in frequency even where the room rings.
-        """
+        """The response R of (W19) for each symmetry class: square, dimensionless and complex64."""
+        # A matrix that several classes need is kept until its last use.
         uses = Counter(part for parts in self._fronts for part in parts)
         kept: dict[Subdomain | Front, Complexes] = {}
         masses: dict[Segment, subdomains.SegmentMasses] = {}
@@ -129,16 +141,20 @@ class Condensation:
         for root, tips in zip(self.roots, self.maps, strict=True):
             admittance = tips.T @ (tips.T @ matrix(root)).T / jk
             admittance[np.diag_indices_from(admittance)] += 1
-            responses.append(np.linalg.inv(admittance).astype(np.complex64))
+            responses.append(invert(admittance).astype(np.complex64))
         return responses
 
 
-def to_tips(box: Box, sector: slice, keys: Indices) -> sparse.csr_array:
-    """From a sector's even and odd unknowns to the shell's, which each belong to one side."""
-    component, *index = box.unknowns[:, sector]
+def to_tips(box: Box, members: slice, keys: Indices) -> sparse.csr_array:
+    """The matrix (key, unknown) from one class's surface vector to the lining's unknowns ``keys``.
+
+    The surface basis is even or odd over the whole box, while each of the lining's tip functions
+    is 1 at one end of its axis. ``members`` is the class's slice of ``box.classes``.
+    """
+    component, *index = box.unknowns[:, members]
     rows, columns, values = [], [], []
     for sides in product(*([1] if axis.symmetric else [0, 1] for axis in box.axes)):
-        value, labels = 1 / box.scale[sector], []
+        value, labels = 1 / box.scale[members], []
         for n, (basis, side, i) in enumerate(zip(box.bases, sides, index, strict=True)):
             at_end = (component != n) & (basis.ends[side, i] != 0)
             value = value * np.where(at_end, basis.ends[side, i], side)

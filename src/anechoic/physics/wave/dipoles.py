@@ -1,4 +1,8 @@
-"""Point dipoles. Their own field is known exactly, so only what the lining returns is meshed."""
+"""The incident field of point dipoles, and its projection on the surface of the box of air.
+
+See (W3) and section 7 of docs/theory-wave.md. Positions are in metres from the centre of the box,
+and wavenumbers ``k`` in rad/m.
+"""
 
 from __future__ import annotations
 
@@ -16,24 +20,30 @@ from anechoic.physics.wave.box import Box, Indices
 
 NEAREST_M = 0.15  # to the tips. Any closer, and the quadrature cannot follow the dipole's field.
 FAR_M = 1.6  # from a face. Nearer antennas need more points on it.
-BATCH = 40_000  # values an array, so that the work stays in the cache
+BATCH = 40_000  # values in one array, so that the work stays in the processor's cache
 
 
 class SurfaceFields(NamedTuple):
-    """Tangential E, and n x curl E, on the box's surface (unknown, frequency, antenna)."""
+    """The surface vectors e and h of (W23), each of shape (unknown, frequency, antenna).
+
+    ``electric`` is the incident tangential E, and ``magnetic`` is n x curl E.
+    """
 
     electric: Complexes
     magnetic: Complexes
 
 
 def direct(box: Box, k: Floats, tx_m: Floats, rx_m: Floats, direction: Floats) -> Complexes:
-    """The field of a dipole and its images in bare walls, along itself. Vectors are (..., 3)."""
+    """The incident part of ``g`` in 1/m, by (W3): that of a dipole and its images in bare walls.
+
+    Both dipoles lie along ``direction``. Vectors are (..., 3), and all arguments broadcast.
+    """
     total = 0j
-    for place, turn in zip(*box.images, strict=True):
+    for place, flip in zip(*box.images, strict=True):
         offset = rx_m - tx_m * place
         r = np.maximum(np.sqrt(_dot(offset, offset)), 1e-9)
-        parallel = np.sum(direction**2 * turn, axis=-1)
-        radial = _dot(offset, direction) * _dot(offset, direction * turn) / r**2
+        parallel = np.sum(direction**2 * flip, axis=-1)
+        radial = _dot(offset, direction) * _dot(offset, direction * flip) / r**2
         kr = k * r
         near = (parallel - 3 * radial) / kr
         total = total + (parallel - radial - near / kr - 1j * near) * (np.exp(-1j * kr) / r)
@@ -45,17 +55,18 @@ def _dot(a: Floats, b: Floats) -> Floats:
 
 
 class FaceProjection:
-    """Projects fields on the six faces.
+    """The quadrature rules and index maps that project a field on one mesh's surface basis.
 
-    ``gather[n][t]`` takes the coefficients (side, i, j) of tangential component ``t`` on the two
-    faces normal to axis ``n`` to the surface's unknowns. Its transpose goes the other way.
+    ``gather[n][t]`` is a sparse matrix for tangential component ``t`` on the two faces normal to
+    axis ``n``. It takes the integrals (side, i, j) against products of one-dimensional functions
+    to a surface vector. ``all`` is the six side by side.
     """
 
     def __init__(self, box: Box) -> None:
         self.box = box
         # Functions of the wrong parity about a mirror are never needed.
         self.used = [
-            np.isin(basis.parity, np.concatenate(axis.families))
+            np.isin(basis.parity, np.concatenate(axis.parity_sets))
             for axis, basis in zip(box.axes, box.bases, strict=True)
         ]
         self.gather = [[self._gather(n, c) for c in SURFACE_FRAMES[n]] for n in range(3)]
@@ -63,7 +74,7 @@ class FaceProjection:
         self._rules: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
 
     def functions(self, axis: int, component: int) -> Indices:
-        """Which of an axis's functions carry a component."""
+        """The functions in use on ``axis``: slope functions if it is ``component``, else nodal."""
         return np.flatnonzero(self.used[axis][: -1 if axis == component else None])
 
     def _gather(self, n: int, c: int) -> sparse.csr_array:
@@ -78,7 +89,10 @@ class FaceProjection:
         return sparse.csr_array((value[side, row].astype(np.float32), (row, column)), shape=shape)
 
     def rule(self, axis: int, count: int) -> tuple[Floats, Floats, Floats]:
-        """Gauss points, and the weighted nodal and slope functions on them."""
+        """``count`` Gauss points on an axis, and the nodal and slope functions times the weights.
+
+        The functions have the shape (function, point).
+        """
         if (axis, count) not in self._rules:
             basis = self.box.bases[axis]
             x, w = _gauss(count) * basis.half_m
@@ -97,13 +111,21 @@ def _gauss(count: int) -> Floats:
 def surface_fields(
     meshes: Sequence[FaceProjection], k: Floats, at_m: Floats, direction: Floats, which: Indices
 ) -> list[SurfaceFields]:
-    """Dipoles at ``at_m`` (frequency, antenna, 3) along ``direction`` (antenna, 3).
+    """Project dipoles' incident fields on the surface of each mesh, by (W23).
 
-    The result holds the antennas ``which``, on each mesh.
+    Parameters
+    ----------
+    meshes
+        Meshes of one room, the finest first.
+    k : (frequency,)
+    at_m : (frequency, dipole, 3)
+    direction : (dipole, 3)
+    which : (antenna,)
+        The dipole of each antenna in the result, so that duplicates are computed once.
     """
     half_m = meshes[0].box.half_m
     gap = np.maximum(half_m - np.abs(at_m).max(axis=0), NEAREST_M)
-    # Antennas that need as many points go together.
+    # Antennas are grouped by the quadrature that they need, and by whether they are fixed.
     steps = np.maximum(np.ceil(2 * np.log2(FAR_M / gap)), 0)
     still = np.all(at_m == at_m[0], axis=(0, 2))
     levels, level = np.unique(np.column_stack([steps, still]), axis=0, return_inverse=True)
@@ -111,13 +133,13 @@ def surface_fields(
     for number, (*step, fixed) in enumerate(levels):
         chosen = np.flatnonzero(level.ravel() == number)
         farthest_m = np.linalg.norm(half_m + np.abs(at_m[0, chosen]), axis=1).max()
-        nodes, shares = _few_wavenumbers(k, farthest_m) if fixed else (k, None)
+        nodes, to_all = _chebyshev_wavenumbers(k, farthest_m) if fixed else (k, None)
         rows: Floats = np.empty((7, len(nodes), len(chosen)), dtype=np.float32)
         rows[0], rows[1:4] = nodes[:, None], at_m[: len(nodes), chosen].transpose(2, 0, 1)
         rows[4:] = direction[chosen].T[:, None]
         found = _project(meshes, rows.reshape(7, -1), FAR_M / 2 ** (np.array(step) / 2))
         found = [x.reshape(-1, len(nodes), len(chosen)) for x in found]
-        groups.append(found if shares is None else [shares @ x for x in found])
+        groups.append(found if to_all is None else [to_all @ x for x in found])
     place = np.argsort(np.argsort(level.ravel(), kind="stable"))[which]
     result = []
     for parts in zip(*groups, strict=True):
@@ -128,11 +150,11 @@ def surface_fields(
     return result
 
 
-def _few_wavenumbers(k: Floats, farthest_m: float) -> tuple[Floats, Complexes | None]:
-    """Where to work out a fixed dipole's field, and the matrix that gives it at all ``k``.
+def _chebyshev_wavenumbers(k: Floats, farthest_m: float) -> tuple[Floats, Complexes | None]:
+    """The nodes of (W24) for a fixed dipole, and the interpolation matrix (k, node).
 
-    Times k^2 the field is a cubic in k times exp(-jkr). With the mean delay taken out, Chebyshev's
-    points follow that to single precision. There is no matrix if they would save no work.
+    ``farthest_m`` is the largest distance from the dipole to the surface. There are enough nodes
+    for single precision. If that saves no work, ``k`` itself is returned, with no matrix.
     """
     middle, half, delay_m = (k.max() + k.min()) / 2, np.ptp(k) / 2, farthest_m / 2
     count = int(half * delay_m + 4 * np.cbrt(half * delay_m) + 5)
@@ -140,14 +162,18 @@ def _few_wavenumbers(k: Floats, farthest_m: float) -> tuple[Floats, Complexes | 
         return k, None
     x = chebyshev.chebpts1(count)
     nodes = middle + half * x
-    shares = chebyshev.chebvander((k - middle) / half, count - 1)
-    shares = shares @ np.linalg.inv(chebyshev.chebvander(x, count - 1))
-    shares = shares * (nodes / k[:, None]) ** 2 * np.exp(1j * delay_m * (nodes - k[:, None]))
-    return nodes, shares.astype(np.complex64)
+    to_all = chebyshev.chebvander((k - middle) / half, count - 1)
+    to_all = to_all @ np.linalg.inv(chebyshev.chebvander(x, count - 1))
+    to_all = to_all * (nodes / k[:, None]) ** 2 * np.exp(1j * delay_m * (nodes - k[:, None]))
+    return nodes, to_all.astype(np.complex64)
 
 
 def _project(meshes: Sequence[FaceProjection], rows: Floats, gaps_m: Floats) -> list[Complexes]:
-    """From rows of (k, position, direction) to (unknown, E or H, row) on each mesh."""
+    """(W23) on each mesh, as an array (unknown and then e or h, source).
+
+    ``rows`` (7, source) holds k, the position and the direction. ``gaps_m`` is the least distance
+    of the sources from the faces on each axis.
+    """
     found = [np.empty((x.all.shape[1], 2, rows.shape[1]), dtype=np.complex64) for x in meshes]
     targets = [
         np.split(each, np.cumsum([m.shape[1] for pair in faces.gather for m in pair])[:-1])
@@ -155,7 +181,7 @@ def _project(meshes: Sequence[FaceProjection], rows: Floats, gaps_m: Floats) -> 
     ]
     for n, gap_m in enumerate(gaps_m):
         pairs = [(x, each[2 * n : 2 * n + 2]) for x, each in zip(meshes, targets, strict=True)]
-        # Near a face the quadrature's own error has to show in the difference between the meshes.
+        # Near a face each mesh uses its own quadrature, so that the error estimate sees its error.
         for together in [pairs] if gap_m >= FAR_M else [[pair] for pair in pairs]:
             _project_pair(n, together, rows, gap_m)
     return [
@@ -167,7 +193,10 @@ def _project(meshes: Sequence[FaceProjection], rows: Floats, gaps_m: Floats) -> 
 def _project_pair(
     n: int, meshes: list[tuple[FaceProjection, list[Complexes]]], rows: Floats, gap_m: float
 ) -> None:
-    """Fill in each mesh's coefficients on the faces normal to ``n``, by the first's quadrature."""
+    """Integrate over the two faces normal to axis ``n``, with the first mesh's Gauss points.
+
+    Each mesh comes with its two output arrays, one for each tangential component.
+    """
     box, rules = meshes[0][0].box, []
     for axis in SURFACE_FRAMES[n]:
         basis = box.bases[axis]
@@ -186,14 +215,17 @@ def _project_pair(
 
 
 def _on_faces(n: int, half_m: float, x: Floats, y: Floats, rows: Floats) -> Iterator[Floats]:
-    """Each tangential component on the faces normal to ``n``.
+    """Yield each tangential component of E (W3) and n x curl E on the faces normal to axis ``n``.
 
-    Each is (E or H, real or imaginary, side, x, y, row), and holds until the next is asked for.
+    ``x`` and ``y`` are the points on the faces' two axes. The shape is (E or curl, real or
+    imaginary part, side, x, y, source). The second component overwrites the first.
     """
     (u, v), k, at, p = SURFACE_FRAMES[n], rows[0], rows[1:4], rows[4:]
     outward = np.array([-1, 1], dtype=np.float32)[:, None, None, None]
     normal = outward * np.float32(half_m) - at[n]
     offsets = x[:, None, None] - at[u], y[:, None] - at[v]
+    # With wave = exp(-jkr) / r and d the vector from the dipole, E = along p - radial d and
+    # curl E = curl (d x p). Real and imaginary parts are kept apart and buffers reused, for speed.
     r = np.sqrt(normal**2 + offsets[0] ** 2 + offsets[1] ** 2)
     inverse, phase = 1 / r, r * -k
     wave = np.empty((2, *r.shape), dtype=np.float32)
@@ -201,16 +233,16 @@ def _on_faces(n: int, half_m: float, x: Floats, y: Floats, rows: Floats) -> Iter
     np.sin(phase, out=wave[1])
     wave *= inverse
     small = inverse * (1 / k)
-    slow = wave[::-1] * small  # wave / (j k r)
-    slow[1] *= -1
-    near = slow - wave * (small * small)
+    over_jkr = wave[::-1] * small  # wave / (j k r)
+    over_jkr[1] *= -1
+    near = over_jkr - wave * (small * small)
     along = wave + near
     inverse *= inverse
     radial = near  # (wave + 3 near) times the dipole's part along the ray, over r
     radial *= 2
     radial += along
     radial *= (normal * p[n] + offsets[0] * p[u] + offsets[1] * p[v]) * inverse
-    curl = slow
+    curl = over_jkr
     curl *= k * k
     wave *= inverse
     curl -= wave

@@ -1,4 +1,4 @@
-"""How far the wave solution may be off, in 1/m, at about 95 % coverage."""
+"""The error estimate, in 1/m at about 95 % coverage: section 10 of docs/theory-wave.md."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box
 
+# The factors of (W31) and (W32).
 # Set on the rooms of benchmarks/wave_accuracy.py, against finer meshes solved at each frequency.
 OF_DIFFERENCE, OF_REFLECTED, OF_UNRESOLVED = 1.2, 5e-4, 0.3
 
 
 def between_meshes(fine: Complexes, coarse: Complexes) -> Floats:
-    """From what each sector reflects (sector, ...) on the two meshes.
+    """(W31), from the terms of the reaction (symmetry class, ...) on the two meshes.
 
-    Sectors are also added as powers, so that their differences cannot cancel by chance.
+    The classes are also summed as powers, so that their differences cannot cancel by chance.
     """
     change = fine - coarse
     difference = np.maximum(np.linalg.norm(change, axis=0), np.abs(change.sum(axis=0)))
@@ -23,9 +24,10 @@ def between_meshes(fine: Complexes, coarse: Complexes) -> Floats:
 
 
 def unresolved(box: Box, k: Floats, tx_m: Floats, rx_m: Floats) -> Floats:
-    """The near field that is too fine for the mesh. It counts when both dipoles are by one face.
+    """(W32): the near field that is too fine for the mesh, when both dipoles are near one face.
 
-    This is the end point's share of a Sommerfeld integral cut off at the mesh's wavenumber.
+    Positions are (frequency, link, 3) from the centre of the box, and ``k`` is (frequency, 1) in
+    rad/m. The result is (frequency, link).
     """
     total = np.zeros(tx_m.shape[:-1])
     for n, frame in enumerate(SURFACE_FRAMES):

@@ -1,4 +1,8 @@
-"""The field between antennas, within one band."""
+"""The field between antennas within one solved frequency range.
+
+See sections 7 and 8 of docs/theory-wave.md. "Reflected" is the scattered part of ``g`` in (W26), in
+1/m. Arrays here have frequency before link, except in the ``Prediction`` that is returned.
+"""
 
 from __future__ import annotations
 
@@ -18,18 +22,22 @@ from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 
 BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
-DOUBTFUL = 0.06  # of the direct field, half a decibel: more near field than this is unresolved
+DOUBTFUL = 0.06  # a result is not valid if (W32) exceeds this fraction of the direct field
 
 
 class Radiated(NamedTuple):
-    """Dipoles on one mesh: their own fields on the surface, and what the lining adds."""
+    """Dipoles solved on one mesh: their incident fields (W23) and the scattered field s (W25)."""
 
     own: SurfaceFields
     scattered: Complexes
 
 
 class CoarseBatch(NamedTuple):
-    """One batch on the coarse mesh. Pairs are the transmitters' and the receivers'."""
+    """One batch of frequencies solved on the coarse mesh, from which the sensitivities follow.
+
+    ``surface_fields`` and ``scattered`` hold the transmitters' and then the receivers' as sources.
+    ``reflected`` is (frequency, link).
+    """
 
     tx: Dipoles
     rx: Dipoles
@@ -41,7 +49,10 @@ class CoarseBatch(NamedTuple):
 def surface_fields(
     models: Sequence[Model], frequency_mhz: Floats, source: Dipoles
 ) -> list[SurfaceFields]:
-    """On meshes of one room, the finest first."""
+    """The dipoles' surface vectors (W23) on meshes of one room, the finest first.
+
+    A dipole at or behind the tips is moved into the air. Its result is flagged as not valid.
+    """
     source, which = source.distinct()
     reach_m = models[0].box.half_m - NEAREST_M / 2
     at_m = np.clip(source.at_m, -reach_m, reach_m)
@@ -50,19 +61,20 @@ def surface_fields(
 
 
 def radiate(model: Model, frequency_mhz: Floats, source: Dipoles) -> Radiated:
+    """Solve (W25) with these dipoles as sources."""
     (own,) = surface_fields([model], frequency_mhz, source)
     return Radiated(own, model.scattered(frequency_mhz, own))
 
 
 def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
-    """What each sector adds to ``g`` (sector, frequency, link)."""
+    """The terms of the reaction (W26), of shape (symmetry class, frequency, link)."""
     return model.reaction(
         wavenumber(frequency_mhz), *sent, *surface_fields([model], frequency_mhz, rx)
     )
 
 
 def reflected_on(model: Model, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles) -> Complexes:
-    """What the lining adds to ``g`` between fixed antennas, (frequency, link)."""
+    """The reflected part of ``g`` between fixed antennas on one mesh, (frequency, link)."""
     reflected = np.zeros(tx.at_m.shape[:2], complex)
     for part in batches(model, len(tx.direction), len(frequency_mhz)):
         mhz = frequency_mhz[part]
@@ -72,13 +84,14 @@ def reflected_on(model: Model, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles) 
 
 
 def batches(model: Model, links: int, frequencies: int) -> Iterator[slice]:
+    """Slices of the frequencies, each small enough to solve at once."""
     most = max(1, BATCH // (model.box.size * links))
     step = -(-frequencies // -(-frequencies // most))  # of equal size
     return (slice(start, start + step) for start in range(0, frequencies, step))
 
 
 class SolvedRange(NamedTuple):
-    """A fine and a coarse model of the same frequencies."""
+    """A room solved on a fine and a coarse mesh, from ``low_mhz`` to ``high_mhz``."""
 
     low_mhz: float
     high_mhz: float
@@ -91,24 +104,37 @@ class SolvedRange(NamedTuple):
         links: Sequence[Link],
         frequency_mhz: Floats,
         height_m: Floats | None,
-        visit: Callable[[slice, CoarseBatch], None] | None = None,
+        on_batch: Callable[[slice, CoarseBatch], None] | None = None,
     ) -> Prediction:
-        """``visit`` is shown each batch of a scan, with the receivers solved as sources too."""
+        """``g`` by (W26), with its error estimate (W31, W32) and validity.
+
+        Parameters
+        ----------
+        height_m : (link, frequency), optional
+            Fixed heights for the receivers. The scan and the coarse mesh are then skipped, so the
+            error lacks (W31).
+        on_batch : optional
+            Called during a scan with each slice of the frequencies and its coarse solution, for
+            which the receivers are solved as sources too.
+        """
         box = self.fine.box
-        tx, rx = antennas.ends(box, links, frequency_mhz, height_m)
+        tx, rx = antennas.link_dipoles(box, links, frequency_mhz, height_m)
         reflected, error = np.zeros(tx.at_m.shape[:2], complex), np.zeros(tx.at_m.shape[:2])
         if height_m is not None:
             reflected = reflected_on(self.fine, frequency_mhz, tx, rx)
-        for part in batches(self.fine, len(links), len(frequency_mhz)) if height_m is None else ():
-            sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
-            mhz, shown = frequency_mhz[part], partial(visit, part) if visit else None
-            reflected[part], error[part] = self._scanned(links, mhz, sending, receiving, shown)
+        else:
+            for part in batches(self.fine, len(links), len(frequency_mhz)):
+                # These are views, so the scan's heights reach ``rx``.
+                ends = [Dipoles(x.at_m[part], x.direction) for x in (tx, rx)]
+                callback = partial(on_batch, part) if on_batch else None
+                found = self._scanned(links, frequency_mhz[part], ends[0], ends[1], callback)
+                reflected[part], error[part] = found
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
-        valid = antennas.clear(box, tx.at_m, NEAREST_M) & antennas.clear(box, rx.at_m, NEAREST_M)
-        missed = error_estimate.unresolved(box, k, tx.at_m, rx.at_m)
-        valid &= missed * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
-        error = np.hypot(error, missed)
+        valid = antennas.in_air(box, tx.at_m, NEAREST_M) & antennas.in_air(box, rx.at_m, NEAREST_M)
+        near_error = error_estimate.unresolved(box, k, tx.at_m, rx.at_m)
+        valid &= near_error * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
+        error = np.hypot(error, near_error)
         return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
 
     def _scanned(
@@ -117,23 +143,23 @@ class SolvedRange(NamedTuple):
         frequency_mhz: Floats,
         tx: Dipoles,
         rx: Dipoles,
-        visit: Callable[[CoarseBatch], None] | None,
+        on_batch: Callable[[CoarseBatch], None] | None,
     ) -> tuple[Complexes, Floats]:
-        """Moves the receivers to their peaks, and gives the reflected field and its error."""
+        """Scan ``rx`` in place, and return the reflected field there and its error (W31)."""
         fine, coarse, k = self.fine, self.coarse, wavenumber(frequency_mhz)
         fine_tx, coarse_tx = surface_fields([fine, coarse], frequency_mhz, tx)
         scattered = fine.scattered(frequency_mhz, fine_tx)
         scan(fine, links, frequency_mhz, tx, rx, scattered)
         fine_rx, coarse_rx = surface_fields([fine, coarse], frequency_mhz, rx)
-        shares = fine.reaction(k, fine_tx, scattered, fine_rx)
+        by_class = fine.reaction(k, fine_tx, scattered, fine_rx)
         sources = coarse_tx
-        if visit:
+        if on_batch:
             sources = SurfaceFields(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
-        both = np.split(coarse.scattered(frequency_mhz, sources), 2 if visit else 1, axis=2)
-        coarsely = coarse.reaction(k, coarse_tx, both[0], coarse_rx)
-        if visit:
-            visit(CoarseBatch(tx, rx, (coarse_tx, coarse_rx), both, coarsely.sum(axis=0)))
-        return shares.sum(axis=0), error_estimate.between_meshes(shares, coarsely)
+        both = np.split(coarse.scattered(frequency_mhz, sources), 2 if on_batch else 1, axis=2)
+        coarse_by_class = coarse.reaction(k, coarse_tx, both[0], coarse_rx)
+        if on_batch:
+            on_batch(CoarseBatch(tx, rx, (coarse_tx, coarse_rx), both, coarse_by_class.sum(axis=0)))
+        return by_class.sum(axis=0), error_estimate.between_meshes(by_class, coarse_by_class)
 
 
 def scan(
@@ -144,18 +170,21 @@ def scan(
     rx: Dipoles,
     scattered: Complexes,
 ) -> None:
-    """Move each receiver to the strongest signal of its scan."""
+    """Move each receiver in ``rx``, in place, to the height of the strongest signal.
+
+    The search uses the pointwise field, (W3) plus (W15), of the transmitters' ``scattered``.
+    """
     box, k = model.box, wavenumber(frequency_mhz)
     scans = [n for n, link in enumerate(links) if min(link.heights_m) != max(link.heights_m)]
     if not scans:
         return
     foot_m = np.clip(rx.at_m[:, scans], -box.half_m, box.half_m)
-    masts = model.air.masts(k, scattered.take(scans, axis=2), tx.direction[scans], foot_m)
+    masts = model.air.on_masts(k, scattered.take(scans, axis=2), tx.direction[scans], foot_m)
     tables: dict[tuple[bool, bytes], Floats] = {}
-    for n, upright in zip(scans, masts, strict=True):
+    for n, on_mast in zip(scans, masts, strict=True):
 
         def field(
-            index: np.ndarray, heights_m: Floats, n: int = n, on: Complexes = upright
+            index: np.ndarray, heights_m: Floats, n: int = n, on: Complexes = on_mast
         ) -> Complexes:
             z = heights_m - box.centre_m[2]
             at_m = np.repeat(rx.at_m[index, n, None], len(z), axis=1)

@@ -1,4 +1,4 @@
-"""A transmitter's field through the room."""
+"""A transmitter's field on two planes through the room, for the field map."""
 
 from __future__ import annotations
 
@@ -31,8 +31,9 @@ class FieldMap(NamedTuple):
 
 
 def field_map(model: Model, tips_m: Floats, link: Link, frequency_mhz: float) -> FieldMap:
+    """The field (W3) plus (W15) on a grid within ``tips_m`` (3, 2), in room coordinates."""
     box, mhz = model.box, np.array([frequency_mhz], dtype=float)
-    tx = antennas.ends(box, [link], mhz)[0]
+    tx = antennas.link_dipoles(box, [link], mhz)[0]
     k, source_m = wavenumber(mhz), tx.at_m[0, 0]
     scattered = frequency_range.radiate(model, mhz, tx).scattered
     volume = model.air.volume(k, scattered)[..., 0, 0]

@@ -1,4 +1,4 @@
-"""What can be solved, and how far up in frequency the memory reaches."""
+"""Choose the meshes, and the highest crossover that the linings and the memory allow."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from anechoic.physics.wave import mesh
 from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.mesh import Mesh
 
-LOWEST_MHZ = 3.0  # further down, a dipole's static field drowns the rest in rounding
-PLANNED_NODES = 12
+LOWEST_MHZ = 3.0  # below this, a dipole's static field is so large that rounding hides the rest
+PLANNED_NODES = 12  # the interpolation nodes that the memory must hold
 BASE_BYTES = 300e6  # the interpreter, its libraries, and a batch of antennas
 LEAST_WORKING_BYTES = 100e6
 
@@ -83,9 +83,9 @@ def plan(
 
 
 def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[float, float]:
-    """For each frequency that is kept, and for each thread at work."""
+    """Estimate the bytes stored for each interpolation node, and those that one thread needs."""
     box_axes = axes(room)
-    classes = np.prod([len(axis.families) for axis in box_axes])
+    classes = np.prod([len(axis.parity_sets) for axis in box_axes])
     sides = np.array([1 if axis.symmetric else 2 for axis in box_axes])
     stored = working = 0.0
     for each in (each for pair in meshes for each in pair):

@@ -1,7 +1,6 @@
-"""Rational interpolation of many smooth functions of frequency with one denominator.
+"""Rational interpolation of many functions of frequency with one denominator.
 
-The denominator is the one that makes the numerator's leading coefficient smallest, which puts its
-zeros near the functions' own poles.
+See section 6 of docs/theory-wave.md.
 """
 
 from __future__ import annotations
@@ -14,22 +13,23 @@ from anechoic.physics.units import Complexes, Floats
 
 
 class Rational(NamedTuple):
-    """The barycentric form."""
+    """The nodes and weights, each of shape (node,), of the barycentric form (W20)."""
 
     nodes_mhz: Floats
     weights: Complexes
 
     @classmethod
     def fit(cls, nodes_mhz: Floats, values: Complexes) -> Rational:
-        """From values (node, function)."""
+        """Choose the weights by (W21), from the functions' ``values`` (node, function)."""
         if len(nodes_mhz) == 1:
             return cls(nodes_mhz, np.ones(1, dtype=complex))
-        # Weights that add up to zero are blind to a constant, as the interpolant should be.
+        # The rows are an orthonormal basis of the weights that add up to zero.
         balanced = np.linalg.svd(np.ones((1, len(nodes_mhz))))[2][1:]
         varying = balanced @ values.astype(complex)
         return cls(nodes_mhz, np.linalg.eigh(varying.conj() @ varying.T)[1][:, 0] @ balanced)
 
     def _terms(self, frequency_mhz: Floats) -> Complexes:
+        """The terms w / (f - node) of the denominator, of shape (frequency, node)."""
         gap = frequency_mhz[:, None] - self.nodes_mhz
         at_node = gap == 0
         return np.where(
@@ -37,10 +37,10 @@ class Rational(NamedTuple):
         )
 
     def cardinal(self, frequency_mhz: Floats) -> Complexes:
-        """What each node's value counts for (frequency, node)."""
+        """The cardinal functions of (W20), (frequency, node). They weight the nodes' values."""
         terms = self._terms(frequency_mhz)
         return terms / terms.sum(axis=1, keepdims=True)
 
     def next_node_mhz(self, candidates_mhz: Floats) -> float:
-        """Where the error is likely to be largest."""
+        """The candidate at which the denominator is least, and the error likely largest (W22)."""
         return float(candidates_mhz[np.argmin(np.abs(self._terms(candidates_mhz).sum(axis=1)))])

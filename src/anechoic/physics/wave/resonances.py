@@ -1,4 +1,4 @@
-"""The room's resonances: the poles of the field between a few probes, by Loewner's method."""
+"""The room's resonances, as poles of the scattered field: section 11 of docs/theory-wave.md."""
 
 from __future__ import annotations
 
@@ -14,31 +14,32 @@ from anechoic.physics.wave.model import Model
 
 FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
 SAMPLES = 16  # frequencies in each window
-NOISE = 2e-5
+NOISE = 2e-5  # the relative rounding error of a response
 LOWEST_Q = 5.0
 WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
 
 
 def find(solved: SolvedRange) -> Complexes:
-    """Poles in MHz that raise a peak worth marking, in order of frequency."""
+    """The complex poles in MHz whose Q exceeds ``LOWEST_Q`` and peak ``WEAKEST``, by frequency."""
     model, low, high = solved.fine, solved.low_mhz, solved.high_mhz
     box = model.box
-    # Far under the empty room's first resonance there is only rounding to be found.
+    # Far below the empty room's first resonance, any pole would be an artefact of rounding.
     sides_m = np.sort([a.half_m * (2 if a.mirror is None else 1) for a in box.axes])
     low = max(low, float(0.4 * SPEED_OF_LIGHT / 2e6 * np.hypot(*1 / sides_m[1:])))
     if high < 1.01 * low:
         return np.zeros(0, dtype=complex)
     volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.classes)
+    # Weyl's estimate of the number of modes of one symmetry class in the range.
     modes = volume * np.diff(wavenumber(np.array([low, high])) ** 3).item() / (3 * np.pi**2)
     probes = int(np.clip(modes / 8, FEWEST_PROBES, MOST_PROBES))
-    # Windows of equal width, as many as the crowded top of the band needs.
+    # Windows of equal width, as many as the density of modes at the top needs.
     edges = np.linspace(low, high, int(np.ceil(max(1.5 * modes / probes, (high - low) / 25))) + 1)
     found = [np.zeros(0, dtype=complex)]
     for start, stop in pairwise(edges):
         margin = (stop - start) / 6
         mhz = np.linspace(max(start - margin, low), min(stop + margin, high), SAMPLES)
-        glance = np.sum(_responses(solved.coarse, mhz[2::5], probes), axis=0)
-        if np.linalg.norm(glance, axis=(1, 2)).max() < 0.7 * WEAKEST * probes:
+        screening = np.sum(_responses(solved.coarse, mhz[2::5], probes), axis=0)
+        if np.linalg.norm(screening, axis=(1, 2)).max() < 0.7 * WEAKEST * probes:
             continue  # too little comes back from the walls for any peak to matter
         for response in _responses(model, mhz, probes):
             poles, residues = _poles(mhz, response)
@@ -48,11 +49,14 @@ def find(solved: SolvedRange) -> Complexes:
             matters &= (start <= poles.real) & (poles.real < stop)
             found.append((poles.real + 1j * width)[matters])
     poles = np.sort_complex(np.concatenate(found))
-    return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # twins count once
+    return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # a double pole counts once
 
 
 def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexes]:
-    """For each sector, the reflected field (frequency, probe, probe)."""
+    """F of (W33) for each symmetry class, of shape (frequency, probe, probe), in 1/m.
+
+    This is the reaction (W26) between every two of ``count`` probe dipoles.
+    """
     # Points and directions that are spread evenly and follow no symmetry of the room.
     spread = np.outer(np.arange(1, count + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
     at_m = (0.05 + 0.7 * spread[:, :3]) * model.box.half_m
@@ -71,7 +75,7 @@ def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexe
 
 
 def _poles(frequency_mhz: Floats, response: Complexes) -> tuple[Complexes, Floats]:
-    """The poles of a sampled matrix function, and the r.m.s. entry of each residue."""
+    """The poles in MHz of a sampled matrix function (W33), and the r.m.s. entry of each residue."""
     centre, probes = frequency_mhz.mean(), response.shape[1]
     a, b = frequency_mhz[::2, None, None, None] - centre, frequency_mhz[1::2, None] - centre
     left, right = response[::2, :, None], response[1::2].swapaxes(0, 1)

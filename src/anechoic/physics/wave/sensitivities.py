@@ -1,4 +1,4 @@
-"""A prediction, and what small moves of the antennas and other materials do to it, in one pass."""
+"""How moved antennas and other materials change a prediction: section 9 of docs/theory-wave.md."""
 
 from __future__ import annotations
 
@@ -25,42 +25,46 @@ def perturbed(
     moves: Sequence[Move],
     rooms: Sequence[Room],
 ) -> Perturbed:
-    """Within one band. The changes come from the coarse mesh, and are good to about a tenth.
+    """Predict within one frequency range, and after each move (W28) and in each room (W29).
 
-    A moved receiver samples the transmitter's field and, by reciprocity, a moved transmitter
-    samples the receiver's. So all moves together cost one more source for each link.
+    ``rooms`` differ from the solved one in their materials alone. The fields returned have the
+    shapes (move, link, frequency) and (room, link, frequency). Their changes come from the coarse
+    mesh, and are good to about a tenth.
     """
     solved, box = variants.solved, variants.solved.coarse.box
-    ends = antennas.ends(box, links, frequency_mhz)
-    shifted = [antennas.ends(box, move.links, frequency_mhz) for move in moves]
+    ends = antennas.link_dipoles(box, links, frequency_mhz)
+    shifted = [antennas.link_dipoles(box, move.links, frequency_mhz) for move in moves]
     offsets_m = np.zeros((2, len(moves), *ends[0].at_m.shape))
     turns = np.zeros((len(moves), len(links), 3))
     for n, (move, (tx, rx)) in enumerate(zip(moves, shifted, strict=True)):
         offsets_m[:, n] = tx.at_m - ends[0].at_m, rx.at_m - ends[1].at_m
         offsets_m[1, n, ..., 2], turns[n] = move.rise_m, tx.direction - ends[0].direction
+    # offsets_m is (transmitter or receiver, move, frequency, link, 3).
     step_m = np.abs(offsets_m).max(initial=SHORTEST_STEP_M)
     kept = [variants.kept(room) for room in rooms]
     shape = (len(frequency_mhz), len(links))
     moved, varied = (np.zeros((len(each), *shape), complex) for each in (moves, rooms))
     coarse = np.zeros(shape, complex)
 
-    def visit(part: slice, found: CoarseBatch) -> None:
+    def on_batch(part: slice, found: CoarseBatch) -> None:
         mhz = frequency_mhz[part]
         k, coarse[part] = wavenumber(mhz), found.reflected
+        # The transmitters' fields are sampled at the receivers, and the other way round.
         for end, at, scattered in zip((1, 0), (found.rx, found.tx), found.scattered, strict=True):
-            field, slopes = _nearby(solved.coarse, k, scattered, at, step_m)
-            moved[:, part] += np.einsum("mfln,nfl->mfl", offsets_m[end, :, part], slopes)
+            field, gradient = _nearby(solved.coarse, k, scattered, at, step_m)
+            moved[:, part] += np.einsum("mfln,nfl->mfl", offsets_m[end, :, part], gradient)
             moved[:, part] += np.einsum("mlc,cfl->mfl", turns, field)
         tx, rx = found.surface_fields
         for n, model in enumerate(kept):
             if model:
                 varied[n, part] = model.reaction(k, tx, model.scattered(mhz, tx), rx).sum(axis=0)
 
-    nominal = solved.predict(links, frequency_mhz, None, visit)
-    tx, rx = antennas.ends(box, links, frequency_mhz, nominal.height_m)
+    nominal = solved.predict(links, frequency_mhz, None, on_batch)
+    tx, rx = antennas.link_dipoles(box, links, frequency_mhz, nominal.height_m)
     for n in (n for n, model in enumerate(kept) if not model):
         varied[n] = reflected_on(variants.model(rooms[n]), frequency_mhz, tx, rx)
     k = wavenumber(frequency_mhz)[:, None]
+    # The incident part of each move is exact.
     moved -= dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
     for change, tx_m, rx_m, turn in zip(moved, *offsets_m, turns, strict=True):
         change += dipoles.direct(box, k, tx.at_m + tx_m, rx.at_m + rx_m, tx.direction + turn)
@@ -70,9 +74,10 @@ def perturbed(
 def _nearby(
     model: Model, k: Floats, scattered: Complexes, at: Dipoles, step_m: float
 ) -> tuple[Complexes, Complexes]:
-    """The reflected field's vector at the dipoles, and the gradient of its part along them.
+    """The scattered field's vector at the dipoles ``at``, and the gradient of its part along them.
 
-    Both are (3, frequency, antenna). The gradient is taken over ``step_m``.
+    Both are (3, frequency, antenna), in 1/m and 1/m^2. The field is (W15) of the surface vectors
+    ``scattered``, and the gradient is a forward difference over ``step_m``.
     """
     volume = model.air.volume(k, scattered)
     volume = volume.reshape(*volume.shape[:4], -1).view(np.float32)

@@ -1,4 +1,7 @@
-"""A solved room, which answers for any antennas on any frequencies."""
+"""Solve a room once, and predict from the solution for any antennas and frequencies.
+
+docs/theory-wave.md derives the method, and holds the equations (W1) to (W33) cited in this package.
+"""
 
 from __future__ import annotations
 
@@ -65,18 +68,18 @@ class Solution:
                 room, links, frequency_mhz, height_m, crossover_mhz=top_mhz, memory_gb=gb
             )
 
-        result, high = _blank(shape), ~self._full_wave(frequency_mhz)
+        result, by_rays = _blank(shape), ~self._full_wave(frequency_mhz)
         for solved, here in self._by_range(frequency_mhz) if links else ():
             mhz, heights = frequency_mhz[here], None if height_m is None else height_m[:, here]
             _fill(result, here, solved.predict(links, mhz, heights))
             if room != self.room:
-                ends = antennas.ends(solved.coarse.box, links, mhz, heights)
+                ends = antennas.link_dipoles(solved.coarse.box, links, mhz, heights)
                 other = reflected_on(self._variants_of(solved).model(room), mhz, *ends)
                 result.field[:, here] += (other - reflected_on(solved.coarse, mhz, *ends)).T
-        if links and high.any():
-            heights = None if height_m is None else height_m[:, high]
-            _fill(result, high, rays.predict(room, links, frequency_mhz[high], heights))
-        return self._marked(result, links, frequency_mhz, scanned=height_m is None)
+        if links and by_rays.any():
+            heights = None if height_m is None else height_m[:, by_rays]
+            _fill(result, by_rays, rays.predict(room, links, frequency_mhz[by_rays], heights))
+        return self._with_details(result, links, frequency_mhz, scanned=height_m is None)
 
     @one_thread
     def perturbed(
@@ -92,7 +95,7 @@ class Solution:
             raise ValueError("The wave solution belongs to another room. Solve the room again.")
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
         shape = (len(links), len(frequency_mhz))
-        result, high = _blank(shape), ~self._full_wave(frequency_mhz)
+        result, by_rays = _blank(shape), ~self._full_wave(frequency_mhz)
         alike = np.array([same_shape(room, other) for other in variants], dtype=bool)
         rooms = list(compress(variants, alike))
         moved, changed = (np.zeros((len(each), *shape), complex) for each in (moves, rooms))
@@ -104,18 +107,18 @@ class Solution:
         for solved, here in self._by_range(frequency_mhz) if links else ():
             kept = self._variants_of(solved)
             fill(here, sensitivities.perturbed(kept, links, frequency_mhz[here], moves, rooms))
-        if links and high.any():
-            fill(high, rays.perturbed(room, links, frequency_mhz[high], moves, rooms))
+        if links and by_rays.any():
+            fill(by_rays, rays.perturbed(room, links, frequency_mhz[by_rays], moves, rooms))
         varied = np.zeros((len(variants), *shape), complex)
         varied[alike] = changed
         for n in np.flatnonzero(~alike).tolist():
             varied[n] = self.predict(variants[n], links, frequency_mhz, result.height_m).field
-        return rays.Perturbed(self._marked(result, links, frequency_mhz, True), moved, varied)
+        return rays.Perturbed(self._with_details(result, links, frequency_mhz, True), moved, varied)
 
-    def _marked(
+    def _with_details(
         self, result: Prediction, links: Sequence[Link], frequency_mhz: Floats, scanned: bool
     ) -> Prediction:
-        """Say which points are full-wave, and how well the two methods meet."""
+        """Add the details ``full_wave`` and, after a scan, ``crossover_gap_db``."""
         shape = result.field.shape
         result.valid[:, frequency_mhz < LOWEST_MHZ] &= not self.room.linings
         details = {"full_wave": np.broadcast_to(self._full_wave(frequency_mhz), shape) + 0.0}
@@ -131,7 +134,7 @@ class Solution:
         return (frequency_mhz >= LOWEST_MHZ) & (frequency_mhz <= self.crossover_mhz)
 
     def _by_range(self, frequency_mhz: Floats) -> Iterator[tuple[SolvedRange, Flags]]:
-        """Which frequencies each band answers for. Any below the solved range are solved now."""
+        """Yield each range with a mask of its frequencies. Lower ranges are solved on demand."""
         left = self._full_wave(frequency_mhz)
         if left.any() and frequency_mhz[left].min() < self._ranges[0].low_mhz:
             top_mhz = self._ranges[0].low_mhz
@@ -149,7 +152,10 @@ class Solution:
                 yield solved, here
 
     def _gap_db(self, links: Sequence[Link], known: Complexes) -> Floats:
-        """The wave solution's NSA less that of the rays at the crossover, where it may be known."""
+        """Each link's wave NSA less its ray NSA at the crossover.
+
+        ``known`` is the wave field there, (link, 1), or is empty if that is yet to be computed.
+        """
         if not (links and self._ranges and self._ranges[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
@@ -176,12 +182,12 @@ class Solution:
         raise ValueError(f"The wave solution does not reach {frequency_mhz:g} MHz.")
 
     def expect(self, variants: Sequence[Room]) -> None:
-        """Have ``to_arrays`` solve and store these variants too, so that no campaign has to."""
+        """Name the variants that ``to_arrays`` solves and stores for all campaigns."""
         self._expected = tuple(other for other in variants if same_shape(self.room, other))
 
     @one_thread
     def to_arrays(self) -> dict[str, np.ndarray]:
-        """Everything but the room, fit for ``numpy.savez``."""
+        """The solution, its resonances and expected variants, as arrays for ``numpy.savez``."""
         frequency_mhz, q = self.resonances()
         arrays: dict[str, np.ndarray] = {}
         for number, solved in enumerate(self._ranges):

@@ -1,4 +1,4 @@
-"""From a plan to solved bands."""
+"""Carry out a plan: solve each frequency range on both meshes, within the threads and memory."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ BLAS = ThreadpoolController().select(user_api="blas")
 
 
 def one_thread(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """NumPy and SciPy each bring a pool of threads, and on small matrices the two fight."""
+    """Limit BLAS to one thread: on small matrices NumPy's and SciPy's pools slow each other."""
 
     @wraps(work)
     def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
@@ -43,9 +43,9 @@ def solve_ranges(
     progress: Progress | None = None,
     only_mhz: Floats | None = None,
 ) -> list[SolvedRange]:
-    """The coarse mesh finds the frequencies that are needed, and the fine mesh then solves them.
+    """Solve each range of ``plan``. The coarse mesh chooses the nodes for the fine one.
 
-    With ``only_mhz`` the bands hold at those frequencies alone.
+    With ``only_mhz`` the nodes are chosen among those frequencies, and the result holds only there.
     """
     done, total = 0, 2 * PLANNED_NODES * len(plan.meshes)
 
@@ -83,7 +83,7 @@ def solve_ranges(
 
 @contextmanager
 def _workers(workers: int, threads: int) -> Iterator[Mapper]:
-    """A frequency to each thread where the memory allows. Other threads go to the BLAS."""
+    """A ``map`` that solves ``workers`` frequencies at once. The remaining threads go to BLAS."""
     with BLAS.limit(limits=max(1, threads // workers)):
         if workers == 1:
             yield map

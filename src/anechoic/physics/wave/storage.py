@@ -1,4 +1,4 @@
-"""Solved bands as plain arrays."""
+"""Solved frequency ranges as named arrays, and back."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ FORMAT = 1
 
 
 def fingerprint(room: Room) -> np.ndarray:
-    """Numbers that tell one room from another."""
+    """The planes of the tips and a few reflections, to check that a solution belongs to a room."""
     at = np.array([30.0, 100.0]), np.asarray(0.8)
-    reflections = np.array([lining.reflection(*at)[:2] for lining in room.linings])
+    distinct = {lining: lining.reflection(*at)[:2] for lining in set(room.linings)}
+    reflections = np.array([distinct[lining] for lining in room.linings])
     return np.concatenate([room.tips_m().ravel(), reflections.ravel()])
 
 
@@ -36,6 +37,7 @@ def pack(ranges: list[SolvedRange]) -> dict[str, np.ndarray]:
 
 
 def pack_lining(name: str, model: Model) -> dict[str, np.ndarray]:
+    """One model's interpolant and its responses, by symmetry class."""
     arrays = dict(zip((f"{name}_nodes_mhz", f"{name}_weights"), model.rational, strict=True))
     return arrays | {f"{name}_sector_{n}": each for n, each in enumerate(model.responses)}
 
@@ -59,7 +61,11 @@ def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[SolvedRange]:
         tolerance = float(arrays[f"coarse_{number}_tolerance"])
         ranges.append(
             SolvedRange(
-                low, high, fine, coarse, Mesh(low, high, coarse.box.counts, lining_bases, tolerance)
+                low,
+                high,
+                fine,
+                coarse,
+                Mesh(low, high, coarse.box.counts, lining_bases, tolerance),
             )
         )
     return ranges

@@ -1,11 +1,20 @@
-"""The lining as faces, edges and corners, each reduced to the unknowns that it shares.
+"""The lining's faces, edges and corners, each reduced to the unknowns that it shares with others.
 
-Nothing varies along an axis that a block spans in the air, so there each standing wave is an
-element of its own, tied to the others only at the ends. A face thus falls apart into many
-one-dimensional problems and an edge into a few two-dimensional ones.
+See section 5 of docs/theory-wave.md. A subdomain is the product of one *segment* on each axis. A
+lining segment is a single element. An air segment has one element for each standing wave, since
+these do not couple. A face thus falls apart into many one-dimensional problems, and an edge into a
+few two-dimensional ones.
 
-Where linings overlap their susceptibilities add, so every matrix is a short sum of Kronecker
-products.
+Both kinds of segment have these attributes:
+
+nodal, slope : (element, function)
+    The label of each function on its axis, or -1 where an element has no such function.
+gradient : (element, slope function, nodal function)
+    G of (W7).
+shared : (nodal function,)
+    True for the functions that are non-zero at the tips, and so continue into the next segment.
+level : (function,)
+    lambda of (W13).
 """
 
 from __future__ import annotations
@@ -22,18 +31,19 @@ from anechoic.physics.wave.lining_basis import LiningBasis, Masses
 from anechoic.physics.wave.prolate_basis import ProlateBasis
 from anechoic.physics.wave.schur import eliminate
 
-# The zones of an axis. An unknown's label on it is zone * STRIDE + index.
+# The five zones of an axis. A function's label is its zone * STRIDE + its index in the zone.
 LOW_LINING, LOW_TIPS, AIR, HIGH_TIPS, HIGH_LINING = range(5)
 TIPS = (LOW_TIPS, HIGH_TIPS)
 STRIDE = 256
-ZONE = 3 * STRIDE**3  # keys that agree after division by this lie in one zone of the room
-PAIRS = list(combinations_with_replacement(range(3), 2))
+ZONE = 3 * STRIDE**3  # key // ZONE numbers the 5 x 5 x 5 zones of the room
+PAIRS = list(combinations_with_replacement(range(3), 2))  # of field components
 
+# A sum of Kronecker products in (W17): its weights, and the factors on the three axes.
 Term = tuple[Complexes, list[Complexes]]
 
 
 def keys(component: int | Indices, x: Indices, y: Indices, z: Indices) -> Indices:
-    """One number for each unknown, which sorts them by zone."""
+    """One integer for each unknown, from its component and its three labels. They sort by zone."""
     zone = (x // STRIDE * 5 + y // STRIDE) * 5 + z // STRIDE
     return (((zone * 3 + component) * STRIDE + x % STRIDE) * STRIDE + y % STRIDE) * STRIDE + (
         z % STRIDE
@@ -41,15 +51,21 @@ def keys(component: int | Indices, x: Indices, y: Indices, z: Indices) -> Indice
 
 
 class SegmentMasses(NamedTuple):
-    """One segment's masses (room axis, part, element, function, function) at one frequency."""
+    """The one-dimensional matrices Q and M of (W17), for one segment at one frequency.
 
-    electric: Masses  # two parts: plain, and under the susceptibility
-    magnetic: Masses  # under the reluctivity, part by part
-    permeability: Complexes  # (room axis, part)
+    Each has the shape (component x y z, term, element, function, function).
+    """
+
+    electric: Masses  # two terms: unweighted, and weighted by eps - 1
+    magnetic: Masses  # one term for each region, weighted by 1 / mu
+    permeability: Complexes  # the mean in each region: (component, region)
 
 
 class AirSegment:
-    """The standing waves of some parities, each with the functions that are 1 at the tips."""
+    """The air on one axis. Each element is a standing wave of ``parities``, with the tip functions.
+
+    With a single parity there is one tip function, which stands for both ends.
+    """
 
     def __init__(self, basis: ProlateBasis, parities: Parities) -> None:
         waves = np.flatnonzero(np.isin(basis.parity[:-1], parities))
@@ -63,9 +79,9 @@ class AirSegment:
             [basis.wavenumber[waves], basis.gradient[waves][:, ends] @ to_ends]
         )[:, None, :]
         self.shared = np.arange(len(sides) + 1) > 0
-        self.rank: Floats = np.zeros(len(sides) + 1)
+        self.level: Floats = np.zeros(len(sides) + 1)
         nodal = np.eye(len(sides) + 1)
-        nodal[1:, 1:] = to_ends.T @ to_ends / len(waves)
+        nodal[1:, 1:] = to_ends.T @ to_ends / len(waves)  # the elements share the tips' mass
         mass = Masses(np.tile(nodal, (3, 1, len(waves), 1, 1)), np.ones((3, 1, len(waves), 1, 1)))
         self._matrices = SegmentMasses(mass, mass, np.ones((3, 1)))
 
@@ -74,27 +90,30 @@ class AirSegment:
 
 
 class LiningSegment:
-    """The depth of the lining at one end of an axis, counted ``copies`` times."""
+    """The lining at one end (``side`` 0 low, 1 high) of a room ``axis``.
 
-    def __init__(self, depth: LiningBasis, axis: int, side: int, copies: int) -> None:
-        self.depth, self.copies = depth, copies
+    ``copies`` is 2 on a symmetric axis, where one lining stands for both ends.
+    """
+
+    def __init__(self, basis: LiningBasis, axis: int, side: int, copies: int) -> None:
+        self.basis, self.copies = basis, copies
         self.order = np.argsort([*SURFACE_FRAMES[axis], axis])
-        index = np.arange(depth.count)
+        index = np.arange(basis.count)
         self.slope: Indices = (HIGH_LINING if side else LOW_LINING) * STRIDE + index[None]
         self.nodal: Indices = np.where(index, self.slope, TIPS[side] * STRIDE)
-        self.gradient: Floats = np.eye(depth.count)[None]
+        self.gradient: Floats = np.eye(basis.count)[None]
         self.shared = index == 0
-        self.rank: Floats = np.maximum(index - 1, 0) / max(depth.count - 2, 1)
+        self.level: Floats = np.maximum(index - 1, 0) / max(basis.count - 2, 1)
 
     def matrices(self, frequency_mhz: float) -> SegmentMasses:
-        depth = self.depth
-        eps, mu = (x[self.order] for x in depth.materials(frequency_mhz))
-        parts = depth.part == np.unique(depth.part)[:, None]
+        basis = self.basis
+        eps, mu = (x[self.order] for x in basis.materials(frequency_mhz))
+        regions = basis.region == np.unique(basis.region)[:, None]
         electric = np.stack([np.ones_like(eps), eps - 1], axis=1)
         return SegmentMasses(
-            depth.mass(self.copies * electric[:, :, None]),
-            depth.mass(self.copies * (parts / mu[:, None])[:, :, None]),
-            (mu * depth.weight_m) @ parts.T / (parts @ depth.weight_m),
+            basis.mass(self.copies * electric[:, :, None]),
+            basis.mass(self.copies * (regions / mu[:, None])[:, :, None]),
+            (mu * basis.weight_m) @ regions.T / (regions @ basis.weight_m),
         )
 
 
@@ -102,10 +121,10 @@ Segment = AirSegment | LiningSegment
 
 
 class Subdomain:
-    """The product of three segments. ``keys`` are the unknowns that it shares, in order.
+    """A face, an edge or a corner of the lining: the product of three segments, truncated by (W13).
 
-    Products of the less important functions of two or three linings are left out: those whose
-    ranks, each from 0 to 1, add up to more than 1.
+    ``keys`` are the sorted keys of the unknowns that it shares with other subdomains or the air.
+    ``local_keys`` are those of each element, inner unknowns first, with -1 for padding.
     """
 
     def __init__(self, segments: tuple[Segment, ...]) -> None:
@@ -114,8 +133,8 @@ class Subdomain:
         for c in range(3):
             labels = [s.slope if n == c else s.nodal for n, s in enumerate(segments)]
             local = np.indices([x.shape[1] for x in labels]).reshape(3, -1)
-            rank = sum(s.rank[i] for s, i in zip(segments, local, strict=True))
-            local = local[:, rank <= 1 + 1e-9]
+            level = sum(s.level[i] for s, i in zip(segments, local, strict=True))
+            local = local[:, level <= 1 + 1e-9]
             x, y, z = (label[:, i] for label, i in zip(labels, local, strict=True))
             x, y = x[:, None, None], y[:, None]
             key = np.where((x < 0) | (y < 0) | (z < 0), -1, keys(c, x, y, z))
@@ -125,18 +144,22 @@ class Subdomain:
         is_shared = np.concatenate(shared)
         order = np.argsort(is_shared, kind="stable")
         self._inner = int(np.sum(~is_shared))
-        self.local_keys: Indices = np.hstack(found)[:, order]  # -1 marks a blank
+        self.local_keys: Indices = np.hstack(found)[:, order]  # (element, unknown)
         outer = self.local_keys[:, self._inner :]
         self.keys: Indices = np.unique(outer[outer >= 0])
         size = len(self.keys)
-        at = np.where(outer < 0, size, np.searchsorted(self.keys, outer))  # a spare row for blanks
+        at = np.where(
+            outer < 0, size, np.searchsorted(self.keys, outer)
+        )  # keys of -1 go to a spare row
         self._scatter = (at[:, :, None] * (size + 1) + at[:, None, :]).ravel()
         self._lay_out(kept, order)
 
     def _lay_out(self, kept: list[Indices], order: Indices) -> None:
-        """Find where each entry of each element lies among the Kronecker products.
+        """Prepare ``_gather``, which picks the element matrices from the Kronecker products.
 
-        These are stored as (element, pair of components, x functions, y and z functions).
+        For each element the products are stored flat, as (pair of components, pair of x functions,
+        pair of kept y-z products). ``kept`` holds each component's indices (3, unknown) after
+        (W13), and ``order`` puts the inner unknowns first.
         """
         self._across = []
         inverse = []
@@ -156,7 +179,10 @@ class Subdomain:
         self._gather = whole[np.ix_(order, order)]
 
     def condensed(self, frequency_mhz: float, parts: list[SegmentMasses]) -> Complexes:
-        """The block's matrix on ``keys``, given its segments' matrices."""
+        """The matrix on ``keys``: each element's Schur complement (W18), summed over the elements.
+
+        ``parts`` holds the three segments' matrices at this frequency.
+        """
         rest = eliminate(self.elements(frequency_mhz, parts), self._inner)
         size = len(self.keys) + 1
         total = np.zeros(size * size, dtype=complex)
@@ -164,17 +190,18 @@ class Subdomain:
         return total.reshape(size, size)[:-1, :-1]
 
     def elements(self, frequency_mhz: float, parts: list[SegmentMasses]) -> Complexes:
-        """The matrix of curl (1/mu) curl - k^2 eps on each element (element, unknown, unknown)."""
+        """The element matrices K of (W17), of shape (element, unknown, unknown)."""
         square = float(wavenumber(np.asarray(frequency_mhz))) ** 2
-        sums = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1
+        # Of the eight products of electric terms, (W2) has those with at most one susceptibility.
+        additive = np.indices([p.electric.nodal.shape[1] for p in parts]).sum(axis=0) <= 1
         gradient = [s.gradient for s in self.segments]
-        # The magnetic masses of three axes multiply to 1/(x y z); this makes it 1 over the sum.
+        # The factor theta of (W16), for each component and product of regions.
         x, y, z = (p.permeability for p in parts)
         x, y, z = x[:, :, None, None], y[:, None, :, None], z[:, None, None, :]
         overlap = x * y * z / (x + y + z - 2)
 
         def curl_term(a: int, b: int, c: int) -> Term:
-            """Component c of the curl, between components a and b of the field."""
+            """The term of (W17) for component c of the curl and components a, b of the field."""
             factors = []
             for n, part in enumerate(parts):
                 mass = part.magnetic.nodal[c] if n == c else part.magnetic.slope[c]
@@ -189,7 +216,7 @@ class Subdomain:
             terms = [curl_term(a, b, c) for c in range(3) if c not in (a, b)]
             if a == b:
                 masses = [p.electric[n == a][a] for n, p in enumerate(parts)]
-                terms.append((-square * sums, masses))
+                terms.append((-square * additive, masses))
             left, right = _factors(terms, self._across[a], self._across[b])
             out = products[..., start:stop].reshape(*products.shape[:2], left.shape[2], -1)
             np.matmul(left, right, out=out)
@@ -197,9 +224,14 @@ class Subdomain:
 
 
 def _factors(terms: list[Term], rows: Indices, columns: Indices) -> tuple[Complexes, Complexes]:
-    """Two stacks of matrices whose product is the sum of weight[a, b, c] x[a] (x) y[b] (x) z[c].
+    """Write a sum of Kronecker products as one matrix product, ``left @ right``.
 
-    Each of x, y and z is (part, element, i, j). Only some pairs of y and z functions are wanted.
+    Each term is the sum over a, b, c of weight[a, b, c] kron(x[a], y[b], z[c]), where x, y and z
+    have the shape (term, element, function, function). ``rows`` and ``columns`` (2, count) list
+    the products of y and z functions that are kept.
+
+    Returns ``left`` (x element, 1, pair of x functions, a) and ``right`` (y-z element, a, pair of
+    y-z products), where a runs over all terms.
     """
     left, right = [], []
     for weight, (x, y, z) in terms:
@@ -209,7 +241,9 @@ def _factors(terms: list[Term], rows: Indices, columns: Indices) -> tuple[Comple
             for each, i, j in zip((y, z), rows, columns, strict=True)
         )
         left.append(x.reshape(*x.shape[:2], -1))
-        both = sum(y[b, :, None] * z[:, b, None] for b in range(len(y)))
+        both = y[0, :, None] * z[:, 0, None]
+        for b in range(1, len(y)):
+            both += y[b, :, None] * z[:, b, None]
         right.append(np.reshape(both, (len(x), -1, y.shape[-1])))
     first = np.ascontiguousarray(np.concatenate(left).transpose(1, 2, 0), dtype=complex)
     return first[:, None], np.concatenate(right, dtype=complex).swapaxes(0, 1)

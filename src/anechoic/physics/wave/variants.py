@@ -1,4 +1,4 @@
-"""What other materials in the same linings would do: the difference, solved on the coarse mesh."""
+"""The same room with other materials, solved on the coarse mesh: (W29) of docs/theory-wave.md."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.sampling import Sampler
 
-KEPT_BYTES = 100e6  # of a band's responses, its own and those of other rooms
-LOOSER = 5  # than the solution's own tolerance over frequency
-REFLECTION_ERROR = 2e-2
+KEPT_BYTES = 100e6  # the limit on one range's responses, with those of its variants
+LOOSER = 5  # a variant's tolerance over frequency, as a multiple of the solution's
+REFLECTION_ERROR = 2e-2  # the largest error (W12) of a variant's lining basis
 
 
 def same_shape(room: Room, other: Room) -> bool:
@@ -29,9 +29,10 @@ def same_shape(room: Room, other: Room) -> bool:
 
 
 class Variants:
-    """The variants of one band that are kept: those with its symmetry, as far as memory allows.
+    """A cache of the variants of one solved frequency range.
 
-    They share its coarse box, and so its antennas' traces.
+    It keeps those with the room's own symmetry, up to ``KEPT_BYTES``. They share the coarse mesh's
+    box, and so the antennas' surface vectors.
     """
 
     def __init__(self, solved: SolvedRange) -> None:
@@ -39,46 +40,50 @@ class Variants:
         self._kept: list[tuple[Complexes, Model]] = []
 
     def kept(self, room: Room) -> Model | None:
-        """Solves the room if it is new and can be kept."""
-        solved, mark = self.solved, _fingerprint(room, self.solved.coarse_mesh)
-        if [x.families for x in axes(room)] != [x.families for x in solved.coarse.box.axes]:
+        """The cached model of ``room``, solved now if it is new, or None if it cannot be kept."""
+        solved, fingerprint = self.solved, _fingerprint(room, self.solved.coarse_mesh)
+        if [x.parity_sets for x in axes(room)] != [x.parity_sets for x in solved.coarse.box.axes]:
             return None
         for known, model in self._kept:
-            if np.allclose(known, mark, rtol=1e-9, atol=1e-9):
+            if np.allclose(known, fingerprint, rtol=1e-9, atol=1e-9):
                 return model
         models = solved.fine, solved.coarse, solved.coarse, *(model for _, model in self._kept)
         if sum(x.nbytes for model in models for x in model.responses) > KEPT_BYTES:
             return None
         found = _solve(room, solved.coarse_mesh)
-        self._kept.append((mark, solved.coarse.relined(found.rational, found.responses)))
+        self._kept.append((fingerprint, solved.coarse.relined(found.rational, found.responses)))
         return self._kept[-1][1]
 
     def model(self, room: Room) -> Model:
+        """The model of ``room``, whether or not it can be kept."""
         return self.kept(room) or _solve(room, self.solved.coarse_mesh)
 
     def pack(self, name: str, expected: Sequence[Room]) -> dict[str, np.ndarray]:
+        """Solve the ``expected`` rooms, and return the cache as arrays prefixed by ``name``."""
         for room in expected:
             self.kept(room)
-        arrays = {name: np.array([mark for mark, _ in self._kept])}
+        arrays = {name: np.array([fingerprint for fingerprint, _ in self._kept])}
         for number, (_, model) in enumerate(self._kept):
             arrays |= storage.pack_lining(f"{name}_{number}", model)
         return arrays
 
     def unpack(self, name: str, arrays: Mapping[str, np.ndarray]) -> None:
+        """Fill the cache from the arrays of ``pack``."""
         coarse = self.solved.coarse
-        for number, mark in enumerate(arrays.get(name, ())):
+        for number, fingerprint in enumerate(arrays.get(name, ())):
             lining = storage.unpack_lining(f"{name}_{number}", coarse.box, arrays)
-            self._kept.append((mark, coarse.relined(*lining)))
+            self._kept.append((fingerprint, coarse.relined(*lining)))
 
 
 def _fingerprint(room: Room, mesh: Mesh) -> Complexes:
+    """The linings' reflections over the mesh's range, by which a cached variant is recognized."""
     at = np.geomspace(mesh.low_mhz, mesh.high_mhz, 16), np.asarray(0.8)
     found = {stack: stack.reflection(*at)[:2] for stack in set(stacks(room))}
     return np.ravel([found[stack] for stack in stacks(room)])
 
 
 def _solve(room: Room, mesh: Mesh) -> Model:
-    # As many functions as before if they will do, for then the two errors cancel.
+    # Keep the nominal number of functions where it suffices, so that the errors cancel in (W29).
     counts = tuple(
         tuple(
             max(
