@@ -55,6 +55,17 @@ class _Keys:
         """
         return type(self)(**self.to_dict() | changes)
 
+    def __getattr__(self, key: str) -> Any:
+        """A key's value, or its default, such as ``chamber.width_m``."""
+        if key.startswith("_") or key not in type(self._spec).model_fields:
+            raise AttributeError(f"'{type(self).__name__}' has no key or attribute '{key}'")
+        return self.to_dict().get(key, self._spec.model_dump(include={key})[key])
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if not key.startswith("_"):
+            raise AttributeError(f"'{key}' cannot be set. Make a copy with replace({key}=...)")
+        super().__setattr__(key, value)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Keys) and self._spec == other._spec
 
@@ -109,7 +120,7 @@ class Chamber(_Keys):
     --------
     >>> foam = {"type": "pyramid", "taper_m": 1.0, "permittivity": 2 - 1j}
     >>> chamber = Chamber(length_m=9, width_m=6, height_m=5.5, absorber=foam)
-    >>> chamber.replace(width_m=7).to_dict()["width_m"]
+    >>> chamber.replace(width_m=7).width_m
     7.0
     """
 

@@ -86,7 +86,7 @@ def parse_frequencies(mhz: str | float | Sequence[float] | Floats) -> Floats:
 
 def check_model_name(model: str) -> None:
     """Raise ``InputError`` unless a model of this name is registered."""
-    if model not in models.MODELS:
+    if str(model) not in models.MODELS:
         remedy = suggestion(str(model), models.MODELS)
         raise refuse("", "--model", f"There is no model '{model}'", remedy)
 

@@ -56,7 +56,7 @@ def test_a_copy_of_a_chamber_is_the_same_chamber(path):
     chamber = Chamber.read(path)
     assert chamber.replace() == chamber
     assert chamber.replace(width_m=20) != chamber
-    assert chamber.to_dict()["width_m"] != 20
+    assert chamber.width_m != 20
 
 
 def test_tables_are_still_found_after_a_change_of_folder(tmp_path, monkeypatch):
@@ -66,6 +66,19 @@ def test_tables_are_still_found_after_a_change_of_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path.parent)
     (layer,) = tabulated.replace(width_m=7).to_dict()["absorber"]["layers"]
     assert layer["permittivity"]["file"].samefile(tmp_path / "foam.csv")
+
+
+def test_keys_can_be_read_but_not_set():
+    chamber = Chamber(**SIZE)
+    assert (chamber.width_m, chamber.type, chamber.absorber) == (6, "semi-anechoic", None)
+    assert not hasattr(chamber, "depth_m")
+    with pytest.raises(AttributeError, match=r"replace\(width_m="):
+        chamber.width_m = 7
+
+
+def test_the_model_and_the_frequencies_the_wrong_way_round():
+    with pytest.raises(InputError, match="There is no model"):
+        Chamber(**SIZE).predict(Setup(**SCAN), [30, 40], "rays")
 
 
 def test_values_of_python_and_numpy():
