@@ -33,7 +33,11 @@ def spread(weights: Floats | None, samples: Complexes) -> Complexes:
     """Apply weights from ``chebyshev`` along the first axis of complex ``samples``."""
     if weights is None:
         return samples
-    pairs = np.ascontiguousarray(samples).reshape(len(samples), -1).view(samples.real.dtype)
+    pairs = (
+        np.ascontiguousarray(samples)
+        .reshape(len(samples), samples[0].size)
+        .view(samples.real.dtype)
+    )
     result = weights.astype(pairs.dtype) @ pairs
     return result.view(samples.dtype).reshape(len(weights), *samples.shape[1:])
 

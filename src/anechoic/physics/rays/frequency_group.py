@@ -8,6 +8,7 @@ from math import factorial
 import numpy as np
 
 from anechoic.physics import sampled_reflection
+from anechoic.physics.interpolation import spread
 from anechoic.physics.rays import mast
 from anechoic.physics.rays.amplitudes import amplitudes, lined_axes
 from anechoic.physics.rays.direct import setback_m
@@ -50,6 +51,9 @@ class FrequencyGroup:
         self.entries, self._room, self._tables = entries, room, tables
         self.frequency_mhz = sweep_mhz[entries]
         self.sampled_mhz = sweep_mhz[np.union1d(samples, entries[[0, -1]])]
+        self._from_samples = sampled_reflection.between(
+            np.eye(len(self.sampled_mhz)), self.sampled_mhz, self.frequency_mhz, axis=0
+        )
         self.images, self.length_m = selection.images[used], selection.length_m[used]
         self.strength = selection.strength[np.ix_(used, entries)].T
         self.omitted = selection.omitted[entries]
@@ -62,8 +66,9 @@ class FrequencyGroup:
 
     def spread(self, values: Complexes) -> Complexes:
         """From (ray, node, sample) to (frequency, node, ray), zero where a ray is left out."""
-        filled = sampled_reflection.between(values.T, self.sampled_mhz, self.frequency_mhz, axis=0)
-        return filled * (self.strength > 0)[:, None]
+        filled = spread(self._from_samples, values.T)
+        filled *= (self.strength > 0)[:, None]
+        return filled
 
     def _least(self, tolerance: float) -> Floats:
         """At each frequency, the smallest change in the sum that is worth any work."""

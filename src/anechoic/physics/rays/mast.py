@@ -11,7 +11,7 @@ import numpy as np
 from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import mirrored, positions
 from anechoic.physics.scene import Link
-from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
+from anechoic.physics.units import Complexes, Floats, Indices, phase_delay, wavenumber
 
 SCAN_CHUNK = 60_000  # terms in one array, to stay within the processor's cache
 
@@ -93,21 +93,23 @@ class Mast:
     def moved(self, height_m: Floats, each: Complexes, tx_m: Floats, rx_m: Floats) -> Complexes:
         """The sum of ``each`` ray (move, frequency), for small moves (3, move, frequency)."""
         path_m = (*self._level_m, self._rise_m + height_m.astype(np.float32)[:, None])
-        tx_m, rx_m = (end.astype(np.float32)[..., None] for end in (tx_m, rx_m))
-        before_m = self._length_m(height_m)
-        after_m = np.sqrt(
-            sum((path_m[n] + rx_m[n] - self._signs[n] * tx_m[n]) ** 2 for n in range(3))
-        )
-        return np.sum(self._delay(after_m - before_m) * (before_m / after_m) * each, axis=-1)
+        before_m, sums = self._length_m(height_m), np.empty(tx_m.shape[1:], dtype=complex)
+        moves_m = np.array([tx_m, rx_m], dtype=np.float32).transpose(2, 0, 1, 3)[..., None]
+        for row, (tx, rx) in zip(sums, moves_m, strict=True):
+            square = [
+                (x + rx[n] - self._signs[n] * tx[n] if rx[n].any() or tx[n].any() else x) ** 2
+                for n, x in enumerate(path_m)
+            ]
+            after_m = np.sqrt(square[0] + square[1] + square[2])
+            change = self._delay(after_m - before_m) * (before_m / after_m)
+            row[:] = (change[:, None] @ each[..., None]).ravel()
+        return sums
 
     def _length_m(self, height_m: Floats) -> Floats:
         return np.sqrt(self._level_m2 + (self._rise_m + height_m.astype(np.float32)[:, None]) ** 2)
 
     def _delay(self, length_m: Floats) -> Complexes:
-        phase = self._k[:, None] * length_m
-        wave = np.empty(phase.shape, dtype=np.complex64)
-        wave.real, wave.imag = np.cos(phase), -np.sin(phase)
-        return wave
+        return phase_delay(self._k[:, None] * length_m)
 
     def sizes(self, height_m: Floats, amplitude: Floats) -> Floats:
         """The same for real amplitudes other than the rays' own, and without the phase."""
