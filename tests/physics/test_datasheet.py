@@ -13,7 +13,7 @@ from physics.wires_support import REFERENCE
 from anechoic.physics import one_bounce
 from anechoic.physics.absorbers import METAL, TAPER_SLICES, Crossover, Layer, Stack
 from anechoic.physics.datasheet import fit, fit_high_frequency, reflectivity_db
-from anechoic.physics.datasheet.curve import softened_db
+from anechoic.physics.datasheet.curve import with_fixture_db
 from anechoic.physics.datasheet.family import Family
 from anechoic.physics.datasheet.normal_incidence import levels_and_slopes_db
 from anechoic.physics.materials import Constant
@@ -70,7 +70,7 @@ def test_the_quick_cascade_and_its_slopes_agree_with_the_general_one(name):
     draw, direction = np.random.RandomState(1).randn(2, family.size)
 
     def general_db(at):
-        return softened_db(10 ** (reflectivity_db(family.lining(at), frequency_mhz) / 10))
+        return with_fixture_db(10 ** (reflectivity_db(family.lining(at), frequency_mhz) / 10))
 
     level_db, slopes_db = levels_and_slopes_db(family, draw[None], frequency_mhz, TAPER_SLICES)
     assert level_db[0] == pytest.approx(general_db(draw), abs=1e-6)

@@ -54,6 +54,23 @@ def test_a_lined_room_is_the_best_of_every_height(model, polarization):
         assert nsa_db(predict(room, [link], mhz).field[0], mhz) == pytest.approx(best_db, abs=1e-3)
 
 
+@pytest.mark.parametrize("model", ["open-site", "rays"])
+def test_setups_share_a_scan_of_the_ideal_site_only_if_they_differ_in_place_alone(model):
+    first = Link("horizontal", (0, 0, 1), (3, 0), (1.0, 4.0), continuous=True)
+    changes = (
+        {"tx_m": (1, 1, 1), "rx_m": (1, 4)},
+        {"tx_m": (0, 0, 2)},
+        {"rx_m": (3.1, 0)},
+        {"polarization": "vertical"},
+        {"continuous": False},
+    )
+    links, mhz = [first, *(replace(first, **x) for x in changes)], np.array([300.0, 70, 900])
+    predict = models.model(model)
+    alone = np.concatenate([predict(Room(), [link], mhz).field for link in links])
+    assert predict(Room(), links, mhz).field == pytest.approx(alone)
+    assert alone[1] == pytest.approx(alone[0])
+
+
 @pytest.mark.parametrize("low_mhz", [30, 300, 1000])
 def test_millimetre_steps_need_few_more_heights_than_a_continuous_scan(low_mhz):
     mhz, counts = low_mhz + 0.01 * np.arange(48), []

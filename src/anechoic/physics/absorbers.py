@@ -82,7 +82,11 @@ class Stack:
     def reflection(
         self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
     ) -> Reflection:
-        """Reflection at the given cosine of the angle from the normal. Arguments broadcast."""
+        """The plane-wave reflection at the tips. The three arguments broadcast.
+
+        ``cosine`` is that of the angle from the normal, and is complex for an evanescent wave.
+        ``azimuth_rad`` is the direction of travel in the surface, from ``u`` towards ``v``.
+        """
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
         cosine = np.where(np.abs(cosine) < 1e-9, 1e-9, cosine)
         if self.isotropic:
@@ -145,7 +149,11 @@ METAL = Stack()
 
 
 def _slices(stack: Stack, frequency_mhz: Floats) -> Iterator[tuple[Floats, Tensor, Tensor, bool]]:
-    """From the metal outward: electrical thickness, permittivity, permeability, and thinness."""
+    """Cut the stack into uniform slices, from the metal outward.
+
+    Yields k times the thickness, the (u, v, n) permittivity and permeability, and whether the slice
+    is a thin one of a taper.
+    """
     k = wavenumber(frequency_mhz)
     for layer in reversed(stack.layers):
         thin = layer.shape != "slab"

@@ -1,12 +1,37 @@
-"""Interpolation as matrices of weights, so that one product serves a whole table."""
+"""Linear and polynomial interpolation of whole tables at once.
+
+It is written out here because importing SciPy would take longer than most jobs that need it.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from anechoic.physics.units import Complexes, Floats
+from anechoic.physics.units import Complexes, Floats, Indices
 
-STENCIL = 6
+STENCIL = 6  # points through which ``resample`` lays its polynomial
+
+
+def bracket(nodes: Floats, at: Floats) -> tuple[Indices, Floats]:
+    """The rising node at or below each value, and the fraction of the way to the next one.
+
+    A value beyond the nodes gets the nearest one, and a fraction of zero.
+    """
+    place = np.interp(at, nodes, np.arange(len(nodes)))
+    below = place.astype(int)
+    return below, place - below
+
+
+def linear(values: Complexes, known: Floats, wanted: Floats, axis: int) -> Complexes:
+    """Interpolate along the first (0) or the last (-1) axis, with single-precision weights."""
+    below, fraction = bracket(known, wanted)
+    result = values.take(below, axis)
+    if fraction.any():
+        share = fraction.astype(np.float32)
+        if axis == 0:
+            share = share.reshape(-1, *[1] * (values.ndim - 1))
+        result += (values.take(below + 1, axis, mode="clip") - result) * share
+    return result
 
 
 def lagrange(nodes: Floats, at: Floats) -> Floats:
@@ -17,9 +42,10 @@ def lagrange(nodes: Floats, at: Floats) -> Floats:
 
 
 def chebyshev(at: Floats, count: float | np.floating) -> tuple[Floats, Floats | None]:
-    """Where to sample a function that is wanted ``at``, and the weights (at, sample).
+    """Choose ``count`` Chebyshev points from which to interpolate a smooth function to ``at``.
 
-    If ``count`` samples would save nothing, the points themselves come back, with no weights.
+    Returns the points (sample,) and the weights (at, sample) for ``apply_weights``. If ``at`` has
+    no more points than that, it is returned itself, with None for the weights.
     """
     number, low, high = int(np.ceil(count)), at.min(), at.max()
     if len(at) <= number or high - low < 1e-9:
@@ -29,8 +55,8 @@ def chebyshev(at: Floats, count: float | np.floating) -> tuple[Floats, Floats | 
     return middle + half * nodes, lagrange(nodes, (at - middle) / half)
 
 
-def spread(weights: Floats | None, samples: Complexes) -> Complexes:
-    """Apply weights from ``chebyshev`` along the first axis of complex ``samples``."""
+def apply_weights(weights: Floats | None, samples: Complexes) -> Complexes:
+    """Interpolate ``samples`` (sample, ...) with real ``weights`` (point, sample), unless None."""
     if weights is None:
         return samples
     pairs = (
@@ -43,7 +69,7 @@ def spread(weights: Floats | None, samples: Complexes) -> Complexes:
 
 
 def resample(grid: Floats, values: Complexes, at: Floats) -> Complexes:
-    """Interpolate along the first axis, through the nearest points of an ascending ``grid``."""
+    """Interpolate ``values`` (grid, column) on a rising grid to (at, column), piecewise."""
     width = min(STENCIL, len(grid))
     first = np.clip(np.searchsorted(grid, at) - width // 2, 0, len(grid) - width)
     weights = lagrange(grid[first[:, None] + np.arange(width)], at)

@@ -1,4 +1,4 @@
-"""From what a lab knows of its linings to a room, and the rooms it might be instead."""
+"""Turn the description of a room's linings into a room, and variants that span its uncertainty."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class RoomDescription:
 
 @dataclass(frozen=True)
 class Ensemble:
-    """The best estimate of a room, and others that lie about 95 % of the way out from it."""
+    """The best estimate of a room, and variants at about the 95 % limits of its materials."""
 
     room: Room
     variants: tuple[Room, ...] = ()
@@ -64,7 +64,7 @@ class Ensemble:
 
 
 def resolve(description: RoomDescription) -> Ensemble:
-    """Fit what is unknown, and vary what is uncertain."""
+    """Fit the materials known only from a datasheet, and make the variants of every lining."""
     notes: list[str] = []
     distinct = dict.fromkeys(description.linings)
     found = {each: _resolve(each, description.tolerance, notes) for each in distinct}
@@ -80,12 +80,16 @@ def resolve(description: RoomDescription) -> Ensemble:
 def _resolve(
     description: LiningDescription, tolerance: float, notes: list[str]
 ) -> tuple[Lining, list[Lining]]:
+    """One lining's best estimate and its variants. Warnings for the user are added to ``notes``."""
     lining, curve = description.lining, description.datasheet
     if isinstance(lining, ReflectionTable):
-        return lining, [_turned(lining, 1 - tolerance), _turned(lining, np.exp(1j * tolerance))]
+        return lining, [
+            _scaled_table(lining, 1 - tolerance),
+            _scaled_table(lining, np.exp(1j * tolerance)),
+        ]
     assert isinstance(lining, Stack)
     if curve is None:
-        return lining, list(_spread(lining, description.samples, tolerance))
+        return lining, list(_material_variants(lining, description.samples, tolerance))
 
     from anechoic.physics import datasheet
 
@@ -104,7 +108,7 @@ def _resolve(
                 "off. Check the sizes, and that the curve is measured and not a guaranteed limit."
             )
     else:
-        best, variants = lining, _spread(lining, description.samples, tolerance)
+        best, variants = lining, _material_variants(lining, description.samples, tolerance)
     if curve.frequency_mhz[-1] <= lining.limit_mhz:
         return best, list(variants)
     # The curve says nothing of the phase, so the true reflection may differ by twice its size:
@@ -117,16 +121,18 @@ def _resolve(
     return Crossover(best, above, lining.limit_mhz), others
 
 
-def _turned(table: ReflectionTable, factor: complex) -> ReflectionTable:
+def _scaled_table(table: ReflectionTable, factor: complex) -> ReflectionTable:
     te, tm = (tuple(map(tuple, (factor * np.array(r)).tolist())) for r in (table.te, table.tm))
     return replace(table, te=te, tm=tm)
 
 
-def _spread(stack: Stack, sampled: tuple[Samples, ...], tolerance: float) -> list[Stack]:
-    """Stacks with every material moved: as its samples scatter, or else by the tolerance."""
+def _material_variants(stack: Stack, sampled: tuple[Samples, ...], tolerance: float) -> list[Stack]:
+    """Variants of a stack: each material changes as its samples scatter, or by the tolerance."""
     if all(x.permittivity == x.permeability == VACUUM for x in stack.layers):
         return []
-    by_place = {(layer, s.quantity): _stretched(s.samples) for s in sampled for layer in s.layers}
+    by_place = {
+        (layer, s.quantity): _samples_at_two_sigma(s.samples) for s in sampled for layer in s.layers
+    }
     count = max([2, *map(len, by_place.values())])
 
     def moved(layer: int, quantity: str, k: int) -> Material:
@@ -149,7 +155,7 @@ def _spread(stack: Stack, sampled: tuple[Samples, ...], tolerance: float) -> lis
     return list(dict.fromkeys(map(variant, range(count))))
 
 
-def _stretched(samples: tuple[Material, ...]) -> list[Material]:
+def _samples_at_two_sigma(samples: tuple[Material, ...]) -> list[Material]:
     """The samples moved out from their mean, until the farthest is two deviations away.
 
     The move stops short where it would give a sample gain.

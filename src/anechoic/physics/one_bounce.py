@@ -1,4 +1,4 @@
-"""Holloway and Kuester's chamber, eq. (9): far-field rays with at most one bounce off absorber."""
+"""The chamber of the report's eq. (9): far-field rays with at most one bounce off a lining."""
 
 from __future__ import annotations
 

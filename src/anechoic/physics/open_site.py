@@ -1,4 +1,4 @@
-"""The ideal site of eq. (8): the direct ray and, over a ground plane, its image."""
+"""The ideal site of the report's eq. (8): the direct ray and the one off the ground plane."""
 
 from __future__ import annotations
 
@@ -12,5 +12,5 @@ from anechoic.physics.units import Floats
 def predict(
     room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None = None
 ) -> Prediction:
-    """The walls enter the error only. This is the theory that the verdict rests on."""
+    """The field with no walls, which the verdict rests on. Linings enter only the error."""
     return far_field.predict(room, links, frequency_mhz, height_m, bounces=0)

@@ -1,4 +1,4 @@
-"""Directive antennas."""
+"""The radiation pattern and the phase centre of a directive antenna."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from anechoic.physics.interpolation import bracket
 from anechoic.physics.units import Floats
 
 __all__ = ["Pattern"]
@@ -62,9 +63,10 @@ class Pattern:
 
     def _from_cuts(self, frequency_mhz: Floats, forward: Floats, along: Floats) -> Floats:
         """Blend the two cuts, at the same angle from boresight, by the bearing around it."""
-        row, down = _bracket(np.log(self.frequency_mhz), np.log(np.ravel(frequency_mhz)))
+        row, down = bracket(np.log(self.frequency_mhz), np.log(np.ravel(frequency_mhz)))
         angle_deg = np.degrees(np.arccos(np.clip(forward, -1, 1)))
-        column, across = _bracket(np.asarray(self.angle_deg), angle_deg)
+        column, across = bracket(np.asarray(self.angle_deg), angle_deg)
+        down, across = down.astype(np.float32), across.astype(np.float32)
         rows = np.arange(len(row)).reshape(np.shape(frequency_mhz))
         entry = rows * (len(self.angle_deg) + 1) + column
 
@@ -94,15 +96,8 @@ class Pattern:
         ]
 
 
-def _bracket(nodes: Floats, at: Floats) -> tuple[np.ndarray, Floats]:
-    """The node at or below each value, and the fraction of the way to the next."""
-    position = np.interp(at, nodes, np.arange(len(nodes)))
-    index = position.astype(int)
-    return index, (position - index).astype(np.float32)
-
-
 def _beam(forward: Floats, exponent: Floats) -> Floats:
-    """A power of a cardioid, on a floor."""
+    """The field of a main lobe, which is a power of a cardioid, with a constant back lobe."""
     cardioid = np.maximum((1 + forward) / 2, 1e-6)
     lobe = np.exp(np.maximum(2 * exponent * np.log(cardioid), -60))
     return np.sqrt(BACK_LOBE**2 + (1 - BACK_LOBE**2) * lobe)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from anechoic.physics.interpolation import bracket
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
 if TYPE_CHECKING:
@@ -24,8 +25,10 @@ def interpolate(
     """
     known_mhz, angles = np.asarray(table.frequency_mhz), np.radians(table.angle_deg)
     frequency_mhz, cosine = np.broadcast_arrays(frequency_mhz, cosine)
-    row, row_above, down = _bracket(np.log(known_mhz), np.log(frequency_mhz))
-    column, column_above, across = _bracket(np.sin(angles) ** 2, np.real(1 - cosine**2))
+    row, down = bracket(np.log(known_mhz), np.log(frequency_mhz))
+    column, across = bracket(np.sin(angles) ** 2, np.real(1 - cosine**2))
+    row_above = np.minimum(row + 1, len(known_mhz) - 1)
+    column_above = np.minimum(column + 1, len(angles) - 1)
     delay = np.exp(-1j * wavenumber(frequency_mhz) * table.depth_m)
     known_delay = np.exp(-1j * wavenumber(known_mhz) * table.depth_m)[:, None]
 
@@ -45,10 +48,5 @@ def _mismatch(cosine: Complexes) -> Complexes:
 
 
 def _rereferred(reflection: Complexes, mismatch: Complexes) -> Complexes:
+    """The same surface impedance as a reflection against another wave impedance."""
     return (reflection + mismatch) / (1 + reflection * mismatch)
-
-
-def _bracket(nodes: Floats, at: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
-    place = np.interp(at, nodes, np.arange(len(nodes)))
-    below = place.astype(int)
-    return below, np.minimum(below + 1, len(nodes) - 1), place - below

@@ -1,8 +1,8 @@
-"""A lining's reflection over a sweep, sampled once for all the rays.
+"""A lining's reflection over a sweep, sampled once for all the rays of any ray model.
 
-A bounce is written as what it adds to a bounce off metal: a symmetric 2 x 2 matrix across the
-ray, held as its parts ``(mean, split, cross)``. Over (TM, TE) the matrix is
-``[[mean + split, cross], [cross, mean - split]]``. Metal is (1, 0, 0). Only wedges have a cross.
+A bounce is written as a factor on the bounce off metal, eq. (R3): a symmetric 2 x 2 matrix across
+the ray, held as its parts ``(mean, split, cross)``. Over (TM, TE) the matrix is ``[[mean + split,
+cross], [cross, mean - split]]``. Metal is (1, 0, 0). Only wedges have a cross part.
 """
 
 from __future__ import annotations
@@ -14,19 +14,19 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from anechoic.physics.absorbers import METAL, Lining
-from anechoic.physics.interpolation import resample
+from anechoic.physics.interpolation import linear, resample
 from anechoic.physics.reflection_series import COSINES, coefficients
 from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
 AZIMUTHS = 5  # at which a wedge is sampled by default, from 0 to 90 degrees
 BOUND_STEPS = 32
 
-# A dense sweep is thinned out: at first to this step, then more finely wherever a straight line
-# misses the reflection halfway. The halfway point is kept too, which quarters the miss.
+# A dense sweep is sampled at these steps first. A step is then halved for as long as linear
+# interpolation misses the reflection at its middle. The middle is kept, which quarters the miss.
 LARGEST_STEP = 0.08  # of the frequency
 LARGEST_TURN_RAD = 1.5  # of an echo from the metal
 LARGEST_MISS = 1e-3
-ROUGH_MISS = 2e-3  # of the difference between two linings
+VARIANT_MISS = 2e-3  # of the difference between two linings
 
 LOWEST_OCTAVE_MHZ = 22.5
 
@@ -61,7 +61,7 @@ class SampledReflection:
         """
         sampled = coefficients(np.ascontiguousarray(self.parts[:, None]))[:, 0]
         columns = sampled.reshape(-1, len(self.samples)).T
-        straight = between(columns, self.sampled_mhz, self.sweep_mhz, axis=0)
+        straight = linear(columns, self.sampled_mhz, self.sweep_mhz, axis=0)
         curved = resample(self.sampled_mhz, columns, self.sweep_mhz)
         smooth = np.abs(curved - straight).max(axis=1) < LARGEST_MISS / 2
         series = np.where(smooth, curved.T, straight.T).reshape(*sampled.shape[:2], -1)
@@ -75,8 +75,8 @@ class SampledReflection:
         """
         mean, radius = self.parts[0], np.sqrt(np.sum(self.parts[1:] ** 2, axis=0))
         largest = np.maximum(np.abs(mean + radius), np.abs(mean - radius)).max(axis=0)
-        bound = between(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
-        return between(np.minimum(bound, 1), self.sampled_mhz, self.sweep_mhz, axis=-1)
+        bound = linear(largest[::-1], COSINES[::-1], np.linspace(0, 1, BOUND_STEPS + 1), axis=0)
+        return linear(np.minimum(bound, 1), self.sampled_mhz, self.sweep_mhz, axis=-1)
 
     @cached_property
     def mirror_depths_m(self) -> dict[int, float]:
@@ -86,26 +86,13 @@ class SampledReflection:
     def at_mirror(self, frequency_mhz: Floats, depth_m: float) -> Complexes:
         """The parts at some of the sweep's frequencies, at a plane this far behind the tips."""
         delay = np.exp(2j * depth_m * np.outer(COSINES, wavenumber(frequency_mhz)))
-        return between(self.parts, self.sampled_mhz, frequency_mhz, -1) * delay.astype(np.complex64)
-
-
-def between(values: Complexes, known: Floats, wanted: Floats, axis: int) -> Complexes:
-    """Linear interpolation along the first or the last axis, in single precision."""
-    place = np.interp(wanted, known, np.arange(len(known)))
-    below = place.astype(int)
-    result = values.take(below, axis)
-    if np.any(place > below):
-        share = (place - below).astype(np.float32)
-        if axis == 0:
-            share = share.reshape(-1, *[1] * (values.ndim - 1))
-        result += (values.take(below + 1, axis, mode="clip") - result) * share
-    return result
+        return linear(self.parts, self.sampled_mhz, frequency_mhz, -1) * delay.astype(np.complex64)
 
 
 def sample_reflection(
     lining: Lining, frequency_mhz: Floats, azimuths: int = AZIMUTHS
 ) -> SampledReflection:
-    """The table for a rising sweep. It is remembered for later calls with the same sweep."""
+    """Sample a lining over a rising sweep. The table is cached for later calls with that sweep."""
     sweep = np.asarray(frequency_mhz, dtype=float).tobytes()
     return _sample_reflection(lining, sweep, 1 if lining.isotropic else azimuths)
 
@@ -117,43 +104,48 @@ def _sample_reflection(lining: Lining, sweep: bytes, azimuths: int) -> SampledRe
 
 
 def _sample(lining: Lining, frequency_mhz: Floats, azimuths: int) -> tuple[Indices, Complexes]:
-    """As few of the sweep's frequencies as describe the lining, and its parts there."""
+    """Choose entries of the sweep between which the reflection is linear, with their parts."""
     turn = 2 * lining.depth_m * wavenumber(frequency_mhz)
     cell = np.floor(np.log(frequency_mhz) / LARGEST_STEP + turn / LARGEST_TURN_RAD)
     starts, before_gap = np.diff(cell, prepend=-np.inf) > 0, np.diff(cell, append=np.inf) > 1
     samples = np.flatnonzero(starts | before_gap)
     parts = _parts(lining, frequency_mhz[samples], COSINES, azimuths)
-    rough = samples
+    missed = samples
     while True:
-        gaps = (np.diff(samples) > 1) & (np.isin(samples[1:], rough) | np.isin(samples[:-1], rough))
+        gaps = (np.diff(samples) > 1) & (
+            np.isin(samples[1:], missed) | np.isin(samples[:-1], missed)
+        )
         low, high = samples[:-1][gaps], samples[1:][gaps]
         middle = np.searchsorted(frequency_mhz, (frequency_mhz[low] + frequency_mhz[high]) / 2)
         middle = np.clip(middle, low + 1, high - 1)
         if not len(middle):
             return samples, parts
         exact = _parts(lining, frequency_mhz[middle], COSINES, azimuths)
-        guess = between(parts, frequency_mhz[samples], frequency_mhz[middle], axis=-1)
-        rough = middle[np.abs(exact - guess).max(axis=(0, 1, 2)) > LARGEST_MISS]
+        guess = linear(parts, frequency_mhz[samples], frequency_mhz[middle], axis=-1)
+        missed = middle[np.abs(exact - guess).max(axis=(0, 1, 2)) > LARGEST_MISS]
         samples, order = np.unique(np.append(samples, middle), return_index=True)
         parts = np.concatenate([parts, exact], axis=-1)[..., order]
 
 
-def thinned(
-    walls: Sequence[SampledReflection],
-    others: Sequence[Sequence[SampledReflection]],
+def variant_samples_mhz(
+    tables: Sequence[SampledReflection],
+    variants: Sequence[Sequence[SampledReflection]],
     samples_mhz: Floats,
 ) -> Floats:
-    """As few of one octave's samples as describe how other rooms' walls differ from these."""
+    """Choose the few of one octave's samples that describe how the variants differ from a room.
+
+    ``tables`` has the room's six surfaces, and ``variants`` the same for each other room.
+    """
     number, differences = int(octave(samples_mhz[0])), []
-    for own, other in {pair for each in others for pair in zip(walls, each, strict=True)}:
+    for own, other in {pair for each in variants for pair in zip(tables, each, strict=True)}:
         at = samples_mhz, own.mirror_depths_m[number]
         difference = other.at_mirror(*at) - own.at_mirror(*at)
         differences.append(difference.reshape(-1, len(samples_mhz)))
     exact = np.concatenate(differences)
     for stride in (8, 4, 3, 2):
         kept = np.union1d(np.arange(0, len(samples_mhz), stride), len(samples_mhz) - 1)
-        guess = between(exact[:, kept], samples_mhz[kept], samples_mhz, axis=-1)
-        if np.abs(guess - exact).max() < ROUGH_MISS:
+        guess = linear(exact[:, kept], samples_mhz[kept], samples_mhz, axis=-1)
+        if np.abs(guess - exact).max() < VARIANT_MISS:
             return samples_mhz[kept]
     return samples_mhz
 
@@ -181,7 +173,7 @@ def _parts(lining: Lining, frequency_mhz: Floats, cosine: Floats, azimuths: int)
 
 
 def octave(frequency_mhz: Floats) -> Indices:
-    """Frequencies in one octave share their mirror planes, whatever else the sweep holds."""
+    """The number of each frequency's octave, which fixes its mirror planes in any sweep."""
     return np.floor(np.log2(frequency_mhz / LOWEST_OCTAVE_MHZ)).astype(int)
 
 
@@ -191,10 +183,11 @@ def octave_mhz(number: Floats | float) -> Floats:
 
 
 def _mirror_depths_m(lining: Lining, octaves: Indices, azimuths: int) -> dict[int, float]:
-    """How far behind the tips each octave seems to be reflected.
+    """The depth behind the tips from which each octave seems to be reflected, eq. (R6).
 
-    A mirror at depth d gives the phase -2 k d cos(angle), so d is the slope of the lining's own
-    phase against the cosine, averaged up to 60 degrees with the reflected power as the weight.
+    A mirror at depth d gives the phase -2 k d cos(angle), so d follows from the slope of the
+    lining's own phase against the cosine, averaged up to 60 degrees with the reflected power as the
+    weight.
     """
     frequency_mhz = octave_mhz(np.add.outer(octaves, [1 / 6, 3 / 6, 5 / 6]).ravel())
     cosine, step = np.linspace(0.5, 1, 17, retstep=True)

@@ -20,7 +20,20 @@ BLOCK = 48  # frequencies that share a grid of heights; bounds the memory too
 
 
 def strongest_height(field: FieldOnMast, link: Link, frequency_mhz: Floats) -> Floats:
-    """The receiver's height of the largest ``|field|`` at each frequency."""
+    """The receiver's height of the largest ``|field|`` at each frequency.
+
+    Parameters
+    ----------
+    field
+        Takes indices into ``frequency_mhz`` and heights in metres, and gives (frequency, height).
+    link
+        A continuous scan is sampled on an even grid, and its peak found by a parabola. A stepped
+        scan gives one of the link's own heights.
+
+    Returns
+    -------
+    (frequency,), in metres.
+    """
     heights = np.asarray(link.heights_m, dtype=float)
     best = np.full(len(frequency_mhz), heights[0])
     if heights.min() == heights.max():

@@ -1,4 +1,4 @@
-"""Linings from what a maker prints: the absorber's size and its reflectivity head-on, in dB."""
+"""Linings fitted to a datasheet: the absorber's size and its reflectivity at normal incidence."""
 
 from anechoic.physics.datasheet.curve import reflectivity_db
 from anechoic.physics.datasheet.fitting import Fit, fit

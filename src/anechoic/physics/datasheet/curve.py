@@ -1,4 +1,4 @@
-"""The maker's curve: what it stands for, and how far each of its points can be trusted."""
+"""The maker's reflectivity curve, and the standard deviation of each of its points."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from anechoic.physics.units import Floats
 # that was measured in a line or an arch, drawn, and read off again.
 READING_DB = 0.25
 READING_SHARE = 0.02  # of the level in dB
-STRAY = 0.003  # the reflection that a test fixture adds of its own, -50 dB
+FIXTURE_REFLECTION = 0.003  # the reflection that a test fixture adds of its own, -50 dB
 ROUNDINGS_DB = (5.0, 1.0, 0.5)
 INDEPENDENT_PER_OCTAVE = 3  # closer points share their errors
 MOST_POINTS = 32
-HIGHEST_MHZ = 3000.0  # points beyond say nothing of the band in which chambers are validated
+HIGHEST_MHZ = 3000.0  # points beyond say nothing of the range in which chambers are validated
 LEAST_POINTS = 4
 SIGNIFICANT_DB = -25.0
 
@@ -29,9 +29,9 @@ def reflectivity_db(lining: Lining, frequency_mhz: Floats) -> Floats:
     return 20 * np.log10(np.maximum(worse, 1e-15))
 
 
-def softened_db(power: Floats) -> Floats:
-    """A reflected power in dB, with nulls filled to the depth that a fixture can see."""
-    return 10 * np.log10(power + STRAY**2)
+def with_fixture_db(power: Floats) -> Floats:
+    """A reflected power in dB, plus a test fixture's own reflection, which fills deep nulls."""
+    return 10 * np.log10(power + FIXTURE_REFLECTION**2)
 
 
 def ascending(frequency_mhz: Floats, level_db: Floats) -> tuple[Floats, Floats]:
@@ -57,14 +57,14 @@ class Curve:
     independent: float  # how many separate points they are worth
 
 
-def within_reach(frequency_mhz: Floats, limit_mhz: float) -> int:
-    """How many points of an ascending curve the layer model has to follow."""
+def count_to_fit(frequency_mhz: Floats, limit_mhz: float) -> int:
+    """How many of an ascending curve's first points lie where the layer model is fitted."""
     highest_mhz = max(HIGHEST_MHZ, frequency_mhz[:LEAST_POINTS][-1])
     return int(np.count_nonzero(frequency_mhz <= min(limit_mhz, highest_mhz)))
 
 
-def weighed(frequency_mhz: Floats, level_db: Floats, count: int) -> Curve:
-    """The first ``count`` points of an ascending curve, thinned if they are many."""
+def weighted_curve(frequency_mhz: Floats, level_db: Floats, count: int) -> Curve:
+    """The first ``count`` points of an ascending curve with their deviations, thinned if many."""
     rounding_db = next((s for s in ROUNDINGS_DB if np.allclose(level_db % s, 0)), 0.0)
     octave = np.log2(frequency_mhz[:count])
     kept = np.arange(count)
@@ -73,11 +73,15 @@ def weighed(frequency_mhz: Floats, level_db: Floats, count: int) -> Curve:
         kept = np.unique(np.abs(octave - wanted[:, None]).argmin(axis=1))
     octave, level_db = octave[kept], level_db[kept]
     variance = rounding_db**2 / 12 + READING_DB**2 + (READING_SHARE * level_db) ** 2
-    variance += (20 / np.log(10) * STRAY) ** 2 / (10 ** (level_db / 10) + STRAY**2)
+    variance += (20 / np.log(10) * FIXTURE_REFLECTION) ** 2 / (
+        10 ** (level_db / 10) + FIXTURE_REFLECTION**2
+    )
     apart = np.abs(octave - octave[:, None]) * INDEPENDENT_PER_OCTAVE
-    crowd = np.maximum(1 - apart, 0).sum(axis=1)
-    level_db = softened_db(10 ** (level_db / 10))
-    return Curve(frequency_mhz[kept], level_db, np.sqrt(variance * crowd), float(sum(1 / crowd)))
+    neighbours = np.maximum(1 - apart, 0).sum(axis=1)
+    level_db = with_fixture_db(10 ** (level_db / 10))
+    return Curve(
+        frequency_mhz[kept], level_db, np.sqrt(variance * neighbours), float(sum(1 / neighbours))
+    )
 
 
 def misfit_db(lining: Lining, frequency_mhz: Floats, level_db: Floats) -> float:

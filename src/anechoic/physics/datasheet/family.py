@@ -1,7 +1,8 @@
-"""The materials that an unknown layer may have, and how likely each is before the curve is seen.
+"""The prior: the materials that an unknown layer may have, and how likely each is.
 
-Each law maps independent standard normal numbers to Debye terms such that every member is
-passive and causal. The spans are wide on purpose: they only have to rule out the absurd.
+A "draw" is a vector of independent standard normal numbers. Each material law maps it to Debye
+terms such that every member is passive and causal. The priors are wide on purpose: they only have
+to rule out the absurd.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ THICKEST_TILE_M = 0.03
 FOAM_SIZE, TILE_SIZE = 9, 7
 
 
-def _spread(median: float, logarithm: Any) -> Any:
+def _log_normal(median: float, logarithm: Any) -> Any:
     return median * np.exp(logarithm)
 
 
@@ -27,13 +28,17 @@ def _foam(draw: Any) -> Material:
     """Carbon-loaded foam: three relaxations and a conductivity, which all grow with the loading."""
     loading = draw[0]
     slow = Debye(
-        1 + _spread(0.8, 0.7 * loading + 0.9 * draw[1]),
-        _spread(8.0, 1.2 * loading + 1.1 * draw[2]),
-        _spread(50.0, 1.1 * draw[3]),
-        _spread(0.015, 1.7 * loading + 1.4 * draw[4]),
+        1 + _log_normal(0.8, 0.7 * loading + 0.9 * draw[1]),
+        _log_normal(8.0, 1.2 * loading + 1.1 * draw[2]),
+        _log_normal(50.0, 1.1 * draw[3]),
+        _log_normal(0.015, 1.7 * loading + 1.4 * draw[4]),
     )
-    fast = Debye(0.0, _spread(1.5, 0.9 * loading + 1.1 * draw[5]), _spread(350.0, 1.0 * draw[6]))
-    last = Debye(0.0, _spread(0.3, 0.7 * loading + 1.2 * draw[7]), _spread(2000.0, 0.8 * draw[8]))
+    fast = Debye(
+        0.0, _log_normal(1.5, 0.9 * loading + 1.1 * draw[5]), _log_normal(350.0, 1.0 * draw[6])
+    )
+    last = Debye(
+        0.0, _log_normal(0.3, 0.7 * loading + 1.2 * draw[7]), _log_normal(2000.0, 0.8 * draw[8])
+    )
     return Blend((slow, fast, last), (1.0, 1.0, 1.0))
 
 
@@ -43,13 +48,13 @@ def _ferrite(draw: Any, thickness_m: float) -> Material:
     A tile matches where strength times frequency is 47.7 MHz m over its thickness. The resonance
     is the product of two poles, which is passive although it is written as their difference.
     """
-    product_mhz = _spread(47.7 / thickness_m, 0.4 * draw[0])
-    slow_mhz, fast_mhz = _spread(7.0, 0.9 * draw[1]), _spread(80.0, 1.2 * draw[2])
+    product_mhz = _log_normal(47.7 / thickness_m, 0.4 * draw[0])
+    slow_mhz, fast_mhz = _log_normal(7.0, 0.9 * draw[1]), _log_normal(80.0, 1.2 * draw[2])
     share = 1 / (1 + np.exp(2.5 - 1.5 * draw[3]))
-    beyond_mhz = _spread(5000.0, 1.5 * draw[6])
+    beyond_mhz = _log_normal(5000.0, 1.5 * draw[6])
     strength, ratio = (1 - share) * product_mhz / slow_mhz, slow_mhz / beyond_mhz
     poles = (
-        Debye(_spread(1.0, 0.7 * draw[4]), strength * (1 + ratio), slow_mhz),
+        Debye(_log_normal(1.0, 0.7 * draw[4]), strength * (1 + ratio), slow_mhz),
         Debye(0.0, strength * ratio, slow_mhz + beyond_mhz),
         Debye(0.0, share * product_mhz / fast_mhz, fast_mhz),
     )
@@ -113,7 +118,7 @@ class Family:
         for group in self.unknown:
             if self._is_tile(group):
                 tile = layers[group[0]]
-                ceramic = Debye(_spread(12.0, 0.25 * draw[5]), 0.0, 1.0)
+                ceramic = Debye(_log_normal(12.0, 0.25 * draw[5]), 0.0, 1.0)
                 layers[group[0]] = replace(
                     tile,
                     permittivity=ceramic if tile.permittivity == VACUUM else tile.permittivity,

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from anechoic.physics.absorbers import Stack
-from anechoic.physics.datasheet.curve import ascending, misfit_db, weighed, within_reach
+from anechoic.physics.datasheet.curve import ascending, count_to_fit, misfit_db, weighted_curve
 from anechoic.physics.datasheet.family import Family
 from anechoic.physics.datasheet.search import search
-from anechoic.physics.datasheet.variants import spanning
+from anechoic.physics.datasheet.variants import choose_variants
 from anechoic.physics.units import Floats
 
 
@@ -39,8 +39,8 @@ def fit(
     """
     family = Family(shape, unknown)
     frequency_mhz, level_db = ascending(frequency_mhz, reflectivity_db)
-    count = within_reach(frequency_mhz, shape.limit_mhz)
-    central, draws = search(family, weighed(frequency_mhz, level_db, count))
+    count = count_to_fit(frequency_mhz, shape.limit_mhz)
+    central, draws = search(family, weighted_curve(frequency_mhz, level_db, count))
     lining = family.lining(central)
     gap_db = misfit_db(lining, frequency_mhz[:count], level_db[:count])
-    return Fit(lining, spanning(family, central, draws), gap_db)
+    return Fit(lining, choose_variants(family, central, draws), gap_db)

@@ -1,8 +1,8 @@
-"""A stand-in for a lining above the frequency where its layer model ends.
+"""A substitute for a lining above the frequency where its layer model ends.
 
-There an absorber scatters from its tips and swallows the rest. The stand-in is a resistive
-sheet at the tips, set to reflect as the curve says, before a graded layer with equal
-permittivity and permeability, which reflects nothing head-on and more and more towards grazing.
+There an absorber scatters from its tips and absorbs the rest. The substitute is a resistive sheet
+at the tips, set to reflect as the curve says. Behind it is a graded layer with equal permittivity
+and permeability, which reflects nothing at normal incidence and more and more towards grazing.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from anechoic.physics.absorbers import Stack
-from anechoic.physics.datasheet.curve import softened_db
+from anechoic.physics.datasheet.curve import with_fixture_db
 from anechoic.physics.datasheet.family import Family
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
@@ -16,9 +16,12 @@ STEP = 1e-6
 
 
 def levels_db(family: Family, draws: Floats, frequency_mhz: Floats, slices: int) -> Floats:
-    """The softened reflectivity (member, frequency)."""
+    """The reflectivity (member, frequency) in dB of ``draws`` (member, size), as a fixture sees it.
+
+    Each taper is cut into ``slices``.
+    """
     values = family.values(draws, frequency_mhz)
-    return softened_db(np.abs(_reflection(family.shape, values, frequency_mhz, slices)) ** 2)
+    return with_fixture_db(np.abs(_reflection(family.shape, values, frequency_mhz, slices)) ** 2)
 
 
 def levels_and_slopes_db(
@@ -39,7 +42,7 @@ def levels_and_slopes_db(
         changed[layers, place] *= 1 + STEP
         change = _reflection(family.shape, changed, frequency_mhz, slices) - reflection
         slopes += change * (moved[layers[0], place] / values[layers[0], place] - 1) / STEP**2
-    level_db = softened_db(np.abs(reflection) ** 2)
+    level_db = with_fixture_db(np.abs(reflection) ** 2)
     slopes_db = 20 / np.log(10) * (slopes * reflection.conj()).real / 10 ** (level_db / 10)
     return level_db, np.moveaxis(slopes_db, 0, -1)
 

@@ -1,7 +1,8 @@
-"""The members of a family that match a curve: the best one, and a sample of the plausible ones.
+"""Find the member of a family that best matches a curve, and a sample of the plausible ones.
 
-A magnitude can be met in several ways, such as by light or by heavy loading. So the search
-descends from many starts at once, and the sample keeps every way that comes close.
+Several materials can give one magnitude, such as a lightly and a heavily loaded foam. So least
+squares descends from many starts at once, and the sample keeps every local minimum that comes
+close.
 """
 
 from __future__ import annotations
@@ -20,17 +21,17 @@ SEED = 1990
 DRAWS, STARTS, MODES, SAMPLES = 1024, 96, 32, 96
 COARSE_SLICES = 32
 FARTHEST = 5.0  # standard deviations; keeps every number finite
-CLOSER = 3.0  # the central fit takes the curve at its word, by this factor
+CLOSER = 3.0  # the best fit divides the deviations by this, to follow the curve closely
 RIVAL_COST = 12.0  # a chi-square this far above the best is still a candidate
 
 
 def search(family: Family, curve: Curve) -> tuple[Floats, Floats]:
-    """The best draw (size,), and draws (member, size) spread as the curve leaves them."""
+    """The best draw (size,), and a sample (member, size) of the posterior distribution."""
     random = np.random.RandomState(SEED)  # its stream is the same in every version of numpy
     draws: Floats = 1.3 * random.standard_normal((DRAWS, family.size))
     if not len(curve.frequency_mhz):
         return np.zeros(family.size), draws[:SAMPLES] / 1.3
-    # Half of the starts are the best guesses; the others keep the rival ways in play.
+    # Half of the starts are the best guesses; the others keep other local minima in the search.
     order = np.argsort(_chi_square(family, curve, draws, COARSE_SLICES))
     half = STARTS // 2
     draws = draws[np.concatenate([order[:half], order[half : DRAWS // 2][::9][:half]])]
@@ -47,7 +48,7 @@ def search(family: Family, curve: Curve) -> tuple[Floats, Floats]:
 def _sample(
     family: Family, curve: Curve, modes: Floats, cost: Floats, random: np.random.RandomState
 ) -> Floats:
-    """Randomized maximum likelihood: fit again with the curve and the prior both shaken."""
+    """Randomized maximum likelihood: refit with noise added to the curve and the prior's mean."""
     count = len(curve.frequency_mhz)
     least = _chi_square(family, curve, modes, TAPER_SLICES)[cost.argmin()]
     # A curve that no member follows is less precise than assumed, or the shape is not quite right.
@@ -56,9 +57,9 @@ def _sample(
     share = np.cumsum(np.exp((cost.min() - cost) / (4 * excess)))
     starts = modes[np.searchsorted(share, share[-1] * (np.arange(SAMPLES) + 0.5) / SAMPLES)]
     noise_db = curve.deviation_db * random.standard_normal((SAMPLES, count))
-    shaken = replace(curve, level_db=curve.level_db + noise_db)
+    perturbed = replace(curve, level_db=curve.level_db + noise_db)
     centres = random.standard_normal(starts.shape)
-    draws, _ = _descend(family, shaken, starts, TAPER_SLICES, steps=12, centres=centres)
+    draws, _ = _descend(family, perturbed, starts, TAPER_SLICES, steps=12, centres=centres)
     chi_square = _chi_square(family, curve, draws, TAPER_SLICES)
     return draws[chi_square <= max(least / excess + RIVAL_COST, np.median(chi_square))]
 
@@ -76,7 +77,10 @@ def _descend(
     steps: int,
     centres: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """Levenberg-Marquardt on all ``draws`` in step. The cost is the curve's and the prior's."""
+    """Levenberg-Marquardt on all ``draws`` (member, size) at once. Returns them and their costs.
+
+    The cost is the curve's chi-square plus the squared distance from the prior's mean, ``centres``.
+    """
 
     def assess(at: Floats) -> tuple[Floats, Floats, Floats]:
         level_db, slopes_db = levels_and_slopes_db(family, at, curve.frequency_mhz, slices)

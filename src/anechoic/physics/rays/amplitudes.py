@@ -1,4 +1,4 @@
-"""What each reflected ray brings, apart from its factor exp(-jkr)/r."""
+"""The amplitude of each reflected ray: its field without the factor exp(-jkr)/r."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from anechoic.physics.rays.images import bounces
-from anechoic.physics.rays.polarization import Bundle, Ends
+from anechoic.physics.rays.polarization import Ends, RayBundle
 from anechoic.physics.rays.stencils import FACTORS, STENCILS
 from anechoic.physics.rays.wall_series import WallSeries
 from anechoic.physics.units import Complexes, Flags, Floats, Indices
@@ -20,20 +20,34 @@ GEOMETRY_CHUNK = 16_000
 SWEEP_CHUNK = 30_000
 
 
-def lined_axes(mirrors: WallSeries, images: Indices) -> Flags:
+def lined_axes(walls: WallSeries, images: Indices) -> Flags:
     """Whether each ray meets a lining along each axis, (ray, 3)."""
-    met = bounces(images) * mirrors.lined
+    met = bounces(images) * walls.lined
     return met[:, ::2] + met[:, 1::2] > 0
 
 
-def amplitudes(mirrors: WallSeries, images: Indices, ends: Ends, terms: int) -> Complexes:
-    """The amplitude with 0, 1 or 2 ``terms`` in 1/(kr), and the last of those terms.
+def amplitudes(walls: WallSeries, images: Indices, ends: Ends, terms: int) -> Complexes:
+    """Each ray's plane-wave amplitude with its spherical-wave correction: the bracket of eq. (R9).
 
-    The result is (2, ray, point, frequency).
+    Parameters
+    ----------
+    walls
+        The room's reflection, at the frequencies that are wanted.
+    images : (ray, 3)
+        The image indices.
+    ends
+        The pairs of transmitter and receiver, which are the result's points.
+    terms
+        How many terms in 1/(kr) to add: 0, 1 or 2.
+
+    Returns
+    -------
+    complex64 (2, ray, point, frequency), without unit
+        The amplitude, and its last term in 1/(kr) for the error estimate.
     """
     stencil, points = STENCILS[terms], ends.tx_m.shape[1]
-    result = np.zeros((2, len(images), points, len(mirrors.k)), dtype=np.complex64)
-    lined = lined_axes(mirrors, images)
+    result = np.zeros((2, len(images), points, len(walls.k)), dtype=np.complex64)
+    lined = lined_axes(walls, images)
     kinds = lined @ [1, 2, 4]
     size = max(1, GEOMETRY_CHUNK // (len(stencil.x) * points))
     for kind in np.unique(kinds):
@@ -41,14 +55,14 @@ def amplitudes(mirrors: WallSeries, images: Indices, ends: Ends, terms: int) -> 
         axes = np.flatnonzero(lined[alike[0]]).tolist()
         for start in range(0, len(alike), size):
             rays = alike[start : start + size]
-            bundle = Bundle(mirrors, images[rays], axes, ends, stencil)
-            for some, a in _plane_waves(mirrors, images[rays], axes, bundle):
+            bundle = RayBundle(walls, images[rays], axes, ends, stencil)
+            for some, a in _plane_waves(walls, images[rays], axes, bundle):
                 total, last = a[:, 0], np.zeros((), dtype=np.complex64)
                 if terms:
                     flat = stencil.weights @ a.view(np.float32).reshape(*a.shape[:2], -1)
                     series = flat.view(np.complex64).reshape(len(a), terms, points, -1)
                     share = bundle.share[some, 0, :, None]
-                    step = 1 / (share * bundle.length_m[some, 0, :, None] * mirrors.k)
+                    step = 1 / (share * bundle.length_m[some, 0, :, None] * walls.k)
                     last = series[:, 0] * FACTORS[0] * step
                     total = total + last
                     if terms == 2:
@@ -60,31 +74,34 @@ def amplitudes(mirrors: WallSeries, images: Indices, ends: Ends, terms: int) -> 
 
 
 def _plane_waves(
-    mirrors: WallSeries, images: Indices, axes: list[int], bundle: Bundle
+    walls: WallSeries, images: Indices, axes: list[int], bundle: RayBundle
 ) -> Iterator[tuple[slice, Complexes]]:
-    """A few rays at a time: the plane-wave amplitude (ray, stencil, point, frequency)."""
+    """Eq. (R5) for a few rays at a time: their slice, and (ray, stencil, point, frequency)."""
     rays, directions, points = bundle.direction.shape[1:]
-    tables = [mirrors.coefficients(axis, images[:, axis]) for axis in axes]
+    tables = [walls.coefficients(axis, images[:, axis]) for axis in axes]
     bases = [
-        mirrors.basis(axis, bundle.direction).reshape(-1, rays, directions * points)
-        for axis in axes
+        walls.basis(axis, bundle.direction).reshape(-1, rays, directions * points) for axis in axes
     ]
     choices = product(*(range(len(table)) for table in tables))
     weights = np.stack([bundle.weight(choice) for choice in choices])[..., None]
-    size = max(1, SWEEP_CHUNK // (directions * points * len(mirrors.k)))
+    size = max(1, SWEEP_CHUNK // (directions * points * len(walls.k)))
     for start in range(0, rays, size):
         some = slice(start, start + size)
         values = [
             (basis[:, some].transpose(1, 2, 0) @ table[:, some])
             .view(np.complex64)
-            .reshape(len(table), -1, directions, points, len(mirrors.k))
+            .reshape(len(table), -1, directions, points, len(walls.k))
             for basis, table in zip(bases, tables, strict=True)
         ]
         yield some, _contract(values, weights[:, some])
 
 
 def _contract(values: list[Complexes], weights: Floats) -> Complexes:
-    """The sum over all choices of a weight times one part of each value, by Horner's rule."""
+    """Sum, over every choice of one part for each axis, the parts' product times its weight.
+
+    ``values`` has an array (part, ray, stencil, point, frequency) for each lined axis, and
+    ``weights`` is (choice, ray, stencil, point, 1). The sum is nested as in Horner's rule.
+    """
     if len(values) > 1:
         shares = weights.reshape(len(values[0]), -1, *weights.shape[1:])
         terms = [_contract(values[1:], share) for share in shares]

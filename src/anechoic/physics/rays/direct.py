@@ -1,4 +1,4 @@
-"""The rays that meet no absorber: the direct one and the ground plane's, in closed form."""
+"""The rays that meet no lining: the direct one and the ground plane's, in closed form."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ def setback_m(pattern: Pattern | None, frequency_mhz: Floats) -> Floats:
 def direct_field(
     link: Link, ground_plane: bool, frequency_mhz: Floats, height_m: Floats
 ) -> Complexes:
-    """The field (frequency, H) at heights that broadcast to that shape, and in their precision."""
+    """The field between short dipoles with all near-field terms, eq. (R10), times their patterns.
+
+    ``height_m`` is the receiver's, and broadcasts to (frequency, height). The result has that
+    shape, is in 1/m, and has the precision of ``height_m``.
+    """
     real = height_m.dtype
     patterns = [pattern for pattern in (link.tx_pattern, link.rx_pattern) if pattern]
     distance_m = np.full(1, link.distance_m, dtype=real)

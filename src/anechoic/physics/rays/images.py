@@ -34,14 +34,14 @@ def mirrored(images: Indices) -> Indices:
 
 
 def positions(images: Indices, planes_m: Floats, source_m: Floats) -> Floats:
-    """Where the images of sources (3, point) lie, (3, ray, point), for mirror planes (3, 2)."""
+    """The images (3, ray, point) of sources (3, point) in mirror planes (3, 2), in m: eq. (R2)."""
     low, high = planes_m.T[:, :, None]
     offset_m = images.T * (high - low) + images.T % 2 * (low + high)
     return offset_m[:, :, None] + mirrored(images)[:, :, None] * source_m[:, None]
 
 
 @lru_cache(maxsize=32)
-def shell(order: int, ground_plane: bool) -> Indices:
+def images_of_order(order: int, ground_plane: bool) -> Indices:
     """The images with ``order`` bounces, not counting those off a ground plane."""
     x, y = np.mgrid[-order : order + 1, -order : order + 1].reshape(2, -1)
     up = order - np.abs(x) - np.abs(y)
@@ -66,22 +66,24 @@ class Selection:
 
 def select(
     room: Room,
-    walls: Sequence[SampledReflection],
+    tables: Sequence[SampledReflection],
     links: Sequence[Link],
     tolerance: float,
     max_rays: int,
 ) -> Selection:
-    """Add orders of reflection at each frequency, until one has no ray worth keeping.
+    """Choose the rays to sum at each frequency of the tables' sweep.
 
-    An order that would take the count past ``max_rays`` ends the series too.
+    Orders of reflection are added until one has no ray above ``WEAKEST_RAY`` times ``tolerance``,
+    or would take the count past ``max_rays``. All ``links`` share the choice. ``tables`` has the
+    six surfaces.
     """
-    size = walls[0].bound.shape[1]
+    size = tables[0].bound.shape[1]
     active = np.arange(size)
     omitted, previous, rays = np.zeros(size), np.full(size, np.inf), np.zeros(size, dtype=int)
     orders = []
     for order in count(1):
-        images = shell(order, room.ground_plane)
-        length_m, strength = _estimate(room, walls, links, images, active)
+        images = images_of_order(order, room.ground_plane)
+        length_m, strength = _estimate(room, tables, links, images, active)
         wanted = strength > WEAKEST_RAY * tolerance
         rays[active] += wanted.sum(axis=0)
         wanted &= (rays[active] <= max_rays) | (order == 1)
@@ -106,12 +108,15 @@ def select(
 
 def _estimate(
     room: Room,
-    walls: Sequence[SampledReflection],
+    tables: Sequence[SampledReflection],
     links: Sequence[Link],
     images: Indices,
     active: Indices,
 ) -> tuple[Floats, Floats]:
-    """Each ray's shortest length, and about the most it brings to any link: (ray, frequency)."""
+    """Each ray's shortest length (ray,) in m, and its strength (ray, frequency) by eq. (R11).
+
+    ``active`` are the indices of the frequencies that still need more orders.
+    """
     ends = [(link, h) for link in links for h in (min(link.heights_m), max(link.heights_m))]
     source_m = np.array([link.tx_m for link, _ in ends]).T
     receiver_m = np.array([(*link.rx_m, h) for link, h in ends]).T
@@ -121,7 +126,7 @@ def _estimate(
     strength = np.repeat(spreading.max(axis=1, keepdims=True).astype(np.float32), len(active), 1)
     steps = np.rint(path_m / length_m * BOUND_STEPS).astype(int)
     for surface, met in enumerate(bounces(images).T):
-        bound, rays = walls[surface].bound[:, active], np.flatnonzero(met)
+        bound, rays = tables[surface].bound[:, active], np.flatnonzero(met)
         step = steps[surface // 2, rays]
         worst = np.maximum(bound[step.min(axis=1)], bound[step.max(axis=1)])
         strength[rays] *= worst ** met[rays, None].astype(np.float32)

@@ -1,4 +1,4 @@
-"""LinkRays every link over a sweep, and say how far each sum may be off."""
+"""Trace the reflected rays of every link over a sweep, and estimate the error of their sum."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.physics import sampled_reflection
+from anechoic.physics.interpolation import linear
 from anechoic.physics.rays import mast
-from anechoic.physics.rays.frequency_group import FrequencyGroup, runs
+from anechoic.physics.rays.frequency_group import FrequencyGroup, group_entries
 from anechoic.physics.rays.images import select
+from anechoic.physics.sampled_reflection import sample_reflection
 from anechoic.physics.scene import Link, Room
 from anechoic.physics.units import Complexes, Flags, Floats, Indices
 
-BLOCK_TERMS = 1_500_000  # rays x nodes x frequencies held at once, which bounds the memory
+MOST_TERMS = 1_500_000  # rays x nodes x frequencies held at once, which bounds the memory
 
 # Rays of unknown phase, added as powers, make one standard deviation. It is not halved for the
 # part in quadrature, because in a room that is nearly symmetric they come in pairs of one phase.
@@ -24,46 +25,43 @@ LARGEST_OMITTED = 0.1  # of the direct ray; with more than this left out, the su
 
 @dataclass(frozen=True)
 class LinkRays:
-    """The reflected rays of link number ``number`` over one block.
+    """The reflected rays of link number ``number`` over one group of frequencies.
 
-    ``change`` (node, ray, variant, sample) is what other materials add to their amplitudes.
+    ``last_term`` (ray, node, sample) is each amplitude's last term in 1/(kr). ``change`` (node,
+    ray, variant, sample) is what each variant's materials add to the amplitudes.
     """
 
     number: int
     link: Link
-    block: FrequencyGroup
+    group: FrequencyGroup
     mast: mast.Mast
     last_term: Complexes
     change: Complexes
 
     @property
     def converged(self) -> Flags:
-        return self.block.omitted < LARGEST_OMITTED
+        return self.group.omitted < LARGEST_OMITTED
 
     def changes(self, height_m: Floats) -> Complexes:
         """What each variant adds to the field at these heights, (variant, frequency)."""
-        block, (nodes, rays, variants, samples) = self.block, self.change.shape
+        group, (nodes, rays, variants, samples) = self.group, self.change.shape
         weights = self.mast.per_amplitude(height_m).reshape(len(height_m), -1)
         sums = weights @ self.change.reshape(nodes * rays, variants * samples)
-        shares = sampled_reflection.between(
-            np.eye(samples), block.rough_mhz, block.frequency_mhz, axis=0
-        )
+        shares = linear(np.eye(samples), group.variant_mhz, group.frequency_mhz, axis=0)
         return np.einsum("fvs,fs->vf", sums.reshape(len(sums), variants, samples), shares)
 
-    def error(self, height_m: Floats, each: Complexes) -> Floats:
-        """How far the sum of ``each`` ray may be off, in 1/m, at about 95 % coverage.
+    def error(self, height_m: Floats, ray_fields: Complexes) -> Floats:
+        """The 95 % error (frequency,) in 1/m of the sum of ``ray_fields``, eq. (R13).
 
-        Three things are missing from it: the rays left out, the next term in 1/(kr) of each ray,
-        and the wave diffracted where two linings meet. The next term is that of a multipole, of
-        order two for the dipoles and one more for each lined axis. An edge halfway along a ray
-        diffracts 1/sqrt(pi k r / 2) of the ray that bounces off both its faces.
+        Three things are missing from the sum: the rays left out, the next term in 1/(kr) of each
+        ray, and the wave diffracted where two linings meet.
         """
-        block = self.block
-        last_term = self.mast.sizes(height_m, block.spread(np.abs(self.last_term)))
-        order = 2 + block.axes
-        curvature = last_term * np.minimum((order * (order + 1) - 2) / (4 * block.kr), 1)
-        edges = np.abs(each) ** 2 * (block.axes > 1) / (np.pi / 2 * block.kr)
-        truncation = block.omitted / self.link.distance_m
+        group = self.group
+        last_term = self.mast.magnitudes(height_m, group.at_every_frequency(np.abs(self.last_term)))
+        order = 2 + group.axes
+        curvature = last_term * np.minimum((order * (order + 1) - 2) / (4 * group.kr), 1)
+        edges = np.abs(ray_fields) ** 2 * (group.axes > 1) / (np.pi / 2 * group.kr)
+        truncation = group.omitted / self.link.distance_m
         return COVERAGE * np.sqrt(truncation**2 + np.sum(curvature**2 + edges, axis=1))
 
 
@@ -76,40 +74,42 @@ def trace(
     max_rays: int,
     variants: Sequence[Room] = (),
 ) -> Iterator[LinkRays]:
-    """Cover every link and frequency of a rising sweep, for heights in ``spans_m`` (link, 2)."""
-    tables = [
-        sampled_reflection.sample_reflection(lining, frequency_mhz) for lining in room.linings
-    ]
-    others = [
-        [sampled_reflection.sample_reflection(lining, frequency_mhz) for lining in x.linings]
-        for x in variants
+    """Yield the rays of each link in each group of frequencies of a rising sweep.
+
+    ``spans_m`` (link, 2) are the lowest and the highest height at which each receiver may stand.
+    """
+    tables = [sample_reflection(lining, frequency_mhz) for lining in room.linings]
+    variant_tables = [
+        [sample_reflection(lining, frequency_mhz) for lining in x.linings] for x in variants
     ]
     selection = select(room, tables, links, tolerance, max_rays)
     counts = np.array(list(map(mast.node_count, links, np.ptp(spans_m, axis=1))))
-    for entries in runs(links, frequency_mhz):
-        block = FrequencyGroup(room, tables, selection, frequency_mhz, entries, others)
-        terms = len(block.images) * (len(block.sampled_mhz) + len(block.rough_mhz) * len(others))
+    for entries in group_entries(links, frequency_mhz):
+        group = FrequencyGroup(room, tables, selection, frequency_mhz, entries, variant_tables)
+        terms = len(group.images) * (
+            len(group.sampled_mhz) + len(group.variant_mhz) * len(variants)
+        )
         for count, batch in _batches(counts, terms):
             some = [links[i] for i in batch], spans_m[batch], count, tolerance
-            found = block.amplitudes(*some)
-            change = block.changes(*some)
+            amplitudes = group.amplitudes(*some)
+            change = group.changes(*some)
             for row, number in enumerate(batch):
-                (low, high), (amplitude, last_term) = spans_m[number], found[:, :, row]
-                along = mast.Mast(
+                (low, high), (amplitude, last_term) = spans_m[number], amplitudes[:, :, row]
+                on_mast = mast.Mast(
                     links[number],
-                    block.frequency_mhz,
-                    block.images,
-                    block.mirrors.planes_m,
+                    group.frequency_mhz,
+                    group.images,
+                    group.walls.planes_m,
                     low + (high - low) * mast.nodes(count),
-                    block.spread(amplitude),
+                    group.at_every_frequency(amplitude),
                 )
-                yield LinkRays(number, links[number], block, along, last_term, change[row])
+                yield LinkRays(number, links[number], group, on_mast, last_term, change[row])
 
 
 def _batches(counts: Indices, terms: int) -> Iterator[tuple[int, list[int]]]:
     """Links with the same count of nodes, as many at a time as the memory allows."""
     for count in np.unique(counts).tolist():
         alike = np.flatnonzero(counts == count).tolist()
-        size = max(1, BLOCK_TERMS // max(1, terms * count))
+        size = max(1, MOST_TERMS // max(1, terms * count))
         for start in range(0, len(alike), size):
             yield count, alike[start : start + size]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from anechoic.physics.interpolation import lagrange
 from anechoic.physics.rays.direct import setback_m
 from anechoic.physics.rays.images import mirrored, positions
 from anechoic.physics.scene import Link
@@ -30,13 +31,11 @@ def nodes(count: int) -> Floats:
 
 def weights(known: Floats, wanted: Floats) -> Floats:
     """Lagrange's interpolation weights, (wanted, known)."""
-    same = np.eye(len(known), dtype=bool)
-    ratio = (wanted[:, None, None] - known) / (known[:, None] - known + same)
-    return np.where(same, 1, ratio).prod(axis=2).astype(np.float32)
+    return lagrange(known, wanted).astype(np.float32)
 
 
 def phase_centres(link: Link, tx_back_m: Floats, rx_back_m: Floats) -> tuple[Floats, Floats]:
-    """Both antennas, (3, setback), moved apart. The receiver's height is left at zero."""
+    """Both phase centres (3, setback) in m, set back from each other. The receiver's z is zero."""
     bearing = link.bearing[:, None]
     return (
         np.array(link.tx_m)[:, None] - bearing * tx_back_m,
@@ -45,7 +44,17 @@ def phase_centres(link: Link, tx_back_m: Floats, rx_back_m: Floats) -> tuple[Flo
 
 
 class Mast:
-    """One link's reflected rays, from their ``amplitude`` (frequency, node, ray) at the nodes."""
+    """One link's reflected rays at any height of the receiver, in single precision.
+
+    Parameters
+    ----------
+    images : (ray, 3)
+        The image indices, in the mirror planes ``planes_m`` (3, 2).
+    nodes_m : (node,)
+        The heights at which the amplitudes are known.
+    amplitude : (frequency, node, ray)
+        Each ray's field without exp(-jkr)/r and without the antennas' directive patterns.
+    """
 
     def __init__(
         self,
@@ -68,7 +77,7 @@ class Mast:
 
         rise_m = self._rise_m + nodes_m.astype(np.float32)[:, None]
         self._factor = inverse_m = 1 / np.sqrt(self._level_m2[:, None] + rise_m**2)
-        # A phase centre hardly moves within a block, so one direction serves for the patterns.
+        # A phase centre hardly moves within a group, so one direction serves for the patterns.
         middle = len(x) // 2
         direction = np.array(np.broadcast_arrays(x[middle], y[middle], rise_m)) * inverse_m[middle]
         # The ray leaves a mirrored transmitter. The receiver looks back along bearing and ray.
@@ -81,7 +90,7 @@ class Mast:
         self._amplitude = np.multiply(amplitude, self._factor, order="C")
 
     def rays(self, height_m: Floats) -> Complexes:
-        """Each ray's field (frequency, ray), with one height for each frequency."""
+        """Each ray's field (frequency, ray) in 1/m, with one height for each frequency."""
         amplitude = self._at(height_m, self._amplitude.view(np.float32)).view(np.complex64)
         return amplitude * self._delay(self._length_m(height_m))
 
@@ -90,8 +99,14 @@ class Mast:
         shares = weights(self._nodes_m, height_m)[..., None] * self._factor
         return shares * self._delay(self._length_m(height_m))[:, None]
 
-    def moved(self, height_m: Floats, each: Complexes, tx_m: Floats, rx_m: Floats) -> Complexes:
-        """The sum of ``each`` ray (move, frequency), for small moves (3, move, frequency)."""
+    def moved(
+        self, height_m: Floats, ray_fields: Complexes, tx_m: Floats, rx_m: Floats
+    ) -> Complexes:
+        """The sum (move, frequency) of ``ray_fields`` after small moves of the two antennas.
+
+        ``tx_m`` and ``rx_m`` are the displacements (3, move, frequency). Each ray changes its
+        length and keeps its amplitude.
+        """
         path_m = (*self._level_m, self._rise_m + height_m.astype(np.float32)[:, None])
         before_m, sums = self._length_m(height_m), np.empty(tx_m.shape[1:], dtype=complex)
         moves_m = np.array([tx_m, rx_m], dtype=np.float32).transpose(2, 0, 1, 3)[..., None]
@@ -102,7 +117,7 @@ class Mast:
             ]
             after_m = np.sqrt(square[0] + square[1] + square[2])
             change = self._delay(after_m - before_m) * (before_m / after_m)
-            row[:] = (change[:, None] @ each[..., None]).ravel()
+            row[:] = (change[:, None] @ ray_fields[..., None]).ravel()
         return sums
 
     def _length_m(self, height_m: Floats) -> Floats:
@@ -111,8 +126,8 @@ class Mast:
     def _delay(self, length_m: Floats) -> Complexes:
         return phase_delay(self._k[:, None] * length_m)
 
-    def sizes(self, height_m: Floats, amplitude: Floats) -> Floats:
-        """The same for real amplitudes other than the rays' own, and without the phase."""
+    def magnitudes(self, height_m: Floats, amplitude: Floats) -> Floats:
+        """The field (frequency, ray), without phase, of real amplitudes (frequency, node, ray)."""
         return self._at(height_m, amplitude * self._factor)
 
     def _at(self, height_m: Floats, values: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The model's two entry points."""
+"""The ``rays`` model: the field at the receiver, and each surface's contribution to it."""
 
 from __future__ import annotations
 
@@ -28,17 +28,26 @@ def predict(
     tolerance: float = TOLERANCE,
     max_rays: int = MAX_RAYS,
 ) -> Prediction:
-    """Sum the images of each link's transmitter.
+    """Sum the images of each link's transmitter. See ``scene.Model`` for the common arguments.
 
-    The rays left out add up, as powers, to about ``tolerance`` of the direct ray. Where that would
-    take more than ``max_rays`` the sum stops early, ``error`` grows, and in the end ``valid`` is
-    false. It is false too where an antenna stands within the lining. ``details["rays"]`` counts
-    the rays summed. With ``height_m`` the receiver stands there, and ``error`` is left at zero.
+    Parameters
+    ----------
+    tolerance
+        The rays left out add up, as powers, to about this fraction of the direct ray.
+    max_rays
+        The sum stops here even if it has not reached the tolerance. ``error`` then grows.
+
+    Returns
+    -------
+    Prediction
+        ``valid`` is false where the rays left out exceed a tenth of the direct ray, and where an
+        antenna stands within a lining. ``details["rays"]`` counts the rays summed. If ``height_m``
+        is given, ``error`` is zero.
     """
-    return summed(room, links, frequency_mhz, height_m, tolerance, max_rays)
+    return sum_rays(room, links, frequency_mhz, height_m, tolerance, max_rays)
 
 
-def summed(
+def sum_rays(
     room: Room,
     links: Sequence[Link],
     frequency_mhz: Floats,
@@ -46,9 +55,14 @@ def summed(
     tolerance: float = TOLERANCE,
     max_rays: int = MAX_RAYS,
     variants: Sequence[Room] = (),
-    visit: Callable[[LinkRays, Indices, Floats, Complexes], None] | None = None,
+    on_rays: Callable[[LinkRays, Indices, Floats, Complexes], None] | None = None,
 ) -> Prediction:
-    """``visit`` is shown each trace, its entries of the sweep, the heights and the rays there."""
+    """``predict``, with a hook through which a caller can use the same rays for more.
+
+    ``on_rays`` is called for each link and group of frequencies. It gets the ``LinkRays``, their
+    indices in ``frequency_mhz``, the receiver's heights in metres, and each ray's field (frequency,
+    ray) there. The ``LinkRays`` also hold what each of ``variants`` changes.
+    """
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
     shape = (len(links), len(frequency_mhz))
     field, error, valid = np.zeros(shape, complex), np.zeros(shape), np.ones(shape, bool)
@@ -56,26 +70,26 @@ def summed(
     heights_m = np.zeros(shape) if height_m is None else np.broadcast_to(height_m, shape) + 0.0
 
     traces = _traces(room, links, frequency_mhz, height_m, tolerance, max_rays, variants)
-    for found, entries in traces:
-        at = found.number, entries
+    for traced, entries in traces:
+        at = traced.number, entries
         if height_m is None:
-            on_mast = _field_on_mast(room, frequency_mhz[entries], found.mast, found.link)
-            heights_m[at] = strongest_height(on_mast, found.link, frequency_mhz[entries])
-        each = found.mast.rays(heights_m[at])
+            on_mast = _field_on_mast(room, frequency_mhz[entries], traced.mast, traced.link)
+            heights_m[at] = strongest_height(on_mast, traced.link, frequency_mhz[entries])
+        ray_fields = traced.mast.rays(heights_m[at])
         if height_m is None:
-            error[at] = found.error(heights_m[at], each)
-        if visit:
-            visit(found, entries, heights_m[at], each)
-        field[at] = each.sum(axis=1)
-        valid[at] = found.converged
-        rays[at] += np.count_nonzero(found.block.strength, axis=1)
+            error[at] = traced.error(heights_m[at], ray_fields)
+        if on_rays:
+            on_rays(traced, entries, heights_m[at], ray_fields)
+        field[at] = ray_fields.sum(axis=1)
+        valid[at] = traced.converged
+        rays[at] += np.count_nonzero(traced.group.strength, axis=1)
 
     if height_m is None and not room.linings:
         field_of = partial(_field_on_mast, room, frequency_mhz, None)
         heights_m = strongest_heights_without_walls(field_of, links, frequency_mhz)
     for number, link in enumerate(links):
         if room.linings:
-            valid[number] &= _in_the_open(room, link, frequency_mhz, heights_m[number])
+            valid[number] &= _in_front_of_linings(room, link, frequency_mhz, heights_m[number])
         at_m = heights_m[number, :, None]
         field[number] += direct_field(link, room.ground_plane, frequency_mhz, at_m)[:, 0]
     return Prediction(field, heights_m, error, valid, {"rays": rays})
@@ -93,24 +107,24 @@ def surface_contribution(
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
     heights_m = np.broadcast_to(height_m, (len(links), len(frequency_mhz))) + 0.0
     result = np.zeros((len(SURFACES), *heights_m.shape))
-    for found, entries in _traces(room, links, frequency_mhz, heights_m, TOLERANCE, MAX_RAYS):
-        at_m = heights_m[found.number, entries]
-        result[:, found.number, entries] = surface_contribution_of(
-            room, found, at_m, found.mast.rays(at_m)
+    for traced, entries in _traces(room, links, frequency_mhz, heights_m, TOLERANCE, MAX_RAYS):
+        at_m = heights_m[traced.number, entries]
+        result[:, traced.number, entries] = surface_contribution_of(
+            room, traced, at_m, traced.mast.rays(at_m)
         )
     return result
 
 
 def surface_contribution_of(
-    room: Room, found: LinkRays, height_m: Floats, each: Complexes
+    room: Room, traced: LinkRays, height_m: Floats, ray_fields: Complexes
 ) -> Floats:
-    """One trace's (surface, frequency), from ``each`` of its rays at these heights."""
-    mhz = found.block.frequency_mhz
-    field = direct_field(found.link, room.ground_plane, mhz, height_m[:, None])[:, 0]
-    field += each.sum(axis=1)
-    met = bounces(found.block.images) > 0
+    """The contributions (surface, frequency) in dB, from ``ray_fields`` (frequency, ray) in 1/m."""
+    mhz = traced.group.frequency_mhz
+    field = direct_field(traced.link, room.ground_plane, mhz, height_m[:, None])[:, 0]
+    field += ray_fields.sum(axis=1)
+    met = bounces(traced.group.images) > 0
     met[:, SURFACES.index("floor")] &= not room.ground_plane
-    return nsa_db(field, mhz) - nsa_db(field - (each @ met).T, mhz)
+    return nsa_db(field, mhz) - nsa_db(field - (ray_fields @ met).T, mhz)
 
 
 def _traces(
@@ -122,7 +136,7 @@ def _traces(
     max_rays: int,
     variants: Sequence[Room] = (),
 ) -> Iterator[tuple[LinkRays, Indices]]:
-    """Each link's reflected rays, block by block, with the entries of the sweep that they cover."""
+    """Each link's reflected rays by group of frequencies, with the group's indices in the sweep."""
     if not (room.linings and len(links) and len(frequency_mhz)):
         return
     spans_m = np.array([(min(link.heights_m), max(link.heights_m)) for link in links], dtype=float)
@@ -130,11 +144,13 @@ def _traces(
         every_m = np.hstack([spans_m, np.broadcast_to(height_m, (len(links), len(frequency_mhz)))])
         spans_m = np.stack([np.nanmin(every_m, axis=1), np.nanmax(every_m, axis=1)], axis=1)
     order = np.argsort(frequency_mhz)
-    for found in trace(room, links, frequency_mhz[order], spans_m, tolerance, max_rays, variants):
-        yield found, order[found.block.entries]
+    for traced in trace(room, links, frequency_mhz[order], spans_m, tolerance, max_rays, variants):
+        yield traced, order[traced.group.entries]
 
 
 def _field_on_mast(room: Room, frequency_mhz: Floats, mast: Mast | None, link: Link) -> FieldOnMast:
+    """The function that a height scan searches: the direct rays, plus those of ``mast`` if any."""
+
     def field(index: Indices, grid_m: Floats) -> Complexes:
         grid_m = grid_m.astype(np.float32)  # ample for finding the peak
         direct = direct_field(link, room.ground_plane, frequency_mhz[index], grid_m)
@@ -143,7 +159,7 @@ def _field_on_mast(room: Room, frequency_mhz: Floats, mast: Mast | None, link: L
     return field
 
 
-def _in_the_open(room: Room, link: Link, frequency_mhz: Floats, height_m: Floats) -> Flags:
+def _in_front_of_linings(room: Room, link: Link, frequency_mhz: Floats, height_m: Floats) -> Flags:
     """Whether both phase centres lie in front of the tips."""
     setbacks_m = (
         setback_m(pattern, frequency_mhz) for pattern in (link.tx_pattern, link.rx_pattern)

@@ -34,29 +34,31 @@ class Ends:
     axis: Floats
 
 
-class Bundle:
-    """Rays that meet linings along the same ``axes``, each with a few neighbouring directions.
+class RayBundle:
+    """Rays that meet linings along the same ``axes``, each with the directions of a stencil.
 
-    Arrays are (ray, stencil, point), in single precision.
+    Arrays are (ray, stencil, point), in single precision. ``length_m`` is the ray's length,
+    ``direction`` has the three components first, and ``share`` is the factor by which a grazing
+    ray's stencil has shrunk in ``x``.
     """
 
     def __init__(
         self,
-        mirrors: WallSeries,
+        walls: WallSeries,
         images: Indices,
         axes: list[int],
         ends: Ends,
         stencil: Stencil,
     ) -> None:
-        exact_m = ends.rx_m[:, None] - positions(images, mirrors.planes_m, ends.tx_m) + OFF_AXIS_M
+        exact_m = ends.rx_m[:, None] - positions(images, walls.planes_m, ends.tx_m) + OFF_AXIS_M
         path_m = exact_m.astype(np.float32)[:, :, None]
         self.length_m = np.sqrt(np.sum(path_m**2, axis=0))
         self.direction = centre = path_m / self.length_m
         across = _across(centre)
         if len(stencil.x) > 1:
             # Neighbours of a grazing ray would pass through the wall, so its rings shrink.
-            room = np.min(centre[axes] ** 2, axis=0, initial=1) / 4
-            self.share = np.clip(room / stencil.x.max(), LEAST_SHARE, 1)
+            clearance = np.min(centre[axes] ** 2, axis=0, initial=1) / 4
+            self.share = np.clip(clearance / stencil.x.max(), LEAST_SHARE, 1)
             x = stencil.x[:, None] * self.share
             sideways = (across * stencil.bearing[:, None]).real
             self.direction = centre * (1 - 2 * x) + sideways * (2 * np.sqrt(x * (1 - x)))
@@ -72,21 +74,22 @@ class Bundle:
         normal = across[axes]
         self._turn = normal * normal * (1 / (normal.real**2 + normal.imag**2 + 1e-30))
         self._hand = [np.sign(centre[axis]) * HANDEDNESS[axis] for axis in axes]
-        reach_m = ends.rx_m[:, None, None] - mirrors.crossings_m(images)[:, :, None, None]
+        reach_m = ends.rx_m[:, None, None] - walls.crossings_m(images)[:, :, None, None]
         place = reach_m[axes].astype(np.float32) / path_m[axes]
         self._before: dict[tuple[int, int], Floats] = {}
         for a, b in combinations(range(len(axes)), 2):
             order = self._order(
-                place[a], place[b], centre[axes[a]], centre[axes[b]], mirrors.typical_k
+                place[a], place[b], centre[axes[a]], centre[axes[b]], walls.typical_k
             )
             self._before[a, b], self._before[b, a] = order, -order
 
     def _order(self, first: Floats, second: Floats, u: Floats, v: Floats, k: float) -> Floats:
-        """From 1 where the ray meets one wall well before the other, to -1 for the reverse.
+        """Eq. (R7): from 1 where the ray meets one wall well before the other, to -1 in reverse.
 
         ``first`` and ``second`` are the places of the bounces, from 0 at the receiver to 1 at the
-        source. Two walls' matrices do not commute, so geometrical optics jumps where the ray
-        crosses their edge. The real field changes over a Fresnel zone, and this has its slope.
+        source. ``u`` and ``v`` are the ray's cosines to the two normals, and ``k`` is in rad/m. Two
+        walls' matrices do not commute, so geometrical optics jumps where the ray crosses their
+        edge. The real field changes over a Fresnel zone, and so does this.
         """
         miss_m = (first - second) * self.length_m * np.abs(u * v) / np.sqrt(u * u + v * v)
         middle = (first + second) / 2

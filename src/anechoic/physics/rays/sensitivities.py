@@ -1,4 +1,4 @@
-"""A prediction, and what small moves of the antennas and other materials do to it, in one pass."""
+"""A prediction with its sensitivity to the antennas' positions and the materials, in one pass."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.link_rays import LinkRays
-from anechoic.physics.rays.model import predict, summed, surface_contribution_of
+from anechoic.physics.rays.model import predict, sum_rays, surface_contribution_of
 from anechoic.physics.scene import SURFACES, Link, Prediction, Room
 from anechoic.physics.units import Complexes, Floats, Indices
 
@@ -54,19 +54,21 @@ def perturbed(
         for n, link in enumerate(links)
     ]
 
-    def visit(found: LinkRays, entries: Indices, height_m: Floats, each: Complexes) -> None:
-        link, n, mhz = found.link, found.number, frequency_mhz[entries]
+    def on_rays(
+        traced: LinkRays, entries: Indices, height_m: Floats, ray_fields: Complexes
+    ) -> None:
+        link, n, mhz = traced.link, traced.number, frequency_mhz[entries]
         named_m, turn = offsets_m[n]
         back_m = np.array([-setback_m(link.tx_pattern, mhz), setback_m(link.rx_pattern, mhz)])
         tx_m, rx_m = named_m[..., None] + turn[..., None] * back_m[:, None, None]
-        moved[:, n, entries] = found.mast.moved(height_m, each, tx_m, rx_m)
-        varied[rows, n, entries] = found.changes(height_m)
+        moved[:, n, entries] = traced.mast.moved(height_m, ray_fields, tx_m, rx_m)
+        varied[rows, n, entries] = traced.changes(height_m)
         surface_contribution_db[n][:, entries] = surface_contribution_of(
-            room, found, height_m, each
+            room, traced, height_m, ray_fields
         )
 
-    others = [other for other, same in zip(variants, alike, strict=True) if same]
-    nominal = summed(room, links, frequency_mhz, None, variants=others, visit=visit)
+    along_same_paths = [other for other, same in zip(variants, alike, strict=True) if same]
+    nominal = sum_rays(room, links, frequency_mhz, None, variants=along_same_paths, on_rays=on_rays)
     varied += nominal.field
     for row in np.flatnonzero(~alike).tolist():
         varied[row] = predict(variants[row], links, frequency_mhz, nominal.height_m).field
@@ -88,6 +90,8 @@ def _offsets_m(links: list[Link], moves: Sequence[Move]) -> tuple[Floats, Floats
 
 
 def _same_paths(room: Room, other: Room) -> bool:
+    """Whether two rooms differ in their materials alone, so that they can share their rays."""
+
     def outline(each: Room) -> object:
         linings = [(x.depth_m, x.isotropic, x == METAL) for x in each.linings]
         return each.size_m, each.ground_plane, linings

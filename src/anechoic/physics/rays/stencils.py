@@ -1,15 +1,10 @@
-"""Rings of directions about a ray, from which the wave's curvature is found.
+"""Rings of directions about a ray, which give the spherical-wave correction.
 
 An image's field is a sum of plane waves, each weighted by ``A``: the two dipoles' patterns and the
-walls' matrices in its direction. Average ``A`` over a ring at an angle ``t`` from the ray, and
-write the mean as ``A + a1 x + a2 x^2`` in ``x = sin(t / 2)^2``. Then the sum is
+walls' matrices in its direction. The mean of ``A`` over a ring at an angle ``t`` from the ray is
+``A + a1 x + a2 x^2`` in ``x = sin(t / 2)^2``, eq. (R8). Then the field is eq. (R9):
 
     exp(-jkr) / r * (A + j a1 / (2 kr) - a2 / (2 (kr)^2) + ...).
-
-For each spherical harmonic in ``A`` this pairs the series of a Legendre polynomial with that of a
-spherical Hankel function. Between dipoles in free space or off metal the three terms are exact,
-and are the 1/r, 1/r^2 and 1/r^3 fields. Off a lining they also correct the plane-wave
-coefficients for the wave's curvature.
 """
 
 from __future__ import annotations
@@ -36,6 +31,7 @@ class Stencil:
 
 
 def _rings(radii_rad: tuple[float, ...], count: int) -> Stencil:
+    """A stencil with ``count`` directions on each ring, at these angles from the ray."""
     x = np.sin(np.array(radii_rad) / 2) ** 2
     from_means = np.linalg.inv(x[:, None] ** np.arange(1, len(x) + 1))
     weights = np.repeat(from_means / count, count, axis=1)

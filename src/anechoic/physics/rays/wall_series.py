@@ -1,8 +1,7 @@
-"""The room as six mirror planes, and all of a ray's bounces along one axis as one look-up.
+"""The room as six mirror planes, with all of a ray's bounces along one axis as one matrix.
 
-Parallel walls meet a ray at the same angle, so their product is a function of that angle. It is
-held as a Chebyshev series in the cosine, times a Fourier series in the azimuth for wedges. Looking
-it up for many rays and frequencies is then one matrix product, and smooth enough to differentiate.
+Parallel walls meet a ray at the same angle, so the product of their matrices, ``M`` in eq. (R5), is
+a function of that angle alone. It is held as a ``reflection_series`` for each image index.
 """
 
 from __future__ import annotations
@@ -24,28 +23,29 @@ from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 
 
 class WallSeries:
-    """The room at a few frequencies of one octave, for the given images.
+    """The room's reflection at a few frequencies of one octave, for the given images (ray, 3).
 
-    ``others`` are the walls of rooms of the same shape. They take this room's mirror planes, and
-    follow it along the axis of frequency, so that all share the work on the geometry.
+    ``tables`` has the six surfaces, and ``variants`` the same for other rooms of this shape. The
+    variants take this room's mirror planes ``planes_m`` (3, 2). They follow the room along the axis
+    of frequency, as in the wavenumbers ``k``, so that all share the work on the geometry.
     """
 
     def __init__(
         self,
         room: Room,
-        walls: Sequence[SampledReflection],
+        tables: Sequence[SampledReflection],
         frequency_mhz: Floats,
         images: Indices,
-        others: Sequence[Sequence[SampledReflection]] = (),
+        variants: Sequence[Sequence[SampledReflection]] = (),
     ) -> None:
         number = int(octave(frequency_mhz[0]))
-        depths_m = [wall.mirror_depths_m[number] for wall in walls]
+        depths_m = [wall.mirror_depths_m[number] for wall in tables]
         self.planes_m = room.tips_m() + np.reshape(depths_m, (3, 2)) * [-1, 1]
-        self.k = np.tile(wavenumber(frequency_mhz).astype(np.float32), 1 + len(others))
+        self.k = np.tile(wavenumber(frequency_mhz).astype(np.float32), 1 + len(variants))
         self.typical_k = float(wavenumber(octave_mhz(number + 0.5)))
         self.lined = np.array([lining != METAL for lining in room.linings])
         self._reach = np.abs(images).max(axis=0, initial=1)
-        surfaces = list(zip(walls, *others, strict=True))
+        surfaces = list(zip(tables, *variants, strict=True))
         found = {
             each: np.concatenate([wall.at_mirror(frequency_mhz, depth_m) for wall in each], axis=-1)
             for each, depth_m in dict(zip(surfaces, depths_m, strict=True)).items()
@@ -79,7 +79,11 @@ class WallSeries:
 
 
 def _products(low: Complexes, high: Complexes, reach: int) -> Complexes:
-    """(part, index, azimuth, cosine, frequency) for the indices from ``-reach`` to ``reach``."""
+    """Multiply the parts of two facing walls in turn, for image indices up to ``reach``.
+
+    Returns (part, index, azimuth, cosine, frequency), with the indices from ``-reach`` to
+    ``reach``.
+    """
     shape = max(low.shape, high.shape)
     pair = np.zeros((shape[0], 2, *shape[1:]), dtype=np.complex64)
     pair[: len(low), 0], pair[: len(high), 1] = low, high

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.physics.interpolation import chebyshev, spread
+from anechoic.physics.interpolation import apply_weights, chebyshev
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wires.impedance import OHM
 from anechoic.physics.wires.mesh import MIRROR_Y
 from anechoic.physics.wires.radiator import Radiator
 
-SPAN_TOLERANCE = 5e-4
+BASIS_TOLERANCE = 5e-4
 
 
 @dataclass(frozen=True)
-class Path:
-    """From a source, or its image in the floor, to an observer that faces it.
+class CouplingPath:
+    """The coupling from a source antenna, or its image in the floor, to an observer facing it.
 
     At a distance of zero the source is the observer's own image.
     """
@@ -31,10 +31,11 @@ class Path:
     distance_m: float
     image: bool
 
-    def blocks(self, rises_m: Floats, tests: Complexes, currents: Complexes) -> Complexes:
-        """Mutual impedances (rise, frequency, test, current) between sets of moments.
+    def impedances(self, rises_m: Floats, tests: Complexes, currents: Complexes) -> Complexes:
+        """Mutual impedances (rise, frequency, test, current) in ohm, eq. (W5).
 
-        A rise is the observer's height above the source, or above its image.
+        ``tests`` and ``currents`` are the moments (frequency, element, mode) of the observer's and
+        the source's modes. A rise is the observer's height above the source, or above its image.
         """
         k, size_m = self.observer.k, (self.observer.size_m + self.source.size_m) / 2
         if self.distance_m:
@@ -48,15 +49,15 @@ class Path:
         at_m = (
             self.distance_m * np.sinh(samples) if self.distance_m else touching_m + np.exp(samples)
         )
-        (rows, left), (columns, right) = _span(2 * tests), _span(currents)
+        (rows, left), (columns, right) = _real_basis(2 * tests), _real_basis(currents)
         table = np.array(
             [left.swapaxes(1, 2) @ (self._envelope(at, rows, columns) @ right) for at in at_m]
         )
-        return spread(weights, table) * self._carrier(rises_m)[..., None, None]
+        return apply_weights(weights, table) * self._carrier(rises_m)[..., None, None]
 
     def field(self, rise_m: float) -> Complexes:
         """The field (frequency, element) along the observer when the source is driven by 1 V."""
-        columns, right = _span(self.source.driven[..., None])
+        columns, right = _real_basis(self.source.driven[..., None])
         rows = np.eye(len(self.observer.tangents), dtype=np.float32)
         envelope = self._envelope(rise_m, rows, columns) @ right
         return -envelope[..., 0] * self._carrier(np.array([rise_m])).T
@@ -99,13 +100,16 @@ class Path:
         both_halves = np.concatenate([columns, columns])
         in_phase = rows.T @ ((real * cosine - lag * sine) @ both_halves)
         behind = rows.T @ ((real * sine + lag * cosine) @ both_halves)
-        return spread(weights, in_phase - 1j * behind)
+        return apply_weights(weights, in_phase - 1j * behind)
 
 
-def _span(moments: Complexes) -> tuple[Floats, Complexes]:
-    """One real basis for the moments (frequency, element, case) of a band, and them in it."""
+def _real_basis(moments: Complexes) -> tuple[Floats, Complexes]:
+    """One real basis for ``moments`` (frequency, element, case) at all their frequencies.
+
+    Returns the basis (element, n), and the moments' coordinates in it, (frequency, n, case).
+    """
     scaled = moments / np.maximum(np.linalg.norm(moments, axis=1, keepdims=True), 1e-30)
     flat = scaled.swapaxes(0, 1).reshape(moments.shape[1], -1)
     powers, vectors = np.linalg.eigh((flat @ flat.conj().T).real)
-    basis = vectors[:, powers > SPAN_TOLERANCE**2]
+    basis = vectors[:, powers > BASIS_TOLERANCE**2]
     return basis.astype(np.float32), (basis.T @ moments).astype(np.complex64)

@@ -26,7 +26,10 @@ def gauss(count: int) -> tuple[Floats, Floats]:
 
 
 def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
-    """The matrix without the balun. ``radius`` and ``1 / k`` are in antenna lengths."""
+    """The antenna's impedance matrix (unknown, unknown) in ohm, without the balun: eq. (W2).
+
+    The wire's ``radius`` and the inverse wavenumber ``1 / k`` are in units of the antenna's length.
+    """
     static_vector, static_scalar, distance, parallel = _static(mesh, radius)
     fraction, weights = gauss(2)
     shapes = np.stack([1 - fraction, fraction], axis=1) * weights[:, None]
@@ -49,7 +52,11 @@ def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
 
 @lru_cache(maxsize=4)
 def _static(mesh: Mesh, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """Both static potentials; and between the Gauss points, the distance and the wires' cosine."""
+    """The parts of eq. (W2) that do not depend on the frequency.
+
+    Returns the vector and the scalar potential's integrals of 1/R, each (unknown, unknown). Then,
+    for every two Gauss points, their distance and the cosine between their wires.
+    """
     length, tangent, count = mesh.length, mesh.tangent, len(mesh.start)
     points, weights = gauss(STATIC_POINTS)
     # The potential changes within a radius of a segment's ends, so the points crowd there.

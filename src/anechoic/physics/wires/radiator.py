@@ -1,7 +1,7 @@
-"""An antenna as others see it: current elements at a few Gauss points of each straight wire.
+"""An antenna solved in free space, and its current as a few short dipoles ("elements").
 
-A field from outside is smooth along a wire, so far fewer elements are needed than segments.
-Only those with y >= 0 are kept; the rest are their mirror images.
+A field from outside is smooth along a wire, so elements at a few Gauss points of each straight wire
+stand for many segments. Only those with y >= 0 are kept; the rest are their mirror images.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.physics.interpolation import chebyshev, lagrange, spread
+from anechoic.physics.interpolation import apply_weights, chebyshev, lagrange
 from anechoic.physics.scene import Polarization
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wires.antennas import Wires
@@ -20,13 +20,13 @@ from anechoic.physics.wires.impedance import gauss, impedance_ohm
 from anechoic.physics.wires.mesh import Mesh, mesh_of
 
 INSTRUMENT_OHM = 50.0
-BAND_FREQUENCIES = 128  # these two bound the memory
-BAND_MATRIX_ENTRIES = 2_000_000
+CHUNK_FREQUENCIES = 128  # these two bound the memory
+CHUNK_MATRIX_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Radiator:
-    """One antenna with its balun, over a band of at most an octave."""
+    """One antenna with its balun, over at most an octave. Its currents solve eq. (W3)."""
 
     k: Floats  # (frequency,)
     size_m: float  # the diameter of a sphere that holds it
@@ -52,12 +52,12 @@ class Radiator:
 
 
 def antenna_factor_db(antenna: Wires, frequency_mhz: Floats) -> Floats:
-    """The free-space antenna factor in dB(1/m), into 50 ohm. NaN where not ``usable``."""
+    """The free-space antenna factor in dB(1/m) into 50 ohm, eq. (W4). NaN where not ``usable``."""
     frequency_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
     current = np.full(len(frequency_mhz), np.nan)
     for octave in octaves(frequency_mhz, np.flatnonzero(usable(antenna, frequency_mhz))):
-        for band in bands(octave, antenna):
-            current[band] = radiator(antenna, "horizontal", frequency_mhz[band]).received()
+        for chunk in chunks(octave, antenna):
+            current[chunk] = radiator(antenna, "horizontal", frequency_mhz[chunk]).received()
     return -20 * np.log10(current * np.sqrt(INSTRUMENT_OHM * antenna.balun_ohm))[place]
 
 
@@ -69,10 +69,10 @@ def octaves(frequency_mhz: Floats, chosen: np.ndarray) -> Iterator[np.ndarray]:
         chosen = chosen[~inside]
 
 
-def bands(values: np.ndarray, *antennas: Wires) -> list[np.ndarray]:
-    """Split into even runs that are small enough to solve at once."""
+def chunks(values: np.ndarray, *antennas: Wires) -> list[np.ndarray]:
+    """Split frequencies, or their indices, into even chunks whose matrices fit in memory."""
     unknowns = max(len(mesh_of(antenna, "vertical").feed) for antenna in antennas)
-    most = np.clip(BAND_MATRIX_ENTRIES // unknowns**2, 24, BAND_FREQUENCIES)
+    most = np.clip(CHUNK_MATRIX_ENTRIES // unknowns**2, 24, CHUNK_FREQUENCIES)
     return np.array_split(values, -(-len(values) // most))
 
 
@@ -83,7 +83,11 @@ def radiator(
     to_image_m: float = np.inf,
     to_partner_m: float = np.inf,
 ) -> Radiator:
-    """Solve the antenna, with elements enough for sources as near as the two gaps given."""
+    """Solve the antenna in free space at rising frequencies within an octave.
+
+    ``to_image_m`` and ``to_partner_m`` are the smallest gaps to its image in the floor and to the
+    other antenna. A nearer source needs more elements.
+    """
     mesh, k = mesh_of(antenna, polarization), wavenumber(frequency_mhz)
     length_m = 2 * half_length_m(antenna, frequency_mhz if is_tuned(antenna) else frequency_mhz[:1])
     longest_m = length_m.max()
@@ -101,7 +105,7 @@ def radiator(
     )
     if weights is not None:
         weights = weights / frequency_mhz[:, None]
-    matrix = spread(weights, np.array([scaled_matrix(at) for at in samples_mhz]))
+    matrix = apply_weights(weights, np.array([scaled_matrix(at) for at in samples_mhz]))
     if weights is None:
         matrix /= frequency_mhz[:, None, None]
     points, tangents, moments = _elements(
@@ -118,7 +122,10 @@ def radiator(
 def _elements(
     mesh: Mesh, k: float, to_image: float, to_partner: float
 ) -> tuple[Floats, Floats, Floats]:
-    """The elements' places, directions and moments, all in antenna lengths."""
+    """The elements' places (element, 3), directions (element, 3) and moments (element, unknown).
+
+    All lengths, and ``1 / k``, are in units of the antenna's length.
+    """
     lowest = min(wire[:, 2].min() for wire in mesh.wires)
     points, tangents, moments, first = [], [], [], 0
     for wire in mesh.wires:

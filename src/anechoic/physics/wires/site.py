@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anechoic.physics.interpolation import resample, spread
+from anechoic.physics.interpolation import apply_weights, resample
 from anechoic.physics.scan import strongest_height
 from anechoic.physics.scene import POLARIZATIONS, Link
 from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Flags, Floats, wavenumber
 from anechoic.physics.wires.antennas import Wires
 from anechoic.physics.wires.extent import half_height_m, half_length_m, half_width_m, usable
-from anechoic.physics.wires.pair import Mast, transmission
-from anechoic.physics.wires.radiator import bands, octaves
+from anechoic.physics.wires.pair import ScanGeometry, transmission
+from anechoic.physics.wires.radiator import chunks, octaves
 
 CLEARANCE = 0.04  # the least gap to the floor or the partner, in half lengths
 HEIGHTS_PER_WAVELENGTH = 16  # echoes between an antenna and the floor ripple the scan
@@ -33,8 +33,8 @@ def pair_nsa_db(
 ) -> Floats:
     """Site attenuation at each link's strongest height, less both free-space antenna factors.
 
-    The result is (link, frequency). It is NaN where an antenna is not ``usable``, and where one
-    would touch the floor or its partner at any height of the link.
+    The result is (link, frequency), in dB. It is NaN where an antenna is not ``usable``, and where
+    one would touch the floor or its partner at any height of the link.
     """
     frequency_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
     strongest = np.full((len(links), len(frequency_mhz)), np.nan)
@@ -69,34 +69,36 @@ def _strongest(
     tx: Wires, rx: Wires, links: Sequence[Link], frequency_mhz: Floats, ground_plane: bool
 ) -> Floats:
     """The largest 1 / NSA (link, frequency) over an octave, for links of one polarization."""
-    keys = [(_mast(link, frequency_mhz[-1]), link.heights_m, link.continuous) for link in links]
-    masts = list(dict.fromkeys(mast for mast, _, _ in keys))
+    keys = [
+        (_scan_geometry(link, frequency_mhz[-1]), link.heights_m, link.continuous) for link in links
+    ]
+    scans = list(dict.fromkeys(scan for scan, _, _ in keys))
     low, high = frequency_mhz[0], frequency_mhz[-1]
     # The floor's echo must also turn by well under a radian from one frequency to the next.
-    echo_m = 2 * max(mast.distance_m + max(mast.tx_height_m, *mast.rx_heights_m) for mast in masts)
+    echo_m = 2 * max(scan.distance_m + max(scan.tx_height_m, *scan.rx_heights_m) for scan in scans)
     steps = max(np.log(high / low) / FINEST_STEP, float(wavenumber(high - low)) * echo_m)
     dense = len(frequency_mhz) > steps + 6
     grid_mhz = np.geomspace(low, high, int(steps) + 6) if dense else frequency_mhz
     parts = [
-        transmission(tx, rx, links[0].polarization, masts, band, ground_plane)
-        for band in bands(grid_mhz, tx, rx)
+        transmission(tx, rx, links[0].polarization, scans, chunk, ground_plane)
+        for chunk in chunks(grid_mhz, tx, rx)
     ]
     peaks = {}
     for key, link in dict(zip(keys, links, strict=True)).items():
-        mast = key[0]
-        signal = np.concatenate([part[masts.index(mast)] for part in parts])
-        rises_m = np.subtract(mast.rx_heights_m, mast.tx_height_m)
-        signal *= np.exp(1j * np.outer(wavenumber(grid_mhz), np.hypot(mast.distance_m, rises_m)))
+        scan = key[0]
+        signal = np.concatenate([part[scans.index(scan)] for part in parts])
+        rises_m = np.subtract(scan.rx_heights_m, scan.tx_height_m)
+        signal *= np.exp(1j * np.outer(wavenumber(grid_mhz), np.hypot(scan.distance_m, rises_m)))
         if dense:
             signal = resample(grid_mhz, signal, frequency_mhz)
-        if link.continuous or len(mast.rx_heights_m) == len(set(link.heights_m)):
+        if link.continuous or len(scan.rx_heights_m) == len(set(link.heights_m)):
             peaks[key] = _peak(signal, link.continuous)
         else:
-            peaks[key] = _peak_of_steps(signal, mast, link, frequency_mhz)
+            peaks[key] = _peak_of_steps(signal, scan, link, frequency_mhz)
     return np.array([peaks[key] for key in keys])
 
 
-def _mast(link: Link, highest_mhz: float) -> Mast:
+def _scan_geometry(link: Link, highest_mhz: float) -> ScanGeometry:
     """The heights to solve for: the link's own, or an even grid for a continuous or fine scan."""
     heights_m = np.unique(link.heights_m)
     wavelength_m = SPEED_OF_LIGHT / (1e6 * highest_mhz)
@@ -106,16 +108,20 @@ def _mast(link: Link, highest_mhz: float) -> Mast:
         count *= STEPPED_OVERSAMPLING
     if len(heights_m) > (1 if link.continuous else count):
         heights_m = np.linspace(heights_m[0], heights_m[-1], count)
-    return Mast(round(link.distance_m, 9), round(link.tx_m[2], 9), tuple(heights_m.round(9)))
+    return ScanGeometry(
+        round(link.distance_m, 9), round(link.tx_m[2], 9), tuple(heights_m.round(9))
+    )
 
 
-def _peak_of_steps(signal: Complexes, mast: Mast, link: Link, frequency_mhz: Floats) -> Floats:
+def _peak_of_steps(
+    signal: Complexes, scan: ScanGeometry, link: Link, frequency_mhz: Floats
+) -> Floats:
     """The largest magnitude of each row at the link's heights, which lie between the mast's."""
     heights_m = np.unique(link.heights_m)
-    weights = resample(np.array(mast.rx_heights_m), np.eye(signal.shape[1]), heights_m)
+    weights = resample(np.array(scan.rx_heights_m), np.eye(signal.shape[1]), heights_m)
 
     def field(rows: np.ndarray, at_m: Floats) -> Complexes:
-        return spread(weights[np.searchsorted(heights_m, at_m)], signal[rows].T).T
+        return apply_weights(weights[np.searchsorted(heights_m, at_m)], signal[rows].T).T
 
     best = np.searchsorted(heights_m, strongest_height(field, link, frequency_mhz))
     return np.abs(np.einsum("fh,fh->f", signal, weights[best]))
