@@ -25,8 +25,6 @@ class ModelInfo:
     module
         Its module in ``anechoic.physics``. Beside ``predict``, the module may have a function
         ``perturbed`` (see ``scene.Perturbed``) that is faster than one ``predict`` per tolerance.
-    title
-        Its name in plain words.
     summary
         What it computes, as a phrase for the report.
     needs_lining
@@ -47,7 +45,6 @@ class ModelInfo:
     """
 
     module: str
-    title: str
     summary: str
     needs_lining: bool = True
     needs_layers: bool = False
@@ -69,15 +66,10 @@ class ModelInfo:
 
 # In order of preference, from the simplest to the best. Datasets keep this order.
 MODELS = {
-    "open-site": ModelInfo(
-        "open_site", "Ideal site", "the ideal site, with no walls", needs_lining=False
-    ),
-    "one-bounce": ModelInfo(
-        "one_bounce", "One bounce", "far-field rays with one bounce off absorber"
-    ),
+    "open-site": ModelInfo("open_site", "the ideal site, with no walls", needs_lining=False),
+    "one-bounce": ModelInfo("one_bounce", "far-field rays with one bounce off absorber"),
     "rays": ModelInfo(
         "rays",
-        "Rays",
         "near-field rays with any number of bounces",
         near_field=True,
         patterns=True,
@@ -86,7 +78,6 @@ MODELS = {
     ),
     "wave": ModelInfo(
         "wave",
-        "Full wave",
         "a full-wave solution at low frequencies, rays above",
         needs_layers=True,
         near_field=True,

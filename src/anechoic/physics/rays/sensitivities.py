@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,23 +11,8 @@ from anechoic.physics.absorbers import METAL
 from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.link_rays import LinkRays
 from anechoic.physics.rays.model import predict, sum_rays, surface_contribution_of
-from anechoic.physics.scene import SURFACES, Link, Prediction, Room
+from anechoic.physics.scene import SURFACES, Link, Move, Perturbed, Room
 from anechoic.physics.units import Complexes, Floats, Indices
-
-
-class Move(NamedTuple):
-    """Every link moved a little, with its receiver raised by ``rise_m`` from its scan's peak."""
-
-    links: Sequence[Link]
-    rise_m: float
-
-
-class Perturbed(NamedTuple):
-    """The fields (move, link, frequency) and (variant, link, frequency), at the nominal heights."""
-
-    nominal: Prediction
-    moved: Complexes
-    varied: Complexes
 
 
 def perturbed(
