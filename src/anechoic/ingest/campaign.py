@@ -28,52 +28,52 @@ _SWEEP_ARRAYS = ("frequency_mhz", "sa_db", "factor_tx_db", "factor_rx_db", "fact
 
 
 def measure(lab: Lab, campaign: Campaign) -> Measured:
-    """Read a campaign, and hold it against the lab's others.
+    """Read a campaign's traces and calibrations, and check them against the other campaigns.
 
-    Raises ``InputError`` with all that is wrong, including the doubts that stop a campaign.
+    Raises one ``InputError`` with every problem, including the notices that stop a campaign.
     """
     others = (path for name, path in lab.campaign_folders().items() if name != campaign.name)
-    return checked(read_campaign(lab, campaign), _readable(lab, others))
+    return checked(read_campaign(lab, campaign), _readable_campaigns(lab, others))
 
 
 def checked(measured: Measured, others: Iterable[Measured]) -> Measured:
-    """Look for copies of other campaigns, and raise the doubts that stop a campaign."""
+    """Mark traces copied from ``others``, and raise any notices that stop a campaign as errors."""
     measured = copies.with_copies_of_others_marked(measured, others)
     raise_errors(measured.data_notices + (measured.reference or measured).data_notices)
     return measured
 
 
 def read_campaign(lab: Lab, campaign: Campaign) -> Measured:
-    """A campaign with its reference campaign. Raises ``InputError`` if either cannot be read.
+    """Read a campaign and its reference campaign. Raises ``InputError`` if either is unreadable.
 
-    Doubts stay notices here, whatever their effect on the verdict.
+    Notices are only collected here, even those that stop a campaign: ``checked`` raises them.
     """
-    measured = _read_alone(lab, campaign)
+    measured = _read_without_reference(lab, campaign)
     if other := lab.reference_of(campaign):
         if other.is_plan:
             what = f"The reference campaign '{other.name}' has no data"
             remedy = "Name one that has been measured"
             raise InputError(campaign.problem(("validation", "reference"), what, remedy))
-        reference = copies.with_own_copies_marked(_read_alone(lab, other))
+        reference = copies.with_own_copies_marked(_read_without_reference(lab, other))
         measured = replace(measured, reference=reference)
     return copies.with_own_copies_marked(measured)
 
 
-def _readable(lab: Lab, folders: Iterable[Path]) -> Iterator[Measured]:
-    """The campaigns that can be read. The rest have their own messages."""
+def _readable_campaigns(lab: Lab, folders: Iterable[Path]) -> Iterator[Measured]:
+    """The campaigns that can be read. The others report their problems themselves."""
     for folder in folders:
         with suppress(InputError):
             yield read_campaign(lab, lab.campaign(folder))
 
 
-def _read_alone(lab: Lab, campaign: Campaign) -> Measured:
+def _read_without_reference(lab: Lab, campaign: Campaign) -> Measured:
     findings = Findings()
     findings.notices += calibration_notices(campaign)
     findings.notices += decimal_commas(campaign.files)
     cache = TraceCache(findings)
     found = read_sweeps(campaign, cache)
     further = found.overlaps
-    # The second values at repeated frequencies go together, as do the third, and so on.
+    # Where files repeat frequencies, read again with the second values, then the third, and so on.
     for occurrence in range(1, 1 if findings.problems else cache.occurrences):
         cache.occurrence = occurrence
         again = read_sweeps(campaign, cache)
@@ -120,28 +120,24 @@ def _new_values(sweeps: list[Sweep], known: list[Sweep]) -> list[Sweep]:
 
 
 def unused_retakes(campaign: Campaign) -> list[Notice]:
-    """Files beside a trace whose names begin with its name, and that nothing names."""
+    """A notice for each unused file whose name starts with that of a trace in the same folder."""
     traces = {t.file for setup in campaign.setups for s in setup.segments for t in s.keys.traces}
     used, found = set(campaign.files), []
     for folder in sorted({trace.parent for trace in traces}):
         for path in (path for path in sorted(folder.iterdir()) if path not in used):
             alike = (t for t in sorted(traces) if (t.parent, t.suffix) == (folder, path.suffix))
-            if trace := next(
-                (t for t in alike if re.match(re.escape(t.stem) + r"[\W_]", path.stem)), None
-            ):
+            originals = (t for t in alike if re.match(re.escape(t.stem) + r"[\W_]", path.stem))
+            if trace := next(originals, None):
                 what = f"This may be a retake of {trace.name}, but the campaign does not name it"
-                problem = Problem(
-                    str(path), "", what, "Give it as a setup of its own to have it judged"
-                )
-                found.append(kinds.UNUSED.of(problem))
+                remedy = "Give it as a setup of its own to have it judged"
+                found.append(kinds.UNUSED.of(Problem(str(path), "", what, remedy)))
     return found
 
 
 def plan_notices(campaign: Campaign) -> list[Notice]:
-    """For a campaign with no site trace, which is not measured."""
+    """A notice if a plan has a direct trace, since its site traces may have been forgotten."""
     if not any(s.keys.direct for setup in campaign.setups for s in setup.segments):
         return []
     what = "There is a 'direct' trace but no 'site' trace, so the campaign counts as a plan"
-    return [
-        kinds.UNUSED.of(campaign.problem(("direct",), what, "Give each measured setup its 'site'"))
-    ]
+    remedy = "Give each measured setup its 'site'"
+    return [kinds.UNUSED.of(campaign.problem(("direct",), what, remedy))]

@@ -1,4 +1,7 @@
-"""Traces that are copies: of another setup, of the reference site, or of another campaign."""
+"""Find traces that are copies of another setup, the reference site or another campaign.
+
+Each public function returns ``measured`` with a notice for each copy, and with ``copied`` extended.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +35,10 @@ _MEASURE_AGAIN = "Two measurements never agree so well. Give each setup the trac
 
 
 class _Match(NamedTuple):
-    """``source`` names the trace that ``trace`` is alike. ``kind`` is that of a whole copy."""
+    """A trace that agrees with the one that ``source`` describes.
+
+    ``kind`` is the notice to give if the agreement is complete.
+    """
 
     trace: RecordedTrace
     agreement: Agreement
@@ -41,18 +47,17 @@ class _Match(NamedTuple):
 
 
 def with_own_copies_marked(measured: Measured) -> Measured:
-    """Look for copies within the campaign, where the setup listed first counts as the original,
-    and for copies of its reference campaign.
+    """Look for copies within the campaign, and for copies of its reference campaign.
+
+    Within the campaign, the setup that is listed first counts as the original.
     """
-    matches = list(_within(_site_traces(measured)))
+    ours = _site_traces(measured)
+    matches = list(_matches_within(ours))
     if reference := measured.reference:
-        ours, source = (
-            _site_traces(measured),
-            f"a trace of the reference campaign '{reference.campaign}'",
-        )
+        source = f"a trace of the reference campaign '{reference.campaign}'"
         pairs = agreeing_pairs(ours, _site_traces(reference), until_whole=True)
         matches += [_Match(ours[row], found, source) for row, _, found in pairs]
-    return _marked(measured, matches)
+    return _with_notices(measured, matches)
 
 
 def with_copies_of_files_marked(
@@ -60,13 +65,11 @@ def with_copies_of_files_marked(
 ) -> Measured:
     """Look for copies of the files that serve as the reference site, each given with its name."""
     ours = _site_traces(measured)
-    return _marked(
-        measured,
-        [
-            _Match(ours[row], found, f"the reference file {files[other][0]}")
-            for row, other, found in agreeing_pairs(ours, [values for _, values in files])
-        ],
-    )
+    matches = [
+        _Match(ours[row], found, f"the reference file {files[other][0]}")
+        for row, other, found in agreeing_pairs(ours, [values for _, values in files])
+    ]
+    return _with_notices(measured, matches)
 
 
 def with_copies_of_others_marked(measured: Measured, others: Iterable[Measured]) -> Measured:
@@ -92,15 +95,15 @@ def with_copies_of_others_marked(measured: Measured, others: Iterable[Measured])
             source = f"a trace of the campaign '{other.campaign}'{dated}"
             matches.append((other, _Match(ours[row], found, source, kind)))
     matches.sort(key=lambda pair: (pair[0].date or "~", pair[0].campaign))
-    reported = _strongest(match for _, match in matches)
+    reported = _most_serious(match for _, match in matches)
     for other, match in matches:
         if any(match is each for each in reported):
             inputs |= other.inputs
-    return replace(_marked(measured, reported), inputs=dict(sorted(inputs.items())))
+    return replace(_with_notices(measured, reported), inputs=dict(sorted(inputs.items())))
 
 
 def _kind_of_copy(measured: Measured, other: Measured) -> NoticeKind | None:
-    """What it means if ``measured`` holds a trace of ``other``; None if that is no fault of it."""
+    """The notice to give if ``measured`` repeats a trace of ``other``; None if it may do so."""
     if other.campaign in (measured.campaign, measured.reference and measured.reference.campaign):
         return None
     if not measured.date:
@@ -111,7 +114,7 @@ def _kind_of_copy(measured: Measured, other: Measured) -> NoticeKind | None:
 
 
 def _is_reused_direct(trace: RecordedTrace, original: RecordedTrace, found: Agreement) -> bool:
-    """A direct run is nearly flat, so it can repeat by itself unless it shows fine noise."""
+    """Whether a direct trace is a copy. Flat runs may agree by chance, so it must show noise."""
     fine = max(trace.step_db, original.step_db) <= FINE_STEP_DB
     roughness_db = np.median(np.abs(np.diff(trace.value_db, 2)))
     return found == Agreement.WHOLLY and fine and bool(roughness_db > FINE_STEP_DB)
@@ -121,10 +124,10 @@ def _site_traces(measured: Measured) -> list[RecordedTrace]:
     return [trace for trace in measured.traces if trace.role == "site"]
 
 
-def _within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
+def _matches_within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
     pairs = {(row, other): found for row, other, found in agreeing_pairs(traces, traces)}
     first_use: dict[tuple[str, str, float], int] = {}
-    for row, trace in enumerate(traces):  # a trace may be too short to be told by its numbers
+    for row, trace in enumerate(traces):  # the same column twice is a copy, however short
         first = first_use.setdefault((trace.origin, trace.name, trace.frequency_mhz[0]), row)
         pairs[row, first] = Agreement.WHOLLY
     for (row, other), found in sorted(pairs.items()):
@@ -143,8 +146,8 @@ def _in_one_scan(trace: RecordedTrace, other: RecordedTrace) -> bool:
     return trace.scan_step and other.scan_step and trace.band == other.band
 
 
-def _strongest(matches: Iterable[_Match]) -> list[_Match]:
-    """For each band of each setup, and for its direct run, the first of the gravest matches."""
+def _most_serious(matches: Iterable[_Match]) -> list[_Match]:
+    """The most serious match for each site and direct run of each band of each setup."""
     groups: dict[tuple[str, str, str], list[_Match]] = {}
     for match in matches:
         groups.setdefault((match.trace.setup, match.trace.band, match.trace.role), []).append(match)
@@ -155,8 +158,8 @@ def _strongest(matches: Iterable[_Match]) -> list[_Match]:
     return [max(group, key=severity) for group in groups.values()]
 
 
-def _marked(measured: Measured, matches: Iterable[_Match]) -> Measured:
-    found = [(match.trace, _notice(match)) for match in _strongest(matches)]
+def _with_notices(measured: Measured, matches: Iterable[_Match]) -> Measured:
+    found = [(match.trace, _notice(match)) for match in _most_serious(matches)]
     copied = [(t.setup, t.band) for t, n in found if n.kind in NOT_COUNTED_AS_MEASURED]
     return replace(
         measured,
@@ -178,7 +181,7 @@ def _notice(match: _Match) -> Notice:
         kind = kinds.COPY_IN_PART
     elif kind == kinds.COPY and trace.copy_allowed:
         kind = kinds.COPY_ALLOWED
-        remedy = "This was accepted by 'allow: same-trace', and fills no place in the set"
+        remedy = "This was accepted by 'allow: same-trace', and does not count as measured"
     elif kind == kinds.COPY:
         remedy += ". To go on without it, add 'allow: same-trace'"
     place = "" if trace.role == "direct" else f"setup '{trace.setup}'"

@@ -1,4 +1,4 @@
-"""What ingest hands on. Later stages need nothing else from the lab folder."""
+"""The result of ingest: a campaign's measurements, in the form that the later stages use."""
 
 from __future__ import annotations
 
@@ -14,10 +14,25 @@ from anechoic.physics.wires import Wires
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """One antenna pair's part of one setup. A setup's sweeps share no frequency.
+    """The site attenuation of one setup, measured with one pair of antennas.
 
-    Frequencies ascend and every value is finite. ``factor_uncertainty_db`` is that of the two
-    factors' sum, at 95 %; ``default_uncertainty`` names the antennas for which it is assumed.
+    The arrays have one finite value for each frequency, and the frequencies ascend. Two sweeps of
+    one setup share no frequency.
+
+    Attributes
+    ----------
+    band
+        The name under ``bands`` in the campaign, or "" if it has none.
+    sa_db
+        Site attenuation in dB, after all corrections. A loss is positive.
+    factor_tx_db, factor_rx_db
+        The antenna factors in dB/m.
+    factor_uncertainty_db
+        The uncertainty of the two factors' sum, at 95 %.
+    antennas, wires
+        The transmitting and the receiving antenna's name, and wire model if it has one.
+    default_uncertainty
+        The antennas whose uncertainty is not stated, so that the default was used.
     """
 
     setup: str
@@ -39,6 +54,7 @@ class Sweep:
 
     @property
     def nsa_db(self) -> Floats:
+        """Normalized site attenuation: the site attenuation minus both antenna factors."""
         return self.sa_db - self.factor_tx_db - self.factor_rx_db
 
 
@@ -73,8 +89,8 @@ class Measured:
     verdict judges ``further_sweeps`` too: the other values at repeated frequencies, and a band's
     points where an earlier band covers the same range.
 
-    ``inputs`` maps each file's name in the lab folder to its SHA-256. ``data_notices`` concern what
-    the verdict rests on, and have their effect on it; ``model_notices`` concern only linings and
+    ``inputs`` maps each file's name in the lab folder to its SHA-256. ``data_notices`` concern the
+    measurement, and can qualify or stop the verdict; ``model_notices`` concern only linings and
     patterns. ``copied`` holds the setup and band of each sweep that is a copy. ``reference`` is the
     campaign that serves as this one's reference site. ``test_volume`` holds the volume's x, y and
     diameter in metres.
@@ -103,5 +119,5 @@ class Measured:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """All notices, with those that are the same in many files said once."""
+        """All notices, with a message that recurs in many files merged into one."""
         return merged(self.model_notices) + merged(self.data_notices)
