@@ -255,6 +255,23 @@ def test_another_script_is_drawn_in_a_font_that_has_it():
     assert style.png(labelled("暗")) != style.png(labelled("室"))  # missing glyphs look alike
 
 
+@pytest.mark.parametrize("rotation", [0, 90])
+@pytest.mark.parametrize("weight", ["normal", "bold"])
+def test_latin_text_lies_where_matplotlib_would_draw_it(rotation, weight):
+    @style.styled
+    def both():
+        figure = style.new_figure(3)
+        text = "Tx AVAY −1.5 dB, jäh (45°) ±4…"
+        style.write(figure, 1, 2.8, text, rotation=rotation, weight=weight, size=10)
+        ours = pixels(figure)
+        figure.canvas.draw()
+        return 255 - ours, 255 - np.asarray(figure.canvas.buffer_rgba())[..., :3].astype(int)
+
+    ours, matplotlibs = both()
+    assert ours.sum() == pytest.approx(matplotlibs.sum(), rel=0.03)
+    assert np.abs(ours - matplotlibs).sum() < 0.1 * matplotlibs.sum()
+
+
 def test_a_png_holds_exactly_the_pixels_given():
     rgba = np.random.default_rng(1).integers(0, 256, (5, 7, 4), dtype="u1")
     image = Image.open(io.BytesIO(png.encode(rgba, 200)))

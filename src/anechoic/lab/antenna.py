@@ -31,6 +31,7 @@ from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.wires import Biconical, Dipole, Wires
+from anechoic.text import listed
 
 WireLength = Annotated[float, Field(gt=0), metres(20)]
 
@@ -153,7 +154,7 @@ class AntennaSpec(FileOptions, Equipment, FileSpec):
         """Whatever a campaign's date, there must be no doubt about which factors it uses."""
         undated = {"factors": (), "calibration": Calibration()}
         if mixed := [key for key, empty in undated.items() if info.data.get(key, empty) != empty]:
-            keys = " and ".join(f"'{key}'" for key in mixed)
+            keys = listed(f"'{key}'" for key in mixed)
             raise ValueError(
                 f"The file has {keys} outside 'calibrations' too. Keep 'calibrations' alone, with "
                 "one entry for each certificate, such as {date: 2024-06-03, factors: FILE}"

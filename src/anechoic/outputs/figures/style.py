@@ -28,7 +28,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
@@ -37,6 +37,7 @@ from matplotlib.text import Text
 from anechoic.files import write_bytes
 from anechoic.outputs.figures.fonts import FAMILY, choose_font
 from anechoic.outputs.figures.png import encode
+from anechoic.outputs.figures.renderer import Renderer
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -168,7 +169,7 @@ def frequency_limits(low_mhz: float, high_mhz: float) -> tuple[float, float]:
 def text_width_in(text: str, size_pt: float = FONT_PT, weight: str = "normal") -> float:
     """The width of one line of text on the page."""
     choose_font(font := FontProperties(size=size_pt, weight=weight), text)
-    return RendererAgg(1, 1, DPI).get_text_width_height_descent(text, font, False)[0] / DPI
+    return Renderer(1, 1, DPI).get_text_width_height_descent(text, font, False)[0] / DPI
 
 
 def shorten(text: str, width_in: float, size_pt: float = FONT_PT, weight: str = "normal") -> str:
@@ -188,9 +189,9 @@ def png(figure: Figure) -> bytes:
     """The figure as a PNG, with no date or version in it and all text as it was typed."""
     for text in figure.findobj(Text):
         choose_font(text.get_fontproperties(), text.get_text())
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return encode(np.asarray(canvas.buffer_rgba()), figure.dpi)
+    renderer = Renderer(*figure.canvas.get_width_height(), DPI)
+    figure.draw(renderer)
+    return encode(np.asarray(renderer.buffer_rgba()), DPI)
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -26,11 +26,12 @@ def run(job: Job) -> None:
     verdict, curves, _ = store.load(job.path("assessment"))
     of_method = load_method(verdict["validation_method"]).figures(verdict, curves)
     job.path("drawn").mkdir(parents=True, exist_ok=True)
-    for name, figure in chain(of_method, _figures(job) if "room" in job.files else ()):
+    for name, figure in chain(of_method, _model_figures(job) if "room" in job.files else ()):
         style.save(figure, job.path("drawn") / f"{name}.png")
 
 
-def _figures(job: Job) -> Iterator[tuple[str, Figure]]:
+def _model_figures(job: Job) -> Iterator[tuple[str, Figure]]:
+    """The figures of the room and of the chamber models, by file name."""
     measured, lined_room = store.load(job.path("measured")), store.load(job.path("room")).room
     links = {sweep.setup: sweep.link for sweep in measured.sweeps}
     subtitle = style.campaign_line(measured.campaign, measured.chamber, measured.date)
