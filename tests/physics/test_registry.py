@@ -43,7 +43,7 @@ def test_a_new_model_appears_in_the_datasets_and_in_predict(tmp_path, monkeypatc
 def names_in(path):
     """The models' names that stand as strings in a module, other than in its ``__all__``."""
     for statement in ast.parse(path.read_text(encoding="utf-8")).body:
-        if not ast.unparse(statement).startswith("__all__"):
+        if "__all__" not in map(ast.unparse, getattr(statement, "targets", ())):
             constants = (x.value for x in ast.walk(statement) if isinstance(x, ast.Constant))
             yield from (value for value in constants if value in MODELS)
 
