@@ -7,7 +7,7 @@ unknowns on the surface remain.
 from __future__ import annotations
 
 from collections import Counter
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +16,7 @@ from anechoic.physics.units import Complexes, wavenumber
 from anechoic.physics.wave import subdomains
 from anechoic.physics.wave.box import Box, Indices
 from anechoic.physics.wave.lining_basis import LiningBasis
-from anechoic.physics.wave.schur import eliminate, invert
+from anechoic.physics.wave.schur import eliminate, invert, symmetric
 from anechoic.physics.wave.subdomains import AIR, STRIDE, TIPS, ZONE, Segment, Subdomain
 
 
@@ -36,11 +36,17 @@ class Front:
         self.runs = [_runs(place[np.searchsorted(every, part.keys)]) for part in parts]
 
     def condensed(self, matrices: list[Complexes]) -> Complexes:
-        """The Schur complement (W18) on ``keys``, from the matrices of ``parts``."""
+        """The Schur complement (W18) on ``keys``, from the matrices of ``parts``.
+
+        Only the upper triangles are read, and only that of the result is valid.
+        """
         full = np.zeros((self.size, self.size), dtype=complex)
         for matrix, runs in zip(matrices, self.runs, strict=True):
-            for (rows, to_rows), (columns, to_columns) in product(runs, runs):
-                full[to_rows, to_columns] += matrix[rows, columns]
+            for (rows, to_rows), (columns, to_columns) in combinations_with_replacement(runs, 2):
+                if to_rows.start <= to_columns.start:
+                    full[to_rows, to_columns] += matrix[rows, columns]
+                else:
+                    full[to_columns, to_rows] += matrix[rows, columns].T
         return eliminate(full, self.inner)
 
 
@@ -139,7 +145,7 @@ class Condensation:
         jk = 1j * float(wavenumber(np.asarray(frequency_mhz)))
         responses = []
         for root, tips in zip(self.roots, self.maps, strict=True):
-            admittance = tips.T @ (tips.T @ matrix(root)).T / jk
+            admittance = tips.T @ (tips.T @ symmetric(matrix(root))).T / jk
             admittance[np.diag_indices_from(admittance)] += 1
             responses.append(invert(admittance).astype(np.complex64))
         return responses

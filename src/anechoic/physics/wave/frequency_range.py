@@ -67,7 +67,7 @@ def radiate(model: Model, frequency_mhz: Floats, source: Dipoles) -> Radiated:
 
 
 def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
-    """The terms of the reaction (W26), of shape (symmetry class, frequency, link)."""
+    """The terms of the reaction (W26, W27), of shape (symmetry class, frequency, link)."""
     return model.reaction(
         wavenumber(frequency_mhz), *sent, *surface_fields([model], frequency_mhz, rx)
     )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
 
-from anechoic.physics.units import Complexes
+from anechoic.physics.units import Complexes, Flags
 
 PANEL, STRIP = 32, 100  # rows eliminated at a time, and rows of the result formed at a time
 
@@ -16,7 +17,9 @@ def eliminate(matrix: Complexes, count: int) -> Complexes:
     """The Schur complement (W18) that eliminates the first ``count`` unknowns.
 
     ``matrix`` (..., n, n) is overwritten, and the result (..., n - count, n - count) is a view of
-    it. This is a block LDL^T factorization that pivots only within panels. It consists of matrix
+    it. Only the upper triangle is read, and only that of the result is valid: see ``symmetric``.
+
+    This is a block LDL^T factorization that pivots only within panels. It consists of matrix
     products and uses the symmetry, so it is two to three times as fast as LAPACK's general solver.
     """
     solved = np.empty_like(matrix[..., :count, :])
@@ -26,14 +29,23 @@ def eliminate(matrix: Complexes, count: int) -> Complexes:
         if start:
             rows -= matrix[..., :start, start:stop].mT @ solved[..., :start, start:]
         pivot, rest = rows[..., : stop - start], rows[..., stop - start :]
-        np.matmul(_invert_pivot(pivot), rest, out=solved[..., start:stop, stop:])
+        np.matmul(_invert_pivot(symmetric(pivot)), rest, out=solved[..., start:stop, stop:])
     size = matrix.shape[-1]
     strips = max(1, round((size - count) / STRIP))
     for start, stop in pairwise(count + (size - count) * n // strips for n in range(strips + 1)):
         rows = matrix[..., start:stop, start:]
         rows -= matrix[..., :count, start:stop].mT @ solved[..., start:]
-        matrix[..., stop:, start:stop] = rows[..., stop - start :].mT
     return matrix[..., count:, count:]
+
+
+def symmetric(upper: Complexes) -> Complexes:
+    """The symmetric matrices (..., n, n) that have the given upper triangles."""
+    return np.where(_below_diagonal(upper.shape[-1]), upper.mT, upper)
+
+
+@lru_cache(maxsize=64)
+def _below_diagonal(size: int) -> Flags:
+    return np.tri(size, k=-1, dtype=bool)
 
 
 def invert(matrix: Complexes) -> Complexes:

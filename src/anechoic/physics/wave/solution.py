@@ -1,6 +1,7 @@
 """Solve a room once, and predict from the solution for any antennas and frequencies.
 
-docs/theory-wave.md derives the method, and holds the equations (W1) to (W33) cited in this package.
+docs/theory-wave.md derives the method from the problem (W1) and its weak form (W4, W5). Numbers of
+that kind throughout this package are its equations.
 """
 
 from __future__ import annotations

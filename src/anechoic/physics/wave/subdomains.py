@@ -29,7 +29,7 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.box import Indices, Parities
 from anechoic.physics.wave.lining_basis import LiningBasis, Masses
 from anechoic.physics.wave.prolate_basis import ProlateBasis
-from anechoic.physics.wave.schur import eliminate
+from anechoic.physics.wave.schur import eliminate, symmetric
 
 # The five zones of an axis. A function's label is its zone * STRIDE + its index in the zone.
 LOW_LINING, LOW_TIPS, AIR, HIGH_TIPS, HIGH_LINING = range(5)
@@ -183,7 +183,7 @@ class Subdomain:
 
         ``parts`` holds the three segments' matrices at this frequency.
         """
-        rest = eliminate(self.elements(frequency_mhz, parts), self._inner)
+        rest = symmetric(eliminate(self.elements(frequency_mhz, parts), self._inner))
         size = len(self.keys) + 1
         total = np.zeros(size * size, dtype=complex)
         np.add.at(total, self._scatter, rest.ravel())
