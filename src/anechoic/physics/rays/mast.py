@@ -136,17 +136,19 @@ class Mast:
     def scan(self, index: Indices, height_m: Floats) -> Complexes:
         """The sum of the rays, (frequency, height), at the frequencies ``index``."""
         count = len(self._nodes_m)
-        rise_m2 = (self._rise_m[:, None] + height_m.astype(np.float32)) ** 2
-        moving = len(self._level_m2) > 1
-        length_m = np.sqrt(self._level_m2[0, :, None] + rise_m2)
         amplitude = self._amplitude[index]
+        used = np.flatnonzero(amplitude.any(axis=(0, 1)))  # a ray that is left out is zero
+        amplitude, level_m2 = amplitude.take(used, axis=2), self._level_m2[:, used, None]
+        rise_m2 = (self._rise_m[used, None] + height_m.astype(np.float32)) ** 2
+        moving = len(level_m2) > 1
+        length_m = np.sqrt(level_m2[0] + rise_m2)
         amplitude = np.concatenate([amplitude.real, amplitude.imag], axis=1)
         even, odd = np.empty((2, len(index), 2 * count, len(height_m)), dtype=np.float32)
         size = max(1, SCAN_CHUNK // max(1, rise_m2.size))
         for start in range(0, len(index), size):
             some = slice(start, start + size)
             if moving:
-                length_m = np.sqrt(self._level_m2[index[some], :, None] + rise_m2)
+                length_m = np.sqrt(level_m2[index[some]] + rise_m2)
             phase = self._k[index[some], None, None] * length_m
             np.matmul(amplitude[some], np.cos(phase), out=even[some])
             np.matmul(amplitude[some], np.sin(phase, out=phase), out=odd[some])
