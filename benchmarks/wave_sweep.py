@@ -119,7 +119,7 @@ def main(name):
     sweep = solving + predicting
     print(
         f"{name}: {unknowns:.0f} unknowns; solve {solving:.2f} s, predict {predicting:.2f} s,"
-        f" or {perturbing:.1f} s with the bands' terms;"
+        f" or {perturbing:.1f} s with the sensitivities;"
         f" {storing:.1f} s for resonances and variants,"
         f" {stored / 1e6:.0f} MB stored\n"
         f"  the sweep costs {sweep / superlu:.1f} solves by SuperLU ({superlu:.2f} s each)"

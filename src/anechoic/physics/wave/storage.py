@@ -57,15 +57,8 @@ def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[SolvedRange]:
     ranges = []
     for number, (low, high) in enumerate(arrays["bands_mhz"].tolist()):
         fine, coarse = model(f"fine_{number}"), model(f"coarse_{number}")
-        lining_bases = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
+        lining_counts = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
         tolerance = float(arrays[f"coarse_{number}_tolerance"])
-        ranges.append(
-            SolvedRange(
-                low,
-                high,
-                fine,
-                coarse,
-                Mesh(low, high, coarse.box.counts, lining_bases, tolerance),
-            )
-        )
+        coarse_mesh = Mesh(low, high, coarse.box.counts, lining_counts, tolerance)
+        ranges.append(SolvedRange(low, high, fine, coarse, coarse_mesh))
     return ranges
