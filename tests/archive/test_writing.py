@@ -35,7 +35,9 @@ def results_here(name="visit", code="a", noise_db=0.0):
     write_netcdf(dataset, folder / "horizontal.nc")
     files.write_text(folder / "horizontal.csv", dataset_csv(dataset))
     paths = {name: paths[name] for name in measured.inputs if name in paths}
-    record = writing.new_record(measured, campaign.document.path.as_posix(), paths)
+    record = writing.new_record(
+        writing.identity_of(measured, campaign.document.path.as_posix(), paths)
+    )
     return replace(record, code=code), {path: files.sha256(path) for path in folder.iterdir()}
 
 

@@ -23,7 +23,7 @@ from anechoic.outputs.netcdf import write_netcdf
 from anechoic.outputs.report import causes, content, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html
-from anechoic.outputs.report.pdf import report_pdf
+from anechoic.outputs.report.pdf import USUAL_CHARACTERS, own_code_points, report_pdf
 from anechoic.outputs.report.sources import NEEDED, Sources
 from anechoic.physics.lining_description import resolve
 
@@ -252,3 +252,7 @@ def test_the_wave_solution_and_the_calculated_factors_are_told(lined):
     for phrase in ("up to 80 MHz", "at most 0.42 dB", "within 4 GB.", "41.3 MHz (Q 17.0)"):
         assert phrase in text
     assert re.search(r"probe 200 to 245 \+1\.50", text)
+
+
+def test_the_fonts_have_every_character_that_is_not_looked_up():
+    assert set(map(ord, USUAL_CHARACTERS)) <= own_code_points()

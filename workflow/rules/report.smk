@@ -27,7 +27,7 @@ rule archive:
     """Packs a campaign's inputs and results."""
     input:
         rerun_unless_current(layout.ARCHIVE_RECORD),
-        unpack(graph.of_campaign("measured", "planned", "verdict", "datasets", "tables")),
+        unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
         unpack(graph.of_campaign("figures", "lining", "report")),
     output:
         archive=update(layout.ARCHIVE),
@@ -52,7 +52,7 @@ use rule archive as check_archive with:
     input:
         graph.if_archived,
         rerun_unless_current(layout.ARCHIVE_RECORD),
-        unpack(graph.of_campaign("measured", "planned", "verdict", "datasets", "tables")),
+        unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
         unpack(graph.of_campaign("figures", "lining", "report")),
     output:
         record=layout.ARCHIVE_RECORD,

@@ -204,6 +204,7 @@ class Graph:
             "measured": path(layout.MEASURED),
             "description": path(layout.DESCRIPTION),
             "planned": self._from_plan(path(layout.PLANNED)),
+            "identity": self._from_plan(path(layout.ARCHIVE_IDENTITY)),
             "room": _answer("rooms", campaign.room),
             "solution": _answer("solutions", campaign.solution),
             "coupling": _answer("couplings", campaign.coupling),

@@ -16,16 +16,13 @@ class Planned:
     """What is known of a campaign only once it has been compared with the lab's others.
 
     ``data_notices``, ``copied`` and ``inputs`` replace those of its ``Measured``; they differ if it
-    has copied another campaign's trace. ``paths`` are those of ``running.Description``, for both
-    campaigns. ``requests`` is None if its validation method has no chamber models.
+    has copied another campaign's trace. ``requests`` is None if its method has no chamber models.
     """
 
-    campaign_file: str
     requests: Requests | None
     data_notices: tuple[Notice, ...]
     copied: tuple[tuple[str, str], ...]
     inputs: dict[str, str]
-    paths: dict[str, dict[str, str]]
 
 
 def load_measured(job: Job) -> tuple[Measured, Planned]:

@@ -44,7 +44,7 @@ def judge(campaign: Campaign, measured: NsaMeasured) -> Judgement:
         summary = " ".join([*outcome, *details["departures"]])
     else:
         summary = wording.nothing_judged(measured, curves, validation.rules)
-    widened = validation.tolerance_db > Validation.model_fields["tolerance_db"].default
+    widened = validation.tolerance_db > wording.USUAL.tolerance_db
     relaxations = widened, details["rules_changed"], details["corrected"], covered.waived
     return Judgement(
         failed=details["points_out"] > 0,
@@ -110,7 +110,8 @@ def _details(
         "missing": [{"text": shortfall.text, **asdict(shortfall)} for shortfall in covered.missing],
         "waived": [{"text": shortfall.text, **asdict(shortfall)} for shortfall in covered.waived],
         "setups": setups,
-        "rules": validation.rules.model_dump(),
+        "rules": dict(validation.rules)
+        | {"steps": [dict(step) for step in validation.rules.steps]},
         "rules_source": "recalled, not read from the standards",
         "rules_changed": wording.changed_rules(validation.rules),
     }

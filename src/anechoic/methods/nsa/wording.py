@@ -17,6 +17,9 @@ SHORTFALLS_NAMED = 3
 LEAST_SPAN_M = 0.5  # from the bottom to the top of a free-space test volume
 HALF_WAVE_M_MHZ = 149.896
 
+# The defaults. Validating them would build the schemas, which takes longer than judging does.
+USUAL = Validation.model_construct(rules=Rules.model_construct())
+
 RULE_NAMES = {
     "positions": "the positions",
     "horizontal_m": "the horizontal heights",
@@ -33,16 +36,16 @@ _UNITS = {"m": " m", "mhz": " MHz"}
 
 def changed_rules(rules: Rules) -> list[str]:
     """The keys of the rules that differ from their defaults."""
-    return [key for key, usual in Rules() if getattr(rules, key) != usual]
+    return [key for key, usual in USUAL.rules if getattr(rules, key) != usual]
 
 
 def departures(validation: Validation, covered: Coverage, curves: Sequence[Curve]) -> Iterator[str]:
     """A sentence for each way in which the lab has left the usual method."""
-    if (tolerance_db := validation.tolerance_db) != (usual_db := Validation().tolerance_db):
+    if (tolerance_db := validation.tolerance_db) != (usual_db := USUAL.tolerance_db):
         verb = "widened" if tolerance_db > usual_db else "narrowed"
         yield f"The lab has {verb} the tolerance from ±{usual_db:g} to ±{tolerance_db:g} dB."
     if changes := [
-        f"{RULE_NAMES[key]} ({_rule(validation.rules, key)} instead of {_rule(Rules(), key)})"
+        f"{RULE_NAMES[key]} ({_rule(validation.rules, key)} instead of {_rule(USUAL.rules, key)})"
         for key in changed_rules(validation.rules)
     ]:
         yield f"The lab has changed the rules for {listed(changes)}."

@@ -1,4 +1,4 @@
-"""Write a bag straight into its zip, so that no copy of the files is left by a kill."""
+"""Write a bag straight into its zip, so that a killed job leaves no copy of the files behind."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from anechoic.outputs.archive.names import plain, portable_name, portable_paths,
 from anechoic.outputs.archive.record import FORMAT_VERSION, RECORD, Record
 from anechoic.outputs.archive.unpacking import unpacked_limit_bytes
 
+COMPRESSED_ALREADY = (".nc", ".png", ".pdf", ".xlsx")
+
 README = """\
 {title}
 
@@ -36,7 +38,7 @@ To check the files alone, in the folder above:  sha256sum -c manifest-sha256.txt
 
 
 def versions() -> dict[str, str]:
-    """Of Python and of each library that the package asks for."""
+    """The versions of Python and of each library that the package requires."""
     found = {"python": platform.python_version(), "system": platform.system()}
     found["machine"] = platform.machine()
     with suppress(metadata.PackageNotFoundError):
@@ -59,6 +61,7 @@ def pack(record: Record, files: dict[str, Path], path: Path) -> None:
 
 
 def _write(record: Record, files: dict[str, Path], path: Path, method: int) -> int:
+    """Write the zip with this compression method, and return its unpacked size in bytes."""
     expected = {e.file: e.sha256 for e in (*record.inputs.values(), *record.results.values())}
     top = portable_name(plain(record.name))
     moment = datetime.fromisoformat(record.created).timetuple()[:6]
@@ -67,8 +70,8 @@ def _write(record: Record, files: dict[str, Path], path: Path, method: int) -> i
         def add(name: str, content: bytes) -> str:
             member = zipfile.ZipInfo(f"{top}/{name}", moment)
             member.external_attr = (stat.S_IFREG | 0o644) << 16
-            # The fastest level: most of the bytes are figures and datasets, packed already.
-            archive.writestr(member, content, method, compresslevel=1)
+            own_method = zipfile.ZIP_STORED if name.endswith(COMPRESSED_ALREADY) else method
+            archive.writestr(member, content, own_method, compresslevel=1)
             return hashlib.sha256(content).hexdigest()
 
         def size() -> int:

@@ -8,30 +8,44 @@ import shutil
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.files import partial_in
-from anechoic.ingest.measured import Measured
 from anechoic.outputs.archive.names import place_in_bag
 from anechoic.outputs.archive.packing import pack, versions
 from anechoic.outputs.archive.record import Entry, Record
 from anechoic.resources import code_digest
 from anechoic.version import __version__
 
+if TYPE_CHECKING:
+    from anechoic.ingest.measured import Measured
 
-def new_record(measured: Measured, campaign_file: str, paths: dict[str, dict[str, str]]) -> Record:
+
+def identity_of(
+    measured: Measured, campaign_file: str, paths: dict[str, dict[str, str]]
+) -> dict[str, Any]:
+    """What identifies a campaign's archive, in plain values. See ``Record`` for ``paths``."""
+    return {
+        "campaign": measured.campaign,
+        "chamber": measured.chamber,
+        "campaign_file": campaign_file,
+        "simulated": measured.simulated,
+        "inputs": measured.inputs,
+        "paths": paths,
+    }
+
+
+def new_record(identity: dict[str, Any]) -> Record:
     """A record with no results yet. Its name does not depend on them."""
+    inputs = {name: Entry(place_in_bag(name, sha), sha) for name, sha in identity["inputs"].items()}
+    given: dict[str, Any] = identity | {"inputs": inputs}
     return Record(
-        campaign=measured.campaign,
-        chamber=measured.chamber,
-        campaign_file=campaign_file,
-        simulated=measured.simulated,
+        **given,
         release=__version__,
         code=code_digest(),
         revision=1,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
-        inputs={name: Entry(place_in_bag(name, sha), sha) for name, sha in measured.inputs.items()},
-        paths=paths,
         results={},
         versions={},
     )
@@ -78,7 +92,7 @@ def _holds_the_same(path: Path, record: Record, results: Path, scratch: Path) ->
 
 
 def _same_numbers(earlier: Record, bag: Path, results: Path) -> bool:
-    """Between releases the code changes and the release number does not, so the numbers decide."""
+    """Whether the numbers agree, in an archive that other code of the same release has written."""
     from anechoic.outputs.archive import agreement
     from anechoic.outputs.netcdf import open_dataset
 

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import json
 import shutil
+import string
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import typst
-from matplotlib.ft2font import FT2Font
 
 from anechoic.outputs.report.content import Report
 from anechoic.outputs.report.html import TEMPLATES
 
 OWN_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSansMono.ttf")  # matplotlib's
+
+# These fonts are known to have all that a report prints by itself. Asking the fonts means importing
+# matplotlib, which is a fifth of the job's time.
+USUAL_CHARACTERS = set(string.ascii_letters + string.digits + string.punctuation + " ±·×²π–“”₁₂−")
 
 PROBE = """#set document(date: datetime(year: 1970, month: 1, day: 1))
 #set text(font: "DejaVu Sans")
@@ -26,16 +30,16 @@ PROBE = """#set document(date: datetime(year: 1970, month: 1, day: 1))
 
 
 def report_pdf(report: Report) -> tuple[bytes, list[str]]:
-    """The PDF, and the characters that no font here has. It gives their code points instead."""
+    """The PDF, and the characters that no installed font has, which it shows as code points."""
     content = asdict(replace(report, images={}))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        folder, own = Path(name), Path(matplotlib.get_data_path(), "fonts", "ttf")
+        folder, own = Path(name), font_folder()
         for font in OWN_FONTS:  # not their whole folder, whose last-resort font draws boxes
             shutil.copyfile(own / font, folder / font)
         for stem, image in report.images.items():
             (folder / f"{stem}.png").write_bytes(image)
         shutil.copyfile(TEMPLATES / "report.typ", folder / "report.typ")
-        foreign = _foreign(content, own)
+        foreign = _foreign(content)
         # The machine's fonts are left out unless needed, so that the file is the same everywhere.
         fonts = typst.Fonts(bool(foreign), False, [folder])
 
@@ -58,15 +62,33 @@ def report_pdf(report: Report) -> tuple[bytes, list[str]]:
             return set_without(foreign)
 
 
-def _foreign(content: dict, folder: Path) -> list[str]:
+def _foreign(content: dict) -> list[str]:
     """The characters that our own fonts lack, or that PDF/A may refuse."""
-    known = set.intersection(*(set(FT2Font(folder / f).get_charmap()) for f in OWN_FONTS[:2]))
-    used = set().union(*_texts(content)) - set("\n\r\t")
-    return sorted(c for c in used if ord(c) not in known or unicodedata.category(c)[0] == "C")
+    unusual = set().union(*_texts(content)) - set("\n\r\t") - USUAL_CHARACTERS
+    known = own_code_points() if unusual else set()
+    return sorted(c for c in unusual if ord(c) not in known or unicodedata.category(c)[0] == "C")
+
+
+def font_folder() -> Path:
+    """Where matplotlib keeps its fonts, found without importing it."""
+    spec = find_spec("matplotlib")
+    folder = Path((spec and spec.origin) or "").parent / "mpl-data" / "fonts" / "ttf"
+    if (folder / OWN_FONTS[0]).is_file():
+        return folder
+    import matplotlib  # some Linux distributions move its data
+
+    return Path(matplotlib.get_data_path(), "fonts", "ttf")
+
+
+def own_code_points() -> set[int]:
+    """The characters that both the regular and the bold font have."""
+    from matplotlib.ft2font import FT2Font
+
+    return set.intersection(*(set(FT2Font(font_folder() / f).get_charmap()) for f in OWN_FONTS[:2]))
 
 
 def _lacking(characters: list[str], attempt: Callable[[list[str]], object]) -> list[str]:
-    """For PDF/A typst refuses what it would else print as a box. Halve until those are found."""
+    """The characters that no font has, found by bisection. For PDF/A, typst refuses to set them."""
     try:
         if characters:
             attempt(characters)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 from anechoic.outputs.archive.writing import archive_once, new_record
 from anechoic.pipeline import layout
 from anechoic.pipeline.job import Job
-from anechoic.pipeline.planned import load_measured
 
 
 def run(job: Job) -> None:
-    measured, planned = load_measured(job)
-    record = new_record(measured, planned.campaign_file, planned.paths)
+    record = new_record(json.loads(job.path("identity").read_bytes()))
     results = job.paths("verdict", "datasets", "tables", "figures", "lining", "report")
     checksums = {path: job.record.inputs[str(path)][0] for path in results}
     written = archive_once(record, checksums, Path(layout.ARCHIVE).parent, scratch=layout.WORK)

@@ -20,7 +20,7 @@ from anechoic.files import sha256, write_text
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import BaseCampaign
 from anechoic.lab.folder import Lab
-from anechoic.outputs.archive.writing import new_record
+from anechoic.outputs.archive.writing import identity_of, new_record
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.pipeline import layout, store
@@ -73,12 +73,11 @@ def _plan_campaign(
     requests = None
     if measured.sweeps:
         requests = requests_for(measured, lab.models, lab.wave.crossover_mhz, lab.wave.memory_gb)
-    file = campaign.document.path.as_posix()
-    planned = Planned(
-        file, requests, measured.data_notices, measured.copied, measured.inputs, paths
-    )
+    planned = Planned(requests, measured.data_notices, measured.copied, measured.inputs)
     _save_if_changed(job, Path(layout.PLANNED.format(campaign=campaign.name)), planned)
-    archive = new_record(measured, file, paths).name
+    identity = identity_of(measured, campaign.document.path.as_posix(), paths)
+    _write_if_changed(job, Path(layout.ARCHIVE_IDENTITY.format(campaign=campaign.name)), identity)
+    archive = new_record(identity).name
     if not requests:  # its validation method has no chamber models
         return CampaignPlan(measured.chamber, polarizations=[], figures=[], archive=archive)
 
@@ -141,10 +140,14 @@ def _plan_histories(job: Job, plan: Plan) -> None:
             continue
         plan.histories.append(chamber)
         path = Path(layout.HISTORY_LIST.format(chamber=chamber))
-        text = json.dumps(with_datasets, sort_keys=True)
-        if not path.is_file() or path.read_bytes() != text.encode():
-            write_text(path, text)
-        job.record.add_outputs([path])
+        _write_if_changed(job, path, dict(sorted(with_datasets.items())))
+
+
+def _write_if_changed(job: Job, path: Path, value: object) -> None:
+    text = json.dumps(value)
+    if not path.is_file() or path.read_bytes() != text.encode():
+        write_text(path, text)
+    job.record.add_outputs([path])
 
 
 def _save_if_changed(job: Job, path: Path, value: object) -> None:
