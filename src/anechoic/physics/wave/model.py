@@ -1,4 +1,4 @@
-"""One mesh over one band: the lining at a few frequencies, and the room at any between them."""
+"""A room solved on one mesh over one frequency range: sections 7 and 8 of docs/theory-wave.md."""
 
 from __future__ import annotations
 
@@ -25,16 +25,17 @@ def _whole(size: int) -> Indices:
 
 
 class Model:
-    """``responses`` holds, for each sector, the lining's response (node, entry).
+    """The interpolated lining (W20) and the air (W14), coupled on the surface of ``box``.
 
-    It is symmetric, and the entries are its lower triangle, row by row.
+    ``responses`` holds R (W19) of each symmetry class at the nodes of ``rational``, in the shape
+    (node, entry). R is symmetric, and the entries are its lower triangle, row by row.
     """
 
     def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
         self.box, self.rational, self.responses = box, rational, responses
 
     def relined(self, rational: Rational, responses: list[Complexes]) -> Model:
-        """Another lining around the same air."""
+        """A model of another lining, which shares this one's air and quadrature rules."""
         other = Model(self.box, rational, responses)
         other.air, other.faces = self.air, self.faces
         return other
@@ -49,11 +50,11 @@ class Model:
 
     @property
     def gain(self) -> float:
-        """From a reaction over the surface to ``g``. Each mirror doubles the source."""
+        """The factor 2^m / (4 pi) of (W26), for m mirrors."""
         return float(2 ** len(self.box.mirrors) / (4 * np.pi))
 
     def scattered(self, frequency_mhz: Floats, source: SurfaceFields) -> Complexes:
-        """Tangential E on the surface less the dipoles' own, as (unknown, frequency, antenna)."""
+        """Solve (W25) for the scattered field s, of shape (unknown, frequency, antenna)."""
         k = wavenumber(frequency_mhz)
         weights = self.rational.cardinal(frequency_mhz).astype(np.complex64)
         fed = source.electric + source.magnetic * (-1j / k[:, None]).astype(np.complex64)
@@ -75,11 +76,14 @@ class Model:
         return found
 
     def _factor(
-        self, sector: int, lining: Complexes, air: Floats, k: float
+        self, number: int, lining: Complexes, air: Floats, k: float
     ) -> tuple[Complexes, Floats]:
-        """Factors of 1 + lining (air / jk - 1). Both are symmetric, so its transpose is formed."""
+        """The LU factors of I + R (A / jk - I) in (W25), where R is ``lining`` and A is ``air``.
+
+        The transpose is formed, for LAPACK reads arrays column by column.
+        """
         system = np.empty_like(lining)
-        for part in self.box.octants[sector]:
+        for part in self.box.octants[number]:
             rows = system[part].view(np.float32)
             np.matmul(air[part, part], lining[part].view(np.float32), out=rows)
         system *= -1j / k
@@ -91,9 +95,10 @@ class Model:
     def reaction(
         self, k: Floats, tx: SurfaceFields, scattered: Complexes, rx: SurfaceFields
     ) -> Complexes:
-        """What each sector adds to ``g`` (sector, frequency, antenna).
+        """The terms of (W26) in 1/m, of shape (symmetry class, frequency, antenna).
 
-        The form is stationary, so its error is the product of the errors of the two antennas.
+        ``scattered`` is the transmitters' s, and ``k`` (frequency,) is in rad/m. The form is
+        stationary (W27), so its error is the product of the errors of the two antennas' fields.
         """
         terms = rx.magnetic * (scattered + tx.electric / 2)
         terms += rx.electric * (self.air.apply(k, scattered) - tx.magnetic / 2)
