@@ -41,7 +41,7 @@ def structured(room):
     """One frequency from nothing, with the time that the elimination took."""
     sampler = Sampler(room, wave.plan(room).meshes[0][0], map, lambda: None)
     _, eliminating = timed(lambda: sampler.add(ONE_MHZ))
-    model = sampler.model()
+    model = sampler.system()
     tx, rx = antennas.link_dipoles(model.box, LINKS, ONE_MHZ)
     sent = frequency_range.radiate(model, ONE_MHZ, tx)
     frequency_range.scan(model, LINKS, ONE_MHZ, tx, rx, sent.scattered)

@@ -93,7 +93,7 @@ def test_the_reaction_equals_its_symmetric_form():
     mhz = np.array([60.0])
     sampler = Sampler(SMALL, Mesh(60, 60, (6, 5, 6), ((4, 4),) * 3, 1), map, lambda: None)
     sampler.add(mhz)
-    model, k = sampler.model(), wavenumber(mhz)
+    model, k = sampler.system(), wavenumber(mhz)
     tx = Dipoles(np.array([[[-1.2, 0.3, 1.0]]]), np.array([[0.0, 0.6, 0.8]]))
     rx = Dipoles(np.array([[[1.4, -0.5, 2.1]]]), np.array([[0.6, 0.0, 0.8]]))
     sent, heard = (frequency_range.radiate(model, mhz, each) for each in (tx, rx))

@@ -14,6 +14,7 @@ from anechoic.analysis.requests import Batch, CouplingRequest, ModelRequest, Sol
 from anechoic.physics import models
 from anechoic.physics.patterns import Pattern
 from anechoic.physics.scene import Link, Model, Move, Perturbed, Room
+from anechoic.physics.splice import splice
 from anechoic.physics.units import Floats, nsa_db
 from anechoic.progress import with_progress
 
@@ -123,12 +124,13 @@ def whole_sweep(
     successor = models.MODELS[model].above_crossover
     if successor is None:
         return answers[model].at(link, frequency_mhz)
-    arrays = answers[successor].at(link, frequency_mhz)
+    index = np.arange(len(frequency_mhz))
+    parts = [(index >= 0, answers[successor].at(link, frequency_mhz))]
     for count in {len(batch.frequency_mhz) for batch, _ in answers[model].batches}:
-        for name, below in answers[model].at(link, frequency_mhz[:count]).items():
-            # Of the details that the other model lacks, the gap holds for the whole sweep.
-            filler = np.full(len(frequency_mhz), 0.0 if name == "full_wave" else below[-1])
-            arrays[name] = np.concatenate([below, arrays.get(name, filler)[len(below) :]])
+        parts.append((index < count, answers[model].at(link, frequency_mhz[:count])))
+    arrays = splice(parts)
+    if (gap_db := arrays.get("crossover_gap_db")) is not None:
+        gap_db[:] = gap_db[0]  # one figure for the whole sweep
     return arrays
 
 

@@ -19,7 +19,7 @@ from anechoic.physics.wave import antennas, dipoles, error_estimate
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M, SurfaceFields
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.model import Model
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
 DOUBTFUL = 0.06  # a result is not valid if (W32) exceeds this fraction of the direct field
@@ -47,45 +47,51 @@ class CoarseBatch(NamedTuple):
 
 
 def surface_fields(
-    models: Sequence[Model], frequency_mhz: Floats, source: Dipoles
+    systems: Sequence[SurfaceSystem], frequency_mhz: Floats, source: Dipoles
 ) -> list[SurfaceFields]:
     """The dipoles' surface vectors (W23) on meshes of one room, the finest first.
 
     A dipole at or behind the tips is moved into the air. Its result is flagged as not valid.
     """
     source, which = source.distinct()
-    reach_m = models[0].box.half_m - NEAREST_M / 2
+    reach_m = systems[0].box.half_m - NEAREST_M / 2
     at_m = np.clip(source.at_m, -reach_m, reach_m)
-    faces = [model.faces for model in models]
+    faces = [system.faces for system in systems]
     return dipoles.surface_fields(faces, wavenumber(frequency_mhz), at_m, source.direction, which)
 
 
-def radiate(model: Model, frequency_mhz: Floats, source: Dipoles) -> Radiated:
+def radiate(system: SurfaceSystem, frequency_mhz: Floats, source: Dipoles) -> Radiated:
     """Solve (W25) with these dipoles as sources."""
-    (own,) = surface_fields([model], frequency_mhz, source)
-    return Radiated(own, model.scattered(frequency_mhz, own))
+    (own,) = surface_fields([system], frequency_mhz, source)
+    return Radiated(own, system.scattered(frequency_mhz, own))
 
 
-def received(model: Model, frequency_mhz: Floats, sent: Radiated, rx: Dipoles) -> Complexes:
+def received(
+    system: SurfaceSystem, frequency_mhz: Floats, sent: Radiated, rx: Dipoles
+) -> Complexes:
     """The terms of the reaction (W26, W27), of shape (symmetry class, frequency, link)."""
-    return model.reaction(
-        wavenumber(frequency_mhz), *sent, *surface_fields([model], frequency_mhz, rx)
+    return system.reaction(
+        wavenumber(frequency_mhz), *sent, *surface_fields([system], frequency_mhz, rx)
     )
 
 
-def reflected_on(model: Model, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles) -> Complexes:
+def reflected_on(
+    system: SurfaceSystem, frequency_mhz: Floats, tx: Dipoles, rx: Dipoles
+) -> Complexes:
     """The reflected part of ``g`` between fixed antennas on one mesh, (frequency, link)."""
     reflected = np.zeros(tx.at_m.shape[:2], complex)
-    for part in batches(model, len(tx.direction), len(frequency_mhz)):
+    for part in batches(system, len(tx.direction), len(frequency_mhz)):
         mhz = frequency_mhz[part]
         sending, receiving = (Dipoles(x.at_m[part], x.direction) for x in (tx, rx))
-        reflected[part] = received(model, mhz, radiate(model, mhz, sending), receiving).sum(axis=0)
+        reflected[part] = received(system, mhz, radiate(system, mhz, sending), receiving).sum(
+            axis=0
+        )
     return reflected
 
 
-def batches(model: Model, links: int, frequencies: int) -> Iterator[slice]:
+def batches(system: SurfaceSystem, links: int, frequencies: int) -> Iterator[slice]:
     """Slices of the frequencies, each small enough to solve at once."""
-    most = max(1, BATCH // (model.box.size * links))
+    most = max(1, BATCH // (system.box.size * links))
     step = -(-frequencies // -(-frequencies // most))  # of equal size
     return (slice(start, start + step) for start in range(0, frequencies, step))
 
@@ -95,8 +101,8 @@ class SolvedRange(NamedTuple):
 
     low_mhz: float
     high_mhz: float
-    fine: Model
-    coarse: Model
+    fine: SurfaceSystem
+    coarse: SurfaceSystem
     coarse_mesh: Mesh
 
     def predict(
@@ -163,7 +169,7 @@ class SolvedRange(NamedTuple):
 
 
 def scan(
-    model: Model,
+    system: SurfaceSystem,
     links: Sequence[Link],
     frequency_mhz: Floats,
     tx: Dipoles,
@@ -174,12 +180,12 @@ def scan(
 
     The search uses the pointwise field, (W3) plus (W15), of the transmitters' ``scattered``.
     """
-    box, k = model.box, wavenumber(frequency_mhz)
+    box, k = system.box, wavenumber(frequency_mhz)
     scans = [n for n, link in enumerate(links) if min(link.heights_m) != max(link.heights_m)]
     if not scans:
         return
     foot_m = np.clip(rx.at_m[:, scans], -box.half_m, box.half_m)
-    masts = model.air.on_masts(k, scattered.take(scans, axis=2), tx.direction[scans], foot_m)
+    masts = system.air.on_masts(k, scattered.take(scans, axis=2), tx.direction[scans], foot_m)
     tables: dict[tuple[bool, bytes], Floats] = {}
     for n, on_mast in zip(scans, masts, strict=True):
 

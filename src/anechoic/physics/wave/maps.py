@@ -9,7 +9,7 @@ import numpy as np
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles, frequency_range
-from anechoic.physics.wave.model import Model
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 STEP_M = 0.08
 
@@ -30,13 +30,13 @@ class FieldMap(NamedTuple):
     side_y_m: float
 
 
-def field_map(model: Model, tips_m: Floats, link: Link, frequency_mhz: float) -> FieldMap:
+def field_map(system: SurfaceSystem, tips_m: Floats, link: Link, frequency_mhz: float) -> FieldMap:
     """The field (W3) plus (W15) on a grid within ``tips_m`` (3, 2), in room coordinates."""
-    box, mhz = model.box, np.array([frequency_mhz], dtype=float)
+    box, mhz = system.box, np.array([frequency_mhz], dtype=float)
     tx = antennas.link_dipoles(box, [link], mhz)[0]
     k, source_m = wavenumber(mhz), tx.at_m[0, 0]
-    scattered = frequency_range.radiate(model, mhz, tx).scattered
-    volume = model.air.volume(k, scattered)[..., 0, 0]
+    scattered = frequency_range.radiate(system, mhz, tx).scattered
+    volume = system.air.volume(k, scattered)[..., 0, 0]
     lines = [np.linspace(low, high, int((high - low) / STEP_M) + 2) for low, high in tips_m]
 
     def plane(normal: int) -> Complexes:
@@ -46,7 +46,7 @@ def field_map(model: Model, tips_m: Floats, link: Link, frequency_mhz: float) ->
         # The field is infinite at the dipole itself, so the nearest point is held a little off.
         at_m[np.linalg.norm(at_m - source_m, axis=-1) < STEP_M / 2] = source_m + STEP_M / 3
         own = dipoles.direct(box, k[0], source_m, at_m, link.axis)
-        return (own + model.air.sample(volume, link.axis, grid)).squeeze(normal).T
+        return (own + system.air.sample(volume, link.axis, grid)).squeeze(normal).T
 
     x, y, z = lines
     return FieldMap(x, y, z, plane(2), plane(1), link.tx_m[2], float(source_m[1] + box.centre_m[1]))

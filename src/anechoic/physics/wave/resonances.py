@@ -10,7 +10,7 @@ from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
 from anechoic.physics.wave import frequency_range
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import SolvedRange
-from anechoic.physics.wave.model import Model
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
 SAMPLES = 16  # frequencies in each window
@@ -21,8 +21,8 @@ WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
 
 def find(solved: SolvedRange) -> Complexes:
     """The complex poles in MHz whose Q exceeds ``LOWEST_Q`` and peak ``WEAKEST``, by frequency."""
-    model, low, high = solved.fine, solved.low_mhz, solved.high_mhz
-    box = model.box
+    system, low, high = solved.fine, solved.low_mhz, solved.high_mhz
+    box = system.box
     # Far below the empty room's first resonance, any pole would be an artefact of rounding.
     sides_m = np.sort([a.half_m * (2 if a.mirror is None else 1) for a in box.axes])
     low = max(low, float(0.4 * SPEED_OF_LIGHT / 2e6 * np.hypot(*1 / sides_m[1:])))
@@ -41,7 +41,7 @@ def find(solved: SolvedRange) -> Complexes:
         screening = np.sum(_responses(solved.coarse, mhz[2::5], probes), axis=0)
         if np.linalg.norm(screening, axis=(1, 2)).max() < 0.7 * WEAKEST * probes:
             continue  # too little comes back from the walls for any peak to matter
-        for response in _responses(model, mhz, probes):
+        for response in _responses(system, mhz, probes):
             poles, residues = _poles(mhz, response)
             width = np.maximum(poles.imag, 1e-6 * poles.real)
             matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
@@ -52,25 +52,25 @@ def find(solved: SolvedRange) -> Complexes:
     return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # a double pole counts once
 
 
-def _responses(model: Model, frequency_mhz: Floats, count: int) -> list[Complexes]:
+def _responses(system: SurfaceSystem, frequency_mhz: Floats, count: int) -> list[Complexes]:
     """F of (W33) for each symmetry class, of shape (frequency, probe, probe), in 1/m.
 
     This is the reaction (W26) between every two of ``count`` probe dipoles.
     """
     # Points and directions that are spread evenly and follow no symmetry of the room.
     spread = np.outer(np.arange(1, count + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
-    at_m = (0.05 + 0.7 * spread[:, :3]) * model.box.half_m
+    at_m = (0.05 + 0.7 * spread[:, :3]) * system.box.half_m
     at_m *= np.where(np.arange(count)[:, None] >> np.arange(3) & 1, -1, 1)
     direction = spread[:, 3:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
-    (electric, magnetic), scattered = frequency_range.radiate(model, frequency_mhz, probes)
+    (electric, magnetic), scattered = frequency_range.radiate(system, frequency_mhz, probes)
     left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
-    curl = model.air.apply(wavenumber(frequency_mhz), scattered)
+    curl = system.air.apply(wavenumber(frequency_mhz), scattered)
     right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)
     return [
-        model.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
-        for part in model.box.classes
+        system.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
+        for part in system.box.classes
     ]
 
 

@@ -12,8 +12,8 @@ from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.condensation import Condensation
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.rational import Rational
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 Mapper = Callable[[Callable[[float], Any], Iterable[float]], Iterable[Any]]
 
@@ -76,14 +76,14 @@ class Sampler:
         # fewer, so that the interpolation error shows in the difference between the meshes.
         return self.nodes_mhz if len(self.nodes_mhz) == len(candidates_mhz) else self.nodes_mhz[:-3]
 
-    def model(self) -> Model:
-        """Move the responses into a ``Model``, freeing them class by class. Call it last."""
+    def system(self) -> SurfaceSystem:
+        """Move the responses into a ``SurfaceSystem``, freeing them class by class. Call it last."""
         responses = []
         while self._responses:
             nodes = self._responses.pop(0)
             lower = np.tri(len(nodes[0]), dtype=bool)
             responses.append(np.array([matrix[lower] for matrix in nodes]))
-        return Model(self.box, self.rational(), responses)
+        return SurfaceSystem(self.box, self.rational(), responses)
 
 
 def _sketch(matrix: Complexes) -> Complexes:

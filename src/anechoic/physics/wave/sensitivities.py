@@ -12,7 +12,7 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import CoarseBatch, reflected_on
-from anechoic.physics.wave.model import Model
+from anechoic.physics.wave.surface_system import SurfaceSystem
 from anechoic.physics.wave.variants import Variants
 
 SHORTEST_STEP_M = 0.005
@@ -55,14 +55,14 @@ def perturbed(
             moved[:, part] += np.einsum("mfln,nfl->mfl", offsets_m[end, :, part], gradient)
             moved[:, part] += np.einsum("mlc,cfl->mfl", turns, field)
         tx, rx = found.surface_fields
-        for n, model in enumerate(kept):
-            if model:
-                varied[n, part] = model.reaction(k, tx, model.scattered(mhz, tx), rx).sum(axis=0)
+        for n, system in enumerate(kept):
+            if system:
+                varied[n, part] = system.reaction(k, tx, system.scattered(mhz, tx), rx).sum(axis=0)
 
     nominal = solved.predict(links, frequency_mhz, None, on_batch)
     tx, rx = antennas.link_dipoles(box, links, frequency_mhz, nominal.height_m)
-    for n in (n for n, model in enumerate(kept) if not model):
-        varied[n] = reflected_on(variants.model(rooms[n]), frequency_mhz, tx, rx)
+    for n in (n for n, system in enumerate(kept) if not system):
+        varied[n] = reflected_on(variants.system(rooms[n]), frequency_mhz, tx, rx)
     k = wavenumber(frequency_mhz)[:, None]
     # The incident part of each move is exact.
     moved -= dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
@@ -72,23 +72,23 @@ def perturbed(
 
 
 def _nearby(
-    model: Model, k: Floats, scattered: Complexes, at: Dipoles, step_m: float
+    system: SurfaceSystem, k: Floats, scattered: Complexes, at: Dipoles, step_m: float
 ) -> tuple[Complexes, Complexes]:
     """The scattered field's vector at the dipoles ``at``, and the gradient of its part along them.
 
     Both are (3, frequency, antenna), in 1/m and 1/m^2. The field is (W15) of the surface vectors
     ``scattered``, and the gradient is a forward difference over ``step_m``.
     """
-    volume = model.air.volume(k, scattered)
+    volume = system.air.volume(k, scattered)
     volume = volume.reshape(*volume.shape[:4], -1).view(np.float32)
     at_m = at.at_m.reshape(-1, 3)
-    points_m = np.clip([at_m, at_m + step_m], -model.box.half_m, model.box.half_m)
+    points_m = np.clip([at_m, at_m + step_m], -system.box.half_m, system.box.half_m)
     tables = [
         [
             np.repeat(functions(points_m[..., n]).mT.astype(np.float32), 2, axis=2)
             for functions in (basis.nodal, basis.slope)
         ]
-        for n, basis in enumerate(model.box.bases)
+        for n, basis in enumerate(system.box.bases)
     ]
     corners = np.empty((3, 2, 2, 2, volume.shape[-1]), dtype=np.float32)
     for c in range(3):

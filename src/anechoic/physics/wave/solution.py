@@ -6,14 +6,15 @@ that kind throughout this package are its equations.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from anechoic.physics import rays
-from anechoic.physics.scene import Link, Prediction, Room
+from anechoic.physics.scene import Link, Move, Perturbed, Prediction, Room
+from anechoic.physics.splice import splice
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 from anechoic.physics.wave import antennas, maps, resonances, sensitivities, storage
 from anechoic.physics.wave.frequency_range import SolvedRange, reflected_on
@@ -21,6 +22,8 @@ from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.planning import LOWEST_MHZ, plan
 from anechoic.physics.wave.solver import Progress, one_thread, solve_ranges
 from anechoic.physics.wave.variants import Variants, same_shape
+
+Arrays = dict[str, np.ndarray]
 
 
 class Solution:
@@ -69,18 +72,19 @@ class Solution:
                 room, links, frequency_mhz, height_m, crossover_mhz=top_mhz, memory_gb=gb
             )
 
-        result, by_rays = _blank(shape), ~self._full_wave(frequency_mhz)
-        for solved, here in self._by_range(frequency_mhz) if links else ():
+        def part(solved: SolvedRange | None, here: Flags) -> Arrays:
             mhz, heights = frequency_mhz[here], None if height_m is None else height_m[:, here]
-            _fill(result, here, solved.predict(links, mhz, heights))
+            if solved is None:
+                return _arrays(rays.predict(room, links, mhz, heights))
+            arrays = _arrays(solved.predict(links, mhz, heights))
             if room != self.room:
                 ends = antennas.link_dipoles(solved.coarse.box, links, mhz, heights)
-                other = reflected_on(self._variants_of(solved).model(room), mhz, *ends)
-                result.field[:, here] += (other - reflected_on(solved.coarse, mhz, *ends)).T
-        if links and by_rays.any():
-            heights = None if height_m is None else height_m[:, by_rays]
-            _fill(result, by_rays, rays.predict(room, links, frequency_mhz[by_rays], heights))
-        return self._with_details(result, links, frequency_mhz, scanned=height_m is None)
+                other = reflected_on(self._variants_of(solved).system(room), mhz, *ends)
+                arrays["field"] += (other - reflected_on(solved.coarse, mhz, *ends)).T
+            return arrays
+
+        arrays = self._whole_sweep(part, links, frequency_mhz)
+        return self._prediction(arrays, links, frequency_mhz, scanned=height_m is None)
 
     @one_thread
     def perturbed(
@@ -88,45 +92,58 @@ class Solution:
         room: Room,
         links: Sequence[Link],
         frequency_mhz: Floats,
-        moves: Sequence[rays.Move],
+        moves: Sequence[Move],
         variants: Sequence[Room],
-    ) -> rays.Perturbed:
+    ) -> Perturbed:
         """``predict`` for the solved room, with the fields after each move and in each variant."""
         if room != self.room:
             raise ValueError("The wave solution belongs to another room. Solve the room again.")
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
-        shape = (len(links), len(frequency_mhz))
-        result, by_rays = _blank(shape), ~self._full_wave(frequency_mhz)
         alike = np.array([same_shape(room, other) for other in variants], dtype=bool)
         rooms = list(compress(variants, alike))
-        moved, changed = (np.zeros((len(each), *shape), complex) for each in (moves, rooms))
 
-        def fill(here: Flags, found: rays.Perturbed) -> None:
-            _fill(result, here, found.nominal)
-            moved[..., here], changed[..., here] = found.moved, found.varied
+        def part(solved: SolvedRange | None, here: Flags) -> Arrays:
+            arguments = links, frequency_mhz[here], moves, rooms
+            if solved is None:
+                found = rays.perturbed(room, *arguments)
+            else:
+                found = sensitivities.perturbed(self._variants_of(solved), *arguments)
+            return _arrays(found.nominal) | {"moved": found.moved, "varied": found.varied}
 
-        for solved, here in self._by_range(frequency_mhz) if links else ():
-            kept = self._variants_of(solved)
-            fill(here, sensitivities.perturbed(kept, links, frequency_mhz[here], moves, rooms))
-        if links and by_rays.any():
-            fill(by_rays, rays.perturbed(room, links, frequency_mhz[by_rays], moves, rooms))
-        varied = np.zeros((len(variants), *shape), complex)
-        varied[alike] = changed
+        arrays = self._whole_sweep(part, links, frequency_mhz)
+        nominal = self._prediction(arrays, links, frequency_mhz, scanned=True)
+        moved, varied = (
+            np.zeros((len(x), *nominal.field.shape), complex) for x in (moves, variants)
+        )
+        moved[:], varied[alike] = arrays.get("moved", 0), arrays.get("varied", 0)
         for n in np.flatnonzero(~alike).tolist():
-            varied[n] = self.predict(variants[n], links, frequency_mhz, result.height_m).field
-        return rays.Perturbed(self._with_details(result, links, frequency_mhz, True), moved, varied)
+            varied[n] = self.predict(variants[n], links, frequency_mhz, nominal.height_m).field
+        return Perturbed(nominal, moved, varied)
 
-    def _with_details(
-        self, result: Prediction, links: Sequence[Link], frequency_mhz: Floats, scanned: bool
+    def _whole_sweep(
+        self,
+        part: Callable[[SolvedRange | None, Flags], Arrays],
+        links: Sequence[Link],
+        frequency_mhz: Floats,
+    ) -> Arrays:
+        """Splice ``part`` of each solved range, and ``part(None, ...)`` where rays take over."""
+        if not (links and len(frequency_mhz)):
+            empty = np.zeros((len(links), len(frequency_mhz)))
+            return _arrays(Prediction(empty + 0j, empty, empty, empty == 0))
+        ranges = [*self._by_range(frequency_mhz), (None, ~self._full_wave(frequency_mhz))]
+        return splice([(here, part(solved, here)) for solved, here in ranges if here.any()])
+
+    def _prediction(
+        self, arrays: Arrays, links: Sequence[Link], frequency_mhz: Floats, scanned: bool
     ) -> Prediction:
-        """Add the details ``full_wave`` and, after a scan, ``crossover_gap_db``."""
-        shape = result.field.shape
-        result.valid[:, frequency_mhz < LOWEST_MHZ] &= not self.room.linings
-        details = {"full_wave": np.broadcast_to(self._full_wave(frequency_mhz), shape) + 0.0}
+        """The arrays with the details ``full_wave`` and, after a scan, ``crossover_gap_db``."""
+        field = arrays["field"].astype(complex, copy=False)
+        valid = arrays["valid"] & ((frequency_mhz >= LOWEST_MHZ) | (not self.room.linings))
+        details = {"full_wave": np.broadcast_to(self._full_wave(frequency_mhz), field.shape) + 0.0}
         if scanned:
-            gap_db = self._gap_db(links, result.field[:, frequency_mhz == self.crossover_mhz])
-            details["crossover_gap_db"] = np.repeat(gap_db[:, None], shape[1], axis=1)
-        return replace(result, details=details)
+            gap_db = self._gap_db(links, field[:, frequency_mhz == self.crossover_mhz])
+            details["crossover_gap_db"] = np.repeat(gap_db[:, None], len(frequency_mhz), axis=1)
+        return Prediction(field, arrays["height_m"], arrays["error"], valid, details)
 
     def _variants_of(self, solved: SolvedRange) -> Variants:
         return self._variants.setdefault(solved.coarse_mesh, Variants(solved))
@@ -271,11 +288,5 @@ def predict(
     return solution.predict(room, links, mhz, height_m)
 
 
-def _blank(shape: tuple[int, int]) -> Prediction:
-    field, valid = np.zeros(shape, complex), np.ones(shape, bool)
-    return Prediction(field, np.zeros(shape), np.zeros(shape), valid)
-
-
-def _fill(whole: Prediction, columns: Flags, part: Prediction) -> None:
-    for name in ("field", "height_m", "error", "valid"):
-        getattr(whole, name)[:, columns] = getattr(part, name)
+def _arrays(prediction: Prediction) -> Arrays:
+    return {name: getattr(prediction, name) for name in ("field", "height_m", "error", "valid")}

@@ -71,11 +71,11 @@ def solve_ranges(
                     continue
             sampler = Sampler(room, coarse_mesh, mapper, tick)
             nodes_mhz = sampler.adapt(candidates, most_nodes)
-            coarse = sampler.model()
+            coarse = sampler.system()
             total = done + len(nodes_mhz) + 1 + 2 * PLANNED_NODES * (len(plan.meshes) - number - 1)
             sampler = Sampler(room, fine_mesh, mapper, tick)
             sampler.add(nodes_mhz)
-            ranges.append(SolvedRange(low, high, sampler.model(), coarse, coarse_mesh))
+            ranges.append(SolvedRange(low, high, sampler.system(), coarse, coarse_mesh))
     if progress:
         progress(done + 1, done + 1)
     return ranges

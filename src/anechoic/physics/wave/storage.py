@@ -11,8 +11,8 @@ from anechoic.physics.units import Complexes
 from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.rational import Rational
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 FORMAT = 1
 
@@ -30,16 +30,16 @@ def pack(ranges: list[SolvedRange]) -> dict[str, np.ndarray]:
     for number, solved in enumerate(ranges):
         arrays[f"coarse_{number}_depths"] = np.array(solved.coarse_mesh.lining_counts)
         arrays[f"coarse_{number}_tolerance"] = np.array(solved.coarse_mesh.tolerance)
-        for name, model in ((f"fine_{number}", solved.fine), (f"coarse_{number}", solved.coarse)):
-            arrays[f"{name}_counts"] = np.array(model.box.counts)
-            arrays |= pack_lining(name, model)
+        for name, system in ((f"fine_{number}", solved.fine), (f"coarse_{number}", solved.coarse)):
+            arrays[f"{name}_counts"] = np.array(system.box.counts)
+            arrays |= pack_lining(name, system)
     return arrays
 
 
-def pack_lining(name: str, model: Model) -> dict[str, np.ndarray]:
-    """One model's interpolant and its responses, by symmetry class."""
-    arrays = dict(zip((f"{name}_nodes_mhz", f"{name}_weights"), model.rational, strict=True))
-    return arrays | {f"{name}_sector_{n}": each for n, each in enumerate(model.responses)}
+def pack_lining(name: str, system: SurfaceSystem) -> dict[str, np.ndarray]:
+    """One system's interpolant and its responses, by symmetry class."""
+    arrays = dict(zip((f"{name}_nodes_mhz", f"{name}_weights"), system.rational, strict=True))
+    return arrays | {f"{name}_sector_{n}": each for n, each in enumerate(system.responses)}
 
 
 def unpack_lining(
@@ -50,13 +50,13 @@ def unpack_lining(
 
 
 def unpack(room: Room, arrays: Mapping[str, np.ndarray]) -> list[SolvedRange]:
-    def model(name: str) -> Model:
+    def system(name: str) -> SurfaceSystem:
         box = Box(room, tuple(arrays[f"{name}_counts"].tolist()))
-        return Model(box, *unpack_lining(name, box, arrays))
+        return SurfaceSystem(box, *unpack_lining(name, box, arrays))
 
     ranges = []
     for number, (low, high) in enumerate(arrays["bands_mhz"].tolist()):
-        fine, coarse = model(f"fine_{number}"), model(f"coarse_{number}")
+        fine, coarse = system(f"fine_{number}"), system(f"coarse_{number}")
         lining_counts = tuple(map(tuple, arrays[f"coarse_{number}_depths"].tolist()))
         tolerance = float(arrays[f"coarse_{number}_tolerance"])
         coarse_mesh = Mesh(low, high, coarse.box.counts, lining_counts, tolerance)

@@ -13,8 +13,8 @@ from anechoic.physics.wave import lining_basis, storage
 from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.model import Model
 from anechoic.physics.wave.sampling import Sampler
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 KEPT_BYTES = 100e6  # the limit on one range's responses, with those of its variants
 LOOSER = 5  # a variant's tolerance over frequency, as a multiple of the solution's
@@ -37,25 +37,25 @@ class Variants:
 
     def __init__(self, solved: SolvedRange) -> None:
         self.solved = solved
-        self._kept: list[tuple[Complexes, Model]] = []
+        self._kept: list[tuple[Complexes, SurfaceSystem]] = []
 
-    def kept(self, room: Room) -> Model | None:
-        """The cached model of ``room``, solved now if it is new, or None if it cannot be kept."""
+    def kept(self, room: Room) -> SurfaceSystem | None:
+        """The cached system of ``room``, solved now if it is new, or None if it cannot be kept."""
         solved, fingerprint = self.solved, _fingerprint(room, self.solved.coarse_mesh)
         if [x.parity_sets for x in axes(room)] != [x.parity_sets for x in solved.coarse.box.axes]:
             return None
-        for known, model in self._kept:
+        for known, system in self._kept:
             if np.allclose(known, fingerprint, rtol=1e-9, atol=1e-9):
-                return model
-        models = solved.fine, solved.coarse, solved.coarse, *(model for _, model in self._kept)
-        if sum(x.nbytes for model in models for x in model.responses) > KEPT_BYTES:
+                return system
+        systems = solved.fine, solved.coarse, solved.coarse, *(system for _, system in self._kept)
+        if sum(x.nbytes for system in systems for x in system.responses) > KEPT_BYTES:
             return None
         found = _solve(room, solved.coarse_mesh)
         self._kept.append((fingerprint, solved.coarse.relined(found.rational, found.responses)))
         return self._kept[-1][1]
 
-    def model(self, room: Room) -> Model:
-        """The model of ``room``, whether or not it can be kept."""
+    def system(self, room: Room) -> SurfaceSystem:
+        """The system of ``room``, whether or not it can be kept."""
         return self.kept(room) or _solve(room, self.solved.coarse_mesh)
 
     def pack(self, name: str, expected: Sequence[Room]) -> dict[str, np.ndarray]:
@@ -63,8 +63,8 @@ class Variants:
         for room in expected:
             self.kept(room)
         arrays = {name: np.array([fingerprint for fingerprint, _ in self._kept])}
-        for number, (_, model) in enumerate(self._kept):
-            arrays |= storage.pack_lining(f"{name}_{number}", model)
+        for number, (_, system) in enumerate(self._kept):
+            arrays |= storage.pack_lining(f"{name}_{number}", system)
         return arrays
 
     def unpack(self, name: str, arrays: Mapping[str, np.ndarray]) -> None:
@@ -82,7 +82,7 @@ def _fingerprint(room: Room, mesh: Mesh) -> Complexes:
     return np.ravel([found[stack] for stack in stacks(room)])
 
 
-def _solve(room: Room, mesh: Mesh) -> Model:
+def _solve(room: Room, mesh: Mesh) -> SurfaceSystem:
     # Keep the nominal number of functions where it suffices, so that the errors cancel in (W29).
     counts = tuple(
         tuple(
@@ -96,4 +96,4 @@ def _solve(room: Room, mesh: Mesh) -> Model:
     looser = replace(mesh, lining_counts=counts, tolerance=LOOSER * mesh.tolerance)
     sampler = Sampler(room, looser, map, lambda: None)
     sampler.adapt(mesh.candidates_mhz())
-    return sampler.model()
+    return sampler.system()

@@ -24,7 +24,7 @@ def _whole(size: int) -> Indices:
     return np.maximum(place, place.T)
 
 
-class Model:
+class SurfaceSystem:
     """The interpolated lining (W20) and the air (W14), coupled on the surface of ``box``.
 
     ``responses`` holds R (W19) of each symmetry class at the nodes of ``rational``, in the shape
@@ -34,9 +34,9 @@ class Model:
     def __init__(self, box: Box, rational: Rational, responses: list[Complexes]) -> None:
         self.box, self.rational, self.responses = box, rational, responses
 
-    def relined(self, rational: Rational, responses: list[Complexes]) -> Model:
-        """A model of another lining, which shares this one's air and quadrature rules."""
-        other = Model(self.box, rational, responses)
+    def relined(self, rational: Rational, responses: list[Complexes]) -> SurfaceSystem:
+        """The system of another lining, which shares this one's air and quadrature rules."""
+        other = SurfaceSystem(self.box, rational, responses)
         other.air, other.faces = self.air, self.faces
         return other
 
@@ -82,14 +82,14 @@ class Model:
 
         The transpose is formed, for LAPACK reads arrays column by column.
         """
-        system = np.empty_like(lining)
+        matrix = np.empty_like(lining)
         for part in self.box.octants[number]:
-            rows = system[part].view(np.float32)
+            rows = matrix[part].view(np.float32)
             np.matmul(air[part, part], lining[part].view(np.float32), out=rows)
-        system *= -1j / k
-        system -= lining
-        system.ravel()[:: len(system) + 1] += 1
-        lu, pivots, _ = lapack.cgetrf(system.T, overwrite_a=True)
+        matrix *= -1j / k
+        matrix -= lining
+        matrix.ravel()[:: len(matrix) + 1] += 1
+        lu, pivots, _ = lapack.cgetrf(matrix.T, overwrite_a=True)
         return lu, pivots
 
     def reaction(
