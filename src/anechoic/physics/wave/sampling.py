@@ -77,7 +77,7 @@ class Sampler:
         return self.nodes_mhz if len(self.nodes_mhz) == len(candidates_mhz) else self.nodes_mhz[:-3]
 
     def system(self) -> SurfaceSystem:
-        """Move the responses into a ``SurfaceSystem``, freeing them class by class. Call it last."""
+        """Move the responses into a ``SurfaceSystem``, and free them here. Call it last."""
         responses = []
         while self._responses:
             nodes = self._responses.pop(0)

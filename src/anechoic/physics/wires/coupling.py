@@ -32,7 +32,7 @@ class CouplingPath:
     image: bool
 
     def impedances(self, rises_m: Floats, tests: Complexes, currents: Complexes) -> Complexes:
-        """Mutual impedances (rise, frequency, test, current) in ohm, eq. (W5).
+        """Mutual impedances (rise, frequency, test, current) in ohm, eq. (A5).
 
         ``tests`` and ``currents`` are the moments (frequency, element, mode) of the observer's and
         the source's modes. A rise is the observer's height above the source, or above its image.

@@ -26,7 +26,7 @@ def gauss(count: int) -> tuple[Floats, Floats]:
 
 
 def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
-    """The antenna's impedance matrix (unknown, unknown) in ohm, without the balun: eq. (W2).
+    """The antenna's impedance matrix (unknown, unknown) in ohm, without the balun: eq. (A2).
 
     The wire's ``radius`` and the inverse wavenumber ``1 / k`` are in units of the antenna's length.
     """
@@ -52,7 +52,7 @@ def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
 
 @lru_cache(maxsize=4)
 def _static(mesh: Mesh, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """The parts of eq. (W2) that do not depend on the frequency.
+    """The parts of eq. (A2) that do not depend on the frequency.
 
     Returns the vector and the scalar potential's integrals of 1/R, each (unknown, unknown). Then,
     for every two Gauss points, their distance and the cosine between their wires.

@@ -22,7 +22,7 @@ MIRROR_Y = np.array([1.0, -1.0, 1.0])
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """An antenna's segments and the basis functions of eq. (W1), which are linear along each."""
+    """An antenna's segments and the basis functions of eq. (A1), which are linear along each."""
 
     wires: tuple[Floats, ...]  # the points (point, 3) that divide each straight wire
     start: Floats  # (segment, 3)

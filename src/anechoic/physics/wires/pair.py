@@ -55,7 +55,7 @@ def transmission(
     frequency_mhz: Floats,
     ground_plane: bool,
 ) -> list[Complexes]:
-    """For each scan, 1 / NSA as a complex ratio (frequency, height), eq. (W7).
+    """For each scan, 1 / NSA as a complex ratio (frequency, height), eq. (A7).
 
     It is S21 times both free-space antenna factors. The frequencies rise, and lie within an octave.
     """
@@ -82,7 +82,7 @@ def transmission(
 def _received(
     sender: ReducedAntenna, receiver: ReducedAntenna, scan: ScanGeometry, mutual: Complexes
 ) -> Complexes:
-    """The receiver's current (height, frequency) in A for 1 V at the transmitter, eq. (W6)."""
+    """The receiver's current (height, frequency) in A for 1 V at the transmitter, eq. (A6)."""
     tx_driven, tx_admittance = sender.at([scan.tx_height_m])
     rx_driven, rx_admittance = receiver.at(scan.rx_heights_m)
     round_trip = tx_admittance @ (mutual.swapaxes(2, 3) @ (rx_admittance @ mutual))

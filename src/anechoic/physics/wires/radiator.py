@@ -26,7 +26,7 @@ CHUNK_MATRIX_ENTRIES = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Radiator:
-    """One antenna with its balun, over at most an octave. Its currents solve eq. (W3)."""
+    """One antenna with its balun, over at most an octave. Its currents solve eq. (A3)."""
 
     k: Floats  # (frequency,)
     size_m: float  # the diameter of a sphere that holds it
@@ -52,7 +52,7 @@ class Radiator:
 
 
 def antenna_factor_db(antenna: Wires, frequency_mhz: Floats) -> Floats:
-    """The free-space antenna factor in dB(1/m) into 50 ohm, eq. (W4). NaN where not ``usable``."""
+    """The free-space antenna factor in dB(1/m) into 50 ohm, eq. (A4). NaN where not ``usable``."""
     frequency_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
     current = np.full(len(frequency_mhz), np.nan)
     for octave in octaves(frequency_mhz, np.flatnonzero(usable(antenna, frequency_mhz))):
