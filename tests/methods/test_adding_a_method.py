@@ -95,6 +95,12 @@ def test_it_goes_from_its_traces_to_a_verified_archive_with_no_model_job(run, tm
     assert "the verdict is pass" in said
     assert "Models: none for this validation method" in said
 
+    (tmp_path / "data/campaigns/flat/vertical.csv").unlink()
+    code, said = run(tmp_path, "-m", "anechoic", "run")
+    assert code == 1
+    assert "room (flat): skipped, for problems in its inputs" in said
+    assert "was: pass" in (results / "index.html").read_text(encoding="utf-8")
+
 
 @pytest.mark.slow
 def test_its_later_pass_does_not_hide_a_failure_by_another_method(run, tmp_path):

@@ -226,7 +226,7 @@ def changed(given, attrs=None, **arrays):
     return replace(given, datasets={"vertical": new})
 
 
-def test_shares_are_disowned_where_rays_is_not_valid(lined):
+def test_contributions_get_a_warning_where_the_model_is_not_valid(lined):
     assert "no basis" in words(causes.surfaces(changed(lined, status=np.full((3, 1, 10), 2))))
     assert "no basis" not in words(causes.surfaces(changed(lined, status=np.zeros((3, 1, 10)))))
 

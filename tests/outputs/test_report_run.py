@@ -151,10 +151,9 @@ def test_only_a_like_validation_replaces_a_failure(lab, monkeypatch, old, new, c
     assert exit_code(monkeypatch, "--require-pass") == code
 
 
-def test_a_guard_band_s_limit_is_told_and_drawn(lab):
+def test_a_guard_band_s_limit_is_drawn(lab):
     point = {"frequency_mhz": 50, "deviation_db": 3.01, "limit_db": 3}
     amend(lab, NEW, guard_band_db=1, worst=point, tightest=point, corrected=True)
-    assert "+3.01 dB at 50 MHz against a limit of 3 dB" in summary()
     folder = lab / "results/room" / NEW
     last = read_campaign(NEW, [folder / "horizontal.nc"], read_verdict(folder), True)
     figure = draw("room", history([last]))

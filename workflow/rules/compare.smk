@@ -1,5 +1,5 @@
 rule verdict:
-    """Judges a campaign against the ideal site or its reference site."""
+    """Judges a campaign by its validation method."""
     input:
         rerun_unless_current(layout.VERDICT_RECORD),
         unpack(graph.of_campaign("measured", "description", "planned")),

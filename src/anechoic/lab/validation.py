@@ -105,7 +105,7 @@ class ReferenceFile(Selection, Source):
 
 
 class Reference(Spec):
-    """What the reference site method compares with. A campaign's name alone will do."""
+    """The reference site: another campaign, or files. A campaign's name alone will do."""
 
     shorthand_key = "campaign"
 

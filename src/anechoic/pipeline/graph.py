@@ -239,10 +239,10 @@ class Graph:
 
     def history(self, wildcards: Wildcards) -> Inputs:
         names = self.plan.chambers.get(wildcards.chamber, [])
-        sound = [n for n in names if n in self.plan.campaigns and self._files(n)["datasets"]]
+        with_data = [n for n in names if n in self.plan.campaigns and self._files(n)["datasets"]]
         return {
             "campaigns": self._from_plan(layout.HISTORY_LIST.format(chamber=wildcards.chamber)),
-            "results": list(self._each(["verdict", "datasets"], sound)),
+            "results": list(self._each(["verdict", "datasets"], with_data)),
         }
 
     def _each(self, kinds: list[str], names: list[str] | None = None) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The plan of a run: which campaigns are sound, and which results and models each one has.
+"""The plan of a run: which campaigns can be judged, and which results and models each one has.
 
 The ``plan_jobs`` rule writes it once the campaigns are read.
 """
@@ -16,8 +16,9 @@ from anechoic.pipeline import layout
 
 @dataclass(frozen=True)
 class CampaignPlan:
-    """``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
+    """The results and the model jobs of one campaign.
 
+    ``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
     ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
     A campaign with no chamber models has no polarizations, figures or requests.
     """
@@ -35,7 +36,7 @@ class CampaignPlan:
 
 @dataclass(frozen=True)
 class Plan:
-    """``campaigns`` are the sound ones, ``skipped`` holds the problems of the others, and
+    """``campaigns`` can be judged, ``skipped`` holds the problems of the others, and
     ``unmeasured`` names those with no data yet.
 
     ``chambers`` lists each chamber's campaigns, with any skipped one that has earlier results.

@@ -22,7 +22,7 @@ FILES = (
 
 
 def read_verdict(folder: Path) -> dict[str, Any]:
-    """Empty if there is none that can be read."""
+    """The content of the folder's ``verdict.json``; empty if it is missing or damaged."""
     try:
         verdict = json.loads((folder / "verdict.json").read_bytes())
     except (OSError, ValueError):
@@ -36,7 +36,7 @@ def read_verdict(folder: Path) -> dict[str, Any]:
 
 
 def current_plan() -> Plan | None:
-    """The plan, unless a file has changed since it was made. Each campaign has its own check."""
+    """The plan, unless a file has changed since it was made. ``statuses`` checks each campaign."""
     return read_plan() if current_record(layout.PLAN_RECORD) else None
 
 
@@ -53,18 +53,20 @@ def statuses(plan: Plan) -> dict[str, list[CampaignStatus]]:
 
 
 def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
-    def holds(record: str) -> bool:
+    def is_current(record: str) -> bool:
         return bool(current_record(record.format(chamber=chamber, campaign=name)))
 
     folder, campaign = layout.RESULTS / chamber / name, plan.campaigns.get(name)
-    judged = bool(campaign) and holds(layout.INGEST_RECORD) and holds(layout.VERDICT_RECORD)
+    judged = (
+        bool(campaign) and is_current(layout.INGEST_RECORD) and is_current(layout.VERDICT_RECORD)
+    )
     present = os.listdir(folder) if folder.is_dir() else []
     files = [Path(chamber, name, file) for file in FILES if file in present]
     if judged and campaign:
         record = current_record(layout.ARCHIVE_RECORD.format(archive=campaign.archive))
-        # An archive of other numbers may have the planned name. This one's is recorded first.
+        # The planned name may be taken by an archive of other numbers, so the record is asked.
         files += [Path(next(iter(record.outputs))).relative_to(layout.RESULTS)] if record else []
-    reported = judged and holds(layout.REPORT_RECORD)
+    reported = judged and is_current(layout.REPORT_RECORD)
     return CampaignStatus(name, read_verdict(folder), judged, reported, not campaign, tuple(files))
 
 
@@ -117,7 +119,7 @@ def _has_current_history(chamber: str) -> bool:
 
 
 def drifts(chamber: str) -> dict[str, str]:
-    """In words, for each campaign that has drifted. Empty if the history is not current."""
+    """A sentence for each campaign that has drifted. Empty if the history is out of date."""
     if not _has_current_history(chamber):
         return {}
     return json.loads(Path(layout.DRIFTS.format(chamber=chamber)).read_bytes())

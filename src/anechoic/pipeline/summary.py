@@ -24,7 +24,7 @@ WIDTH = 100
 def summary() -> str:
     """The text to print; empty if the run did not get as far as a plan.
 
-    Also brings the index up to date, for its own job does not run after another has failed.
+    Also brings the index up to date, because its own job does not run if another has failed.
     """
     if not (plan := current_plan()):
         return ""

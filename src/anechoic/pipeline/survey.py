@@ -20,7 +20,10 @@ from anechoic.methods.running import Description, read_one
 
 @dataclass
 class Survey:
-    """``problems`` stop a campaign; ``notices`` say what was assumed or looks odd."""
+    """A lab's campaigns: ``ready`` to be judged, ``plans`` with no data yet, and ``skipped``.
+
+    ``problems`` stop a campaign; ``notices`` say what was assumed or looks odd.
+    """
 
     ready: list[tuple[BaseCampaign, Measured]] = field(default_factory=list)
     plans: list[str] = field(default_factory=list)
@@ -38,6 +41,7 @@ def _collected_in(problems: list[Problem]) -> Iterator[None]:
 
 
 def survey(lab: Lab) -> Survey:
+    """Read every campaign, and check the whole lab folder."""
     return combine(lab, [read_one(lab, folder) for folder in lab.campaign_folders().values()])
 
 

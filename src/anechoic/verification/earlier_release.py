@@ -1,8 +1,8 @@
-"""The verdict in an archive of release 0.1, which judged less than later releases do.
+"""The verdict in an archive of release 0.1, whose rules were less strict than today's.
 
 That release left out a setup's further values at one frequency, took copied traces as measured,
-let no doubt qualify a pass, and used no certificate's own uncertainty unasked. Its figures are
-checked by judging the inputs in the same way. Its verdict must then also be today's.
+let no doubt qualify a pass, and read a certificate's uncertainty only when told to. Its numbers
+are checked by judging the inputs in the same way. Today's rules must give the same verdict too.
 """
 
 from __future__ import annotations
@@ -57,7 +57,7 @@ def judge_today(
         questions = [
             f"This release gives no verdict until this is settled: {p}" for p in error.problems
         ]
-        # A question cannot turn a failure into a pass that the archive would then vouch for.
+        # An archived pass is not confirmed while its inputs are in doubt. Other verdicts stand.
         return (None, questions, []) if archived == "pass" else (archived, [], questions)
     if verdict["verdict"] != archived:
         what = f"Archived as {archived}, but this release finds {verdict['verdict']}"

@@ -1,7 +1,7 @@
 """Recompute an unpacked archive, as ``python -m ... BAG CHECK...`` in an empty folder.
 
-It prints a line of JSON for each check that it finishes. A process of its own lets paths read as
-they did in the lab folder, and keeps a crash of the NetCDF library on a damaged file contained.
+It prints a line of JSON for each check that it finishes. It runs as a process of its own, so that
+relative paths are those of the lab folder, and a damaged NetCDF file cannot crash the caller.
 """
 
 from __future__ import annotations
@@ -48,6 +48,7 @@ class Recomputation:
         self.notes: list[str] = []
 
     def measurement(self) -> Iterator[Problem]:
+        """Read the raw files again, and compare the verdict and the measured variables."""
         lab = ArchivedLab(self.record, self.bag)
         campaign_file = Path(self.record.campaign_file)
         if earlier_release.is_first_release(self.record.release):
@@ -103,6 +104,7 @@ class Recomputation:
         yield from (Problem("verdict.json", "", what) for what in contradictions)
 
     def models(self) -> Iterator[Problem]:
+        """Run the archived models again, and compare. ``measurement`` must have run first."""
         if not self.measured.sweeps:
             return
         first = self.record.results[f"{self.measured.sweeps[0].link.polarization}.nc"]
@@ -114,7 +116,7 @@ class Recomputation:
             )
 
     def _table(self, dataset: str, path: Path) -> Iterable[Difference]:
-        """A table is held against the archived dataset, which is itself recomputed."""
+        """Compare a CSV table with the archived dataset, which is checked separately."""
         archived = open_dataset(self.bag / self.record.results[dataset].file)
         return agreement.table(_text(path), dataset_csv(archived))
 

@@ -102,69 +102,63 @@ def coverage(
     ``frequencies`` are those measured in each setup; a setup that is a copy has none.
     Setups at other distances do not count.
     """
-    distances = dict.fromkeys(round(place.link.distance_m, 2) for place in places)
-
-    def fit(distance_m: float) -> tuple[int, int]:
-        there = [p for p in places if same_distance(p.link.distance_m, distance_m)]
-        slots = {
-            (p.position, p.link.polarization, round(p.height_m, 1)) for p in there if p.position
-        }
-        return len(slots), sum(near(p.link.distance_m, distance_m, 0.005) for p in there)
-
-    distance_m = max(distances, key=fit)
-    inferred = site.inferred_heights(places, validation.rules)
-    slots = list(_required_setups(validation.rules, inferred))
+    rules, distance_m = validation.rules, _main_distance_m(places)
+    inferred = site.inferred_heights(places, rules)
+    required = list(_required_setups(rules, inferred))
     shortfalls: list[Shortfall] = []
     measured = complete = 0
-    for slot in slots:
-        there = [
-            place
+    for setup in required:
+        polarization, position, height_m = setup.polarization, setup.position, setup.height_m
+        faults = {
+            place.name: _geometry_fault(place, distance_m, rules, site)
+            if len(frequencies[place.name])
+            else "a copy of another trace"
             for place in places
-            if (place.position, place.link.polarization) == (slot.position, slot.polarization)
-            and slot.height_m is not None
-            and near(place.height_m, slot.height_m, validation.rules.slack_m)
-        ]
+            if (place.position, place.link.polarization) == (position, polarization)
+            and height_m is not None
+            and near(place.height_m, height_m, rules.slack_m)
+        }
         waivers = [
             waiver
             for waiver in validation.waivers
-            if selects(
-                waiver, slot.polarization, slot.position, slot.height_m, validation.rules.slack_m
-            )
+            if selects(waiver, polarization, position, height_m, rules.slack_m)
         ]
-        faults = {
-            p.name: _geometry_fault(p, distance_m, validation.rules, site)
-            if len(frequencies[p.name])
-            else "a copy of another trace"
-            for p in there
-        }
-        waived_whole = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
+        # A waiver with no frequency range excuses whatever this setup lacks.
+        reason = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
         if usable := tuple(name for name, fault in faults.items() if not fault):
             points = np.concatenate([frequencies[name] for name in usable])
-            with_gaps = list(
-                _frequency_gaps(replace(slot, setups=usable), points, waivers, validation.rules)
-            )
-            shortfalls += [
-                replace(shortfall, reason=shortfall.reason or waived_whole)
-                for shortfall in with_gaps
-            ]
+            found = list(_frequency_gaps(replace(setup, setups=usable), points, waivers, rules))
+            shortfalls += [replace(each, reason=each.reason or reason) for each in found]
             measured += 1
-            complete += _is_complete(with_gaps, validation.rules)
+            complete += _is_complete(found, rules)
         else:
-            why = next(iter(faults.values()), slot.why)
-            shortfalls.append(replace(slot, setups=tuple(faults), why=why, reason=waived_whole))
+            why = next(iter(faults.values()), setup.why)
+            shortfalls.append(replace(setup, setups=tuple(faults), why=why, reason=reason))
     missing = tuple(shortfall for shortfall in shortfalls if not shortfall.reason)
     waived = tuple(shortfall for shortfall in shortfalls if shortfall.reason)
-    levels_m = tuple(z for z in inferred if z is not None)
-    return Coverage(distance_m, len(slots), missing, waived, measured, complete, levels_m)
+    levels_m = tuple(level for level in inferred if level is not None)
+    return Coverage(distance_m, len(required), missing, waived, measured, complete, levels_m)
 
 
-def _is_complete(with_gaps: Sequence[Shortfall], rules: Rules) -> bool:
+def _main_distance_m(places: Sequence[Place]) -> float:
+    """The antenna distance with the most different setups, and then with the most exact ones."""
+
+    def merit(distance_m: float) -> tuple[int, int]:
+        there = [p for p in places if same_distance(p.link.distance_m, distance_m)]
+        different = {
+            (p.position, p.link.polarization, round(p.height_m, 1)) for p in there if p.position
+        }
+        return len(different), sum(near(p.link.distance_m, distance_m, 0.005) for p in there)
+
+    return max((round(place.link.distance_m, 2) for place in places), key=merit)
+
+
+def _is_complete(shortfalls: Sequence[Shortfall], rules: Rules) -> bool:
     """Whether each gap has a waiver of its own range, and most of the sweep is left."""
     low, high = rules.range_mhz
-    waived = sum(np.log(b / a) for shortfall in with_gaps for a, b in shortfall.gaps_mhz)
-    return all(shortfall.reason for shortfall in with_gaps) and bool(
-        waived <= MOST_WAIVED * np.log(high / low)
-    )
+    waived = sum(np.log(b / a) for each in shortfalls for a, b in each.gaps_mhz)
+    most_is_left = bool(waived <= MOST_WAIVED * np.log(high / low))
+    return most_is_left and all(each.reason for each in shortfalls)
 
 
 def _required_setups(rules: Rules, inferred_heights: Heights) -> Iterator[Shortfall]:
@@ -182,12 +176,12 @@ def _geometry_fault(place: Place, distance_m: float, rules: Rules, site: IdealSi
 
 
 def _frequency_gaps(
-    slot: Shortfall, points: Floats, waivers: Sequence[Waiver], rules: Rules
+    setup: Shortfall, points: Floats, waivers: Sequence[Waiver], rules: Rules
 ) -> Iterator[Shortfall]:
     """The frequency gaps of one setup: those that each waiver excuses, and then the rest."""
 
     def shortfall(found: list[Gap], reason: str | None) -> Shortfall:
-        return replace(slot, gaps_mhz=tuple(found), why=_describe(found, ends), reason=reason)
+        return replace(setup, gaps_mhz=tuple(found), why=_describe(found, ends), reason=reason)
 
     ends = float(points.min()), float(points.max())
     finest_mhz = min(step.step_mhz for step in rules.steps)

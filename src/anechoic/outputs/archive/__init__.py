@@ -1,1 +1,1 @@
-"""A campaign's archive, which is a BagIt bag in a zip: writing it and verifying it."""
+"""A campaign's archive, which is a BagIt bag in a zip: writing, unpacking and comparing it."""

@@ -1,6 +1,6 @@
 """Whether archived results agree with recomputed ones.
 
-What the archive holds must come out again. What a later release adds to it is no fault.
+Everything in the archive must be reproduced. Entries that a later release adds are ignored.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ RELATIVE_TOLERANCE = 0.01  # of what is not in dB: heights, resonances and their
 
 
 def measurement(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
-    """The inputs, the normalized site attenuation and its theory."""
+    """Differences in a dataset's inputs, normalized site attenuation and theory."""
     for name in ATTRIBUTES:
         yield from _values(name, archived.attrs.get(name), fresh.attrs[name])
     for name in JSON_ATTRIBUTES:
@@ -43,7 +43,7 @@ def measurement(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]
 
 
 def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
-    """Every other variable."""
+    """Differences in all variables that ``measurement`` does not compare."""
     names = dict.fromkeys([*MODELLED, *EDGES, *map(str, archived.data_vars)])
     yield from _variables(
         archived, fresh, (n for n in names if n not in MEASURED), MODEL_TOLERANCE_DB
@@ -51,7 +51,7 @@ def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
 
 
 def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[Difference]:
-    """Every entry, but sentences only if the code is the same: a release may reword them."""
+    """Differences in ``verdict.json``. Sentences are compared only if the code is the same."""
     yield from ((key, "Missing") for key in VERDICT_KEYS if key in fresh and key not in archived)
     # Notices name files by paths that hold only in the lab folder.
     kept = {key: archived[key] for key in archived if key not in ("notices", "format_version")}
@@ -59,7 +59,11 @@ def verdict(archived: Any, fresh: dict[str, Any], same_code: bool) -> Iterator[D
 
 
 def table(archived_csv: str, fresh_csv: str) -> Iterator[Difference]:
-    """Release 0.1.0 wrote no byte-order mark, and guarded only a name's start against formulas."""
+    """Differences between two CSV files, at most one for each column.
+
+    Release 0.1.0 wrote no byte-order mark, and escaped fewer names against spreadsheet formulas.
+    Neither counts as a difference.
+    """
     archived, fresh = (
         list(csv.reader(io.StringIO(text.removeprefix(BYTE_ORDER_MARK))))
         for text in (archived_csv, fresh_csv)
@@ -75,12 +79,12 @@ def table(archived_csv: str, fresh_csv: str) -> Iterator[Difference]:
         for line, (old, new) in enumerate(zip(column, columns[heading], strict=True), 1):
             if heading == "setup" and old != new and as_text(old) == new:
                 continue
-            if old != new and not (heading.endswith("_db") and _rounded_apart(old, new)):
+            if old != new and not (heading.endswith("_db") and _within_tolerance(old, new)):
                 yield f"line {line}, {heading}", f"Archived as {old!r}, recomputed as {new!r}"
                 break
 
 
-def _rounded_apart(old: str, new: str) -> bool:
+def _within_tolerance(old: str, new: str) -> bool:
     try:
         return round(abs(float(old) - float(new)), 6) <= MEASUREMENT_TOLERANCE_DB
     except ValueError:
@@ -88,7 +92,7 @@ def _rounded_apart(old: str, new: str) -> bool:
 
 
 def _values(place: str, archived: Any, fresh: Any, sentences: bool = True) -> Iterator[Difference]:
-    """Two trees of JSON values."""
+    """Differences between two JSON values, and all that they contain."""
     if isinstance(archived, dict) and isinstance(fresh, dict):
         for key in archived:
             inner = f"{place}.{key}".removeprefix(".")
@@ -145,7 +149,7 @@ def _aligned(archived: xr.DataArray, fresh: xr.DataArray) -> xr.DataArray | None
 
 
 def _excused(name: str, archived: xr.Dataset) -> np.ndarray | bool:
-    """A residual on a band's very edge may fall on either side of it."""
+    """Where ``status`` may differ, because the residual lies on the edge of an error band."""
     if name != "status" or not {"residual", *EDGES} <= {*archived.data_vars}:
         return False
     gaps_db = [abs(archived["residual"] - archived[edge]).values for edge in EDGES]
@@ -155,6 +159,7 @@ def _excused(name: str, archived: xr.Dataset) -> np.ndarray | bool:
 def _numbers(
     archived: xr.DataArray, fresh: xr.DataArray, tolerance_db: float, excused: np.ndarray | bool
 ) -> str:
+    """How two arrays differ, in words; empty if they agree."""
     units = fresh.attrs.get("units")
     relative, absolute = (0.0, tolerance_db) if units == "dB" else (RELATIVE_TOLERANCE, 1e-9)
     old, new = archived.values.astype(float), fresh.values.astype(float)

@@ -26,7 +26,7 @@ logging.getLogger("bagit").addHandler(logging.NullHandler())  # its findings are
 
 
 def open_bag(archive: Path, bag: Path) -> tuple[Record | None, dict[str, str], list[Problem]]:
-    """Unpack into ``bag``. Gives the record, each file's SHA-256, and one fault a file at most.
+    """Unpack into ``bag``. Returns the record, each file's SHA-256, and the files' faults.
 
     Faults name files as the archive does. The record, also the copy in ``bag``, and the checksums
     name them as they were unpacked, which differs for a name that Windows cannot hold.
@@ -94,7 +94,7 @@ def _differences(
 
 
 def _against_bagit(bag: Path) -> Iterator[tuple[str, str]]:
-    """The library stops at its first fault and names no file, so it has the last word only."""
+    """The library's own check. It comes last, because it stops at one fault and names no file."""
     try:
         bagit.Bag(str(bag)).validate()
     except (bagit.BagError, ValueError, LookupError, TypeError, AttributeError) as error:

@@ -29,7 +29,7 @@ _SHOW_WILDCARDS = str.maketrans("\ufdd0\ufdd1", "*?")
 
 
 class RecordingLab(Lab):
-    """Notes which file each path in each YAML file stands for."""
+    """A lab that records which file each path in each YAML file stands for."""
 
     def __init__(self, data: Path) -> None:
         super().__init__(data)

@@ -67,7 +67,7 @@ def _unused(name: str, folder: str, uses: Counter[tuple[str, str]]) -> str:
 
 
 def plain(name: str) -> str:
-    """The name itself, or a stand-in that is still unique if it has awkward characters."""
+    """The name, or a unique substitute if a zip or a manifest could not hold it as it is."""
     if not _AWKWARD.search(name):
         return name
     mark = hashlib.sha256(ascii(name).encode()).hexdigest()[:6]

@@ -13,7 +13,7 @@ MODEL_TOLERANCE_DB = 0.01
 
 @dataclass(frozen=True)
 class Check:
-    """One of the three questions. ``done`` is false if an earlier answer left it unasked."""
+    """One of the three checks. ``done`` is false if it was skipped, as an earlier one failed."""
 
     done: bool = False
     problems: tuple[Problem, ...] = ()
@@ -55,7 +55,7 @@ class Verification:
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        """The faults. Models that have changed since the archive's release are none."""
+        """All faults. A model that has changed since the archive's release is not a fault."""
         of_models = () if self.models_changed else self.models.problems
         return self.files.problems + self.measurement.problems + of_models
 

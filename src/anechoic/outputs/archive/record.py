@@ -26,8 +26,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Record:
-    """``inputs`` and ``paths`` go by names in the lab folder, ``results`` by those in their own.
+    """The content of ``archive.json``.
 
+    The keys of ``inputs`` and ``paths`` are relative to the lab folder, and those of ``results``
+    to the campaign's results folder. ``code`` is a digest of the package's source.
     ``paths`` says, for each YAML file, which input each path written in it stood for.
     ``revision`` is above 1 only where changed code of the same release gave other numbers.
     """
@@ -47,7 +49,7 @@ class Record:
 
     @property
     def digest(self) -> str:
-        """Covers what the results follow from, and not their bytes, which vary between runs.
+        """A digest of the inputs and the release. The results' bytes vary, and are left out.
 
         A file that a YAML file names counts under that written path, so that moving the lab
         folder changes nothing. This formula is part of format 1.

@@ -1,4 +1,4 @@
-"""Unpack a zip that anyone may have made, into one folder and within limits."""
+"""Unpack an untrusted zip safely: into one folder only, and within limits on its size."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The validation report: one content model, set as HTML and as PDF. See docs/report.md."""
+"""The validation report: built once, and rendered as HTML and PDF. See docs/report.md."""

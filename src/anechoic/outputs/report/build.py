@@ -17,7 +17,7 @@ NOT_STATED = c.Cell("not stated", "muted")
 
 
 def identifier(inputs: dict[str, str]) -> str:
-    """The same for the same input files and release, and otherwise different."""
+    """The report's identifier: a digest of the input files' checksums and of the release."""
     text = json.dumps([sorted(inputs.items()), __version__])
     digits = hashlib.sha256(text.encode()).hexdigest().upper()
     return f"SV-{digits[:4]}-{digits[4:8]}-{digits[8:12]}"

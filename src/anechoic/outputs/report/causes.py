@@ -19,6 +19,7 @@ FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curve
 
 
 def surfaces(s: Sources) -> Iterator[c.Block]:
+    """Each surface's contribution at the worst point of the setups that deviate most."""
     if not all("surface_contribution" in dataset.arrays for dataset in s.datasets.values()):
         return
     model = giving_surface_contributions(MODELS) or ""
@@ -34,16 +35,16 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         row = dataset.index("setup", setup["name"])
         at = np.argmin(np.abs(dataset.arrays["frequency"] - worst["frequency_mhz"]))
         chosen = [dataset.index("surface", name) for name in names]
-        shares = dataset.arrays["surface_contribution"][chosen, row, at]
+        contributions = dataset.arrays["surface_contribution"][chosen, row, at]
         state = c.Cell("not checked", "muted")
         if model in dataset.arrays["model"]:
             status = dataset.arrays["status"][dataset.index("model", model), row, at]
             state = _STATES.get(int(status), c.Cell("valid", "good"))
-        cells = [c.Cell(signed(x, 1) if np.isfinite(x) else "–") for x in shares.tolist()]
+        cells = [c.Cell(signed(x, 1) if np.isfinite(x) else "–") for x in contributions.tolist()]
         if state.text == "not valid":
             cells = [c.Cell(cell.text, "muted") for cell in cells]
-        elif np.isfinite(shares).all():
-            adding = (shares * np.sign(worst["deviation_db"])).round(1)
+        elif np.isfinite(contributions).all():
+            adding = (contributions * np.sign(worst["deviation_db"])).round(1)
             for most in np.flatnonzero((adding == adding.max()) & (adding > 0)):
                 cells[most] = c.Cell(cells[most].text, "doubt")
         where = setup["name"], f"{worst['frequency_mhz']:g}", signed(worst["deviation_db"])
@@ -54,7 +55,7 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         f"At the worst point of the setups that deviate most: the attenuation in dB that “{model}” "
         "gives, less what it would give if that surface absorbed everything. The surface that "
         "adds most to the deviation is marked. The front wall is at +x and the left at +y. A ray "
-        "that meets two surfaces counts for both, so the shares need not add up."
+        "that meets two surfaces counts for both, so the contributions need not add up."
     )
     head = ["Setup", "MHz", "Deviation", *(name.capitalize() for name in names), f"“{model}” there"]
     yield c.table(head, f"tnn{'n' * len(names)}s", rows)
@@ -67,7 +68,8 @@ _STATES = {
     int(Status.UNEXPLAINED): c.Cell("disagrees", "doubt"),
 }
 _DOUBTS = {
-    "not valid": "Where “{}” is not valid, the shares are no basis for choosing a wall to mend.",
+    "not valid": "Where “{}” is not valid, the contributions are no basis for choosing "
+    "a wall to repair.",
     "disagrees": "Where it disagrees with the data, look for something that the description "
     "of the room leaves out.",
     "not checked": "Add “{}” to the lab's models to learn whether it is valid at these points.",
@@ -75,6 +77,7 @@ _DOUBTS = {
 
 
 def linings(s: Sources) -> Iterator[c.Block]:
+    """How closely each lining, as the models use it, follows its datasheet."""
     described, rows, worst_db = s.measured.room.linings, [], 0.0
     for lining in dict.fromkeys(described):
         if not lining.datasheet or not s.room:
@@ -117,7 +120,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
 
 
 def antenna_factors(s: Sources) -> Iterator[c.Block]:
-    """Each antenna's certificate less the factor that follows from its wires."""
+    """Each antenna's certified factor, less the factor that is calculated from its wires."""
     found: dict[str, list[np.ndarray]] = {}
     for sweep in s.measured.sweeps:
         dataset = s.datasets[sweep.link.polarization]

@@ -1,4 +1,4 @@
-"""Set pages as HTML files that need no other file."""
+"""Render the report and the index as HTML files that need no other file."""
 
 from __future__ import annotations
 

@@ -15,9 +15,10 @@ from anechoic.version import __version__
 
 @dataclass(frozen=True)
 class CampaignStatus:
-    """A campaign. Its verdict and its report are current if it is ``judged`` and ``reported``.
+    """The state of one campaign's results.
 
-    ``files`` are relative to the page.
+    ``judged`` and ``reported`` say whether its verdict and its report stem from today's inputs.
+    It is ``skipped`` if those inputs have problems. ``files`` are relative to the index page.
     """
 
     name: str
@@ -35,7 +36,7 @@ def index_html(
     plans: Sequence[str],
     skipped: Mapping[str, Sequence[str]],
 ) -> str:
-    """``histories`` says of each chamber that has a history whether that is current."""
+    """The page. ``histories`` says, for each chamber with a history, whether that is up to date."""
     from anechoic.outputs.report.html import render  # an idle run needs no templates
 
     return render(

@@ -40,6 +40,7 @@ RESONANCES_SHOWN = 12
 
 
 def comparison(s: Sources) -> Iterator[c.Block]:
+    """How well each model accounts for the data, the best model first."""
     first = next(iter(s.datasets.values()))
     names = [str(name) for name in first.arrays["model"][::-1]]
     best = names[0]
@@ -50,14 +51,14 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     )
     counts = {name: _counts(s, name) for name in names}
     inside, coupled, invalid, unexplained = counts[best]
-    shares = [f"accounts for {inside + coupled or 'none'}"]
-    shares += [f"is not valid at {invalid}"] * bool(invalid)
-    shares += [f"leaves {unexplained} unexplained"] * bool(unexplained)
+    clauses = [f"accounts for {inside + coupled or 'none'}"]
+    clauses += [f"is not valid at {invalid}"] * bool(invalid)
+    clauses += [f"leaves {unexplained} unexplained"] * bool(unexplained)
     no_lining = s.campaign.chamber.spec and not s.measured.room.linings
     yield c.paragraph(
         "No absorber is described, so the walls cannot be modelled." * bool(no_lining),
         f"The best model that ran is “{best}”: {MODELS[best].summary}. Of {sum(counts[best])} "
-        f"points it {listed(shares)}.",
+        f"points it {listed(clauses)}.",
     )
     yield c.table(
         ["Model", "What it is", *(label for label, _ in MEANINGS.values()), "RMS residual (dB)"],
@@ -85,6 +86,7 @@ def _values(s: Sources, variable: str, model: str) -> np.ndarray:
 
 
 def _counts(s: Sources, model: str) -> list[int]:
+    """The number of points with each status, in the order of ``MEANINGS``."""
     status = _values(s, "status", model=model)
     return [int((status == code).sum()) for code in MEANINGS]
 

@@ -1,4 +1,4 @@
-"""Set a report as PDF/A with typst. Text reaches the template as JSON, never as markup."""
+"""Typeset a report as PDF/A with typst. Text reaches the template as JSON, never as markup."""
 
 from __future__ import annotations
 

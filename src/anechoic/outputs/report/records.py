@@ -16,6 +16,7 @@ NOTICES_SHOWN = 60
 
 
 def notices(s: Sources) -> Iterator[c.Block]:
+    """The doubts that qualify a pass, and then the notices that have no effect."""
     if doubts := [doubt["text"] for doubt in s.verdict["doubts"]]:
         yield c.paragraph("These doubts about the data qualify any pass:")
         yield c.bullets(doubts[:NOTICES_SHOWN])

@@ -49,7 +49,7 @@ def _note_missing_font(pdf: Path, lacking: list[str]) -> None:
 
 
 def _remove_leftovers(job: Job) -> None:
-    """Results of earlier inputs that today's do not give, such as a polarization's."""
+    """Delete results that today's inputs do not give, such as those of a removed polarization."""
     current = {path.stem for path in job.paths("figures", "lining")} | {"verdict", "report"}
     folder = job.path("html").parent
     # Only a campaign with chamber models knows whether its chamber still has a lining to draw.

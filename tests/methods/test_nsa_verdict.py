@@ -256,3 +256,10 @@ def test_tolerance_and_guard_band(judged):
     largest = verdict["uncertainty_db"]["combined"]["largest"]
     assert verdict["worst_margin_db"] == pytest.approx(0.5 - largest, abs=0.006)
     assert verdict["points_within_uncertainty_of_tolerance"] == 201
+
+
+def test_the_headline_gives_the_limit_that_a_guard_band_leaves(judged):
+    setups = one(off_db=at(50, 3.01))
+    assert judged(setups, rules=ONE)["headline"] == "worst +3.01 dB at 50 MHz"
+    guarded = judged(setups, rules=ONE, guard_band_db=1)["headline"]
+    assert guarded == "worst +3.01 dB at 50 MHz against a limit of 3 dB"
