@@ -163,6 +163,7 @@ def to_tips(box: Box, members: slice, keys: Indices) -> sparse.csr_array:
         value, labels = 1 / box.scale[members], []
         for n, (basis, side, i) in enumerate(zip(box.bases, sides, index, strict=True)):
             at_end = (component != n) & (basis.ends[side, i] != 0)
+            # A function that is not a tip function is counted once, on side 1.
             value = value * np.where(at_end, basis.ends[side, i], side)
             labels.append(np.where(at_end, TIPS[side] * STRIDE, AIR * STRIDE + i))
         used = np.flatnonzero(value)

@@ -225,7 +225,8 @@ def _on_faces(n: int, half_m: float, x: Floats, y: Floats, rows: Floats) -> Iter
     normal = outward * np.float32(half_m) - at[n]
     offsets = x[:, None, None] - at[u], y[:, None] - at[v]
     # With wave = exp(-jkr) / r and d the vector from the dipole, E = along p - radial d and
-    # curl E = curl (d x p). Real and imaginary parts are kept apart and buffers reused, for speed.
+    # curl E = curl_factor * (d x p).
+    # Real and imaginary parts are kept apart and buffers reused, for speed.
     r = np.sqrt(normal**2 + offsets[0] ** 2 + offsets[1] ** 2)
     inverse, phase = 1 / r, r * -k
     wave = np.empty((2, *r.shape), dtype=np.float32)
@@ -242,13 +243,13 @@ def _on_faces(n: int, half_m: float, x: Floats, y: Floats, rows: Floats) -> Iter
     radial *= 2
     radial += along
     radial *= (normal * p[n] + offsets[0] * p[u] + offsets[1] * p[v]) * inverse
-    curl = over_jkr
-    curl *= k * k
+    curl_factor = over_jkr
+    curl_factor *= k * k
     wave *= inverse
-    curl -= wave
+    curl_factor -= wave
     field = np.empty((2, *wave.shape), dtype=np.float32)
     for c, offset in zip((u, v), offsets, strict=True):
         np.multiply(along, p[c], out=field[0])
         field[0] -= np.multiply(radial, offset, out=wave)
-        np.multiply(curl, outward * (offset * p[n] - normal * p[c]), out=field[1])
+        np.multiply(curl_factor, outward * (offset * p[n] - normal * p[c]), out=field[1])
         yield field

@@ -145,7 +145,7 @@ class _PlaneWaves:
         if not fine.stack.isotropic:  # once along the ridges, once across
             eps, mu = (np.concatenate([x, x[[1, 0, 2]]], axis=1) for x in (eps, mu))
             k = np.tile(k, 2)
-        self.eps, self.nu, self.k = fine.mass(eps), fine.mass(1 / mu), k[:, None, None]
+        self.eps, self.inverse_mu, self.k = fine.mass(eps), fine.mass(1 / mu), k[:, None, None]
         squares = [0 * k, 0.6 * k**2, 0.97 * k**2, k**2 + NEAR_FIELD**2, k**2 + 4 * NEAR_FIELD**2]
         self.transverse = np.sqrt(squares)[..., None, None]
         self.importance = np.array([1.0, 1.0, 1.0, 0.4, 0.1])[:, None]
@@ -164,13 +164,21 @@ class _PlaneWaves:
         wavenumber, frequency), and the snapshots of the tangential and of the normal field, as
         real columns.
         """
-        eps_n, eps_s, nu_n, nu_s = (basis.T @ m @ basis for m in (*self.eps, *self.nu))
+        eps_n, eps_s, inverse_mu_n, inverse_mu_s = (
+            basis.T @ m @ basis for m in (*self.eps, *self.inverse_mu)
+        )
         k, k_t, tip = self.k, self.transverse, self.tip @ basis
         load = 1j * k * np.outer(tip, tip)
-        te = np.linalg.solve(nu_s[0] + k_t**2 * nu_n[2] - k**2 * eps_n[1] + load, tip)
+        te = np.linalg.solve(
+            inverse_mu_s[0] + k_t**2 * inverse_mu_n[2] - k**2 * eps_n[1] + load, tip
+        )
         # TM: eliminate the normal field, solve for the tangential one, and recover it.
-        to_normal = np.linalg.solve(k_t**2 * nu_s[1] - k**2 * eps_s[2], k_t * nu_s[1])
-        tm = np.linalg.solve(nu_s[1] - k**2 * eps_n[0] + load - k_t * nu_s[1] @ to_normal, tip)
+        to_normal = np.linalg.solve(
+            k_t**2 * inverse_mu_s[1] - k**2 * eps_s[2], k_t * inverse_mu_s[1]
+        )
+        tm = np.linalg.solve(
+            inverse_mu_s[1] - k**2 * eps_n[0] + load - k_t * inverse_mu_s[1] @ to_normal, tip
+        )
         normal = (to_normal @ tm[..., None])[..., 0]
         weight = 2 * k[:, 0, 0] * self.importance
 

@@ -66,28 +66,28 @@ class SurfaceSystem:
             step = max(2, LINING_BATCH // size**2)
             for start in range(0, len(k), step):
                 some = slice(start, start + step)
-                linings = (half.take(_whole(size)) for half in weights[some] @ known)
+                responses = (half.take(_whole(size)) for half in weights[some] @ known)
                 airs = self.air.matrices(number, k[some])
-                for i, (lining, air) in enumerate(zip(linings, airs, strict=True), start):
-                    factors = self._factor(number, lining, air, float(k[i]))
-                    drive = right[i] @ lining - own[i]
+                for i, (response, air) in enumerate(zip(responses, airs, strict=True), start):
+                    factors = self._factor(number, response, air, float(k[i]))
+                    drive = right[i] @ response - own[i]
                     right[i] = lapack.cgetrs(*factors, drive.T, overwrite_b=True)[0].T
             found[part] = right.transpose(2, 0, 1)
         return found
 
     def _factor(
-        self, number: int, lining: Complexes, air: Floats, k: float
+        self, number: int, response: Complexes, air: Floats, k: float
     ) -> tuple[Complexes, Floats]:
-        """The LU factors of I + R (A / jk - I) in (W25), where R is ``lining`` and A is ``air``.
+        """The LU factors of I + R (A / jk - I) in (W25), where R is ``response`` and A is ``air``.
 
         The transpose is formed, for LAPACK reads arrays column by column.
         """
-        matrix = np.empty_like(lining)
+        matrix = np.empty_like(response)
         for part in self.box.octants[number]:
             rows = matrix[part].view(np.float32)
-            np.matmul(air[part, part], lining[part].view(np.float32), out=rows)
+            np.matmul(air[part, part], response[part].view(np.float32), out=rows)
         matrix *= -1j / k
-        matrix -= lining
+        matrix -= response
         matrix.ravel()[:: len(matrix) + 1] += 1
         lu, pivots, _ = lapack.cgetrf(matrix.T, overwrite_a=True)
         return lu, pivots
@@ -98,7 +98,7 @@ class SurfaceSystem:
         """The terms of (W26) in 1/m, of shape (symmetry class, frequency, antenna).
 
         ``scattered`` is the transmitters' s, and ``k`` (frequency,) is in rad/m. The form is
-        stationary (W27), so its error is the product of the errors of the two antennas' fields.
+        stationary (W27), so the basis's error is the product of its errors for the two antennas.
         """
         terms = rx.magnetic * (scattered + tx.electric / 2)
         terms += rx.electric * (self.air.apply(k, scattered) - tx.magnetic / 2)

@@ -49,6 +49,7 @@ class CouplingPath:
         at_m = (
             self.distance_m * np.sinh(samples) if self.distance_m else touching_m + np.exp(samples)
         )
+        # Twice, since only the elements with y >= 0 are stored.
         (rows, left), (columns, right) = _real_basis(2 * tests), _real_basis(currents)
         table = np.array(
             [left.swapaxes(1, 2) @ (self._envelope(at, rows, columns) @ right) for at in at_m]

@@ -82,7 +82,7 @@ def transmission(
 def _received(
     sender: ReducedAntenna, receiver: ReducedAntenna, scan: ScanGeometry, mutual: Complexes
 ) -> Complexes:
-    """The receiver's current (height, frequency) in A for 1 V at the transmitter, eq. (A6)."""
+    """Minus the receiver's current of eq. (A6), (height, frequency), in A for 1 V sent."""
     tx_driven, tx_admittance = sender.at([scan.tx_height_m])
     rx_driven, rx_admittance = receiver.at(scan.rx_heights_m)
     round_trip = tx_admittance @ (mutual.swapaxes(2, 3) @ (rx_admittance @ mutual))

@@ -41,6 +41,7 @@ class Radiator:
 
     def induced(self, fields: Complexes) -> Complexes:
         """The currents that fields along the elements (frequency, element, case) cause."""
+        # Twice, since only the elements with y >= 0 are stored.
         voltages = 2 * self.moments_m.swapaxes(1, 2) @ fields
         return np.linalg.solve(self.matrix_ohm, voltages)
 
@@ -48,6 +49,7 @@ class Radiator:
         """The current in the balun, in a plane wave of 1 V/m from where the partner stands."""
         along = self.tangents[:, 2 if self.parity > 0 else 1]
         wave = along * np.exp(1j * self.k[:, None] * self.points_m[..., 0])
+        # Twice, since only the elements with y >= 0 are stored.
         return 2 * np.abs((self.driven * wave).sum(axis=1))
 
 
