@@ -25,6 +25,7 @@ setup: $(READY)
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	"$(BIN)/python" -m compileall -q src
 	touch "$@"
 
 # Rewrites the pins from a fresh resolution: names and versions, never an address.

@@ -9,6 +9,7 @@ cones or in another of its rooms, and all four models run.
 from __future__ import annotations
 
 import argparse
+import compileall
 import os
 import shlex
 import shutil
@@ -109,6 +110,7 @@ def cost_of_each_stage(lab: Path) -> Counter[str]:
 
 
 def main(scratch: Path, given: argparse.Namespace) -> None:
+    compileall.compile_dir(Path(anechoic.__file__).parent, quiet=1)  # as pip does on installing
     (empty := scratch / "empty").mkdir()
     (empty / "Snakefile").touch()
     unit_s = median_cost([*SNAKEMAKE, "--cores", "1"], empty)[0]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 HEAD = "Frequency (Hz),Level (dBuV)\n"
 RECEIVER = "Type;ESR-7;\r\nTRACE 1:\r\nx-Unit;Hz;\r\ny-Unit;dBµV;\r\nValues;{count};\r\n"

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from anechoic.launch import init, run
     from anechoic.outputs.netcdf import open_dataset
     from anechoic.planning import Chamber, Setup
-    from anechoic.readers import read_trace
+    from anechoic.readers.api import read_trace
     from anechoic.resources import snakefile
     from anechoic.verification.verify import verify
 
@@ -48,7 +48,7 @@ _HOMES = {
     "init": "launch",
     "run": "launch",
     "open_dataset": "outputs.netcdf",
-    "read_trace": "readers",
+    "read_trace": "readers.api",
     "snakefile": "resources",
     "verify": "verification.verify",
 }

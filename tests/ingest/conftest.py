@@ -5,8 +5,8 @@ import pytest
 from labs import write_yaml
 
 from anechoic.errors import InputError
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import measure
 
 
 class Bench:
@@ -68,7 +68,7 @@ class Bench:
 
     def reload(self):
         lab = Lab(self.data)
-        measured = measure(lab, lab.campaign(self.folder))
+        measured = measure(lab, self.folder)[1]
         self.notices = "\n".join(map(str, measured.notices))
         return measured
 

@@ -11,11 +11,11 @@ from labs import ROOT
 
 from anechoic.commands.draft import draft
 from anechoic.errors import InputError
-from anechoic.ingest.campaign import measure
 from anechoic.ingest.draft import draft_text
 from anechoic.ingest.name_hints import NameHints, hints_in
 from anechoic.lab.folder import Lab
 from anechoic.lab.todos import WANTED
+from anechoic.methods.running import measure
 from anechoic.pipeline.survey import survey
 
 
@@ -51,7 +51,7 @@ def drafted(bench):
 def test_a_completed_draft_of_the_example_gives_the_example(tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     lab, folder = Lab(tmp_path / "data"), tmp_path / "data/campaigns/ferrite-like-2026"
-    expected = {(s.setup, s.band): s for s in measure(lab, lab.campaign(folder)).sweeps}
+    expected = {(s.setup, s.band): s for s in measure(lab, folder)[1].sweeps}
     path = folder / "campaign.yaml"
     path.unlink()
     draft(folder)
@@ -63,7 +63,7 @@ def test_a_completed_draft_of_the_example_gives_the_example(tmp_path):
     with pytest.raises(InputError, match="unfinished draft"):
         lab.campaign(folder)
     path.write_text(text.replace("draft: true\n", ""))
-    sweeps = measure(lab, lab.campaign(folder)).sweeps
+    sweeps = measure(lab, folder)[1].sweeps
     assert len(sweeps) == len(expected) == 40
     for sweep in sweeps:
         assert sweep.link == expected[sweep.setup, sweep.band].link

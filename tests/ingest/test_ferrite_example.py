@@ -7,8 +7,8 @@ import sys
 import numpy as np
 from labs import ROOT
 
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import measure
 from anechoic.resources import EXAMPLE_PARTS
 
 NAME = "ferrite-like-2026"
@@ -16,7 +16,7 @@ NAME = "ferrite-like-2026"
 
 def measured_in(data):
     lab = Lab(data)
-    return measure(lab, lab.campaign(data / "campaigns" / NAME))
+    return measure(lab, data / "campaigns" / NAME)[1]
 
 
 def test_it_is_complete_marked_and_handed_on():

@@ -10,8 +10,8 @@ from sites import FACTOR_DB, cross, setup, verdict_of, write_campaign, write_tab
 
 import anechoic
 from anechoic.errors import InputError
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import measure
 from anechoic.pipeline.survey import survey
 
 OLD = {"date": "2024-06-03", "factors": FACTOR_DB, "certificate": "24-1"}
@@ -28,7 +28,7 @@ def campaign_with(lab, antenna, setups=ONE_SETUP, **keys):
 
 def measured(folder):
     lab = Lab.around(folder)
-    return measure(lab, lab.campaign(folder))
+    return measure(lab, folder)[1]
 
 
 def only_problem(lab):

@@ -3,7 +3,8 @@ import os
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_text, text
+from anechoic.readers import text
+from anechoic.readers.text import read_text
 
 WESTERN = "name: Größe à côté\nunit: dBµV\n"
 

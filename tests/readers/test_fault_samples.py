@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 FOLDER = Path(__file__).parents[1] / "data" / "faults"
 SWEEP = [30e6, 80e6, 200e6, 500e6, 1000e6]

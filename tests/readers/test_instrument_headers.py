@@ -3,7 +3,7 @@
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_table, read_trace
+from anechoic.readers.api import read_table, read_trace
 
 POINTS = [(30_000_000, 41.25), (80_000_000, 43.5), (200_000_000, 38.75)]
 VALUES = [value for _, value in POINTS]

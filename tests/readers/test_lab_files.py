@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 FOLDER = Path(__file__).parents[2].parent / "shared" / "lab-files"
 if not FOLDER.is_dir():

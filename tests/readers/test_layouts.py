@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 MHZ = list(range(30, 1000, 25))
 HERTZ = [f * 10**6 for f in MHZ]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 DB = "30 -1 0 -20 10 -21 0 -2 0\n40 -1 0 -40 10 -41 0 -2 0\n"
 V2 = "[Version] 2.0\n# MHz S DB R 50\n[Number of Ports] 2\n[Number of Frequencies] 2\n"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_trace
+from anechoic.readers.api import read_trace
 
 # Chain matrices A, B, C, D in ohms and siemens. None is symmetric, and the last is not reciprocal.
 SERIES, SHUNT = 30 + 40j, 1 / (120 - 15j)

@@ -12,7 +12,8 @@ from readers.test_text_forms import NOTICED, PLAIN
 from readers.test_workbooks import save_ods, save_xls, save_xlsx
 
 from anechoic.errors import InputError
-from anechoic.readers import bulk, read_table, read_trace
+from anechoic.readers import bulk
+from anechoic.readers.api import read_table, read_trace
 
 
 def seeded(examples):

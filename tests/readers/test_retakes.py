@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from anechoic.readers import read_table, read_trace
+from anechoic.readers.api import read_table, read_trace
 
 HEAD = "Frequency (MHz),SA (dB)\n"
 SWEEP = range(30, 230, 10)

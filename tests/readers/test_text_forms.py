@@ -3,7 +3,7 @@
 import pytest
 
 from anechoic.errors import InputError
-from anechoic.readers import read_table, read_trace
+from anechoic.readers.api import read_table, read_trace
 
 HERTZ = [30e6, 200.5e6, 1000e6]
 VALUES = [12.5, 14.25, 23.0]

@@ -8,7 +8,8 @@ import xlwt
 from odf import opendocument, table, text
 
 from anechoic.errors import InputError
-from anechoic.readers import read_table, read_trace, workbook
+from anechoic.readers import workbook
+from anechoic.readers.api import read_table, read_trace
 
 
 def save_xlsx(path, sheets):

@@ -18,8 +18,8 @@ from labs import (
 
 import anechoic
 from anechoic.analysis.requests import requests_for
-from anechoic.ingest.campaign import measure
 from anechoic.lab.folder import Lab
+from anechoic.methods.running import measure
 from anechoic.prediction import parse_frequencies, predict
 
 PLANS = REFERENCE / "data" / "campaigns"
@@ -123,7 +123,7 @@ def test_a_resonance_that_real_antennas_would_damp(tmp_path):
 def test_a_sweep_from_20_mhz_shares_the_chambers_solution(tmp_path):
     folder = example_lab(tmp_path)
     lab = Lab.at(folder)
-    usual = measure(lab, lab.campaign(campaign_file(folder)))
+    usual = measure(lab, campaign_file(folder))[1]
     lower = replace(
         usual, sweeps=[replace(s, frequency_mhz=s.frequency_mhz - 10) for s in usual.sweeps]
     )

@@ -40,7 +40,9 @@ def read(
     ] = None,
 ) -> None:
     """Print a file as CSV, and say on standard error what it was taken to be."""
-    from anechoic.readers import Repeated, Wanted, read_trace
+    from anechoic.readers.api import read_trace
+    from anechoic.readers.ordering import Repeated
+    from anechoic.readers.quantities import Wanted
 
     kind = cast(Wanted, wanted.lower()) if wanted else None
     trace = read_trace(

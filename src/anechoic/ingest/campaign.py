@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -25,15 +23,6 @@ from anechoic.lab.folder import Lab
 from anechoic.notices import Notice, merged, raise_errors
 
 _SWEEP_ARRAYS = ("frequency_mhz", "sa_db", "factor_tx_db", "factor_rx_db", "factor_uncertainty_db")
-
-
-def measure(lab: Lab, campaign: Campaign) -> Measured:
-    """Read a campaign's traces and calibrations, and check them against the other campaigns.
-
-    Raises one ``InputError`` with every problem, including the notices that stop a campaign.
-    """
-    others = (path for name, path in lab.campaign_folders().items() if name != campaign.name)
-    return checked(read_campaign(lab, campaign), _readable_campaigns(lab, others))
 
 
 def checked(measured: Measured, others: Iterable[Measured]) -> Measured:
@@ -57,13 +46,6 @@ def read_campaign(lab: Lab, campaign: Campaign) -> Measured:
         reference = copies.with_own_copies_marked(_read_without_reference(lab, other))
         measured = replace(measured, reference=reference)
     return copies.with_own_copies_marked(measured)
-
-
-def _readable_campaigns(lab: Lab, folders: Iterable[Path]) -> Iterator[Measured]:
-    """The campaigns that can be read. The others report their problems themselves."""
-    for folder in folders:
-        with suppress(InputError):
-            yield read_campaign(lab, lab.campaign(folder))
 
 
 def _read_without_reference(lab: Lab, campaign: Campaign) -> Measured:

@@ -17,7 +17,7 @@ from anechoic.lab.measurement import Measurement
 from anechoic.lab.values import Curve
 from anechoic.notices import Notice
 from anechoic.physics.units import Floats
-from anechoic.readers import read_text
+from anechoic.readers.text import read_text
 
 # The key, what it names, and its sign in the site attenuation.
 CORRECTIONS = (

@@ -13,7 +13,7 @@ from anechoic.errors import InputError, refuse
 from anechoic.ingest.level_units import TO_DBUV
 from anechoic.ingest.name_hints import NameHints, hints_in
 from anechoic.ingest.trace_cache import LEAST_MAST_HEIGHTS
-from anechoic.readers import mast_heights, read_table, read_trace, table_sheets
+from anechoic.readers.api import mast_heights, read_table, read_trace, table_sheets
 
 MAX_FILES = 2000
 HIGHEST_TRANSMITTER_M = 2.5  # a greater length in a name is the distance, or a mast height

@@ -18,7 +18,7 @@ from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.physics.units import Floats
-from anechoic.readers import Wanted
+from anechoic.readers.quantities import Wanted
 from anechoic.text import mhz_range
 
 

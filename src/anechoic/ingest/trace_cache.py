@@ -16,7 +16,8 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import TraceSpec
 from anechoic.lab.values import FileOptions, Source
 from anechoic.physics.units import Floats
-from anechoic.readers import Wanted, mast_heights
+from anechoic.readers.api import mast_heights
+from anechoic.readers.quantities import Wanted
 from anechoic.readers.uncertainty import StatedUncertainty, read_factor_uncertainty
 from anechoic.text import mhz_range
 

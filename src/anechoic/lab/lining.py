@@ -22,7 +22,7 @@ from anechoic.physics.materials import (
     conduction_loss,
     mean,
 )
-from anechoic.readers import Column
+from anechoic.readers.raw_table import Column
 
 PERIODS_PER_DEPTH = 3  # the usual proportion of foam pyramids
 

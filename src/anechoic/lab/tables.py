@@ -10,7 +10,9 @@ import numpy as np
 from anechoic.errors import refuse
 from anechoic.lab.values import Source
 from anechoic.notices import Notice
-from anechoic.readers import Column, FrequencyTable, Wanted
+from anechoic.readers.quantities import Wanted
+from anechoic.readers.raw_table import Column
+from anechoic.readers.results import FrequencyTable
 
 
 @dataclass(frozen=True)

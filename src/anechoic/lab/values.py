@@ -12,7 +12,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from anechoic.lab.spec import Spec
-from anechoic.readers import FrequencyTable, Trace, Wanted, read_table, read_trace
+from anechoic.readers.quantities import Wanted
+from anechoic.readers.results import FrequencyTable, Trace
 
 
 def metres(limit: float) -> AfterValidator:
@@ -146,6 +147,8 @@ class Source(FileOptions):
     file: InputFile = Field(description="The file, relative to this YAML file.")
 
     def trace(self, wanted: Wanted | None = None) -> Trace:
+        from anechoic.readers.api import read_trace  # most jobs load a schema but read no file
+
         return read_trace(
             self.file,
             column=self.column,
@@ -156,6 +159,8 @@ class Source(FileOptions):
         )
 
     def table(self, repeats: bool = False) -> FrequencyTable:
+        from anechoic.readers.api import read_table
+
         return read_table(
             self.file,
             sheet=self.sheet,

@@ -13,23 +13,3 @@ whether another one could be meant too.
 A "heading" stands over a column. The "header" is the list of settings above a table. A "fault" is a
 problem that is stored with a table or column, and raised only if that one is read.
 """
-
-from anechoic.readers.api import mast_heights, read_table, read_trace, table_sheets
-from anechoic.readers.ordering import Repeated
-from anechoic.readers.quantities import Wanted
-from anechoic.readers.raw_table import Column
-from anechoic.readers.results import FrequencyTable, Trace
-from anechoic.readers.text import read_text
-
-__all__ = [
-    "Column",
-    "FrequencyTable",
-    "Repeated",
-    "Trace",
-    "Wanted",
-    "mast_heights",
-    "read_table",
-    "read_text",
-    "read_trace",
-    "table_sheets",
-]
