@@ -14,6 +14,10 @@ from labs import ROOT, edit, replace_text, write_yaml
 from sites import cross, write_campaign, write_table
 
 import anechoic
+from anechoic.ingest.measured import Measured
+from anechoic.lab.folder import Lab
+from anechoic.lab.values import Source
+from anechoic.methods.trace_reader import TraceReader
 
 MHZ = np.arange(1000.0, 3001, 50)
 
@@ -111,6 +115,26 @@ def test_its_later_pass_does_not_hide_a_failure_by_another_method(run, tmp_path)
     assert "room (flat): pass" in said
     assert "room (nsa): fail" in said
     assert anechoic.open_dataset(tmp_path / "results/room/history.nc").campaign.size == 1
+
+
+def test_only_a_shared_trace_may_be_read_twice(tmp_path):
+    folder = write_campaign(tmp_path, cross()[:1])
+    campaign = Lab.at(tmp_path).campaign(folder)
+    for name in "ab":
+        write_table(folder / f"{name}.csv", MHZ, levels_db(2, 0), "S21 (dB)")
+    a, b = (Source.model_construct(file=folder / f"{name}.csv") for name in "ab")
+
+    def notices(*reads):
+        reader = TraceReader(campaign)
+        for setup, source, shared in reads:
+            reader.read(setup, source, shared=shared)
+        return reader.measured(Measured).data_notices
+
+    assert notices(("one", a, True), ("two", a, True)) == ()
+    (notice,) = notices(("one", a, False), ("one", b, False))
+    assert notice.kind.effect == "error"
+    assert "of the same setup" in notice.what
+    assert "allow" not in notice.remedy
 
 
 JUDGE_ALL = """

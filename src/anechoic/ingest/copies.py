@@ -137,6 +137,8 @@ def _matches_within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
         if trace.setup != original.setup:
             kind = kinds.SAME_ATTENUATION if trace.derived or original.derived else kinds.COPY
             yield _Match(trace, found, f"{original.name}, of the setup '{original.setup}'", kind)
+        elif found == Agreement.WHOLLY and trace.distinct:
+            yield _Match(trace, found, f"{original.name}, of the same setup")
         elif found == Agreement.WHOLLY and _in_one_scan(trace, original):
             source = f"{original.name}, of the same height scan"
             yield _Match(trace, found, source, kinds.COPY_IN_SCAN)
@@ -182,7 +184,7 @@ def _notice(match: _Match) -> Notice:
     elif kind == kinds.COPY and trace.copy_allowed:
         kind = kinds.COPY_ALLOWED
         remedy = "This was accepted by 'allow: same-trace', and does not count as measured"
-    elif kind == kinds.COPY:
+    elif kind == kinds.COPY and trace.copy_allowed is not None:
         remedy += ". To go on without it, add 'allow: same-trace'"
     place = "" if trace.role == "direct" else f"setup '{trace.setup}'"
     return kind.of(Problem(trace.file, place, what, remedy))

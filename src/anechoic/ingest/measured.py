@@ -64,7 +64,9 @@ class RecordedTrace:
 
     ``name`` is for messages, and ``origin`` is equal for two readings of the same column.
     ``step_db`` is the last digit that the values were rounded to. A ``scan_step`` is one of several
-    heights of a scan. A ``derived`` trace is the attenuation that follows from the files.
+    heights of a scan. A ``derived`` trace is the attenuation that follows from the files. One that
+    is ``distinct`` must differ even from the other traces of its own setup. ``copy_allowed`` is
+    None if the campaign has no key with which to allow a copy.
     """
 
     setup: str
@@ -77,7 +79,8 @@ class RecordedTrace:
     value_db: Floats
     step_db: float
     scan_step: bool = False
-    copy_allowed: bool = False
+    copy_allowed: bool | None = False
+    distinct: bool = False
     derived: bool = False
 
 

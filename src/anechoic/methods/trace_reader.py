@@ -31,10 +31,19 @@ class TraceReader:
         self._cache = TraceCache(self.findings)
         self._traces: list[RecordedTrace] = []
 
-    def read(self, setup: str, *sources: Source, band: str = "") -> list[LoadedTrace]:
+    def read(
+        self,
+        setup: str,
+        *sources: Source,
+        band: str = "",
+        shared: bool = False,
+        copy_allowed: bool | None = None,
+    ) -> list[LoadedTrace]:
         """The traces of one setup, or of one of its antenna bands.
 
         One that cannot be read is left out here, and ``measured`` raises its problem.
+        A trace with the numbers of another is refused as a copy, unless it is ``shared``, as a
+        reference level may be. Pass ``copy_allowed`` if the method has the key ``allow``.
         """
         traces = []
         for source in sources:
@@ -44,14 +53,15 @@ class TraceReader:
             RecordedTrace(
                 setup=setup,
                 band=band,
-                role="site",
+                role="direct" if shared else "site",
                 file=str(trace.file),
                 name=trace.name,
                 origin="|".join(map(str, trace.origin[:3])),
                 frequency_mhz=trace.frequency_mhz,
                 value_db=trace.value_db,
                 step_db=rounding_step_db(trace.value_db),
-                scan_step=len(sources) > 1,
+                copy_allowed=copy_allowed,
+                distinct=True,
             )
             for trace in traces
         ]
