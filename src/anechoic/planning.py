@@ -261,6 +261,10 @@ def _arguments(title: str, keys: Mapping[str, Any]) -> _Arguments:
         elif hasattr(value, "__array__"):
             value = np.asarray(value).tolist()
         if isinstance(value, complex):
+            if value.imag > 0:
+                place = _Arguments(Path(title), None, lines).place(location)
+                what = "A positive imaginary part describes a material with gain"
+                raise refuse(title, place, what, "Write a lossy one such as 3 - 2j")
             value = [value.real, 0.0 - value.imag]
         if isinstance(value, Mapping):
             return {str(key): as_read(item, (*location, str(key))) for key, item in value.items()}

@@ -163,8 +163,11 @@ class Lab:
                 raise refuse(path, "", "The folder has no campaign.yaml", remedy)
             path = found
         settings, document = self.settings, self._document(path)
-        with todos.reported(document, self.names):
-            own = self._validated(load_method(_method_name(document)).schema, document)
+        try:
+            with todos.reported(document, self.names):
+                own = self._validated(load_method(_method_name(document)).schema, document)
+        except InputError as error:
+            raise InputError(*self._unknown_chamber(document), *error.problems) from None
         spec = own.with_defaults(settings.defaults)
         chamber, problems = OPEN_SITE, list[Problem]()
         try:
@@ -186,6 +189,16 @@ class Lab:
             file_names={file: self.name_of(file) for file in files},
         )
         return campaign, problems
+
+    def _unknown_chamber(self, document: YamlDocument) -> tuple[Problem, ...]:
+        """Any problem with the chamber's name, in a campaign whose other keys are faulty."""
+        name = document.data.get("chamber") if isinstance(document.data, dict) else None
+        if isinstance(name, str) and name.strip().lower() not in ("", "todo", OPEN_SITE.name):
+            try:
+                self._find("chambers", name.strip(), document, ("chamber",))
+            except InputError as error:
+                return error.problems
+        return ()
 
     def _with_all_files(self, campaign: CampaignT) -> CampaignT:
         """Add the antennas' files to the inputs, and the notices from reading the YAML files."""

@@ -59,7 +59,8 @@ def _rising(pair: tuple[float, ...]) -> tuple[float, ...]:
     return pair
 
 
-def _date(value: Any) -> Any:
+def parse_date(value: Any) -> Any:
+    """The date that a text gives. Raises ``ValueError`` if it gives none, or reads two ways."""
     if not isinstance(value, str):
         return value
     if re.fullmatch(r"\d{4}-\d\d-\d\d", value):  # the usual form, without a pattern for each other
@@ -113,7 +114,7 @@ FrequencyRange = Annotated[
     tuple[Megahertz, Megahertz], numbers("[low, high]", 2), AfterValidator(_rising)
 ]
 UncertaintyDb = Annotated[float, Field(ge=0, le=20)]
-Date = Annotated[dt.date, BeforeValidator(_date)]
+Date = Annotated[dt.date, BeforeValidator(parse_date)]
 InputFile = Annotated[Path, BeforeValidator(_locate)]
 FrequencyUnit = Annotated[Literal["Hz", "kHz", "MHz", "GHz"], BeforeValidator(_frequency_unit)]
 Polarization = Annotated[Literal["horizontal", "vertical"], word(h="horizontal", v="vertical")]

@@ -23,7 +23,8 @@ class Description:
 
     ``campaign`` is None if its YAML file cannot be loaded. ``problems`` stop the campaign, and
     ``notices`` are for the terminal. ``paths`` says, for each YAML file, which input each path
-    written in it stands for; only a campaign that is to be archived needs that.
+    written in it stands for; only a campaign that is to be archived needs that. If the problems
+    leave no measured data, ``loose_traces`` holds what its folder has, for the search for copies.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Description:
     problems: list[Problem] = field(default_factory=list)
     notices: list[Problem] = field(default_factory=list)
     paths: dict[str, dict[str, str]] = field(default_factory=dict)
+    loose_traces: Measured | None = None
 
 
 def read_one(lab: Lab, path: Path) -> tuple[Description, Measured | None]:
@@ -49,7 +51,12 @@ def read_one(lab: Lab, path: Path) -> tuple[Description, Measured | None]:
             measured = None if loading_problems else read
             checked(read, others=())
     problems = list(dict.fromkeys(findings.problems))
-    return Description(path.name, campaign, problems, [*findings.notices]), measured
+    description = Description(path.name, campaign, problems, [*findings.notices])
+    if problems and not measured:
+        from anechoic.ingest.unreadable import traces_in_folder
+
+        description.loose_traces = traces_in_folder(lab, path if path.is_dir() else path.parent)
+    return description, measured
 
 
 def measure(lab: Lab, path: Path) -> tuple[BaseCampaign, Measured]:
@@ -69,8 +76,10 @@ def measure(lab: Lab, path: Path) -> tuple[BaseCampaign, Measured]:
 
 def _others(lab: Lab, name: str) -> Iterator[Measured]:
     for other, folder in lab.campaign_folders().items():
-        if other != name and (measured := read_one(lab, folder)[1]):
-            yield measured
+        if other != name:
+            description, measured = read_one(lab, folder)
+            if traces := measured or description.loose_traces:
+                yield traces
 
 
 def assess(campaign: BaseCampaign, measured: Measured) -> tuple[dict[str, Any], Judgement]:

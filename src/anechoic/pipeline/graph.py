@@ -183,7 +183,7 @@ class Graph:
                 return {"problems": problems}
             campaign = plan.campaigns.get(name)
             if not campaign or wildcards.get("chamber", campaign.chamber) != campaign.chamber:
-                return {"missing": f"a campaign {name} with data in {wildcards.get('chamber')}"}
+                return {"missing": f"(there is no campaign '{name}' with data in this chamber)"}
             files = self._files(name)
             return {key: files[key] for key in names if files[key]}
 

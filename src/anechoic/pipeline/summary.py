@@ -17,6 +17,7 @@ from anechoic.pipeline.status import current_plan, deciding, drifts, index_page,
 from anechoic.text import counted
 
 NOTICES_SHOWN = 10
+PROBLEMS_SHOWN = 20
 CAMPAIGNS_SHOWN = 4  # of each chamber, the latest
 WIDTH = 100
 
@@ -32,7 +33,10 @@ def summary() -> str:
     lines = [f"note: {notice}" for notice in plan.notices[:NOTICES_SHOWN]]
     if (more := len(plan.notices) - NOTICES_SHOWN) > 0:
         lines.append(f"note: {more} more; 'anechoic check' lists them all.")
-    lines += [*(f"error: {problem}" for problem in plan.problems), ""]
+    lines += [f"error: {problem}" for problem in plan.problems[:PROBLEMS_SHOWN]]
+    if (more := len(plan.problems) - PROBLEMS_SHOWN) > 0:
+        lines.append(f"error: {more} more; 'anechoic check' lists them all.")
+    lines.append("")
     lines += list(_campaigns(plan, chambers)) or ["There is no campaign in data/campaigns."]
     lines += verdict_changes.describe_changes(layout.RESULTS)
     with suppress(OSError, InputError):
@@ -92,3 +96,5 @@ def _lines(chamber: str, folder: Path, status: CampaignStatus, drift: str | None
         yield f"  {folder / 'report.html'}"
     else:
         yield f"  No report from this run; the verdict is in {folder / 'verdict.json'}"
+        if any(file.stem == "report" for file in status.files):
+            yield "  The report beside it may stem from earlier inputs."

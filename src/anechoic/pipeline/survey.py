@@ -48,7 +48,7 @@ def survey(lab: Lab) -> Survey:
 def combine(lab: Lab, campaigns: Sequence[tuple[Description, Measured | None]]) -> Survey:
     """Check the files that no campaign uses, and look for traces copied between campaigns."""
     found = _shared_files(lab)
-    others = [measured for _, measured in campaigns if measured]
+    others = [x for each, measured in campaigns if (x := measured or each.loose_traces)]
     for each, measured in campaigns:
         problems = list(each.problems)
         with _collected_in(problems):
