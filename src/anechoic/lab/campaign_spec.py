@@ -107,6 +107,7 @@ class CommonDefaults(Spec):
     operator: str | None = Field(None, description="Who measured.")
     customer: str | None = Field(None, description="Whom the report is for, with an address.")
     equipment: tuple[InstrumentSpec, ...] = Field((), description="Listed in the report.")
+    annex: bool = Field(True, description="`false` leaves the chamber models out of the report.")
 
 
 class CampaignDefaults(CommonDefaults, BandSpec):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from anechoic.lab.spec import Section, Spec
+from anechoic.lab.standard import BaseValidation
 from anechoic.lab.values import (
     Curve,
     FrequencyRange,
@@ -138,7 +139,7 @@ class Waiver(Selection):
         return self
 
 
-class Validation(Section):
+class Validation(BaseValidation):
     """How the verdict is reached."""
 
     tolerance_db: float = Field(4.0, gt=0, le=40, description="The largest deviation that passes.")

@@ -13,6 +13,7 @@ from anechoic.analysis.verdict import Judgement
 from anechoic.errors import Problem
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
+from anechoic.lab.standard import rules_source
 from anechoic.lab.validation import Validation
 from anechoic.methods.nsa import wording
 from anechoic.methods.nsa.coverage import Coverage, coverage
@@ -37,6 +38,7 @@ def judge(campaign: Campaign, measured: NsaMeasured) -> Judgement:
     judged = [curve for curve in curves if curve.judged.any()]
     covered = _coverage(measured, judged, validation)
     details = _details(measured, curves, covered, validation)
+    details["rules_source"] = rules_source(campaign)
     beyond = wording.beyond_range(measured, curves, validation.rules)
     close_levels = list(wording.close_levels(covered))
     if judged:
@@ -112,7 +114,6 @@ def _details(
         "setups": setups,
         "rules": dict(validation.rules)
         | {"steps": [dict(step) for step in validation.rules.steps]},
-        "rules_source": "recalled, not read from the standards",
         "rules_changed": wording.changed_rules(validation.rules),
     }
 

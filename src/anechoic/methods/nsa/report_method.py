@@ -7,6 +7,7 @@ from typing import Any
 
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.spec import Spec
+from anechoic.lab.standard import rules_statement
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.methods.nsa.measured import NsaMeasured
 from anechoic.methods.nsa.references import ideal_site, reference_for
@@ -38,8 +39,8 @@ def method(s: NsaSources) -> Iterator[c.Block]:
     verdict, validation = s.verdict, s.campaign.spec.validation
     rules, site = validation.rules, ideal_site(s.measured)
     yield c.paragraph(
-        f"{name(s)}, in the manner of ANSI C63.4 and CISPR 16-1-4. The rules below are "
-        "recalled, not read from the standards: check them against the edition that applies.",
+        f"{name(s)}, in the manner of ANSI C63.4 and CISPR 16-1-4.",
+        rules_statement(s.campaign),
         "The lab has changed some of them, as section 2 says." * bool(verdict["rules_changed"]),
     )
     *steps, last = sorted(rules.steps, key=lambda step: step.up_to_mhz)

@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 
+from anechoic.lab.standard import rules_statement
 from anechoic.methods import load_method
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import records, site
@@ -32,6 +33,7 @@ def build_report(s: Sources) -> c.Report:
         "Notices": records.notices(s),
         "Inputs and software": records.inputs(s),
         "Authorisation": records.authorisation(s),
+        **(own.annex if s.campaign.spec.annex else {}),
     }
     label = c.verdict_label(verdict)
     mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
@@ -45,7 +47,7 @@ def build_report(s: Sources) -> c.Report:
         mark=mark if verdict["simulated"] else "",
         verdict=replace(label, text=label.text.upper().replace("-", " ")),
         summary=verdict["summary"],
-        front=(*own.front, *_particulars(s, own)),
+        front=(*([c.paragraph(s.change)] if s.change else []), *own.front, *_particulars(s, own)),
         sections=tuple(c.Section(title, tuple(blocks)) for title, blocks in parts.items()),
         images=s.images,
     )
@@ -72,6 +74,6 @@ def _particulars(s: Sources, own: c.MethodReport) -> Iterator[c.Block]:
         "The site was measured, but its reference is simulated, so it has not been compared with "
         "a real reference site." * verdict["only_reference_simulated"],
         own.rests_on,
-        "The rules applied are recalled, not read from the standards. This report claims no "
-        "accreditation.",
+        rules_statement(s.campaign),
+        "This report claims no accreditation.",
     )

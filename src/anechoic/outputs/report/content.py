@@ -48,12 +48,20 @@ class MethodReport:
 
     ``method`` describes it in one line. ``front`` stands on the first page, under the verdict, and
     ``rests_on`` is a sentence at its foot. ``sections`` has the blocks under each title.
+
+    ``annex`` has the sections on the chamber models. They follow the signatures, and the lab may
+    leave them out, so nothing else may refer to them or to the models.
+
+    ``assumed`` names what the software took for granted because the lab did not state it, each in
+    a few words, such as "distance of 3 m". The first page lists them.
     """
 
     method: str
     front: Iterable[Block]
     sections: Mapping[str, Iterable[Block]]
     rests_on: str = ""
+    annex: Mapping[str, Iterable[Block]] = field(default_factory=dict)
+    assumed: Iterable[str] = ()
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,8 @@ class Sources(Generic[CampaignT, MeasuredT]):
     datasets, room
         The comparison with the chamber models by polarization, and the room with its linings
         fitted. They are empty and None if no model ran.
+    change
+        A sentence on the change since the chamber's last validation. Empty if there was none.
     """
 
     campaign: CampaignT
@@ -49,6 +51,7 @@ class Sources(Generic[CampaignT, MeasuredT]):
     images: dict[str, bytes]
     datasets: dict[str, Results]
     room: Room | None
+    change: str = ""
 
     def figure(self, name: str, caption: str) -> list[Block]:
         """The figure of this name as a list of one block, or of none if it was not drawn."""
