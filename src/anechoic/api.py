@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from anechoic import prediction
 from anechoic.errors import InputError, Problem
 from anechoic.lab.folder import Lab
+from anechoic.methods import DEFAULT_METHOD
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -103,7 +104,7 @@ def compare(
         Its ``campaign.yaml`` or its folder.
     models
         The models' names; by default those in ``lab.yaml``. The ideal site is always included,
-        and a model that cannot run on the chamber's lining is left out.
+        and a model that cannot run on the chamber's lining is left out. Site VSWR has no models.
 
     Returns
     -------
@@ -121,12 +122,16 @@ def compare(
         For each doubt about the data that would make the workflow stop before its verdict.
     """
     from anechoic.ingest.campaign import read_campaign
+    from anechoic.methods.running import measure, own_datasets
     from anechoic.outputs.in_memory import compute
 
     models = [models] if isinstance(models, str) else models
     for model in models or ():
         prediction.check_model_name(model)
     lab = Lab.around(Path(campaign))
+    if lab.campaign_and_problems(Path(campaign))[0].spec.method != DEFAULT_METHOD:
+        own = own_datasets(*measure(lab, Path(campaign)))
+        return {polarization: dataset.to_xarray() for polarization, dataset in own.items()}
     loaded = lab.campaign(Path(campaign))
     if loaded.is_plan:
         raise InputError(loaded.problem(("setups",), "No setup has data", "Use predict on a plan"))

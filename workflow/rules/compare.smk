@@ -25,10 +25,10 @@ rule verdict:
 
 
 rule compare:
-    """Holds one polarization against the models."""
+    """Writes the dataset of one polarization, with the chamber models if the method has any."""
     input:
         rerun_unless_current(layout.DATASET_RECORD),
-        unpack(graph.of_campaign("measured", "planned", "models", "coupling")),
+        unpack(graph.of_campaign("measured", "description", "planned", "models", "coupling")),
     output:
         dataset=update(layout.DATASET),
         table=update(layout.DATASET_TABLE),
@@ -44,7 +44,7 @@ rule compare:
     params:
         command=command("compare"),
     message:
-        "Comparing {wildcards.campaign} with the models, {wildcards.polarization}"
+        "Writing the {wildcards.polarization} dataset of {wildcards.campaign}"
     shell:
         "{params.command:q} --log={log:q}"
 

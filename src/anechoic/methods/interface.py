@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from anechoic.lab.campaign import BaseCampaign
     from anechoic.lab.campaign_spec import BaseCampaignSpec
     from anechoic.lab.folder import Lab
+    from anechoic.outputs.netcdf import PlainDataset
     from anechoic.outputs.report.content import MethodReport
     from anechoic.outputs.report.sources import Sources
 
@@ -51,8 +52,7 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         ``InputError``, or add to ``findings.problems`` to go on. ``findings.notices`` are for the
         terminal only. Returns None for a campaign that has no data yet.
 
-        The chamber models run on ``Measured.sweeps``. With no sweeps there are no model jobs,
-        datasets or drift history.
+        The chamber models run on ``Measured.sweeps``. With no sweeps there are no model jobs.
         """
 
     @abstractmethod
@@ -62,8 +62,21 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         A setup in ``measured.copied`` is judged, but must not count towards a complete set.
         """
 
+    def datasets(self, campaign: CampaignT, measured: MeasuredT) -> Mapping[str, PlainDataset]:
+        """For a method with no chamber models: a dataset for each polarization that was measured.
+
+        The keys are "horizontal" and "vertical". Each dataset has the coordinates ``setup`` and
+        ``frequency`` in MHz, and NaN where a setup has no value. Shared code adds the format
+        version and the provenance. The variables on both coordinates whose ``units`` are "dB" go
+        into the CSV table too. ``anechoic verify`` recomputes every variable.
+        """
+        return {}
+
     def figures(self, verdict: dict[str, Any], curves: Any) -> Iterable[tuple[str, Figure]]:
-        """The report's figures by name, from ``verdict.json`` and ``Judgement.curves``."""
+        """The report's figures by name, from ``verdict.json`` and ``Judgement.curves``.
+
+        Each of the method's ``datasets`` needs a figure of its name, which is published beside it.
+        """
         return ()
 
     @abstractmethod

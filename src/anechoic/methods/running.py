@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from anechoic.ingest.measured import Measured
     from anechoic.lab.campaign import BaseCampaign
     from anechoic.lab.folder import Lab
+    from anechoic.outputs.netcdf import PlainDataset
 
 
 @dataclass
@@ -86,3 +87,14 @@ def assess(campaign: BaseCampaign, measured: Measured) -> tuple[dict[str, Any], 
     """The content of ``verdict.json``, and the method's judgement that it follows from."""
     judgement = load_method(campaign.spec.method).judge(campaign, measured)
     return verdict_of(campaign, measured, judgement), judgement
+
+
+def own_datasets(campaign: BaseCampaign, measured: Measured) -> dict[str, PlainDataset]:
+    """The datasets by polarization, for a campaign whose method has no chamber models."""
+    from anechoic.outputs.method_dataset import with_provenance
+
+    method = campaign.spec.method
+    return {
+        polarization: with_provenance(dataset, measured, method, polarization)
+        for polarization, dataset in load_method(method).datasets(campaign, measured).items()
+    }

@@ -57,7 +57,7 @@ def dataset_csv(dataset: PlainDataset | xr.Dataset) -> str:
     endings = np.array([f",{status.name.lower()},{kind}\n" for status in Status], dtype="S")
     megahertz = np.array([f"{value:.12g}" for value in dataset["frequency"].values], dtype="S")
 
-    parts = [_row(["model", "setup", "frequency_mhz", *columns, "status", "data"]), "\n"]
+    parts = [csv_row(["model", "setup", "frequency_mhz", *columns, "status", "data"]), "\n"]
     for m, model in enumerate(dataset["model"].values):
         for s, setup in enumerate(dataset["setup"].values):
             kept = np.isfinite(residual.values[m, s])
@@ -65,12 +65,12 @@ def dataset_csv(dataset: PlainDataset | xr.Dataset) -> str:
                 numbers = np.stack([values[m, s] for values in columns.values()], axis=-1)[kept]
                 status = dataset["status"].values[m, s, kept].astype(int)
                 rows = _joined(megahertz[kept], _decimal_cells(numbers), endings[status])
-                labels = _row([model, as_text(str(setup)), ""])
+                labels = csv_row([model, as_text(str(setup)), ""])
                 parts += labels, rows[:-1].replace("\n", "\n" + labels), "\n"
     return marked_as_utf8("".join(parts))
 
 
-def _row(cells: list[str]) -> str:
+def csv_row(cells: list[str]) -> str:
     """One row, quoted where it has to be, without its line break."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(cells)

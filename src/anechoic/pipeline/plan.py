@@ -20,7 +20,7 @@ class CampaignPlan:
 
     ``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
     ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
-    A campaign with no chamber models has no polarizations, figures or requests.
+    A campaign with no chamber models has no requests.
     """
 
     chamber: str

@@ -20,6 +20,7 @@ from anechoic.files import sha256, write_text
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import BaseCampaign
 from anechoic.lab.folder import Lab
+from anechoic.methods import load_method
 from anechoic.outputs.archive.writing import identity_of, new_record
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.scene import POLARIZATIONS
@@ -79,7 +80,8 @@ def _plan_campaign(
     _write_if_changed(job, Path(layout.ARCHIVE_IDENTITY.format(campaign=campaign.name)), identity)
     archive = new_record(identity).name
     if not requests:  # its validation method has no chamber models
-        return CampaignPlan(measured.chamber, polarizations=[], figures=[], archive=archive)
+        own = list(load_method(campaign.spec.method).datasets(campaign, measured))
+        return CampaignPlan(measured.chamber, polarizations=own, figures=own, archive=archive)
 
     def key_of(kind: str, request: object, prefix: str = "") -> str:
         """Equal requests share one key, and so one job. The key covers the code that answers."""
@@ -127,7 +129,9 @@ def _plan_histories(job: Job, plan: Plan) -> None:
     """A chamber's history keeps the earlier results of a campaign that is skipped now."""
     listed: dict[str, dict[str, Sequence[str] | None]] = {}
     for name, campaign in plan.campaigns.items():
-        listed.setdefault(campaign.chamber, {})[name] = campaign.polarizations
+        listed.setdefault(campaign.chamber, {})[name] = (
+            campaign.polarizations if campaign.room else ()
+        )
     for name in plan.skipped:
         for dataset in layout.RESULTS.glob(f"[!.]*/{glob.escape(name)}/*.nc"):
             listed.setdefault(dataset.parent.parent.name, {})[name] = None

@@ -21,6 +21,7 @@ def run(job: Job) -> None:
     verdict, curves, judged_range_mhz = store.load(job.path("assessment"))
     # By length first, so that the page "setups-10" follows "setups-9".
     drawn = sorted(job.path("drawn").glob("*.png"), key=lambda path: (len(path.name), path.name))
+    modelled = job.paths("datasets") if "room" in job.files else []
     sources = Sources(
         campaign=store.load(job.path("description")).campaign,
         measured=load_measured(job)[0],
@@ -28,7 +29,7 @@ def run(job: Job) -> None:
         curves=curves,
         judged_range_mhz=judged_range_mhz,
         images={path.stem: path.read_bytes() for path in [*drawn, *job.paths("lining")]},
-        datasets={path.stem: Results.read(path, NEEDED) for path in job.paths("datasets")},
+        datasets={path.stem: Results.read(path, NEEDED) for path in modelled},
         room=store.load(job.path("room")).room if "room" in job.files else None,
     )
     report = build_report(sources)
