@@ -55,6 +55,7 @@ class Flatness(Method):
             relaxed=limit_db > 3,
             range_mhz=(0, np.inf),
             worst_db=worst_db,
+            answer=f"The ripple is {'outside' if worst_db > limit_db else 'within'} the limit.",
             headline=f"ripple {worst_db:.2f} dB",
             summary=f"The largest ripple is {worst_db:.2f} dB, and the limit is {limit_db:g} dB.",
             points={"setup": list(ripple_db), "ripple_db": list(ripple_db.values())},

@@ -184,7 +184,7 @@ def test_waivers_cannot_make_a_validation_of_a_token(judged, token):
     rules = ONE | {"vertical_m": [1]}
     verdict = judged(one(mhz=[30, 31, 32]), rules=rules, waivers=waivers)
     assert (verdict["verdict"], verdict["missing"]) == ("incomplete", [])
-    assert verdict["summary"].startswith("1 of the 2 required setups was measured")
+    assert "1 of the 2 required setups was measured" in verdict["summary"]
 
 
 def test_the_summary_names_what_is_missing(judged):

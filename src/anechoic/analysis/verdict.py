@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from anechoic.analysis.answer import qualified
 from anechoic.analysis.doubts import doubts_among, doubts_as_json, doubts_in_words
 
 if TYPE_CHECKING:
@@ -36,10 +37,12 @@ class Judgement:
     worst_db
         The worst judged value, for the index. None if nothing could be judged, which gives the
         verdict "not-applicable".
+    answer
+        The verdict in one sentence, from ``analysis.answer``. It leads the summary.
     headline
         A few words that follow the verdict in the terminal, such as "worst +2.10 dB at 45 MHz".
     summary
-        Sentences on what was measured, how it came out and what is missing.
+        Further sentences on what was measured, how it came out and what is missing.
     points
         The columns of ``verdict.csv`` by heading: lists of text, or arrays of numbers.
     details
@@ -60,6 +63,7 @@ class Judgement:
     complete: bool
     range_mhz: tuple[float, float]
     worst_db: float | None
+    answer: str
     headline: str
     summary: str
     points: Mapping[str, Any]
@@ -83,17 +87,22 @@ def verdict_of(campaign: BaseCampaign, measured: Measured, judgement: Judgement)
     """The content of ``verdict.json``. A method's ``details`` cannot replace a shared entry."""
     doubts = doubts_among([*measured.data_notices, *judgement.notices], judgement.range_mhz)
     simulated_reference = bool(measured.reference and measured.reference.simulated)
-    summary = [judgement.summary]
+    is_qualified = judgement.verdict == "pass" and bool(judgement.relaxed or doubts)
+    answer = judgement.answer
+    if is_qualified:
+        answer = qualified(answer, bool(judgement.relaxed), bool(doubts))
+    summary = [answer, judgement.summary]
     if judgement.verdict != "not-applicable":
         summary += [*doubts_in_words(doubts), *judgement.cautions]
     shared = {
         "format_version": FORMAT_VERSION,
         "verdict": judgement.verdict,
-        "qualified": judgement.verdict == "pass" and bool(judgement.relaxed or doubts),
+        "qualified": is_qualified,
         "validation_method": campaign.spec.method,
         "worst_db": judgement.worst_db,
+        "answer": answer,
         "headline": judgement.headline,
-        "summary": " ".join(summary),
+        "summary": " ".join(filter(None, summary)),
         "doubts": doubts_as_json(doubts, campaign.name_of),
         "simulated": measured.simulated or simulated_reference,
         "only_reference_simulated": simulated_reference and not measured.simulated,

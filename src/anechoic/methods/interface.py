@@ -72,6 +72,19 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         """
         return {}
 
+    def change(
+        self,
+        verdict: dict[str, Any],
+        curves: Any,
+        earlier_verdict: dict[str, Any],
+        earlier_curves: Any,
+    ) -> str:
+        """The change since an earlier campaign of this method, in words; see ``analysis.change``.
+
+        Takes ``verdict.json`` and ``Judgement.curves`` of each. Empty if there is nothing to say.
+        """
+        return ""
+
     def figures(self, verdict: dict[str, Any], curves: Any) -> Iterable[tuple[str, Figure]]:
         """The report's figures by name, from ``verdict.json`` and ``Judgement.curves``.
 

@@ -45,6 +45,17 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
 
         return judge(campaign, measured)
 
+    def change(
+        self,
+        verdict: dict[str, Any],
+        curves: Any,
+        earlier_verdict: dict[str, Any],
+        earlier_curves: Any,
+    ) -> str:
+        from anechoic.methods.nsa.answer import change_since
+
+        return change_since(verdict, curves, earlier_verdict, earlier_curves)
+
     def figures(self, verdict: dict[str, Any], curves: Any) -> Iterable[tuple[str, Figure]]:
         from anechoic.methods.nsa.figures import for_report
 

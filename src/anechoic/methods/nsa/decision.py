@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from anechoic.analysis.answer import not_applicable
 from anechoic.analysis.verdict import Judgement
 from anechoic.errors import Problem
 from anechoic.lab import notice_kinds as kinds
@@ -16,6 +17,7 @@ from anechoic.lab.campaign import Campaign
 from anechoic.lab.standard import rules_source
 from anechoic.lab.validation import Validation
 from anechoic.methods.nsa import wording
+from anechoic.methods.nsa.answer import answer
 from anechoic.methods.nsa.coverage import Coverage, coverage
 from anechoic.methods.nsa.curves import TERMS, Curve, point_columns
 from anechoic.methods.nsa.deviation import curves_of
@@ -42,10 +44,12 @@ def judge(campaign: Campaign, measured: NsaMeasured) -> Judgement:
     beyond = wording.beyond_range(measured, curves, validation.rules)
     close_levels = list(wording.close_levels(covered))
     if judged:
+        sentence = answer(details, curves, covered)
         outcome = wording.outcome(details, covered, validation, measured.simulated)
         summary = " ".join([*outcome, *details["departures"]])
     else:
-        summary = wording.nothing_judged(measured, curves, validation.rules)
+        reason, summary = wording.nothing_judged(measured, curves, validation.rules)
+        sentence = not_applicable(reason)
     widened = validation.tolerance_db > wording.USUAL.tolerance_db
     relaxations = widened, details["rules_changed"], details["corrected"], covered.waived
     return Judgement(
@@ -53,6 +57,7 @@ def judge(campaign: Campaign, measured: NsaMeasured) -> Judgement:
         complete=bool(covered.complete and not covered.missing),
         range_mhz=validation.rules.range_mhz,
         worst_db=details["worst_deviation_db"],
+        answer=sentence,
         headline=wording.headline(details["worst"], details["tightest"], validation),
         summary=summary,
         points=point_columns(curves),
@@ -162,6 +167,7 @@ def _setup(curve: Curve, place: Place) -> Json:
         "position": place.position,
         "polarization": place.link.polarization,
         "height_m": place.height_m,
+        "spot_m": [_number(x) for x in place.link.tx_m[:2]],
         "distance_m": _number(place.link.distance_m),
         "rx_heights_m": sorted({place.link.heights_m[0], place.link.heights_m[-1]}),
         "range_mhz": curve.frequency_mhz[among][[0, -1]].tolist(),

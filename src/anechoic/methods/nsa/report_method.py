@@ -135,7 +135,7 @@ def completeness(s: NsaSources) -> Iterator[c.Block]:
     verdict, spec = s.verdict, s.campaign.spec
     lacking, levels_m = verdict["missing"] or verdict["waived"], verdict["free_space_levels_m"]
     if verdict["verdict"] == "not-applicable":
-        yield c.paragraph(verdict["summary"], "So this campaign is no validation.")
+        yield c.paragraph(verdict["summary"])
     else:
         yield c.paragraph(
             f"Setups required: {verdict['setups_required']}. Present with the geometry that the "

@@ -181,17 +181,17 @@ def _which(shortfalls: Sequence[Shortfall], covered: Coverage, rules: Rules) -> 
     return listed(names[: SHORTFALLS_NAMED + 1] + ["others"] * (len(names) > SHORTFALLS_NAMED + 1))
 
 
-def nothing_judged(measured: NsaMeasured, curves: Sequence[Curve], rules: Rules) -> str:
-    """Why the verdict is "not-applicable"."""
+def nothing_judged(measured: NsaMeasured, curves: Sequence[Curve], rules: Rules) -> tuple[str, str]:
+    """Why the verdict is "not-applicable": a clause for the answer, and any further sentences."""
     if measured.reference and measured.reference_is_same_chamber:
         changes = np.concatenate([c.deviation_db[c.by_reference] for c in curves])
         return (
-            f"The reference '{measured.reference.campaign}' is a campaign of this same chamber, so "
-            "the comparison shows only repeatability, and cannot validate the site."
-        ) + f" The largest change is {np.abs(changes).max(initial=0):.2f} dB." * bool(changes.size)
+            f"its reference '{measured.reference.campaign}' is a campaign of this same chamber, so "
+            "the comparison shows only repeatability"
+        ), f"The largest change is {np.abs(changes).max(initial=0):.2f} dB." * bool(changes.size)
     if any(place.counted for place in measured.places.values()):
-        return "No frequency lies between {:g} and {:g} MHz.".format(*rules.range_mhz)
-    return "No setup has a height scan. Setups at a fixed height are for information."
+        return "no frequency lies between {:g} and {:g} MHz".format(*rules.range_mhz), ""
+    return "no setup has a height scan", "Setups at a fixed height are for information."
 
 
 def decision_rule(validation: Validation) -> str:
