@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from anechoic.lab.campaign_spec import BaseCampaignSpec
     from anechoic.lab.folder import Lab
     from anechoic.outputs.netcdf import PlainDataset
+    from anechoic.outputs.point_table import PointTable
     from anechoic.outputs.report.content import MethodReport
     from anechoic.outputs.report.sources import Sources
 
@@ -89,6 +90,13 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         """The report's figures by name, from ``verdict.json`` and ``Judgement.curves``.
 
         Each of the method's ``datasets`` needs a figure of its name, which is published beside it.
+        """
+        return ()
+
+    def point_tables(self, measured: MeasuredT, curves: Any) -> Iterable[PointTable]:
+        """Each setup's points for the workbook, from the data and ``Judgement.curves``.
+
+        ``report`` can print their main rows with ``outputs.report.point_rows.point_blocks``.
         """
         return ()
 
