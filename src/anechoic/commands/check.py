@@ -13,12 +13,18 @@ def check(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="The lab folder.")] = Path(),
 ) -> None:
     """List every problem in a lab folder's inputs. Nothing is computed."""
+    from anechoic.ingest.factors import calibration_notices
     from anechoic.lab.folder import Lab
+    from anechoic.lab.omissions import omissions
     from anechoic.pipeline.survey import survey
 
     found = survey(Lab.at(folder))
-    for kind, items in (("note", found.notices), ("error", found.problems)):
-        for item in items:
+    notes = [*found.notices]
+    for campaign, _ in found.ready:
+        notes += calibration_notices(campaign)
+        notes += (omission.note for omission in omissions(campaign))
+    for kind, items in (("note", notes), ("error", found.problems)):
+        for item in dict.fromkeys(map(str, items)):
             print(f"{kind}: {item}", file=sys.stderr)
     for campaign, measured in found.ready:
         setups = len({trace.setup for trace in measured.traces})

@@ -14,7 +14,7 @@ from anechoic.ingest.findings import Findings
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.antenna import Antenna, FactorsSpec
-from anechoic.lab.campaign import Campaign, Segment
+from anechoic.lab.campaign import BaseCampaign, Campaign, Segment
 from anechoic.lab.values import Calibration, Source
 from anechoic.notices import Notice
 from anechoic.physics.scene import Link
@@ -201,7 +201,7 @@ def _factor_notices(table: LoadedTrace, count: int) -> Iterator[Notice]:
         )
 
 
-def calibration_notices(campaign: Campaign) -> Iterator[Notice]:
+def calibration_notices(campaign: BaseCampaign) -> Iterator[Notice]:
     """Calibrations that had expired when the campaign was measured, or did not exist yet."""
     first = campaign.spec.date
     if not first:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from anechoic.lab.measurement import Measurement
+from anechoic.lab.report_spec import HouseStyle, ReportKeys
 from anechoic.lab.spec import FileSpec, Section, Spec
 from anechoic.lab.validation import Validation
 from anechoic.lab.values import (
@@ -101,19 +102,21 @@ class InstrumentSpec(Equipment):
     name: str = Field(description="What it is.")
 
 
-class CommonDefaults(Spec):
+class CommonDefaults(ReportKeys):
     """The keys that ``lab.yaml`` may give for the campaigns of every method."""
 
     operator: str | None = Field(None, description="Who measured.")
     customer: str | None = Field(None, description="Whom the report is for, with an address.")
     equipment: tuple[InstrumentSpec, ...] = Field((), description="Listed in the report.")
-    annex: bool = Field(True, description="`false` leaves the chamber models out of the report.")
 
 
 class CampaignDefaults(CommonDefaults, BandSpec):
     """The keys that ``lab.yaml`` may give for all NSA campaigns."""
 
     distance_m: Length = Field(3.0, description="The separation of setups given by `position`.")
+    scan_m: HeightRange | None = Field(
+        None, description="Their receiver's scan, [low, high]. Default: as the rules ask, assumed."
+    )
     bands: dict[str, BandSpec] = Field({}, description="Antenna pairs by name, for a split sweep.")
     uncertainty: UncertaintySpec = Field(
         default_factory=UncertaintySpec, description="Terms of the error bands."
@@ -180,7 +183,7 @@ class WaveSpec(Spec):
 ModelName: TypeAlias = Annotated[Literal[tuple(MODELS)], word()]  # type: ignore[valid-type]
 
 
-class LabSpec(FileSpec):
+class LabSpec(HouseStyle, FileSpec):
     """The lab, and what its campaigns share."""
 
     name: str | None = Field(None, description="The lab's name.")
@@ -193,3 +196,15 @@ class LabSpec(FileSpec):
     defaults: CampaignDefaults = Field(
         default_factory=CampaignDefaults, description="Keys for every campaign."
     )
+
+    @model_validator(mode="after")
+    def _given_once(self) -> Self:
+        both = self.model_fields_set & self.defaults.model_fields_set
+        if twice := [key for key in HouseStyle.model_fields if key in both]:
+            raise ValueError(f"'{twice[0]}' is given at the top and under 'defaults'. Keep one")
+        return self
+
+    @property
+    def campaign_defaults(self) -> CampaignDefaults:
+        """``defaults``, with the report's keys that stand at the top of the file."""
+        return self.defaults.overridden_by(self)

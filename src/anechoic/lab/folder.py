@@ -168,7 +168,7 @@ class Lab:
                 own = self._validated(load_method(_method_name(document)).schema, document)
         except InputError as error:
             raise InputError(*self._unknown_chamber(document), *error.problems) from None
-        spec = own.with_defaults(settings.defaults)
+        spec = own.with_defaults(settings.campaign_defaults)
         chamber, problems = OPEN_SITE, list[Problem]()
         try:
             if spec.chamber.lower() != OPEN_SITE.name:

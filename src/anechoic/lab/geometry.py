@@ -45,7 +45,7 @@ def place(setup: SetupSpec, campaign: CampaignSpec, chamber: Chamber) -> Link:
         start, end = in_volume(volume, setup.position, setup.distance_m or campaign.distance_m)
         tx, rx = (*start, setup.height_m), (*end, setup.height_m)
         if chamber.description.ground_plane:
-            scan = scan or campaign.validation.rules.scan_m
+            scan = scan or campaign.scan_m or campaign.validation.rules.scan_m
     heights = scan or rx[2:]
     if scan and setup.scan_step_m:
         steps = np.arange(scan[0], scan[1] + 1e-9, setup.scan_step_m)

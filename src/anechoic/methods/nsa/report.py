@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from anechoic.methods.nsa import report_method
+from anechoic.methods.nsa import assumptions, report_method
 from anechoic.methods.nsa.curves import MOST_SETUPS_DRAWN
 from anechoic.methods.nsa.references import ideal_site, reference_for
 from anechoic.methods.nsa.report_method import NsaSources
@@ -18,6 +18,7 @@ def method_report(s: NsaSources) -> c.MethodReport:
     return c.MethodReport(
         method=report_method.name(s),
         front=_front(s),
+        assumed=assumptions.assumed(s.campaign, s.measured),
         sections={
             "Method and decision rule": report_method.method(s),
             "Completeness and deviations from the method": report_method.completeness(s),
@@ -56,6 +57,8 @@ def _geometry(s: NsaSources) -> Iterator[c.Block]:
     yield c.paragraph(
         "Coordinates are in metres from the centre of the floor, with x along the length and z up."
     )
+    assumed_heights = assumptions.with_assumed_heights(s.campaign, s.measured)
+    assumed_distance = assumptions.with_assumed_distance(s.campaign, s.measured)
     rows = []
     for name, link in {sweep.setup: sweep.link for sweep in s.measured.sweeps}.items():
         heights = link.heights_m
@@ -63,9 +66,9 @@ def _geometry(s: NsaSources) -> Iterator[c.Block]:
         if len(heights) > 1:
             steps = "continuous" if link.continuous else f"{len(heights)} heights"
             mast = f"{span([heights[0], heights[-1]])}, {steps}"
-        rows.append(
-            [name, site.point(link.tx_m), site.point(link.rx_m), mast, f"{link.distance_m:.2f}"]
-        )
+        mast += " (assumed)" * (name in assumed_heights)
+        distance = f"{link.distance_m:.2f}" + " (assumed)" * (name in assumed_distance)
+        rows.append([name, site.point(link.tx_m), site.point(link.rx_m), mast, distance])
     head = ["Setup", "Transmitter (x, y, z)", "Receiver (x, y)", "Its height", "Distance"]
     yield c.table(head, "tsssn", rows)
 

@@ -1,4 +1,4 @@
-"""The report's sections on how the verdict was reached, and on what it shortfalls."""
+"""The report's sections on how the verdict was reached, and on what the campaign lacks."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from anechoic.lab.campaign import Campaign
 from anechoic.lab.spec import Spec
 from anechoic.lab.standard import rules_statement
 from anechoic.lab.validation import Correction, ReferenceFile
+from anechoic.methods.nsa.assumptions import assumed
 from anechoic.methods.nsa.measured import NsaMeasured
 from anechoic.methods.nsa.references import ideal_site, reference_for
 from anechoic.outputs.report import content as c
@@ -41,7 +42,8 @@ def method(s: NsaSources) -> Iterator[c.Block]:
     yield c.paragraph(
         f"{name(s)}, in the manner of ANSI C63.4 and CISPR 16-1-4.",
         rules_statement(s.campaign),
-        "The lab has changed some of them, as section 2 says." * bool(verdict["rules_changed"]),
+        "The lab has changed some of them, as the next section says."
+        * bool(verdict["rules_changed"]),
     )
     *steps, last = sorted(rules.steps, key=lambda step: step.up_to_mhz)
     sizes = [f"{step.step_mhz:g} MHz up to {step.up_to_mhz:g} MHz" for step in steps]
@@ -85,12 +87,12 @@ def _scope(entry: Correction | ReferenceFile) -> str:
 
 
 def _factor_source(s: NsaSources) -> str:
-    assumed = {name for sweep in s.measured.sweeps for name in sweep.default_uncertainty}
-    stated = {name for sweep in s.measured.sweeps for name in sweep.antennas} - assumed
-    if not assumed:
+    defaults = {name for sweep in s.measured.sweeps for name in sweep.default_uncertainty}
+    stated = {name for sweep in s.measured.sweeps for name in sweep.antennas} - defaults
+    if not defaults:
         return "As the antennas' files state it, combined for the pair"
     others = "; the others as their files state it" * bool(stated)
-    return f"{ASSUMED} for {listed(sorted(assumed))}{others}. Combined for the pair"
+    return f"{ASSUMED} for {listed(sorted(defaults))}{others}. Combined for the pair"
 
 
 def _sources(s: NsaSources) -> dict[str, str]:
@@ -159,6 +161,10 @@ def completeness(s: NsaSources) -> Iterator[c.Block]:
     else:
         other = " other" * bool(lacking)
         yield c.paragraph(f"The lab has stated no{other} deviation from the method.")
+    if assumptions := assumed(s.campaign, s.measured):
+        yield c.heading("Assumptions")
+        yield c.paragraph("The lab has not stated the following, so it is assumed:")
+        yield c.bullets(assumptions)
     if verdict["doubts"]:
         yield c.paragraph("There are doubts about the data, which the section “Notices” lists.")
     if spec.notes:

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from anechoic.lab.standard import rules_statement
+from anechoic.lab.report_spec import ReportKeys
 from anechoic.methods import load_method
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import records, site
+from anechoic.outputs.report import first_page, pictures, records
 from anechoic.outputs.report.sources import Sources
 from anechoic.version import __version__
-
-NOT_STATED = c.Cell("not stated", "muted")
 
 
 def identifier(inputs: dict[str, str]) -> str:
@@ -26,54 +24,55 @@ def identifier(inputs: dict[str, str]) -> str:
 
 def build_report(s: Sources) -> c.Report:
     """The frame that all reports share, filled with the validation method's own parts."""
-    verdict, lab = s.verdict, s.campaign.lab
-    own = load_method(s.campaign.spec.method).report(s)
-    parts = {
+    verdict, spec, lab = s.verdict, s.campaign.spec, s.campaign.lab
+    own = load_method(spec.method).report(s)
+    name, address = lab.name or "Laboratory not stated", lab.address or "Address not stated"
+    particulars = first_page.particulars(s, own)
+    letterhead = {"Laboratory": c.Cell(name), "Its address": c.Cell(address)}
+    cut = first_page.cut_short(letterhead | particulars)
+    validation = {
         **own.sections,
+        "Photographs": pictures.photographs(s),
+        first_page.IN_FULL: [c.facts(*cut.items())] if cut else [],
         "Notices": records.notices(s),
         "Inputs and software": records.inputs(s),
         "Authorisation": records.authorisation(s),
-        **(own.annex if s.campaign.spec.annex else {}),
     }
+    annex = {}
+    if spec.annex and own.annex:
+        annex = {**own.annex, "Notices on the models": records.model_notices(s)}
     label = c.verdict_label(verdict)
     mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
+    answer = verdict["answer"]
     return c.Report(
         identifier=identifier(s.measured.inputs),
+        number=_number(spec),
         title="Site validation report",
         subject=f"{s.measured.chamber} · {s.measured.campaign}",
-        lab=lab.name or "Laboratory not stated",
-        address=lab.address or "Address not stated",
+        lab=first_page.shortened(name),
+        address=first_page.shortened(address),
+        logo=pictures.LOGO if spec.logo else "",
         date=s.measured.date,
         mark=mark if verdict["simulated"] else "",
         verdict=replace(label, text=label.text.upper().replace("-", " ")),
-        summary=verdict["summary"],
-        front=(*([c.paragraph(s.change)] if s.change else []), *own.front, *_particulars(s, own)),
-        sections=tuple(c.Section(title, tuple(blocks)) for title, blocks in parts.items()),
-        images=s.images,
+        answer=answer,
+        grounds=verdict["summary"].removeprefix(answer).strip(),
+        front=tuple(first_page.blocks(s, own, particulars, any_cut=bool(cut))),
+        sections=_sections(validation),
+        annex=_sections(annex),
+        images=s.images | pictures.images(s),
     )
 
 
-def _particulars(s: Sources, own: c.MethodReport) -> Iterator[c.Block]:
-    """The lower part of the first page: who measured what, when and how."""
-    verdict, spec, chamber = s.verdict, s.campaign.spec, s.campaign.chamber.spec
-    dates = " to ".join(str(day) for day in dict.fromkeys([spec.date, spec.end_date]) if day)
-    expired = [n for n, x in site.items(s) if site.calibration_state(x, spec) == site.EXPIRED]
-    described = f": {chamber.description}" if chamber and chamber.description else ""
-    yield c.facts(
-        ("Site", s.measured.chamber + described),
-        ("Campaign", s.measured.campaign),
-        ("Customer", spec.customer or NOT_STATED),
-        ("Place", (chamber and chamber.location) or s.campaign.lab.address or NOT_STATED),
-        ("Date of the data" if spec.simulated else "Measured on", dates or NOT_STATED),
-        ("Operator", spec.operator or NOT_STATED),
-        ("Method", own.method),
-        ("Calibration expired", c.Cell(", ".join(expired), "bad") if expired else None),
-    )
-    yield c.paragraph(
-        "The data are simulated, and say nothing about any real site." * spec.simulated,
-        "The site was measured, but its reference is simulated, so it has not been compared with "
-        "a real reference site." * verdict["only_reference_simulated"],
-        own.rests_on,
-        rules_statement(s.campaign),
-        "This report claims no accreditation.",
-    )
+def _number(spec: ReportKeys) -> str:
+    """The lab's number and revision on one line, such as "R-0042, revision 2"."""
+    revision = spec.report_revision
+    if revision and not revision.lower().startswith("rev"):
+        revision = f"revision {revision}"
+    return " ".join(", ".join(filter(None, (spec.report_number, revision))).split())
+
+
+def _sections(parts: Mapping[str, Iterable[c.Block]]) -> tuple[c.Section, ...]:
+    """A section for each title that has any block."""
+    sections = (c.Section(title, tuple(blocks)) for title, blocks in parts.items())
+    return tuple(section for section in sections if section.blocks)

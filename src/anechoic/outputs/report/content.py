@@ -66,22 +66,41 @@ class MethodReport:
 
 @dataclass(frozen=True)
 class Report:
-    """``front`` fills the first page, under the verdict. ``images`` are PNGs by name.
+    """A whole report, for either template.
 
-    ``mark`` says on every page what is simulated, and is empty if nothing is.
+    Attributes
+    ----------
+    identifier, number
+        The software's digest of the inputs, and the lab's own number with its revision, if any.
+    logo
+        The name of one of the ``images``; empty if there is none.
+    mark
+        Says on every page what is simulated, and is empty if nothing is.
+    answer, grounds
+        The sentence that stands beside the verdict, and the rest of the summary.
+    front
+        Fills the first page, under the verdict.
+    sections, annex
+        The validation, which ends with the signatures, and what follows them.
+    images
+        PNG or JPEG files by name.
     """
 
     identifier: str
+    number: str
     title: str
     subject: str
     lab: str
     address: str
+    logo: str
     date: str | None
     mark: str
     verdict: Cell
-    summary: str
+    answer: str
+    grounds: str
     front: tuple[Block, ...]
     sections: tuple[Section, ...]
+    annex: tuple[Section, ...]
     images: dict[str, bytes] = field(default_factory=dict)
 
 
@@ -115,15 +134,20 @@ def figure(image: str, caption: str) -> Block:
     return Block("figure", caption, image=image)
 
 
+def photographs(captioned: Iterable[tuple[str, str]]) -> Block:
+    """Each row is an image's name and its caption."""
+    return Block("photographs", rows=_cells(captioned))
+
+
 def formula(text: str) -> Block:
     """A formula in which ``_{...}`` is a subscript. Its cells alternate: plain, subscript."""
     return Block("formula", rows=_cells([re.split(r"_\{(.*?)\}", text)]))
 
 
-def signatures(*roles: tuple[str, str]) -> Block:
-    """A row to fill in for each role, with the name where it is known."""
-    head = ("", "Name and function", "Date", "Signature")
-    return Block("signatures", head=head, rows=_cells((*role, "", "") for role in roles))
+def signatures(signatories: Iterable[tuple[str, str, str]]) -> Block:
+    """A row to date and sign for each role, name and function. What is empty is left to the pen."""
+    head = ("Role", "Name", "Function", "Date", "Signature")
+    return Block("signatures", head=head, rows=_cells((*each, "", "") for each in signatories))
 
 
 def verdict_label(verdict: Mapping[str, Any]) -> Cell:

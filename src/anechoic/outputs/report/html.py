@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from pathlib import Path
 from typing import Any
 
@@ -26,5 +27,15 @@ def render(template: str, **values: Any) -> str:
 
 
 def report_html(report: Report) -> str:
-    images = {name: base64.b64encode(image).decode() for name, image in report.images.items()}
-    return render("report.html", report=report, images=images)
+    images = {name: _data_url(image) for name, image in report.images.items()}
+    return render("report.html", report=report, images=images, css_number=_for_css(report.number))
+
+
+def _data_url(image: bytes) -> str:
+    kind = "png" if image.startswith(b"\x89PNG") else "jpeg"
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def _for_css(text: str) -> str:
+    """The text for a quoted string in a style sheet, where HTML's escapes mean nothing."""
+    return re.sub(r"[^A-Za-z0-9,.-]", lambda found: f"\\{ord(found[0]):06x}", text)

@@ -22,7 +22,7 @@ OWN_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSansMono.ttf")  # m
 
 # These fonts are known to have all that a report prints by itself. Asking the fonts means importing
 # matplotlib, which is a fifth of the job's time.
-USUAL_CHARACTERS = set(string.ascii_letters + string.digits + string.punctuation + " ±·×²π–“”₁₂−")
+USUAL_CHARACTERS = set(string.ascii_letters + string.digits + string.punctuation + " ±·×²π–“”₁₂−…")
 
 PROBE = """#set document(date: datetime(year: 1970, month: 1, day: 1))
 #set text(font: "DejaVu Sans")
@@ -37,7 +37,7 @@ def report_pdf(report: Report) -> tuple[bytes, list[str]]:
         for font in OWN_FONTS:  # not their whole folder, whose last-resort font draws boxes
             shutil.copyfile(own / font, folder / font)
         for stem, image in report.images.items():
-            (folder / f"{stem}.png").write_bytes(image)
+            (folder / f"{stem}.image").write_bytes(image)  # typst tells PNG from JPEG by content
         shutil.copyfile(TEMPLATES / "report.typ", folder / "report.typ")
         foreign = _foreign(content)
         # The machine's fonts are left out unless needed, so that the file is the same everywhere.

@@ -13,6 +13,7 @@ from anechoic.physics.scene import SURFACES
 from anechoic.text import number
 
 EXPIRED, LATER = c.Cell("expired", "bad"), c.Cell("later", "doubt")
+MISSING = c.Cell("not stated", "doubt")
 
 
 def description(s: Sources) -> Iterator[c.Block]:
@@ -92,8 +93,14 @@ def equipment(s: Sources) -> Iterator[c.Block]:
             calibration.due,
         ]
         state = calibration_state(item, spec)
-        rows.append([name, *(str(text or "–") for text in texts), state])
+        cells: list[str | c.Cell] = [str(text or "–") for text in texts]
+        for column in (1, 3):  # the serial number and the date, which the first page names too
+            cells[column] = cells[column] if texts[column] else MISSING
+        rows.append([name, *cells, state])
     head = ["Item", "Maker and type", "Serial", "Certificate", "Calibrated", "Due", "State"]
+    if not rows:
+        yield c.paragraph("The lab has listed no antenna, receiver, generator or cable.")
+        return
     yield c.table(head, "ttttsss", rows)
     yield c.paragraph(
         "The state is that of the calibration during the campaign.",

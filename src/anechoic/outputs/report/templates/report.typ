@@ -7,7 +7,7 @@
 // The file's date is the campaign's, for the same inputs must give the same bytes.
 #let (year, month, day) = (if report.date == none { "1970-01-01" } else { report.date }).split("-").map(int)
 #set document(
-  title: report.title + " " + report.identifier,
+  title: report.title + " " + if report.number == "" { report.identifier } else { report.number },
   author: report.lab,
   date: datetime(year: year, month: month, day: day),
 )
@@ -18,18 +18,17 @@
   margin: (x: 18mm, top: 21mm, bottom: 20mm),
   header: {
     set text(size: 7pt, fill: muted)
-    report.title
-    h(1fr)
-    if report.mark != "" {
+    let mark = if report.mark != "" {
       box(stroke: 0.7pt + tones.bad, outset: 3pt, text(fill: tones.bad, weight: "bold", report.mark))
       h(3pt)
     }
+    grid(columns: (1fr, auto), column-gutter: 12pt, align: bottom, [#report.title #strong(report.number)], mark)
   },
   footer: context {
     set text(size: 7pt, fill: muted)
     line(length: 100%, stroke: 0.4pt + rule)
     v(-3pt)
-    [Report #report.identifier #h(1fr) Page #here().page() of #counter(page).final().first()]
+    [Identifier #report.identifier #h(1fr) Page #here().page() of #counter(page).final().first()]
   },
 )
 #set heading(numbering: (..n) => if n.pos().len() == 1 { str(n.pos().first()) + h(0.3em) })
@@ -79,14 +78,34 @@
   ))
 }
 
-#let picture(it) = layout(room => {
-  let source = it.image + ".png"
-  let tall = measure(image(source, width: room.width)).height > 228mm
-  let shown = if tall { image(source, height: 228mm, alt: it.text) } else { image(source, width: 100%, alt: it.text) }
-  figure(shown, caption: it.text)
-})
+#let file(name) = name + ".image"
 
-#let show-block(it, next) = {
+// An image as large as it can be within this width and height.
+#let fitted(name, width, height, alt) = {
+  let natural = measure(image(file(name)))
+  let factor = calc.min(width / natural.width, height / natural.height)
+  image(file(name), width: natural.width * factor, height: natural.height * factor, alt: alt)
+}
+
+#let picture(it, height) = layout(room => figure(fitted(it.image, room.width, height, it.text), caption: it.text))
+
+#let photographs(it) = {
+  let single = it.rows.len() == 1
+  grid(
+    columns: if single { 1fr } else { (1fr, 1fr) },
+    column-gutter: 6mm,
+    row-gutter: 6mm,
+    ..it.rows.map(((name, caption)) => grid.cell(breakable: false, layout(room => figure(
+      fitted(name.text, room.width, if single { 100mm } else { 70mm }, caption.text),
+      caption: breakable(caption.text, 30),
+      kind: "photograph",
+      supplement: "Photograph",
+      gap: 0.8em,
+    )))),
+  )
+}
+
+#let show-block(it, next, figure-height) = {
   if it.kind == "heading" {
     heading(level: 2, it.text)
   } else if it.kind == "paragraph" {
@@ -94,65 +113,121 @@
   } else if it.kind == "bullets" {
     list(..it.rows.map(row => cell(row.first())))
   } else if it.kind == "facts" {
-    block(sticky: next == "signatures", breakable: next != "signatures" and it.rows.any(row => row.last().text.len() > 400), table(
+    block(sticky: next == "signatures", breakable: it.rows.any(row => row.last().text.len() > if next == "signatures" { 2000 } else { 400 }), table(
       columns: (34mm, 1fr),
-      inset: (left: 0pt, right: 6pt, y: 3.8pt),
+      inset: (left: 0pt, right: 6pt, y: 0.44em),
       stroke: (x, y) => if y > 0 { (top: 0.4pt + rule) },
       ..it.rows.map(((key, value)) => (text(fill: muted, key.text), table.cell(breakable: value.text.len() > 1000, cell(value)))).flatten(),
     ))
   } else if it.kind == "table" {
     data-table(it)
   } else if it.kind == "figure" {
-    block(above: 1.2em, below: 1.2em, breakable: false, picture(it))
+    block(above: 1.2em, below: 1.2em, breakable: false, picture(it, figure-height))
+  } else if it.kind == "photographs" {
+    photographs(it)
   } else if it.kind == "formula" {
     let parts = it.rows.first().enumerate()
     pad(left: 8mm, text(size: 9pt, parts.map(((n, part)) => if calc.odd(n) { sub(typographic: false, size: 0.72em, part.text) } else { part.text }).join()))
   } else if it.kind == "signatures" {
     block(breakable: false, sticky: true, table(
-      columns: (26mm, 1.3fr, 28mm, 1fr),
-      inset: (x, y) => (x: 5pt, y: if y == 0 { 4pt } else { 15pt }),
+      columns: (27mm, 1fr, 1fr, 24mm, 45mm),
+      align: horizon,
+      inset: (x, y) => (x: 5pt, y: if y == 0 { 4pt } else { 13pt }),
       stroke: 0.5pt + muted,
       fill: (x, y) => if y == 0 { shade },
       ..it.head.map(words => text(size: 7.2pt, strong(words))),
-      ..it.rows.flatten().map(cell),
+      ..it.rows.flatten().map(cell.with(longest: 16)),
     ))
   }
 }
 
-#let show-all(blocks) = for (n, it) in blocks.enumerate() {
-  show-block(it, blocks.at(n + 1, default: (kind: "")).kind)
+#let show-all(blocks, figure-height: 228mm) = for (n, it) in blocks.enumerate() {
+  show-block(it, blocks.at(n + 1, default: (kind: "")).kind, figure-height)
 }
 
-#text(size: 10pt, weight: "bold", breakable(report.lab, 40))
-#linebreak()
-#text(fill: muted, breakable(report.address, 40))
+#let letterhead = block(width: 100%, inset: (bottom: 0.9em), stroke: (bottom: 1pt + ink), grid(
+  columns: (1fr, auto),
+  column-gutter: 10mm,
+  align: horizon,
+  [#text(size: 1.25em, weight: "bold", breakable(report.lab, 40)) \ #text(fill: muted, breakable(report.address, 40))],
+  if report.logo != "" { context fitted(report.logo, 55mm, 18mm, "The lab's logo") },
+))
 
-#block(above: 2em, below: 1.1em, text(size: 19pt, weight: "bold", report.title))
-#text(size: 10pt, breakable(report.subject, 40)) #h(1fr) #box(text(fill: muted, report.identifier))
+#let title = block(above: 1.7em, grid(
+  columns: (1fr, auto),
+  column-gutter: 8mm,
+  row-gutter: 1.1em,
+  align: (left + bottom, right + bottom),
+  text(size: 2.2em, weight: "bold", report.title),
+  box(width: 62mm, text(size: 1.2em, weight: "bold", breakable(report.number, 20))),
+  text(size: 1.2em, breakable(report.subject, 40)),
+  text(fill: muted, report.identifier),
+))
 
 #let tone = tones.at(report.verdict.tone)
-#block(width: 100%, above: 1.4em, inset: 11pt, fill: tone.lighten(92%), stroke: (left: 3pt + tone), grid(
+#let verdict = block(width: 100%, above: 1.4em, inset: 1.3em, fill: tone.lighten(92%), stroke: (left: 3pt + tone), grid(
   columns: (auto, 1fr),
   column-gutter: 14pt,
   align: horizon,
-  text(size: 17pt, weight: "bold", fill: tone, report.verdict.text.replace(" ", "\n")),
-  text(size: 9pt, report.summary),
+  text(size: 2em, weight: "bold", fill: tone, report.verdict.text.replace(" ", "\n")),
+  {
+    text(size: 1.2em, weight: "bold", breakable(report.answer, 30))
+    if report.grounds != "" { block(above: 0.9em, breakable(report.grounds, 30)) }
+  },
 ))
 
-#show-all(report.front)
-
-#if report.lacking > 0 {
-  text(fill: tones.bad)[
-    No font on the computer that made this PDF has some of the characters that the lab typed. Each
-    is given by its Unicode number, as [U+…]. The HTML report has them as typed.
-  ]
+#let first-page(size, figure-height) = {
+  set text(size: size)
+  letterhead
+  title
+  verdict
+  show-all(report.front, figure-height: figure-height)
+  if report.lacking > 0 {
+    text(fill: tones.bad)[
+      No font on the computer that made this PDF has some of the characters that the lab typed. Each
+      is given by its Unicode number, as [U+…]. The HTML report has them as typed.
+    ]
+  }
 }
 
-#pagebreak(weak: true)
+// The first page is one page. Its figure takes the height that the text leaves. If that is less
+// than `least`, the type gets smaller, and at last the whole page is scaled down.
+#layout(room => {
+  let least = 45mm
+  let figures = calc.max(1, report.front.filter(it => it.kind == "figure").len())
+  let (size, height) = (0pt, 0pt)
+  for tried in (8.3pt, 7.6pt, 7pt) {
+    (size, height) = (tried, measure(first-page(tried, least), width: room.width).height + 1mm)
+    if height <= room.height { break }
+  }
+  if height <= room.height {
+    block(breakable: false, first-page(size, least + (room.height - height) / figures))
+  } else {
+    let whole = block(width: room.width, height: height, breakable: false, first-page(size, least))
+    place(top + center, scale(room.height / height * 100%, origin: top, reflow: true, whole))
+  }
+})
 
-#for section in report.sections {
+#pagebreak()
+
+#heading(numbering: none, outlined: false, "Contents")
+#outline(title: none, depth: 1, indent: 0pt)
+
+#let show-sections(sections) = for section in sections {
   heading(level: 1, section.title)
   show-all(section.blocks)
+}
+
+#show-sections(report.sections)
+
+#if report.annex.len() > 0 {
+  align(center, text(fill: muted, "End of the validation"))
+  pagebreak()
+  heading(numbering: none, "Annex")
+  [This annex is for information. It is no part of the validation, and the verdict does not rest on it.]
+  counter(heading).update(0)
+  set heading(numbering: (..n) => if n.pos().len() == 1 { "A." + str(n.pos().first()) + h(0.3em) })
+  show-sections(report.annex)
 }
 
 #align(center, text(fill: muted, "End of report"))
