@@ -376,7 +376,7 @@ def test_the_field_map_is_of_the_worst_solved_point_and_the_right_way_up():
     data = with_wave(results(models=("open-site", "wave")))
     data["nsa_deviation"][0, -1], data["nsa_deviation"][1, 3] = 20, -7
     worst = field.worst_point(data)
-    assert worst == ("b", MHZ[3], -7, -7.5, 2.5)
+    assert worst == ("b", MHZ[3], -7, -7.5, 2.5, Status.INSIDE_BAND)
     assert field.worst_point(results()) is None
 
     x, y, z = (np.linspace(*ends, 40) for ends in ROOM.tips_m())
@@ -391,4 +391,19 @@ def test_the_field_map_is_of_the_worst_solved_point_and_the_right_way_up():
         )
         assert strong > 600 > 100 > max(weak)
     assert "−7.0 dB in setup b. The wave model gives −7.5 dB" in words(figure)
+    assert "The model agrees with the data here" in words(figure)
+    assert_text_is_clear(figure)
+
+
+@pytest.mark.parametrize(
+    ("status", "warning"),
+    [(Status.UNEXPLAINED, "disagrees with the data"), (Status.MODEL_NOT_VALID, "is not valid")],
+)
+def test_a_field_map_says_when_it_does_not_explain_the_data(status, warning):
+    data = with_wave(results(models=("open-site", "wave")))
+    data["nsa_deviation"][1, 3], data["status"][-1, 1, 3] = -7, status
+    x, y, z = (np.linspace(*ends, 4) for ends in ROOM.tips_m())
+    found = FieldMap(x, y, z, np.ones((4, 4), complex), np.ones((4, 4), complex), 1.0, 0.5)
+    figure = field.draw(data, field.worst_point(data), ROOM, SCAN, found)
+    assert f"The model {warning} here, so this is no explanation" in words(figure)
     assert_text_is_clear(figure)

@@ -226,11 +226,6 @@ def changed(given, attrs=None, **arrays):
     return replace(given, datasets={"vertical": new})
 
 
-def test_contributions_get_a_warning_where_the_model_is_not_valid(lined):
-    assert "no basis" in words(causes.surfaces(changed(lined, status=np.full((3, 1, 10), 2))))
-    assert "no basis" not in words(causes.surfaces(changed(lined, status=np.zeros((3, 1, 10)))))
-
-
 def test_the_datasheet_is_compared_with_the_lining(lined):
     table = next(block for block in causes.linings(lined) if block.kind == "table")
     impedance = np.sqrt(0.1)  # the slab is thick enough to be a half space

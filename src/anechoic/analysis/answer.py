@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from anechoic.physics.units import Flags, Floats
 
 MOST_NAMES, MOST_RANGES = 4, 3
+MOST_CHARACTERS = 60  # for two groups of setups; beyond it, names are easier to read
 FAR_APART = 1.25  # failures get separate ranges if their frequencies differ by more than this ratio
 TRAITS = ("position", "polarization", "height_m")
 
@@ -93,7 +94,9 @@ def shortfall(required: int, *, missing: int = 0, unusable: int = 0, partial: in
     if not found:
         return "no required setup is complete"
     (count, state), *others = found
-    first = f"{count} of the {required} required setups" if required > 1 else "the required setup"
+    first = f"{count} of the {required} required setups"
+    if count == required:
+        first = f"all {required} required setups" if required > 1 else "the required setup"
     return listed([f"{first} {state}", *(f"{count} {state}" for count, state in others)])
 
 
@@ -156,7 +159,7 @@ def _as_two_groups(chosen: Sequence[JudgedSetup], others: Sequence[JudgedSetup])
             second = [setup for setup in chosen if setup not in first]
             if second and all(parts := [_by_geometry(each, others) for each in (first, second)]):
                 found.append("; ".join(parts))
-    return min(found, key=len, default="")
+    return min((text for text in found if len(text) <= MOST_CHARACTERS), key=len, default="")
 
 
 def frequency_ranges(failing_mhz: Floats, judged_mhz: Floats) -> str:

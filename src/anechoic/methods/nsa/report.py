@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from anechoic.methods.nsa import assumptions, report_method
+from anechoic.methods.nsa.annex import annex
 from anechoic.methods.nsa.curves import MOST_SETUPS_DRAWN
 from anechoic.methods.nsa.references import ideal_site, reference_for
 from anechoic.methods.nsa.report_method import NsaSources
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import models, site
+from anechoic.outputs.report import site
 from anechoic.physics.units import SITE_CONSTANT
 from anechoic.text import number, signed, span
 
@@ -25,9 +26,9 @@ def method_report(s: NsaSources) -> c.MethodReport:
             "The site": [*site.description(s), *_geometry(s)],
             "Equipment": [*site.equipment(s), *_antenna_pairs(s)],
             "Deviation of each setup": _setups(s),
-            "Comparison with the chamber models": models.comparison(s),
             "Formulas": _formulas(s),
         },
+        annex=annex(s),
         rests_on="The verdict rests on the site attenuation and on the ideal or reference site "
         "alone; no chamber model enters it.",
     )
@@ -147,7 +148,6 @@ def _formulas(s: NsaSources) -> Iterator[c.Block]:
         rays = [f"{pattern}exp(−jkr_{{#}}) / r_{{#}}".replace("#", n) for n in "12"]
         yield c.formula(f"g_{{{polarization}}} = " + f" {sign} ".join(rays[:paths]))
     yield c.paragraph(
-        "A chamber model puts its own field in the place of g. The method follows Holloway and "
-        "Kuester (1990), with the constant derived from their equations (1) to (4)."
+        "The theory follows Holloway and Kuester (1990), with the constant derived from their "
+        "equations (1) to (4)."
     )
-    yield c.formula("Residual = SA − (NSA_{model} + AF_{T} + AF_{R})")

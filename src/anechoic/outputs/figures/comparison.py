@@ -321,7 +321,7 @@ def _draw_legends(
         ("" if row else "Curves", {label: curves[label] for label in labels})
         for row, labels in enumerate(curve_rows)
     ]
-    rows += [(f"Residual of {results.models[-1]}", bands), ("Status (points)", points)]
+    rows += [(f"Residual of {results.models[-1]}", bands), ("Agreement (all points)", points)]
     for row, (heading, entries) in enumerate(rows):
         top_in = style.HEADER_IN + 0.02 + LEGEND_ROW_IN * row
         heading = style.shorten(heading, LEGEND_LEFT_IN - style.MARGIN_IN - 0.03, LEGEND_PT, "bold")

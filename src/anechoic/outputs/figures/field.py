@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
+from anechoic.analysis.bands import Status
 from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Limits, Panel
 from anechoic.outputs.figures.results import Results
@@ -25,16 +26,21 @@ if TYPE_CHECKING:
     from anechoic.physics.wave import FieldMap
 
 SIDE: room_outline.View = (0, 2)
-TOP_IN, FOOT_IN = 1.25, 1.0
+TOP_IN, FOOT_IN = 1.41, 1.0
 RANGE_DB = 40.0
 ANTENNA: style.Look = {"ms": 6, "mew": 0.9, "zorder": 6}
 SCAN: style.Look = {"color": "white", "lw": 1.3, "marker": "_", "ms": 5, "zorder": 5}
+WARNINGS = {
+    Status.UNEXPLAINED: "The model disagrees with the data here, so this is no explanation.",
+    Status.MODEL_NOT_VALID: "The model is not valid here, so this is no explanation of the data.",
+}
 
 
 class WorstPoint(NamedTuple):
     """The point that is mapped, with its measured and its modelled deviation from the ideal site.
 
-    ``height_m`` is the receiver's height at the model's strongest signal.
+    ``height_m`` is the receiver's height at the model's strongest signal, and ``status`` is
+    the model's at this point.
     """
 
     setup: str
@@ -42,6 +48,7 @@ class WorstPoint(NamedTuple):
     deviation_db: float
     modelled_db: float
     height_m: float
+    status: Status
 
 
 def worst_point(results: Results) -> WorstPoint | None:
@@ -58,6 +65,7 @@ def worst_point(results: Results) -> WorstPoint | None:
         float(deviation[row, column]),
         float(deviation[row, column] - results["residual"][point]),
         float(results["rx_height_model"][point]),
+        Status(int(results["status"][point])),
     )
 
 
@@ -101,7 +109,7 @@ def draw(results: Results, worst: WorstPoint, room: Room, link: Link, field: Fie
 
 
 def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float) -> Figure:
-    title = f"Computed field at {worst.frequency_mhz:.5g} MHz, {link.polarization}"
+    title = f"Field of the room as described at {worst.frequency_mhz:.5g} MHz, {link.polarization}"
     figure = style.campaign_figure(height_in, title, results.attrs, mark=style.COMPUTED)
     measured, modelled = signed(worst.deviation_db, 1), signed(worst.modelled_db, 1)
     about = (
@@ -110,13 +118,17 @@ def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float)
         f"{modelled} dB."
     )
     style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.1, about)
+    warning = WARNINGS.get(worst.status)
+    standing = warning or "The model agrees with the data here, within the uncertainties of both."
+    colour = style.RED if warning else style.INK
+    style.write(figure, style.MARGIN_IN, style.HEADER_IN + 0.26, standing, color=colour)
     where = "where the modelled scan peaks: " if link.heights_m[1:] else "at "
     entries: dict[str, Artist] = {
         "transmitter": Line2D([], [], **TRANSMITTER | ANTENNA),
         f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),
         "lining": Patch(**room_outline.LINING),
     }
-    style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.24)
+    style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.4)
     return figure
 
 

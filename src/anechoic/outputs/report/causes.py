@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from anechoic.analysis.bands import Status
+from anechoic.analysis.explanation import AGREEING
+from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report import content as c
+from anechoic.outputs.report.model_points import model_points
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.models import MODELS, giving_surface_contributions
 from anechoic.physics.scene import SURFACES
+from anechoic.physics.units import Floats
 from anechoic.text import number, signed, span
 
 WORST_SHOWN = 6
+AGREES = "agrees"
+LEAST_SHARE = 0.5  # of the deviation, that the model must give before a surface is marked
 POOR_FIT_DB = 1.0
 FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curves are noisy
 
@@ -24,54 +31,82 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         return
     model = giving_surface_contributions(MODELS) or ""
     names = [n for n in SURFACES if n != "floor" or not s.measured.room.ground_plane]
+    curves = {curve.setup: curve for curve in s.curves}
 
     def rank(setup: dict) -> tuple[bool, float]:
         return setup["result"] == "information", -abs(setup["worst"]["deviation_db"])
 
     rows, states = [], set()
     for setup in sorted(s.verdict["setups"], key=rank)[:WORST_SHOWN]:
-        worst = setup["worst"]
-        dataset = s.datasets[setup["polarization"]]
+        worst, dataset = setup["worst"], s.datasets[setup["polarization"]]
         row = dataset.index("setup", setup["name"])
-        at = np.argmin(np.abs(dataset.arrays["frequency"] - worst["frequency_mhz"]))
+        at = np.argmin(np.abs(dataset["frequency"] - worst["frequency_mhz"]))
         chosen = [dataset.index("surface", name) for name in names]
-        contributions = dataset.arrays["surface_contribution"][chosen, row, at]
-        state = c.Cell("not checked", "muted")
-        if model in dataset.arrays["model"]:
-            status = dataset.arrays["status"][dataset.index("model", model), row, at]
-            state = _STATES.get(int(status), c.Cell("valid", "good"))
-        cells = [c.Cell(signed(x, 1) if np.isfinite(x) else "–") for x in contributions.tolist()]
-        if state.text == "not valid":
-            cells = [c.Cell(cell.text, "muted") for cell in cells]
-        elif np.isfinite(contributions).all():
-            adding = (contributions * np.sign(worst["deviation_db"])).round(1)
-            for most in np.flatnonzero((adding == adding.max()) & (adding > 0)):
-                cells[most] = c.Cell(cells[most].text, "doubt")
+        contributions = dataset["surface_contribution"][chosen, row, at]
+        state = _state(dataset, model, curves[setup["name"]], worst)
+        cells = _contribution_cells(contributions, worst["deviation_db"], state == AGREES)
         where = setup["name"], f"{worst['frequency_mhz']:g}", signed(worst["deviation_db"])
-        rows.append([*where, *cells, state])
-        states.add(state.text)
-    yield c.heading("What each surface contributes")
+        rows.append([*where, *cells, c.Cell(state, "good" if state == AGREES else "muted")])
+        states.add(state)
+    yield c.heading("What each surface of the room as described contributes")
     yield c.paragraph(
         f"At the worst point of the setups that deviate most: the attenuation in dB that “{model}” "
-        "gives, less what it would give if that surface absorbed everything. The surface that "
-        "adds most to the deviation is marked. The front wall is at +x and the left at +y. A ray "
-        "that meets two surfaces counts for both, so the contributions need not add up."
+        "gives, less what it would give if that surface absorbed everything.",
+        "Where the model agrees with the data, the surface that adds most to the deviation is "
+        "marked."
+        if AGREES in states
+        else "No surface is marked, since the model accounts for none of these points.",
+        "The front wall is at +x and the left at +y. A ray that meets two surfaces counts for "
+        "both, so the contributions need not add up.",
     )
     head = ["Setup", "MHz", "Deviation", *(name.capitalize() for name in names), f"“{model}” there"]
     yield c.table(head, f"tnn{'n' * len(names)}s", rows)
-    if doubts := [_DOUBTS[state].format(model) for state in _DOUBTS if state in states]:
-        yield c.paragraph(*doubts)
+    if doubts := [text.format(model) for state, text in _DOUBTS.items() if state in states]:
+        yield c.paragraph(
+            "Contributions in grey are no basis for choosing a wall to repair.", *doubts
+        )
 
 
-_STATES = {
-    int(Status.MODEL_NOT_VALID): c.Cell("not valid", "bad"),
-    int(Status.UNEXPLAINED): c.Cell("disagrees", "doubt"),
-}
+def _state(dataset: Results, model: str, curve: Any, worst: dict) -> str:
+    """Whether the contributions at a setup's worst point can be trusted, or why not."""
+    if model not in dataset.models:
+        return "not checked"
+    there = np.abs(curve.frequency_mhz - worst["frequency_mhz"]) < 1e-6
+    at = np.argmin(np.where(there, np.abs(curve.deviation_db - worst["deviation_db"]), np.inf))
+    own, best = (
+        model_points(dataset, name, curve.setup, curve.frequency_mhz)
+        for name in (model, dataset.models[-1])
+    )
+    if np.isnan(own.status[at]):
+        return "not compared"
+    if own.status[at] == Status.MODEL_NOT_VALID:
+        return "not valid"
+    if own.status[at] == Status.UNEXPLAINED:
+        return "disagrees"
+    if best.status[at] not in AGREEING:
+        return "not confirmed"
+    deviation_db = worst["deviation_db"]
+    enough = own.modelled_db[at] * np.sign(deviation_db) > LEAST_SHARE * abs(deviation_db)
+    return AGREES if enough else "too small"
+
+
+def _contribution_cells(contributions: Floats, deviation_db: float, trusted: bool) -> list[c.Cell]:
+    """If they are ``trusted``, the one that adds most to the deviation is marked."""
+    texts = [signed(x, 1) if np.isfinite(x) else "–" for x in contributions.tolist()]
+    if not trusted:
+        return [c.Cell(text, "muted") for text in texts]
+    adding = (contributions * np.sign(deviation_db)).round(1)
+    marked = (adding == adding.max()) & (adding > 0)  # none, if any is NaN
+    return [c.Cell(text, "doubt" if most else "") for text, most in zip(texts, marked, strict=True)]
+
+
 _DOUBTS = {
-    "not valid": "Where “{}” is not valid, the contributions are no basis for choosing "
-    "a wall to repair.",
-    "disagrees": "Where it disagrees with the data, look for something that the description "
-    "of the room leaves out.",
+    "not valid": "“Not valid”: “{}” does not hold at that point.",
+    "disagrees": "“Disagrees”: look for something that the description of the room leaves out.",
+    "not confirmed": "“Not confirmed”: a better model disagrees with the data, or is not valid.",
+    "too small": "“Too small”: the model gives at most half of the deviation.",
+    "not compared": "“Not compared”: the models were compared with another value of that "
+    "frequency, or none.",
     "not checked": "Add “{}” to the lab's models to learn whether it is valid at these points.",
 }
 

@@ -12,7 +12,6 @@ from anechoic.outputs.report import causes
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
 from anechoic.physics.models import MODELS, solving_room
-from anechoic.text import listed
 
 MEANINGS = {
     Status.INSIDE_BAND: (
@@ -22,7 +21,7 @@ MEANINGS = {
     Status.EXPLAINED_BY_MUTUAL_IMPEDANCE: (
         "Mutual impedance",
         "They agree once the antennas' coupling to each other and to the floor is allowed for. "
-        "This is no fault of the chamber.",
+        "That part of the residual is no fault of the chamber.",
     ),
     Status.MODEL_NOT_VALID: (
         "Model not valid",
@@ -40,25 +39,20 @@ RESONANCES_SHOWN = 12
 
 
 def comparison(s: Sources) -> Iterator[c.Block]:
-    """How well each model accounts for the data, the best model first."""
+    """How well each model agrees with the data, the best model first."""
     first = next(iter(s.datasets.values()))
     names = [str(name) for name in first.arrays["model"][::-1]]
     best = names[0]
     yield c.paragraph(
-        "This section asks whether the site behaves as it is described. It has no bearing on the "
-        "verdict. No model has been compared with a measured chamber: they have been checked "
-        "only against other computations."
+        f"The best model that ran is “{best}”: {MODELS[best].summary}.",
+        "The models have no bearing on the verdict. No model has been compared with a measured "
+        "chamber: they have been checked only against other computations.",
     )
     counts = {name: _counts(s, name) for name in names}
-    inside, coupled, invalid, unexplained = counts[best]
-    clauses = [f"accounts for {inside + coupled or 'none'}"]
-    clauses += [f"is not valid at {invalid}"] * bool(invalid)
-    clauses += [f"leaves {unexplained} unexplained"] * bool(unexplained)
-    no_lining = s.campaign.chamber.spec and not s.measured.room.linings
+    yield c.heading("Agreement over all points")
     yield c.paragraph(
-        "No absorber is described, so the walls cannot be modelled." * bool(no_lining),
-        f"The best model that ran is “{best}”: {MODELS[best].summary}. Of {sum(counts[best])} "
-        f"points it {listed(clauses)}.",
+        "This table counts every point, whether it passes, fails or is not judged. A model can "
+        "agree at nearly all of them and still miss a failure."
     )
     yield c.table(
         ["Model", "What it is", *(label for label, _ in MEANINGS.values()), "RMS residual (dB)"],
@@ -72,7 +66,11 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     yield c.facts(*MEANINGS.values())
     yield from causes.surfaces(s)
     for polarization in s.datasets:
-        yield from s.figure(polarization, f"The data against the models, {polarization}.")
+        caption = (
+            f"The data against the models, {polarization}. The bands show agreement with “{best}”, "
+            "not the limit: a point inside them may fail, and one outside may pass."
+        )
+        yield from s.figure(polarization, caption)
     if solver := solving_room(names):
         yield from _full_wave(s, first, solver)
     yield from causes.linings(s)
@@ -107,7 +105,7 @@ def _full_wave(s: Sources, dataset: Results, model: str) -> Iterator[c.Block]:
             f"{np.median(gaps):.2f} dB in the median setup."
         )
     note = str(dataset.attrs.get("wave_note", "")).strip()
-    yield c.heading("The full-wave solution and the room's resonances")
+    yield c.heading("The full-wave solution and its resonances")
     yield c.paragraph(
         f"“{model}” solves Maxwell's equations in the lined room up to {crossover_mhz:.4g} MHz, "
         f"and goes on with “{MODELS[model].above_crossover}” above that.",
@@ -123,12 +121,16 @@ def _full_wave(s: Sources, dataset: Results, model: str) -> Iterator[c.Block]:
         )
         which = f"The {len(shown)} sharpest of {len(q)}" if len(shown) < len(q) else "Resonances"
         sizes = {k: f"{q[k]:.1f}" if q[k] < 1000 else "over 1000" for k in shown}
-        yield c.paragraph("The higher a resonance's Q, the less the lining damps it.")
+        yield c.paragraph(
+            "These resonances are computed for the room as described, and were not measured. The "
+            "higher a resonance's Q, the less the lining damps it."
+        )
         yield c.facts(
             (which, ", ".join(f"{frequency_mhz[k]:.1f} MHz (Q {sizes[k]})" for k in shown))
         )
     for polarization in s.datasets:
         caption = (
-            f"The field in the room at the worst deviation below the crossover, {polarization}."
+            f"The computed field in the room as described, {polarization}, at the largest "
+            "deviation below the crossover. It shows no fault that the description leaves out."
         )
         yield from s.figure(f"field-{polarization}", caption)
