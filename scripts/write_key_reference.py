@@ -13,6 +13,7 @@ from anechoic.lab.antenna import AntennaSpec
 from anechoic.lab.campaign_spec import BandSpec, CampaignDefaults, CampaignSpec, LabSpec
 from anechoic.lab.chamber import ChamberSpec
 from anechoic.lab.spec import Spec, schemas_in
+from anechoic.methods.site_vswr.spec import VswrCampaignSpec, VswrSettings
 
 PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
 FILES = {
@@ -20,14 +21,19 @@ FILES = {
     ChamberSpec: "chambers/NAME.yaml",
     AntennaSpec: "antennas/NAME.yaml",
     CampaignSpec: "campaigns/NAME/campaign.yaml",
+    VswrCampaignSpec: "campaigns/NAME/campaign.yaml",
 }
-SHARED = (CampaignDefaults, BandSpec)  # listed once, and named where they are inherited
+SHARED = (
+    CampaignDefaults,
+    BandSpec,
+    VswrSettings,
+)  # listed once, and named where they are inherited
 
 
 def title(schema: type[Spec]) -> str:
     name = schema.__name__.removesuffix("Spec")
     words = "".join(f" {letter.lower()}" if letter.isupper() else letter for letter in name)
-    return words.strip().capitalize()
+    return words.strip().capitalize().replace("Vswr", "Site VSWR")
 
 
 def link(schema: type[Spec]) -> str:

@@ -17,7 +17,7 @@ from sites import (
 )
 
 from anechoic.lab.validation import Rules
-from anechoic.methods.nsa.coverage import gaps
+from anechoic.methods.coverage import gaps
 from anechoic.methods.nsa.wording import RULE_NAMES
 
 ONE = {"positions": ["center"], "horizontal_m": [1], "vertical_m": []}

@@ -26,6 +26,9 @@ NOT_COUNTED_AS_MEASURED = (
     kinds.SAME_ATTENUATION,
 )
 
+# A calculated trace bends by less than SMOOTH_DB, on average, from one such step to the next.
+RIPPLE_STEP_MHZ, SMOOTH_DB = 50.0, 0.02
+
 _AGREEMENT = {
     Agreement.WHOLLY: "Apart from any rounding, sign or unit, the values are the same as in {}",
     Agreement.PARTLY: "Over much of the sweep the values are the same as in {}",
@@ -52,7 +55,7 @@ def with_own_copies_marked(measured: Measured) -> Measured:
     Within the campaign, the setup that is listed first counts as the original.
     """
     ours = _site_traces(measured)
-    matches = list(_matches_within(ours))
+    matches = list(_matches_within(ours, measured.simulated))
     if reference := measured.reference:
         source = f"a trace of the reference campaign '{reference.campaign}'"
         pairs = agreeing_pairs(ours, _site_traces(reference), until_whole=True)
@@ -124,7 +127,7 @@ def _site_traces(measured: Measured) -> list[RecordedTrace]:
     return [trace for trace in measured.traces if trace.role == "site"]
 
 
-def _matches_within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
+def _matches_within(traces: Sequence[RecordedTrace], simulated: bool) -> Iterator[_Match]:
     pairs = {(row, other): found for row, other, found in agreeing_pairs(traces, traces)}
     first_use: dict[tuple[str, str, float], int] = {}
     for row, trace in enumerate(traces):  # the same column twice is a copy, however short
@@ -134,14 +137,30 @@ def _matches_within(traces: Sequence[RecordedTrace]) -> Iterator[_Match]:
         trace, original = traces[row], traces[other]
         if other >= row:
             continue
-        if trace.setup != original.setup:
+        if found != Agreement.WHOLLY and _is_calculated(trace) and _is_calculated(original):
+            if not simulated:
+                yield _Match(trace, found, original.name, kinds.THEORY_AS_MEASUREMENT)
+        elif trace.setup != original.setup:
             kind = kinds.SAME_ATTENUATION if trace.derived or original.derived else kinds.COPY
             yield _Match(trace, found, f"{original.name}, of the setup '{original.setup}'", kind)
-        elif found == Agreement.WHOLLY and trace.distinct:
+        elif trace.distinct:
             yield _Match(trace, found, f"{original.name}, of the same setup")
         elif found == Agreement.WHOLLY and _in_one_scan(trace, original):
             source = f"{original.name}, of the same height scan"
             yield _Match(trace, found, source, kinds.COPY_IN_SCAN)
+
+
+def _is_calculated(trace: RecordedTrace) -> bool:
+    """Whether one of a setup's ``distinct`` traces is free of both noise and ripple.
+
+    On a calculated site with no echo, the points of a setup rightly differ by a constant. What
+    betrays a shifted copy is the noise or ripple that it shares with its original.
+    """
+    if not trace.distinct or len(trace.value_db) < 3:
+        return False
+    stride = max(1, int(RIPPLE_STEP_MHZ / np.median(np.diff(trace.frequency_mhz))))
+    bends_db = np.abs(np.diff(trace.value_db[::stride], 2))
+    return bool(len(bends_db) and bends_db.mean() <= SMOOTH_DB)
 
 
 def _in_one_scan(trace: RecordedTrace, other: RecordedTrace) -> bool:
@@ -155,7 +174,8 @@ def _most_serious(matches: Iterable[_Match]) -> list[_Match]:
         groups.setdefault((match.trace.setup, match.trace.band, match.trace.role), []).append(match)
 
     def severity(match: _Match) -> tuple[bool, Agreement, bool]:
-        return match.kind != kinds.COPY_UNDATED, match.agreement, match.kind == kinds.COPY
+        is_mild = match.kind in (kinds.COPY_UNDATED, kinds.THEORY_AS_MEASUREMENT)
+        return not is_mild, match.agreement, match.kind == kinds.COPY
 
     return [max(group, key=severity) for group in groups.values()]
 
@@ -175,6 +195,8 @@ def _notice(match: _Match) -> Notice:
     what, remedy = _AGREEMENT[match.agreement].format(match.source), _MEASURE_AGAIN
     if kind == kinds.DIRECT_REUSED:
         remedy = "Give the direct trace that was measured along with this campaign"
+    elif kind == kinds.THEORY_AS_MEASUREMENT:
+        remedy = "Neither has any noise. For calculated data, add 'simulated: true'"
     elif kind == kinds.COPY_UNDATED:
         remedy = "Check which campaign the trace belongs to, and each one's 'date' and 'chamber'"
     elif match.agreement == Agreement.SHIFTED:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from anechoic.errors import InputError, Problem
 from anechoic.lab.antenna import Antenna, DatedCalibrationSpec
-from anechoic.lab.campaign import Campaign, Segment
+from anechoic.lab.campaign import BaseCampaign, Campaign, Segment
 from anechoic.lab.values import Calibration
 from anechoic.lab.yaml_file import YamlDocument
 
@@ -23,7 +23,7 @@ def with_calibrations(campaign: Campaign) -> tuple[Campaign, list[Problem]]:
     problems: list[Problem] = []
     for antenna in campaign.antennas:
         try:
-            calibrated[antenna.name] = _as_calibrated(antenna, campaign)
+            calibrated[antenna.name] = as_calibrated(antenna, campaign)
         except InputError as error:
             problems += error.problems
 
@@ -39,7 +39,7 @@ def with_calibrations(campaign: Campaign) -> tuple[Campaign, list[Problem]]:
     return replace(campaign, setups=setups), problems
 
 
-def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
+def as_calibrated(antenna: Antenna, campaign: BaseCampaign) -> Antenna:
     """The antenna as if its file gave only the calibration that the campaign uses."""
     if not antenna.spec.calibrations:
         return antenna
@@ -50,7 +50,7 @@ def _as_calibrated(antenna: Antenna, campaign: Campaign) -> Antenna:
     return replace(antenna, spec=spec, document=document)
 
 
-def _entry_for(antenna: Antenna, campaign: Campaign) -> DatedCalibrationSpec:
+def _entry_for(antenna: Antenna, campaign: BaseCampaign) -> DatedCalibrationSpec:
     """The latest entry on or before the campaign's first day."""
     entries = sorted(antenna.spec.calibrations, key=lambda entry: entry.date)
     date = campaign.spec.date

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from anechoic.errors import Problem, refuse
 from anechoic.lab import notice_kinds as kinds
@@ -14,7 +14,7 @@ from anechoic.lab.absorber_spec import LiningSpec
 from anechoic.lab.lining import describe_lining
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.tables import TableRange, TableReader
-from anechoic.lab.values import Coordinate, Height, Length, numbers, word
+from anechoic.lab.values import Coordinate, Height, Length, metres, numbers, word
 from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.lining_description import RoomDescription
@@ -46,6 +46,18 @@ class VolumeSpec(Spec):
         "parallel",
         description="At `left` and `right`: whether the receiver moves sideways too.",
     )
+    bottom_m: Annotated[float, Field(ge=0), metres(30)] | None = Field(
+        None, description="For site VSWR: its bottom, above the floor. Default: on the floor."
+    )
+    top_m: Height | None = Field(
+        None, description="For site VSWR: its top, above the floor. Default: from the setups."
+    )
+
+    @model_validator(mode="after")
+    def _top_above_bottom(self) -> Self:
+        if self.top_m is not None and self.top_m <= (self.bottom_m or 0):
+            raise ValueError("'top_m' must be above 'bottom_m'. Both are heights above the floor")
+        return self
 
 
 class ChamberSpec(FileSpec):

@@ -132,6 +132,16 @@ def _without_db(value: Any) -> Any:
     ]
 
 
+def refuse_draft(draft: bool) -> bool:
+    """The validator of the key ``draft``."""
+    if draft:
+        raise ValueError(
+            "This is an unfinished draft. Complete it, check what was guessed, and then delete "
+            "the line 'draft: true'"
+        )
+    return draft
+
+
 Traces = Annotated[
     tuple[TraceSpec, ...],
     Field(min_length=1, max_length=MAX_SCAN_TRACES),
@@ -179,15 +189,7 @@ class Measurement(FileOptions):
     )
     draft: bool = Field(False, description="Set by `anechoic draft`; stops the campaign.")
 
-    @field_validator("draft")
-    @classmethod
-    def _finished(cls, draft: bool) -> bool:
-        if draft:
-            raise ValueError(
-                "This is an unfinished draft. Complete it, check what was guessed, and then delete "
-                "the line 'draft: true'"
-            )
-        return draft
+    _finished = field_validator("draft")(refuse_draft)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

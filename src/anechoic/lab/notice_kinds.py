@@ -118,6 +118,27 @@ FAR_FROM_THEORY = NoticeKind(
     "a sweep lies 15 dB or more from the ideal site; it is judged as measured",
 )
 
+# The points of a site VSWR setup
+LEVELS_ASSUMED = NoticeKind(
+    "levels-assumed", "qualifies", "positive values with no heading or unit were taken as levels"
+)
+POINTS_ASSUMED = NoticeKind(
+    "points-assumed", "qualifies", "a setup lacks points, and those given were taken as the nearest"
+)
+POINT_ORDER = NoticeKind(
+    "point-order",
+    "qualifies",
+    "a setup's points seem out of order, so it does not count as measured",
+)
+NO_FALL = NoticeKind(
+    "no-fall",
+    "qualifies",
+    "a setup's level does not fall with distance, so it does not count as measured",
+)
+NO_FALL_IN_PART = NoticeKind(
+    "no-fall-in-part", "qualifies", "over part of a sweep the level does not fall, as with noise"
+)
+
 # Antenna factors and calibrations
 FACTOR_HEADING = NoticeKind(
     "factor-heading",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # The name in campaign.yaml, and the class as MODULE.CLASS within this package.
 METHODS = {
     "nsa": "nsa.Nsa",
+    "site-vswr": "site_vswr.SiteVswr",
 }
 
 DEFAULT_METHOD = "nsa"

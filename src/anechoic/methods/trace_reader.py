@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from anechoic.errors import InputError
@@ -28,7 +29,7 @@ class TraceReader:
     def __init__(self, campaign: BaseCampaign) -> None:
         self.findings = Findings()
         self._campaign = campaign
-        self._cache = TraceCache(self.findings)
+        self.cache = TraceCache(self.findings)
         self._traces: list[RecordedTrace] = []
 
     def read(
@@ -48,7 +49,20 @@ class TraceReader:
         traces = []
         for source in sources:
             with self.findings.collecting():
-                traces.append(self._read_single_valued(source))
+                traces.append(self.load(source))
+        self.record(setup, traces, band=band, shared=shared, copy_allowed=copy_allowed)
+        return traces
+
+    def record(
+        self,
+        setup: str,
+        traces: Sequence[LoadedTrace],
+        *,
+        band: str = "",
+        shared: bool = False,
+        copy_allowed: bool | None = None,
+    ) -> None:
+        """Keep traces from ``load`` for the search for copies. ``read`` does both steps."""
         self._traces += [
             RecordedTrace(
                 setup=setup,
@@ -65,13 +79,12 @@ class TraceReader:
             )
             for trace in traces
         ]
-        return traces
 
-    def _read_single_valued(self, source: Source) -> LoadedTrace:
-        """A second value at one frequency would go unjudged, so the user has to choose."""
-        self._cache.occurrences = 1
-        trace = self._cache.read(source)
-        if self._cache.occurrences > 1:
+    def load(self, source: Source) -> LoadedTrace:
+        """One trace. A second value at a frequency would go unjudged, so it is refused."""
+        self.cache.occurrences = 1
+        trace = self.cache.read(source, "site")
+        if self.cache.occurrences > 1:
             what = "A frequency is repeated with different values"
             raise trace.error(what, "Say which value stands, with 'repeated: first' or 'last'")
         return trace

@@ -11,7 +11,7 @@ from anechoic.analysis.change import change
 from anechoic.text import listed
 
 if TYPE_CHECKING:
-    from anechoic.methods.nsa.coverage import Coverage
+    from anechoic.methods.coverage import Coverage
     from anechoic.methods.nsa.curves import Curve
 
 Verdict = Mapping[str, Any]

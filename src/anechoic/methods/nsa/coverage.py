@@ -1,94 +1,19 @@
-"""Which setups and frequencies a complete validation still shortfalls."""
+"""Which setups and frequencies a complete NSA validation still lacks."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from anechoic.analysis.distances import near, same_distance
-from anechoic.lab.validation import Rules, Validation, Waiver
+from anechoic.lab.validation import Rules, Validation
+from anechoic.methods.coverage import Coverage, Shortfall, frequency_gaps, is_complete, selects
 from anechoic.methods.nsa.measured import Place
-from anechoic.methods.nsa.places import selects
 from anechoic.methods.nsa.references import Heights, IdealSite
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.physics.units import Floats
-
-FREQUENCY_SLACK = 1e-4  # relative: exports round their frequencies
-GAPS_NAMED = 6
-MOST_WAIVED = 0.5  # the share of the range, in octaves, that a complete setup may have waived
-
-Gap = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Shortfall:
-    """A required setup that is missing or, with ``gaps_mhz``, has gaps in its sweep.
-
-    ``why`` says what is wrong, and ``reason`` is the lab's reason if it has waived this.
-    ``height_m`` is ``None`` for a level of a fully anechoic room that the lab has yet to choose.
-    """
-
-    position: str
-    polarization: str
-    height_m: float | None
-    setups: tuple[str, ...] = ()
-    gaps_mhz: tuple[Gap, ...] = ()
-    why: str = "not measured"
-    reason: str | None = None
-
-    @property
-    def text(self) -> str:
-        height = "a further height" if self.height_m is None else f"{self.height_m:g} m"
-        return f"{self.position}, {self.polarization}, {height}: {self.why}"
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """How much of a complete validation was measured.
-
-    ``required`` counts the setups that the rules ask for, ``measured`` those present with the right
-    geometry, and ``complete`` those that have all frequencies too. ``levels_m`` are the heights
-    that were inferred for a fully anechoic room.
-    """
-
-    distance_m: float
-    required: int
-    missing: tuple[Shortfall, ...]
-    waived: tuple[Shortfall, ...]
-    measured: int = 0
-    complete: int = 0
-    levels_m: tuple[float, ...] = ()
-
-
-def in_range(frequency_mhz: Floats, range_mhz: Sequence[float] | None) -> np.ndarray:
-    """Which frequencies lie in the range, allowing for rounding. With no range, all do."""
-    low, high = range_mhz or (0, np.inf)
-    slack = 1 + FREQUENCY_SLACK
-    return (frequency_mhz * slack >= low) & (frequency_mhz <= high * slack)
-
-
-def gaps(frequency_mhz: Floats, rules: Rules) -> list[Gap]:
-    """The parts of the judged range with no points, or too wide a step. Neighbours are joined."""
-    low, high = rules.range_mhz
-    points = np.unique(np.concatenate([frequency_mhz, [-np.inf, np.inf]]))
-    start, end = points[:-1], points[1:]
-    slack = FREQUENCY_SLACK * np.clip(end, low, high)
-    allowed, edge = np.zeros(len(start)), low
-    wide = np.zeros(len(start), dtype=bool)
-    steps = sorted(rules.steps, key=lambda step: step.up_to_mhz)
-    for step in steps:
-        top = high if step is steps[-1] else min(step.up_to_mhz, high)
-        overlap = np.minimum(end, top) - np.maximum(start, edge)
-        wide |= overlap > step.step_mhz + slack
-        allowed = np.where(overlap > slack, np.maximum(allowed, step.step_mhz), allowed)
-        edge = max(edge, top)
-    wide |= (allowed > 0) & (end - start > allowed + slack)
-    found: list[Gap] = []
-    for a, b in zip(start[wide].clip(low).tolist(), end[wide].clip(0, high).tolist(), strict=True):
-        found.append((found.pop()[0], b) if found and found[-1][1] == a else (a, b))
-    return found
 
 
 def coverage(
@@ -127,10 +52,10 @@ def coverage(
         reason = next((waiver.reason for waiver in waivers if not waiver.range_mhz), None)
         if usable := tuple(name for name, fault in faults.items() if not fault):
             points = np.concatenate([frequencies[name] for name in usable])
-            found = list(_frequency_gaps(replace(setup, setups=usable), points, waivers, rules))
+            found = list(frequency_gaps(replace(setup, setups=usable), points, waivers, rules))
             shortfalls += [replace(each, reason=each.reason or reason) for each in found]
             measured += 1
-            complete += _is_complete(found, rules)
+            complete += is_complete(found, rules)
         else:
             why = next(iter(faults.values()), setup.why)
             shortfalls.append(replace(setup, setups=tuple(faults), why=why, reason=reason))
@@ -153,14 +78,6 @@ def _main_distance_m(places: Sequence[Place]) -> float:
     return max((round(place.link.distance_m, 2) for place in places), key=merit)
 
 
-def _is_complete(shortfalls: Sequence[Shortfall], rules: Rules) -> bool:
-    """Whether each gap has a waiver of its own range, and most of the sweep is left."""
-    low, high = rules.range_mhz
-    waived = sum(np.log(b / a) for each in shortfalls for a, b in each.gaps_mhz)
-    most_is_left = bool(waived <= MOST_WAIVED * np.log(high / low))
-    return most_is_left and all(each.reason for each in shortfalls)
-
-
 def _required_setups(rules: Rules, inferred_heights: Heights) -> Iterator[Shortfall]:
     """Every setup that the rules require, each as if it had not been measured."""
     heights = [inferred_heights or given for given in (rules.horizontal_m, rules.vertical_m)]
@@ -173,40 +90,3 @@ def _geometry_fault(place: Place, distance_m: float, rules: Rules, site: IdealSi
     if not same_distance(place.link.distance_m, distance_m):
         return f"measured at {place.link.distance_m:.3g} m, not at {distance_m:g} m"
     return site.scan_fault(place, rules)
-
-
-def _frequency_gaps(
-    setup: Shortfall, points: Floats, waivers: Sequence[Waiver], rules: Rules
-) -> Iterator[Shortfall]:
-    """The frequency gaps of one setup: those that each waiver excuses, and then the rest."""
-
-    def shortfall(found: list[Gap], reason: str | None) -> Shortfall:
-        return replace(setup, gaps_mhz=tuple(found), why=_describe(found, ends), reason=reason)
-
-    ends = float(points.min()), float(points.max())
-    finest_mhz = min(step.step_mhz for step in rules.steps)
-    for waiver in waivers:
-        if waiver.range_mhz:
-            low, high = np.clip(waiver.range_mhz, *rules.range_mhz).tolist()
-            closed = [(max(a, low), min(b, high)) for a, b in gaps(points, rules)]
-            if closed := [(a, b) for a, b in closed if a < b]:
-                yield shortfall(closed, waiver.reason)
-                points = np.concatenate([points, np.arange(low, high, finest_mhz), [high]])
-    if rest := gaps(points, rules):
-        yield shortfall(rest, None)
-
-
-def _describe(found: Sequence[Gap], ends: Gap) -> str:
-    """The gaps in words: those within the sweep's ``ends``, and then those beyond them."""
-    first, last = ends
-    kinds = {
-        "steps too wide": [(max(a, first), min(b, last)) for a, b in found],
-        "nothing": [p for a, b in found for p in ((a, min(b, first)), (max(a, last), b))],
-    }
-    parts = []
-    for kind, spans in kinds.items():
-        if spans := [(a, b) for a, b in spans if a < b]:
-            shown = ", ".join(f"{a:g} to {b:g}" for a, b in spans[:GAPS_NAMED])
-            more = f" and in {len(spans) - GAPS_NAMED} more places" * (len(spans) > GAPS_NAMED)
-            parts.append(f"{kind} from {shown} MHz{more}")
-    return "; ".join(parts) or f"nothing but {first:g} MHz"

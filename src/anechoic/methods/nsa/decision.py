@@ -16,9 +16,10 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.standard import rules_source
 from anechoic.lab.validation import Validation
+from anechoic.methods.coverage import Coverage
 from anechoic.methods.nsa import wording
 from anechoic.methods.nsa.answer import answer
-from anechoic.methods.nsa.coverage import Coverage, coverage
+from anechoic.methods.nsa.coverage import coverage
 from anechoic.methods.nsa.curves import TERMS, Curve, point_columns
 from anechoic.methods.nsa.deviation import curves_of
 from anechoic.methods.nsa.measured import NsaMeasured, Place

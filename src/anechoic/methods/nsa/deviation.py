@@ -8,7 +8,7 @@ from anechoic.analysis import bands
 from anechoic.analysis.modelling import run_model
 from anechoic.analysis.requests import ModelRequest, batches
 from anechoic.lab.validation import Validation
-from anechoic.methods.nsa.coverage import in_range
+from anechoic.methods.coverage import in_range
 from anechoic.methods.nsa.curves import DECIMALS, Curve
 from anechoic.methods.nsa.measured import NsaMeasured
 from anechoic.physics.lining_description import Ensemble, RoomDescription

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from anechoic.analysis.distances import near, same_distance
+from anechoic.analysis.distances import same_distance
 from anechoic.ingest.measured import Measured
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
-from anechoic.lab.validation import Correction, ReferenceFile, Selection
+from anechoic.lab.validation import Correction, ReferenceFile
+from anechoic.methods.coverage import selects
 from anechoic.methods.nsa.measured import Place
 from anechoic.methods.nsa.references import ideal_site
 
@@ -23,20 +24,6 @@ def applies_to(entry: Correction | ReferenceFile, place: Place, slack_m: float) 
     """Whether a correction or a reference file is meant for this setup."""
     return selects(entry, place.link.polarization, place.position, place.height_m, slack_m) and (
         entry.distance_m is None or same_distance(entry.distance_m, place.link.distance_m)
-    )
-
-
-def selects(
-    entry: Selection, polarization: str, position: str | None, height_m: float | None, slack: float
-) -> bool:
-    """Whether the keys that an entry gives all match this polarization, position and height."""
-    return (
-        entry.polarization in (None, polarization)
-        and entry.position in (None, position)
-        and (
-            entry.height_m is None
-            or (height_m is not None and near(entry.height_m, height_m, slack))
-        )
     )
 
 

@@ -20,8 +20,8 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
+from anechoic.methods.coverage import in_range
 from anechoic.methods.nsa import reference_site
-from anechoic.methods.nsa.coverage import in_range
 from anechoic.methods.nsa.measured import NsaMeasured, Place
 from anechoic.methods.nsa.places import applies_to, places_of
 from anechoic.methods.nsa.tables import Tables, read_tables

@@ -14,7 +14,7 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.spec import files_in
 from anechoic.lab.validation import ReferenceFile
-from anechoic.methods.nsa.coverage import FREQUENCY_SLACK, in_range
+from anechoic.methods.coverage import FREQUENCY_SLACK, in_range
 from anechoic.methods.nsa.measured import Place
 from anechoic.methods.nsa.places import applies_to
 from anechoic.methods.nsa.tables import Table, Tables, repeat_notices

@@ -13,7 +13,7 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.validation import Correction, ReferenceFile
 from anechoic.lab.values import Source
-from anechoic.methods.nsa.coverage import in_range
+from anechoic.methods.coverage import in_range
 from anechoic.notices import Notice
 from anechoic.physics.units import Floats
 from anechoic.readers.notice_kinds import REPEAT_DIFFERS

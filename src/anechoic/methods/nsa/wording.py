@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from anechoic.lab.validation import Rules, Validation
-from anechoic.methods.nsa.coverage import Coverage, Shortfall, in_range
+from anechoic.methods.coverage import Coverage, Shortfall, in_range
 from anechoic.methods.nsa.curves import Curve
 from anechoic.methods.nsa.measured import NsaMeasured
 from anechoic.text import counted, listed, over_mhz_range, plural, signed
