@@ -4,9 +4,11 @@ import json
 import re
 import shutil
 
+import pypdf
 import pytest
 import yaml
 from labs import ROOT, command, write_yaml
+from PIL import Image
 
 import anechoic
 
@@ -32,6 +34,8 @@ def lab(tmp_path):
             file.write(text)
     with (march / "campaign.yaml").open("a") as file:
         yaml.safe_dump({"simulated": True, "setups": setups}, file)
+    for image in (lab / "data/logo.png", march / "setup.jpg"):
+        Image.new("RGB", (400, 300), "navy").save(image)
     antenna = yaml.safe_load((lab / "data/antennas/bicon-1.yaml").read_text())
     for name in ("bicon-1", "bicon-2", "lpda-1", "lpda-2"):
         shutil.copy(EXAMPLE / "antennas" / FACTORS[name[:-2]], lab / f"data/antennas/{name}.csv")
@@ -42,6 +46,7 @@ def lab(tmp_path):
 def test_the_tutorials_files_have_no_problem(lab):
     done = command("check", cwd=lab)
     assert done.returncode == 0, done.stdout + done.stderr
+    assert "not stated" not in done.stderr
 
 
 @pytest.mark.slow
@@ -53,7 +58,9 @@ def test_the_tutorial_ends_in_a_report_and_an_archive_that_verifies(lab):
     results = lab / "results/room-1"
     verdict = json.loads((results / "march/verdict.json").read_bytes())
     assert (verdict["verdict"], verdict["qualified"]) == ("pass", False)
-    assert (results / "march/report.pdf").is_file()
+    first = pypdf.PdfReader(results / "march/report.pdf").pages[0].extract_text()
+    assert "R-0042, revision 1" in first
+    assert not re.search("not stated|Missing|No serial|No calibration|Assumed|recalled", first)
     assert (results / "lining.png").is_file()
     (archive,) = (lab / "results/archive").iterdir()
     assert command("verify", archive).returncode == 0

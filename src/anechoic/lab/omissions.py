@@ -35,15 +35,6 @@ def omissions(campaign: BaseCampaign) -> Iterator[Omission]:
         yield from _of_item(item.name, item, *_place_of_instrument(campaign, index))
 
 
-def omissions_in_words(campaign: BaseCampaign) -> list[str]:
-    """Phrases such as "operator" and "serial number of bicon-1 and Receiver"."""
-    items: dict[str, list[str]] = {}
-    for omission in omissions(campaign):
-        for lacking in omission.lacking:
-            items.setdefault(lacking, []).extend(filter(None, [omission.item]))
-    return [f"{what} of {listed(names)}" if names else what for what, names in items.items()]
-
-
 def _of_campaign(campaign: BaseCampaign) -> Iterator[Omission]:
     spec = campaign.spec
     asked = {

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from anechoic.lab.omissions import omissions_in_words
+from anechoic.lab.omissions import CALIBRATION, SERIAL, omissions
 from anechoic.lab.standard import rules_statement
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import site
@@ -40,12 +40,22 @@ def particulars(s: Sources, own: c.MethodReport) -> Particulars:
     further = {
         "Calibration expired": c.Cell(", ".join(expired), "bad"),
         "Calibrated afterwards": c.Cell(", ".join(later), "doubt"),
-        "Missing records": c.Cell(_in_a_row(omissions_in_words(s.campaign)), "doubt"),
+        **{label: c.Cell(", ".join(names), "doubt") for label, names in _missing(s).items()},
         "Assumed": c.Cell(_in_a_row(own.assumed)),
-        "Accreditation": c.Cell(accreditation(s)),
+        "Accreditation": c.Cell(_accreditation(s)),
     }
     rows = {label: c.Cell(text) if text else NOT_STATED for label, text in stated.items()}
     return rows | {label: cell for label, cell in further.items() if cell.text}
+
+
+def _missing(s: Sources) -> dict[str, list[str]]:
+    """What the lab has not stated. Each kind has a row, so a long list cannot hide another."""
+    found = list(omissions(s.campaign))
+    return {
+        "Missing records": [what for each in found if not each.item for what in each.lacking],
+        "No serial number": [each.item for each in found if SERIAL in each.lacking],
+        "No calibration date": [each.item for each in found if CALIBRATION in each.lacking],
+    }
 
 
 def _in_a_row(phrases: Iterable[str]) -> str:
@@ -53,7 +63,7 @@ def _in_a_row(phrases: Iterable[str]) -> str:
     return text[:1].upper() + text[1:]
 
 
-def accreditation(s: Sources) -> str:
+def _accreditation(s: Sources) -> str:
     """The lab's statement, marked as its own; empty if it makes none.
 
     The caveat on simulated data comes first, so that no shortening can remove it.

@@ -12,6 +12,7 @@ import jinja2
 from anechoic.outputs.report.content import Report
 
 TEMPLATES = Path(__file__).with_name("templates")
+CROWDED_CHARACTERS = 2400  # with more, a printed first page needs smaller type to stay one page
 
 
 def render(template: str, **values: Any) -> str:
@@ -28,7 +29,20 @@ def render(template: str, **values: Any) -> str:
 
 def report_html(report: Report) -> str:
     images = {name: _data_url(image) for name, image in report.images.items()}
-    return render("report.html", report=report, images=images, css_number=_for_css(report.number))
+    return render(
+        "report.html",
+        report=report,
+        images=images,
+        css_number=_for_css(report.number),
+        crowded=_characters_on_first_page(report) > CROWDED_CHARACTERS,
+    )
+
+
+def _characters_on_first_page(report: Report) -> int:
+    texts = [report.lab, report.address, report.answer, report.grounds]
+    for block in report.front:
+        texts += [block.text, *(cell.text for row in block.rows for cell in row)]
+    return sum(map(len, texts))
 
 
 def _data_url(image: bytes) -> str:

@@ -78,7 +78,6 @@ def authorisation(s: Sources) -> Iterator[c.Block]:
         ("Site and campaign", f"{s.measured.chamber} · {s.measured.campaign}"),
         ("Verdict", c.Cell(label.text.replace("-", " "), label.tone)),
         ("Grounds", s.verdict["summary"]),
-        ("Accreditation", first_page.accreditation(s) or None),
     )
     spec = s.campaign.spec
     named = [(x.role or "Signed by", x.name or "", x.function or "") for x in spec.signatories]

@@ -87,7 +87,10 @@
   image(file(name), width: natural.width * factor, height: natural.height * factor, alt: alt)
 }
 
-#let picture(it, height) = layout(room => figure(fitted(it.image, room.width, height, it.text), caption: it.text))
+#let picture(it, height) = layout(room => block(
+  width: 100%,
+  figure(fitted(it.image, room.width, height, it.text), caption: it.text),
+))
 
 #let photographs(it) = {
   let single = it.rows.len() == 1
@@ -95,7 +98,7 @@
     columns: if single { 1fr } else { (1fr, 1fr) },
     column-gutter: 6mm,
     row-gutter: 6mm,
-    ..it.rows.map(((name, caption)) => grid.cell(breakable: false, layout(room => figure(
+    ..it.rows.map(((name, caption)) => grid.cell(breakable: false, align: center, layout(room => figure(
       fitted(name.text, room.width, if single { 100mm } else { 70mm }, caption.text),
       caption: breakable(caption.text, 30),
       kind: "photograph",
@@ -109,7 +112,7 @@
   if it.kind == "heading" {
     heading(level: 2, it.text)
   } else if it.kind == "paragraph" {
-    block(sticky: next in ("table", "facts", "formula", "signatures", "bullets"), par(breakable(it.text, 40)))
+    block(sticky: next in ("table", "facts", "formula", "signatures", "bullets", "photographs"), par(breakable(it.text, 40)))
   } else if it.kind == "bullets" {
     list(..it.rows.map(row => cell(row.first())))
   } else if it.kind == "facts" {
@@ -129,14 +132,14 @@
     let parts = it.rows.first().enumerate()
     pad(left: 8mm, text(size: 9pt, parts.map(((n, part)) => if calc.odd(n) { sub(typographic: false, size: 0.72em, part.text) } else { part.text }).join()))
   } else if it.kind == "signatures" {
-    block(breakable: false, sticky: true, table(
+    block(breakable: it.rows.flatten().map(each => each.text.len()).sum() > 800, sticky: true, table(
       columns: (27mm, 1fr, 1fr, 24mm, 45mm),
       align: horizon,
       inset: (x, y) => (x: 5pt, y: if y == 0 { 4pt } else { 13pt }),
       stroke: 0.5pt + muted,
       fill: (x, y) => if y == 0 { shade },
-      ..it.head.map(words => text(size: 7.2pt, strong(words))),
-      ..it.rows.flatten().map(cell.with(longest: 16)),
+      table.header(..it.head.map(words => text(size: 7.2pt, strong(words)))),
+      ..it.rows.flatten().map(each => table.cell(breakable: false, cell(each, longest: 16))),
     ))
   }
 }
@@ -171,6 +174,7 @@
   align: horizon,
   text(size: 2em, weight: "bold", fill: tone, report.verdict.text.replace(" ", "\n")),
   {
+    show regex("[±+−]?[\\d.]+ (dB|[MG]Hz|m)\\b"): box // a number stays with its unit
     text(size: 1.2em, weight: "bold", breakable(report.answer, 30))
     if report.grounds != "" { block(above: 0.9em, breakable(report.grounds, 30)) }
   },
@@ -203,7 +207,7 @@
   if height <= room.height {
     block(breakable: false, first-page(size, least + (room.height - height) / figures))
   } else {
-    let whole = block(width: room.width, height: height, breakable: false, first-page(size, least))
+    let whole = block(width: room.width, height: height, breakable: false, align(left, first-page(size, least)))
     place(top + center, scale(room.height / height * 100%, origin: top, reflow: true, whole))
   }
 })
