@@ -3,69 +3,23 @@
 import io
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import numpy as np
 import pypdf
 import pytest
 from labs import write_yaml
+from reports import MARKUP, Page, pdf_pages, sources_of, words
 from sites import GRID_MHZ, at, cross, fixed, setup, write_campaign, write_table
 
-from anechoic.lab.folder import Lab
 from anechoic.methods.nsa import report_method as method
-from anechoic.methods.nsa.figures import for_report
-from anechoic.methods.running import assess, measure
 from anechoic.outputs.figures import room as room_figure
-from anechoic.outputs.figures import style
 from anechoic.outputs.figures.results import Results
-from anechoic.outputs.in_memory import compute
-from anechoic.outputs.netcdf import write_netcdf
 from anechoic.outputs.report import causes, content, models
 from anechoic.outputs.report.build import build_report, identifier
 from anechoic.outputs.report.html import report_html
 from anechoic.outputs.report.pdf import USUAL_CHARACTERS, own_code_points, report_pdf
-from anechoic.outputs.report.sources import NEEDED, Sources
-from anechoic.physics.lining_description import resolve
 
-MARKUP = '<script>x</script> #panic("y") $a_b$ *c* @d {{ 7*7 }} &amp; Лаборатория'
 NO_FONT_HAS = "\U000dfff0"  # not assigned
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.text, self.tags, self.targets = "", set(), []
-        self.feed(html)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.targets += [value for key, value in attrs if key in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def sources_of(folder, wanted=()):
-    lab = Lab.around(folder)
-    (campaign, measured), datasets = measure(lab, folder), {}
-    for polarization, dataset in compute(measured, campaign.lab, wanted).items():
-        write_netcdf(dataset, file := lab.root / f"{polarization}.nc")
-        datasets[polarization] = Results.read(file, NEEDED)
-    room = resolve(measured.room).room
-    verdict, judgement = assess(campaign, measured)
-    assessment = verdict, judgement.curves
-    images = {name: style.png(figure) for name, figure in for_report(*assessment)}
-    return Sources(campaign, measured, *assessment, judgement.range_mhz, images, datasets, room)
-
-
-def pdf_pages(pdf):
-    return [" ".join(p.extract_text().split()) for p in pypdf.PdfReader(io.BytesIO(pdf)).pages]
-
-
-def words(blocks):
-    return " ".join(
-        text for b in blocks for text in (b.text, *(cell.text for row in b.rows for cell in row))
-    )
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pypdf
 import pytest
 from labs import command, edit, write_yaml
 from PIL import Image
+from reports import MARKUP, Page, pdf_pages, sources_of, words
 from sites import cross, verdict_of, write_campaign
-from test_report import MARKUP, Page, pdf_pages, sources_of, words
 
 from anechoic.errors import InputError
 from anechoic.lab.folder import Lab
