@@ -71,7 +71,10 @@ def test_it_goes_from_its_traces_to_a_verified_archive_with_no_model_job(run, tm
     toy_campaign(tmp_path)
     defaults = {"operator": "The lab's operator", "validation": {"tolerance_db": 2}}
     write_yaml(tmp_path / "data/lab.yaml", {"defaults": defaults})
-    assert run(tmp_path, "-m", "anechoic", "check") == (0, "flat: ready, 2 of 2 setups measured\n")
+    code, said = run(tmp_path, "-m", "anechoic", "check")
+    note, last = said.splitlines()
+    assert (code, last) == (0, "flat: ready, 2 of 2 setups measured")
+    assert "instruments are not stated" in note
     code, said = run(tmp_path, "-m", "anechoic", "run", "--require-pass")
     assert code == 0, said
     assert "room (flat): pass, ripple 2.50 dB" in said

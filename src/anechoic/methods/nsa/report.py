@@ -30,7 +30,7 @@ def method_report(s: NsaSources) -> c.MethodReport:
         },
         annex=annex(s),
         rests_on="The verdict rests on the site attenuation and on the ideal or reference site "
-        "alone; no chamber model enters it.",
+        "alone.",
     )
 
 
