@@ -84,6 +84,7 @@ def test_the_annex_opens_with_the_failing_points_however_many_others_agree(faili
         ((5.8, 5), (INSIDE, COUPLED), "produces this failure in full."),
         ((5.8, 0), (INSIDE, UNEXPLAINED), "in part: at 1 of the 2 failing points."),
         ((5.8, 5), (INSIDE, NOT_VALID), "in part: at 1 of the 2 failing points."),
+        ((5.8, 3.9), (INSIDE,) * 2, "At the rest the model does not fail, but still agrees"),
         ((12, 11), (UNEXPLAINED,) * 2, "only in part: it fails at 2 of the 2 failing points, but"),
         ((-6, -5), (UNEXPLAINED,) * 2, "does not produce this failure."),
         ((0, 5), (UNEXPLAINED, NOT_VALID), "not produce this failure where the model can be"),
@@ -134,6 +135,14 @@ def test_a_surface_is_marked_only_where_the_model_gives_the_data(failing, models
     assert [name for name, x in zip(table.head, row, strict=True) if x.tone == "doubt"] == marked
     assert row[-1].text == state
     assert ("no basis for choosing a wall" in blocks[-1].text) == (not marked)
+
+
+def test_a_setup_that_passes_is_not_listed_beside_a_failure(failing):
+    (failed,) = failing.verdict["setups"]
+    setups = [failed, failed | {"name": "other", "result": "pass"}]
+    blocks = causes.surfaces(replace(failing, verdict=failing.verdict | {"setups": setups}))
+    table = next(block for block in blocks if block.kind == "table")
+    assert [row[0].text for row in table.rows] == ["center-v-100"]
 
 
 def test_a_second_value_of_a_frequency_does_not_take_the_status_of_the_first(passing):

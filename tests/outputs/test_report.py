@@ -127,7 +127,7 @@ def test_eased_rules_and_a_simulated_reference_show_on_the_first_page(tmp_path):
         assert phrase in pages[0]
     for phrase in ("any real site", "no deviation", "range_mhz", "not a record", "states it"):
         assert phrase not in " ".join(pages)
-    assert all(phrase in pages[-1] for phrase in ("qualified pass", "Authorised by"))
+    assert "qualified pass" in next(page for page in pages if "Authorised by" in page)
 
 
 def test_the_drawing_has_the_test_volume(failing):

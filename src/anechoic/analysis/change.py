@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,14 @@ Verdict = Mapping[str, Any]
 Pair = tuple[JudgedSetup, JudgedSetup]  # a setup now, and the same one in the earlier campaign
 
 
+class PointChange(NamedTuple):
+    frequency_mhz: float
+    before_db: float
+    now_db: float
+
+
 def last_validation(earlier_verdict: Verdict) -> str:
-    """'the last validation (2025, on 2025-03-02: pass)'."""
+    """'the last validation (spring, 2025-03-02: pass)'."""
     name, date = earlier_verdict["campaign"], earlier_verdict["date"]
     result = "qualified pass" if earlier_verdict["qualified"] else earlier_verdict["verdict"]
     about = [name] + [date] * bool(date and date != name)
@@ -45,10 +51,10 @@ def change(
     ``earlier_verdict`` is the content of the earlier campaign's ``verdict.json``.
     """
     last = last_validation(earlier_verdict)
-    compared = {pair: points for pair in _pairs(setups, earlier_setups) if (points := _both(*pair))}
+    compared = _compare(setups, earlier_setups)
     if not compared:
         return f"No setup shares its geometry and frequencies with one of {last}."
-    pair = max(compared, key=lambda each: abs(compared[each][2] - compared[each][1]))
+    pair = max(compared, key=lambda each: abs(compared[each].now_db - compared[each].before_db))
     mhz, before_db, now_db = compared[pair]
     before_db, now_db = round(before_db, 2), round(now_db, 2)  # so that the figures add up
     largest = f"no {quantity} has changed by more than 0.01 dB"
@@ -88,15 +94,17 @@ def _changed_results(pairs: Sequence[Pair], setups: Sequence[JudgedSetup]) -> It
         yield f"{counted(alone, 'setup')} could not be compared"
 
 
-def _pairs(setups: Sequence[JudgedSetup], earlier: Sequence[JudgedSetup]) -> Iterator[Pair]:
-    """Setups of the same geometry, each used once. Among repeats, a shared name decides."""
-    candidates = [(a, b) for a in setups for b in earlier if _same_geometry(a, b) and _both(a, b)]
-    candidates.sort(key=lambda pair: pair[0].name != pair[1].name)
-    found: dict[JudgedSetup, JudgedSetup] = {}
-    for now, before in candidates:
-        if now not in found and before not in found.values():
-            found[now] = before
-    return ((now, found[now]) for now in setups if now in found)
+def _compare(
+    setups: Sequence[JudgedSetup], earlier: Sequence[JudgedSetup]
+) -> dict[Pair, PointChange]:
+    """The largest change in each pair of like setups. Among repeats, a shared name decides."""
+    candidates = [(a, b) for a in setups for b in earlier if _same_geometry(a, b)]
+    found: dict[Pair, PointChange] = {}
+    for pair in sorted(candidates, key=lambda pair: pair[0].name != pair[1].name):
+        taken = any(pair[0] is now or pair[1] is before for now, before in found)
+        if not taken and (largest := _largest_change(*pair)):
+            found[pair] = largest
+    return found
 
 
 def _same_geometry(a: JudgedSetup, b: JudgedSetup) -> bool:
@@ -112,8 +120,8 @@ def _same_geometry(a: JudgedSetup, b: JudgedSetup) -> bool:
     )
 
 
-def _both(now: JudgedSetup, before: JudgedSetup) -> tuple[float, float, float] | None:
-    """The frequency of the largest change, with the earlier and the present value, if any.
+def _largest_change(now: JudgedSetup, before: JudgedSetup) -> PointChange | None:
+    """The point that changed most, or None if the sweeps share no frequencies.
 
     Only the finer sweep is interpolated. Interpolating the coarser one would show a narrow
     resonance between its points as a change.
@@ -128,7 +136,7 @@ def _both(now: JudgedSetup, before: JudgedSetup) -> tuple[float, float, float] |
         return None
     before_db, now_db = (np.interp(mhz, *sweep) for sweep in sweeps)
     at = np.argmax(np.abs(now_db - before_db))
-    return float(mhz[at]), float(before_db[at]), float(now_db[at])
+    return PointChange(float(mhz[at]), float(before_db[at]), float(now_db[at]))
 
 
 def _one_value_each(setup: JudgedSetup) -> tuple[Floats, Floats]:

@@ -118,10 +118,11 @@ def on_failure(found: dict[Finding, Points]) -> str:
     if found.keys() == {Finding.PRODUCED}:
         return "The room as described produces this failure in full."
     if Finding.PRODUCED in found:
+        all_agree = found.keys() == {Finding.PRODUCED, Finding.WITHIN_UNCERTAINTY}
         return (
             "The room as described produces this failure in part: at "
             f"{found[Finding.PRODUCED].count} of the {total} failing points."
-        )
+        ) + " At the rest the model does not fail, but still agrees with the data." * all_agree
     if Finding.OTHER_SIZE in found:
         return (
             "The room as described produces this failure only in part: it fails at "

@@ -36,8 +36,10 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
     def rank(setup: dict) -> tuple[bool, float]:
         return setup["result"] == "information", -abs(setup["worst"]["deviation_db"])
 
+    # A surface marked in a setup that passes would be taken for the cause of the failure.
+    failed = [setup for setup in s.verdict["setups"] if setup["result"] == "fail"]
     rows, states = [], set()
-    for setup in sorted(s.verdict["setups"], key=rank)[:WORST_SHOWN]:
+    for setup in sorted(failed or s.verdict["setups"], key=rank)[:WORST_SHOWN]:
         worst, dataset = setup["worst"], s.datasets[setup["polarization"]]
         row = dataset.index("setup", setup["name"])
         at = np.argmin(np.abs(dataset["frequency"] - worst["frequency_mhz"]))
@@ -50,8 +52,9 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         states.add(state)
     yield c.heading("What each surface of the room as described contributes")
     yield c.paragraph(
-        f"At the worst point of the setups that deviate most: the attenuation in dB that “{model}” "
-        "gives, less what it would give if that surface absorbed everything.",
+        f"At the worst point of the {'failing ' * bool(failed)}setups that deviate most: the "
+        f"attenuation in dB that “{model}” gives,",
+        "less what it would give if that surface absorbed everything.",
         "Where the model agrees with the data, the surface that adds most to the deviation is "
         "marked."
         if AGREES in states

@@ -131,6 +131,6 @@ def _full_wave(s: Sources, dataset: Results, model: str) -> Iterator[c.Block]:
     for polarization in s.datasets:
         caption = (
             f"The computed field in the room as described, {polarization}, at the largest "
-            "deviation below the crossover. It shows no fault that the description leaves out."
+            "deviation below the crossover. It cannot show a fault that the description leaves out."
         )
         yield from s.figure(f"field-{polarization}", caption)
