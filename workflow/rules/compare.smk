@@ -50,7 +50,7 @@ rule compare:
 
 
 rule history:
-    """Follows a chamber across its campaigns."""
+    """Follows a chamber across its campaigns of one validation method."""
     input:
         rerun_unless_current(layout.HISTORY_RECORD),
         unpack(graph.history),
@@ -60,9 +60,10 @@ rule history:
         drifts=layout.DRIFTS,
         record=layout.HISTORY_RECORD,
     log:
-        "results/.logs/{chamber}/history.log",
+        "results/.logs/{chamber}/{history}.log",
     wildcard_constraints:
         **NAMES,
+        history=layout.HISTORY_NAMES,
     resources:
         mem_mb=500,
         runtime=10,

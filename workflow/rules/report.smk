@@ -4,9 +4,11 @@ rule report:
         rerun_unless_current(layout.REPORT_RECORD),
         unpack(graph.of_campaign("measured", "description", "planned", "assessment", "room")),
         unpack(graph.of_campaign("datasets", "drawn", "figures", "lining")),
+        unpack(graph.of_campaign("earlier", "earlier_assessment")),
     output:
         html=update(layout.REPORT_HTML),
         pdf=update(layout.REPORT_PDF),
+        change=layout.CHANGE,
         record=layout.REPORT_RECORD,
     log:
         "results/.logs/{chamber}/{campaign}/report.log",

@@ -33,9 +33,10 @@ class Series:
     Attributes
     ----------
     place_m
-        The transmitter's x, y and z, then the receiver's x, y, lowest z and highest z.
+        The numbers that identify its geometry. For NSA these are the transmitter's x, y and z,
+        then the receiver's x, y, lowest z and highest z.
     deviation_db
-        The quantity whose drift is followed: the deviation from theory, with no correction.
+        The quantity whose drift is followed. For NSA, the deviation from theory, uncorrected.
     factors_db
         The sum of both antenna factors. A change in it shows that an antenna was recalibrated.
     other_uncertainty_db
@@ -170,12 +171,14 @@ def _match_setups(
     Two setups are the same if their geometry and polarization are, whatever their names.
     """
     setups: dict[str, Series] = {}
-    places, rows = np.empty((0, 8)), []
+    places: list[list[float]] = []
+    rows = []
     for campaign in campaigns:
         taken: list[int] = []
         for series in campaign.series:
             place = [*series.place_m, series.polarization == "vertical"]
-            close = np.flatnonzero(np.abs(places - place).max(axis=1) <= SAME_PLACE_M + 1e-9)
+            apart_m = np.abs(np.reshape(places, (-1, len(place))) - place).max(axis=1)
+            close = np.flatnonzero(apart_m <= SAME_PLACE_M + 1e-9)
             known = list(setups.values())
             free = [row for row in close.tolist() if row not in taken]
             if free:  # two setups may share a geometry, each with a part of the frequency range
@@ -185,7 +188,8 @@ def _match_setups(
             while label in setups:
                 label += f" ({campaign.name})"
             taken.append(len(setups))
-            setups[label], places = series, np.vstack([places, place])
+            setups[label] = series
+            places.append(place)
         rows.append(taken)
     return setups, rows
 

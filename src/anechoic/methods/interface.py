@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,6 +27,27 @@ CampaignT = TypeVar("CampaignT", bound="BaseCampaign")
 MeasuredT = TypeVar("MeasuredT", bound="Measured")
 
 
+class StoredResults(NamedTuple):
+    """One campaign's results, for a history.
+
+    ``verdict`` is its ``verdict.json``, or empty if that cannot be read. ``current`` is false if
+    its inputs have problems at present, so that these are the results of earlier ones.
+    """
+
+    name: str
+    datasets: Sequence[Path]
+    verdict: Mapping[str, Any]
+    current: bool
+
+
+class ChamberHistory(NamedTuple):
+    """``drifts`` has a sentence for the terminal on each campaign that has drifted, by name."""
+
+    dataset: PlainDataset
+    figure: Figure
+    drifts: Mapping[str, str]
+
+
 class Method(ABC, Generic[CampaignT, MeasuredT]):
     """A way to validate a site. Its functions are called in the order in which they stand here.
 
@@ -32,6 +55,9 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
     matplotlib inside the function that needs them. What ``resolve``, ``read`` and ``judge`` return
     is stored between jobs, and may hold only dataclasses, schemas, arrays and built-in values.
     """
+
+    title = ""  # its name in the index, if not that in campaign.yaml
+    has_history = False  # whether it has datasets, and implements ``history``
 
     @property
     @abstractmethod
@@ -55,6 +81,18 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
 
         The chamber models run on ``Measured.sweeps``. With no sweeps there are no model jobs.
         """
+
+    def range_mhz(self, campaign: CampaignT, measured: MeasuredT) -> tuple[float, float] | None:
+        """The frequencies that will be judged, or None if the verdict will be "not-applicable".
+
+        This and ``distance_m`` choose the earlier campaign that a report compares with. They are
+        asked of all campaigns before any is judged, and must be quick.
+        """
+        return 0, math.inf
+
+    def distance_m(self, campaign: CampaignT, measured: MeasuredT) -> float | None:
+        """The test distance, if the method has one. Campaigns at two distances are not compared."""
+        return None
 
     @abstractmethod
     def judge(self, campaign: CampaignT, measured: MeasuredT) -> Judgement:
@@ -103,3 +141,7 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
     @abstractmethod
     def report(self, sources: Sources[CampaignT, MeasuredT]) -> MethodReport:
         """The method's part of the first page, and its sections."""
+
+    def history(self, chamber: str, campaigns: Sequence[StoredResults]) -> ChamberHistory:
+        """A chamber across its campaigns of this method, from their datasets and verdicts."""
+        raise NotImplementedError("a method that sets has_history must implement this")

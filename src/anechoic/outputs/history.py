@@ -95,21 +95,22 @@ def drifts_in_words(history: History) -> dict[str, str]:
     return sentences
 
 
+def labels(dimension: str, values: Sequence[str], long_name: str) -> tuple:
+    return dimension, np.array(values, dtype=object), {"long_name": long_name}
+
+
+def numbers(dimensions: Any, values: Any, units: str, long_name: str, **more: Any) -> tuple:
+    return dimensions, np.asarray(values), {"units": units, "long_name": long_name, **more}
+
+
+def _flags(dimensions: Any, values: Any, long_name: str, meanings: str) -> tuple:
+    about = {"flag_values": np.array([0, 1], dtype="i1"), "flag_meanings": meanings}
+    return numbers(dimensions, np.asarray(values, dtype="f4"), "1", long_name, **about)
+
+
 def history_dataset(chamber: str, history: History) -> PlainDataset:
-    """The contents of ``history.nc``."""
-    campaigns, setups = history.campaigns, history.setups.values()
-
-    def labels(dimension: str, values: Sequence[str], long_name: str) -> tuple:
-        return dimension, np.array(values, dtype=object), {"long_name": long_name}
-
-    def numbers(dimensions: Any, values: Any, units: str, long_name: str, **more: Any) -> tuple:
-        return dimensions, np.asarray(values), {"units": units, "long_name": long_name, **more}
-
-    def flags(dimensions: Any, values: Any, long_name: str, meanings: str) -> tuple:
-        about = {"flag_values": np.array([0, 1], dtype="i1"), "flag_meanings": meanings}
-        return numbers(dimensions, np.asarray(values, dtype="f4"), "1", long_name, **about)
-
-    dates = np.array([each.date or "NaT" for each in campaigns], dtype="datetime64[D]")
+    """The contents of ``history.nc``, which is NSA's."""
+    campaigns = history.campaigns
     variables = {
         "nsa_deviation": numbers(
             POINT, history.deviation_db, "dB", "measured minus theoretical NSA, with no correction"
@@ -118,14 +119,11 @@ def history_dataset(chamber: str, history: History) -> PlainDataset:
         "drift_uncertainty": numbers(
             POINT, history.uncertainty_db, "dB", "uncertainty of the drift at 95 % coverage"
         ),
-        "drift_flag": flags(
+        "drift_flag": _flags(
             POINT,
             history.flagged,
             "drift against its uncertainty",
             "within_uncertainty beyond_uncertainty",
-        ),
-        "baseline": numbers(
-            POINT, history.baseline, "1", "index of the first campaign that measured this point"
         ),
         "points_drifted": numbers(
             "campaign",
@@ -133,52 +131,39 @@ def history_dataset(chamber: str, history: History) -> PlainDataset:
             "1",
             "points whose drift is beyond its uncertainty",
         ),
-        "time": numbers(
-            "campaign",
-            (dates - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"),
-            "days since 1970-01-01",
-            "first day of the campaign",
-            standard_name="time",
-            calendar="proleptic_gregorian",
-        ),
-        "verdict": labels("campaign", [each.verdict for each in campaigns], "the verdict"),
         "worst_deviation": numbers(
             "campaign",
             [each.worst_deviation_db for each in campaigns],
             "dB",
             "the verdict's worst deviation",
         ),
-        "tolerance": numbers(
-            "campaign", [each.tolerance_db for each in campaigns], "dB", "the verdict's tolerance"
-        ),
-        "limit": numbers(
-            "campaign",
-            [each.limit_db for each in campaigns],
-            "dB",
-            "the tolerance less any guard band, at the point that decides",
-        ),
         "adjustment": labels(
             "campaign",
             [each.adjustment for each in campaigns],
             "what the verdict's deviation allows for",
         ),
-        "qualified": flags(
-            "campaign",
-            [each.qualified for each in campaigns],
-            "kind of pass",
-            "not_qualified qualified",
-        ),
-        "simulated": flags(
-            "campaign", [each.simulated for each in campaigns], "kind of data", "measured simulated"
-        ),
-        "current": flags(
-            "campaign",
-            [each.current for each in campaigns],
-            "which inputs the results stem from",
-            "earlier_inputs current_inputs",
-        ),
     }
-    coordinates = {
+    geometry = {
+        name: {"tx_m": s.place_m[:3], "rx_m": s.place_m[3:5], "rx_heights_m": s.place_m[5:]}
+        for name, s in history.setups.items()
+    }
+    attributes = {
+        "title": f"History of site attenuation: {chamber}",
+        "geometry": json.dumps(geometry, ensure_ascii=False),
+    }
+    return dataset_of(chamber, history, variables, {}, attributes)
+
+
+def dataset_of(
+    chamber: str,
+    history: History,
+    variables: dict[str, tuple],
+    coordinates: dict[str, tuple],
+    attributes: dict[str, Any],
+) -> PlainDataset:
+    """A method's own entries, together with those that every history has."""
+    campaigns, setups = history.campaigns, history.setups.values()
+    shared_coordinates = {
         "campaign": labels("campaign", [each.name for each in campaigns], "campaign, by date"),
         "date": labels(
             "campaign", [each.date for each in campaigns], "date, or empty if not given"
@@ -193,15 +178,13 @@ def history_dataset(chamber: str, history: History) -> PlainDataset:
             standard_name="radiation_frequency",
         ),
     }
+    baseline = numbers(
+        POINT, history.baseline, "1", "index of the first campaign that measured this point"
+    )
     simulated = [each.simulated for each in campaigns]
     source = "partly simulated" if any(simulated) else "measurement"
-    geometry = {
-        name: {"tx_m": s.place_m[:3], "rx_m": s.place_m[3:5], "rx_heights_m": s.place_m[5:]}
-        for name, s in history.setups.items()
-    }
-    attributes = {
+    shared_attributes = {
         "Conventions": "CF-1.11",
-        "title": f"History of site attenuation: {chamber}",
         "source": "simulated, not measured" if all(simulated) else source,
         "history": f"written by anechoic {__version__}",
         "format_version": FORMAT_VERSION,
@@ -209,6 +192,48 @@ def history_dataset(chamber: str, history: History) -> PlainDataset:
         "chamber": chamber,
         "simulated": int(any(simulated)),
         "interpolated": int(history.thinned),
-        "geometry": json.dumps(geometry, ensure_ascii=False),
     }
-    return PlainDataset(variables, coordinates, attributes)
+    return PlainDataset(
+        variables | {"baseline": baseline} | _campaign_variables(campaigns),
+        shared_coordinates | coordinates,
+        shared_attributes | attributes,
+    )
+
+
+def _campaign_variables(campaigns: Sequence[CampaignResults]) -> dict[str, tuple]:
+    dates = np.array([each.date or "NaT" for each in campaigns], dtype="datetime64[D]")
+    return {
+        "time": numbers(
+            "campaign",
+            (dates - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"),
+            "days since 1970-01-01",
+            "first day of the campaign",
+            standard_name="time",
+            calendar="proleptic_gregorian",
+        ),
+        "verdict": labels("campaign", [each.verdict for each in campaigns], "the verdict"),
+        "tolerance": numbers(
+            "campaign", [each.tolerance_db for each in campaigns], "dB", "the verdict's tolerance"
+        ),
+        "limit": numbers(
+            "campaign",
+            [each.limit_db for each in campaigns],
+            "dB",
+            "the tolerance less any guard band, at the point that decides",
+        ),
+        "qualified": _flags(
+            "campaign",
+            [each.qualified for each in campaigns],
+            "kind of pass",
+            "not_qualified qualified",
+        ),
+        "simulated": _flags(
+            "campaign", [each.simulated for each in campaigns], "kind of data", "measured simulated"
+        ),
+        "current": _flags(
+            "campaign",
+            [each.current for each in campaigns],
+            "which inputs the results stem from",
+            "earlier_inputs current_inputs",
+        ),
+    }

@@ -141,7 +141,7 @@ def open_dataset(path: str | os.PathLike[str]) -> xr.Dataset:
     Parameters
     ----------
     path
-        A campaign's ``horizontal.nc`` or ``vertical.nc``, or a chamber's ``history.nc``.
+        A campaign's ``horizontal.nc`` or ``vertical.nc``, or a chamber's history.
 
     Raises
     ------

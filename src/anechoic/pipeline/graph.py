@@ -17,7 +17,7 @@ from typing import Any
 
 from anechoic.errors import InputError
 from anechoic.lab.names import campaign_folders, yaml_named
-from anechoic.methods import DEFAULT_METHOD
+from anechoic.methods import DEFAULT_METHOD, load_method
 from anechoic.pipeline import layout, session, snakemake_patches
 from anechoic.pipeline.plan import CampaignPlan, Plan, read_plan
 from anechoic.pipeline.records import current_record
@@ -130,9 +130,12 @@ class Graph:
                 if guess:
                     campaigns[name] = known if known and known.chamber == guess.chamber else guess
         chambers: dict[str, list[str]] = {}
+        histories: dict[str, list[str]] = {}
         for name, campaign in campaigns.items():
             chambers.setdefault(campaign.chamber, []).append(name)
-        histories = list(dict.fromkeys(c.chamber for c in campaigns.values() if c.polarizations))
+            if campaign.polarizations:
+                methods = {*histories.get(campaign.chamber, ()), campaign.method}
+                histories[campaign.chamber] = sorted(methods)
         plan = replace(plan, campaigns=campaigns, chambers=chambers, histories=histories)
         return replace(plan, skipped={}, problems=[])
 
@@ -199,12 +202,18 @@ class Graph:
         def path(pattern: str, **wildcards: str) -> str:
             return pattern.format(campaign=name, chamber=campaign.chamber, **wildcards)
 
-        polarizations = campaign.polarizations
+        polarizations, earlier = campaign.polarizations, campaign.earlier
         return {
             "measured": path(layout.MEASURED),
             "description": path(layout.DESCRIPTION),
             "planned": self._from_plan(path(layout.PLANNED)),
             "identity": self._from_plan(path(layout.ARCHIVE_IDENTITY)),
+            "earlier": self._from_plan(path(layout.EARLIER)),
+            "earlier_assessment": layout.ASSESSMENT.format(
+                campaign=earlier, chamber=campaign.chamber
+            )
+            if earlier in self.plan.chambers[campaign.chamber]
+            else "",
             "room": _answer("rooms", campaign.room),
             "solution": _answer("solutions", campaign.solution),
             "coupling": _answer("couplings", campaign.coupling),
@@ -238,10 +247,16 @@ class Graph:
         }
 
     def history(self, wildcards: Wildcards) -> Inputs:
-        names = self.plan.chambers.get(wildcards.chamber, [])
-        with_data = [n for n in names if n in self.plan.campaigns and self._files(n)["datasets"]]
+        chamber, history = wildcards.chamber, wildcards.history
+        with_data = [
+            name
+            for name, campaign in self.plan.campaigns.items()
+            if (campaign.chamber, layout.history_name(campaign.method)) == (chamber, history)
+            and campaign.polarizations
+        ]
+        listing = layout.HISTORY_LIST.format(chamber=chamber, history=history)
         return {
-            "campaigns": self._from_plan(layout.HISTORY_LIST.format(chamber=wildcards.chamber)),
+            "campaigns": self._from_plan(listing),
             "results": list(self._each(["verdict", "datasets"], with_data)),
         }
 
@@ -256,7 +271,8 @@ class Graph:
     def results(self, target: str) -> list[str]:
         """The files that one of the target rules stands for."""
         if target == "index":
-            histories = [layout.HISTORY.format(chamber=chamber) for chamber in self.plan.histories]
+            by_chamber = (self.plan.history_files(layout.HISTORY, c) for c in self.plan.histories)
+            histories = [path for each in by_chamber for path in each.values()]
             return [*self._each(["report", "archive"]), *histories]
         if target == "all":
             return [layout.INDEX, *self.results("index")]
@@ -287,10 +303,14 @@ def _guess(name: str) -> CampaignPlan | None:
     with suppress(InputError, LookupError, TypeError, AttributeError):
         if file := yaml_named("campaign", layout.DATA / "campaigns" / name):
             document = read_yaml(file)
-            if (document.data.get("method") or DEFAULT_METHOD).strip().lower() != DEFAULT_METHOD:
-                return CampaignPlan(document.data["chamber"].strip(), [], [])
-            if any(location[-1:] in (("file",), ("site",)) for location in document.lines):
+            chamber = document.data["chamber"].strip()
+            method = (document.data.get("method") or DEFAULT_METHOD).strip().lower()
+            if method != DEFAULT_METHOD and not load_method(method).has_history:
+                return CampaignPlan(chamber, [], [], method)
+            if any({"file", "site", "points"} & {*location[-1:]} for location in document.lines):
                 initials = {setup["polarization"][0].lower() for setup in document.data["setups"]}
                 both = [each for each in ("horizontal", "vertical") if each[0] in initials]
-                return CampaignPlan(document.data["chamber"].strip(), both, [*both, "room"])
+                return CampaignPlan(
+                    chamber, both, both + ["room"] * (method == DEFAULT_METHOD), method
+                )
     return None

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from anechoic.methods import DEFAULT_METHOD
+
 DATA = Path("data")
 RESULTS = Path("results")
 WORK = RESULTS / ".work"  # files between jobs; deleting the folder only costs time
@@ -25,7 +27,8 @@ PLAN = "results/.work/plan.json"
 PLAN_RECORD = "results/.work/plan.record"
 PLANNED = f"{INGESTED}/planned.pickle"
 ARCHIVE_IDENTITY = f"{INGESTED}/archive.json"
-HISTORY_LIST = f"{CHAMBER_WORK}/campaigns.json"
+EARLIER = f"{INGESTED}/earlier.json"
+HISTORY_LIST = f"{CHAMBER_WORK}/{{history}}.campaigns.json"
 REQUEST = "results/.work/{kind}/{key}.request.pickle"
 ANSWER = "results/.work/{kind}/{key}.pickle"
 
@@ -42,15 +45,18 @@ FIGURE = f"{CAMPAIGN}/{{figure}}.png"
 FIGURE_RECORD = f"{CAMPAIGN_WORK}/plot-{{figure}}.record"
 REPORT_HTML = f"{CAMPAIGN}/report.html"
 REPORT_PDF = f"{CAMPAIGN}/report.pdf"
+CHANGE = f"{CAMPAIGN_WORK}/change.txt"
 REPORT_RECORD = f"{CAMPAIGN_WORK}/report.record"
+WORKBOOK = f"{CAMPAIGN}/report.xlsx"
+WORKBOOK_RECORD = f"{CAMPAIGN_WORK}/workbook.record"
 ARCHIVE = "results/archive/{archive}.zip"
 ARCHIVE_RECORD = "results/.work/archives/{archive}.record"
 LINING = f"{CHAMBER}/lining.png"
 LINING_RECORD = f"{CHAMBER_WORK}/lining.record"
-HISTORY = f"{CHAMBER}/history.nc"
-HISTORY_FIGURE = f"{CHAMBER}/history.png"
-DRIFTS = f"{CHAMBER_WORK}/drifts.json"
-HISTORY_RECORD = f"{CHAMBER_WORK}/history.record"
+HISTORY = f"{CHAMBER}/{{history}}.nc"
+HISTORY_FIGURE = f"{CHAMBER}/{{history}}.png"
+DRIFTS = f"{CHAMBER_WORK}/{{history}}.drifts.json"
+HISTORY_RECORD = f"{CHAMBER_WORK}/{{history}}.record"
 INDEX = "results/index.html"
 INDEX_RECORD = "results/.work/index.record"
 
@@ -58,11 +64,17 @@ INDEX_RECORD = "results/.work/index.record"
 PROBLEMS = "results/.work/problems-after-{target}"
 
 FIGURE_NAMES = "(field-)?(horizontal|vertical)"
+HISTORY_NAMES = "history(-[a-z0-9-]+)?"
 
 _RESULT = re.compile(
-    r"results/(index\.html|archive/[^/]+\.zip|[^/]+/(history\.nc|history\.png|lining\.png)"
-    rf"|[^/]+/[^/]+/(verdict|report|room|{FIGURE_NAMES})\.(json|csv|html|pdf|nc|png))"
+    rf"results/(index\.html|archive/[^/]+\.zip|[^/]+/({HISTORY_NAMES}\.(nc|png)|lining\.png)"
+    rf"|[^/]+/[^/]+/(verdict|report|room|{FIGURE_NAMES})\.(json|csv|html|pdf|xlsx|nc|png))"
 )
+
+
+def history_name(method: str) -> str:
+    """The value of the wildcard ``history`` for this validation method."""
+    return "history" if method == DEFAULT_METHOD else f"history-{method}"
 
 
 def is_result(path: Path) -> bool:

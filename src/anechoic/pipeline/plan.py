@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from anechoic.files import write_text
+from anechoic.methods import DEFAULT_METHOD
 from anechoic.pipeline import layout
 
 
@@ -20,13 +21,16 @@ class CampaignPlan:
 
     ``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
     ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
-    A campaign with no chamber models has no requests.
+    A campaign with no chamber models has no requests. ``earlier`` names the campaign that the
+    report compares with.
     """
 
     chamber: str
     polarizations: Sequence[str]
     figures: list[str]
+    method: str = DEFAULT_METHOD
     archive: str | None = None
+    earlier: str | None = None
     lined: bool = False
     room: str | None = None
     solution: str | None = None
@@ -40,7 +44,7 @@ class Plan:
     ``unmeasured`` names those with no data yet.
 
     ``chambers`` lists each chamber's campaigns, with any skipped one that has earlier results.
-    ``histories`` names the chambers that have datasets, and so a history.
+    ``histories`` lists, for each chamber with datasets, the methods that it has a history for.
     ``needs`` gives the room's key, and any solution's, for each model and solution.
     """
 
@@ -49,10 +53,17 @@ class Plan:
     skipped: dict[str, list[str]] = field(default_factory=dict)
     unmeasured: list[str] = field(default_factory=list)
     chambers: dict[str, list[str]] = field(default_factory=dict)
-    histories: list[str] = field(default_factory=list)
+    histories: dict[str, list[str]] = field(default_factory=dict)
     needs: dict[str, dict[str, str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+
+    def history_files(self, pattern: str, chamber: str) -> dict[str, str]:
+        """By method, the path of this pattern in ``layout`` for each of the chamber's histories."""
+        return {
+            method: pattern.format(chamber=chamber, history=layout.history_name(method))
+            for method in self.histories.get(chamber, ())
+        }
 
     def write(self) -> None:
         write_text(layout.PLAN, json.dumps(asdict(self), indent=1))

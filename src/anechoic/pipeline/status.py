@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from anechoic.analysis.distances import same_distance
-from anechoic.methods import DEFAULT_METHOD
-from anechoic.outputs.report.index import CampaignStatus, index_html
+from anechoic.methods import DEFAULT_METHOD, METHODS, load_method
+from anechoic.outputs.report.index import CampaignStatus, ChamberStatus, HistoryLink, index_html
 from anechoic.pipeline import layout
 from anechoic.pipeline.plan import Plan, read_plan
 from anechoic.pipeline.records import current_record
 
+Json = Mapping[str, Any]
+
 FILES = (
-    *("report.html", "report.pdf", "verdict.json", "verdict.csv"),
+    *("report.html", "report.pdf", "report.xlsx", "verdict.json", "verdict.csv"),
     *(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")),
 )
 
@@ -67,7 +70,20 @@ def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
         # The planned name may be taken by an archive of other numbers, so the record is asked.
         files += [Path(next(iter(record.outputs))).relative_to(layout.RESULTS)] if record else []
     reported = judged and is_current(layout.REPORT_RECORD)
-    return CampaignStatus(name, read_verdict(folder), judged, reported, not campaign, tuple(files))
+    verdict, change = (
+        read_verdict(folder),
+        Path(layout.CHANGE.format(chamber=chamber, campaign=name)),
+    )
+    return CampaignStatus(
+        name=name,
+        method=campaign.method if campaign else verdict.get("validation_method", DEFAULT_METHOD),
+        verdict=verdict,
+        judged=judged,
+        reported=reported,
+        skipped=not campaign,
+        files=tuple(files),
+        change=change.read_text(encoding="utf-8") if reported else "",
+    )
 
 
 def deciding(found: Sequence[CampaignStatus]) -> list[CampaignStatus]:
@@ -78,8 +94,7 @@ def deciding(found: Sequence[CampaignStatus]) -> list[CampaignStatus]:
     """
     by_method: dict[str, list[CampaignStatus]] = {}
     for status in found:
-        method = status.verdict.get("validation_method", DEFAULT_METHOD)
-        by_method.setdefault(method, []).append(status)
+        by_method.setdefault(status.method, []).append(status)
     return [status for group in by_method.values() for status in _deciding_for_one_method(group)]
 
 
@@ -99,39 +114,74 @@ def _simulation_rank(status: CampaignStatus) -> int:
 
 
 def _replaced(status: CampaignStatus, others: Sequence[CampaignStatus]) -> bool:
-    """Whether there is a later validation at its distance, and at any other at which it fails."""
-    if not (date := status.verdict.get("date")):
+    """Whether later validations take this one's place.
+
+    There must be one at its distance, and at any other at which it fails. If its method has no
+    single test distance, the later ones must also cover its frequency range between them.
+    """
+    if not (date := (own := status.verdict).get("date")):
         return False
-    later_m = [
-        other.verdict.get("distance_m") or 0.0
+    later = [
+        other.verdict
         for other in others
         if (other.verdict.get("date") or "") > date
         and _simulation_rank(other) <= _simulation_rank(status)
     ]
-    # A method need not give distances. Its latest campaign then replaces all earlier ones.
-    failing = [s for s in status.verdict.get("setups", ()) if s.get("result") == "fail"]
-    own_m = [each["distance_m"] for each in [*failing, status.verdict] if each.get("distance_m")]
-    return bool(later_m) and all(any(same_distance(a, b) for b in later_m) for a in own_m)
+    failing = [setup for setup in own.get("setups", ()) if setup.get("result") == "fail"]
+    if "distance_m" in own:
+        return bool(later) and _at_every_distance([*failing, own], later)
+    alike = [each for each in later if _at_every_distance(failing, each.get("setups", ()))]
+    return bool(alike) and _covered(_range_mhz(own), map(_range_mhz, alike))
 
 
-def _has_current_history(chamber: str) -> bool:
-    return bool(current_record(layout.HISTORY_RECORD.format(chamber=chamber)))
+def _at_every_distance(own: Sequence[Json], later: Sequence[Json]) -> bool:
+    """Whether each ``distance_m`` in the first entries occurs in the later ones too."""
+    own_m, later_m = (
+        [e["distance_m"] for e in each if e.get("distance_m")] for each in (own, later)
+    )
+    return all(any(same_distance(a, b) for b in later_m) for a in own_m)
 
 
-def drifts(chamber: str) -> dict[str, str]:
-    """A sentence for each campaign that has drifted. Empty if the history is out of date."""
-    if not _has_current_history(chamber):
-        return {}
-    return json.loads(Path(layout.DRIFTS.format(chamber=chamber)).read_bytes())
+def _range_mhz(verdict: Json) -> Sequence[float]:
+    """The range that the campaign set out to validate. With none stated, all frequencies."""
+    return verdict.get("rules", {}).get("range_mhz") or (0, math.inf)
+
+
+def _covered(range_mhz: Sequence[float], by: Iterable[Sequence[float]]) -> bool:
+    reached_mhz, end_mhz = range_mhz
+    for low_mhz, high_mhz in sorted(map(tuple, by)):
+        if low_mhz <= reached_mhz:
+            reached_mhz = max(reached_mhz, high_mhz)
+    return reached_mhz >= end_mhz
+
+
+def _current_histories(plan: Plan, chamber: str) -> list[str]:
+    """The methods for which the chamber's history is up to date."""
+    records = plan.history_files(layout.HISTORY_RECORD, chamber)
+    return [method for method, record in records.items() if current_record(record)]
+
+
+def drifts(plan: Plan, chamber: str) -> dict[str, str]:
+    """A sentence for each campaign that has drifted, from the histories that are up to date."""
+    files = plan.history_files(layout.DRIFTS, chamber)
+    found: dict[str, str] = {}
+    for method in _current_histories(plan, chamber):
+        found |= json.loads(Path(files[method]).read_bytes())
+    return found
 
 
 def index_page(plan: Plan, chambers: dict[str, list[CampaignStatus]]) -> str:
-    histories = {
-        chamber: _has_current_history(chamber)
-        for chamber in chambers
-        if Path(layout.HISTORY_FIGURE.format(chamber=chamber)).is_file()
-    }
-    return index_html(plan.lab_name, chambers, histories, plan.unmeasured, plan.skipped)
+    shown = {}
+    for chamber, found in chambers.items():
+        current = _current_histories(plan, chamber)
+        histories = [
+            HistoryLink(method, Path(file).relative_to(layout.RESULTS), method in current)
+            for method, file in plan.history_files(layout.HISTORY_FIGURE, chamber).items()
+            if Path(file).is_file()
+        ]
+        shown[chamber] = ChamberStatus(found, deciding(found), histories)
+    titles = {name: load_method(name).title or name for name in METHODS}
+    return index_html(plan.lab_name, shown, titles, plan.unmeasured, plan.skipped)
 
 
 def deciding_verdicts() -> list[str | None]:

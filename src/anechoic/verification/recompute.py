@@ -22,12 +22,13 @@ from anechoic.analysis.verdict import Judgement
 from anechoic.errors import InputError, Problem
 from anechoic.ingest.campaign import read_campaign
 from anechoic.lab.campaign import Campaign
-from anechoic.methods.running import assess, measure
+from anechoic.methods.running import assess, measure, own_datasets
 from anechoic.outputs.archive import agreement
 from anechoic.outputs.archive.agreement import Difference
 from anechoic.outputs.archive.labs import ArchivedLab
 from anechoic.outputs.archive.record import Record, read_record
 from anechoic.outputs.in_memory import compute
+from anechoic.outputs.method_dataset import method_dataset_csv
 from anechoic.outputs.netcdf import open_dataset
 from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.table import dataset_csv
@@ -35,16 +36,19 @@ from anechoic.physics.scene import POLARIZATIONS
 from anechoic.resources import code_digest
 from anechoic.verification import earlier_release
 
+AsCsv = Callable[[xr.Dataset], str]
+
 # How an altered file may fail to parse.
 _UNREADABLE = (OSError, csv.Error, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
 
 
 class Recomputation:
-    """``verdict`` and ``notes`` are set once the measurement has been recomputed."""
+    """``verdict``, ``has_models`` and ``notes`` are set by ``measurement``."""
 
     def __init__(self, record: Record, bag: Path) -> None:
         self.record, self.bag = record, bag
         self.verdict: str | None = None
+        self.has_models = True
         self.notes: list[str] = []
 
     def measurement(self) -> Iterator[Problem]:
@@ -55,23 +59,30 @@ class Recomputation:
             first = lab.campaign(campaign_file)
             self.measured = read_campaign(lab, first)
             yield from self._earlier_verdict(first)
+            own = {}
         else:
             campaign, self.measured = measure(lab, campaign_file)
             yield from self._verdict(*assess(campaign, self.measured))
-        self.settings = lab.settings
-        if self.measured.sweeps:
-            yield from self._measured_datasets()
+            own = own_datasets(campaign, self.measured)
+        self.settings, self.has_models = lab.settings, bool(self.measured.sweeps)
+        if self.has_models:
+            yield from self._datasets(self._against_ideal_site(), dataset_csv)
+        else:
+            datasets = {polarization: each.to_xarray() for polarization, each in own.items()}
+            yield from self._datasets(datasets, method_dataset_csv)
 
-    def _measured_datasets(self) -> Iterator[Problem]:
-        # With no wires and no chamber model, nothing but the ideal site is computed.
+    def _against_ideal_site(self) -> dict[str, xr.Dataset]:
+        """With no wires and no chamber model, nothing but the ideal site is computed."""
         sweeps = tuple(replace(sweep, wires=(None, None)) for sweep in self.measured.sweeps)
-        datasets = compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
+        return compute(replace(self.measured, sweeps=sweeps), self.settings, models=())
+
+    def _datasets(self, datasets: dict[str, xr.Dataset], as_csv: AsCsv) -> Iterator[Problem]:
         for polarization in POLARIZATIONS:
             name = f"{polarization}.nc"
             if polarization in datasets:
                 check = partial(_dataset, agreement.measurement, datasets[polarization])
                 yield from self._compare(name, check)
-                yield from self._compare(f"{polarization}.csv", partial(self._table, name))
+                yield from self._compare(f"{polarization}.csv", partial(self._table, name, as_csv))
             elif name in self.record.results:
                 what = "The inputs hold no setup of this polarization"
                 yield Problem(self.record.results[name].file, "", what)
@@ -105,7 +116,7 @@ class Recomputation:
 
     def models(self) -> Iterator[Problem]:
         """Run the archived models again, and compare. ``measurement`` must have run first."""
-        if not self.measured.sweeps:
+        if not self.has_models:
             return
         first = self.record.results[f"{self.measured.sweeps[0].link.polarization}.nc"]
         names = open_dataset(self.bag / first.file)["model"].values.tolist()
@@ -115,10 +126,10 @@ class Recomputation:
                 f"{polarization}.nc", partial(_dataset, agreement.models, fresh)
             )
 
-    def _table(self, dataset: str, path: Path) -> Iterable[Difference]:
+    def _table(self, dataset: str, as_csv: AsCsv, path: Path) -> Iterable[Difference]:
         """Compare a CSV table with the archived dataset, which is checked separately."""
         archived = open_dataset(self.bag / self.record.results[dataset].file)
-        return agreement.table(_text(path), dataset_csv(archived))
+        return agreement.table(_text(path), as_csv(archived))
 
     def _compare(self, name: str, check: Callable[[Path], Iterable[Difference]]) -> list[Problem]:
         if (entry := self.record.results.get(name)) is None:
@@ -151,6 +162,7 @@ def main(bag: str, *checks: str) -> None:
             problems = list(error.problems)
         found = {
             "verdict": recomputation.verdict,
+            "has_models": recomputation.has_models,
             "notes": recomputation.notes,
             "problems": [(p.file, p.place, p.what, p.remedy) for p in problems],
         }

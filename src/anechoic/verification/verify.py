@@ -37,9 +37,8 @@ def verify(archive: str | os.PathLike[str]) -> Verification:
             result,
             campaign=record.campaign,
             simulated=record.simulated,
-            has_models=any(name.endswith(".nc") for name in record.results),
             release=record.release,
-            notes=_notes(record),
+            notes=(*_notes(record), *_note_on_earlier(record)),
         )
         # From here on the record's places are followed, so each must be a file of the bag.
         if any(e.file not in found for e in (*record.inputs.values(), *record.results.values())):
@@ -57,6 +56,16 @@ def _notes(record: Record) -> tuple[str, ...]:
     if record.code != code_digest():
         return (f"The archive was written by another build of anechoic {record.release}.",)
     return ()
+
+
+def _note_on_earlier(record: Record) -> tuple[str, ...]:
+    if not record.earlier or not record.earlier.digest:
+        return ()
+    return (
+        f"The report gives the change since {record.earlier.campaign}, whose inputs are in an "
+        f"archive of their own (input digest {record.earlier.digest}). That change is not "
+        "recomputed.",
+    )
 
 
 def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verification:
@@ -83,6 +92,8 @@ def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verific
         what = f"The recomputation stopped: {last or f'exit code {done.returncode}'}"
         outcomes.append(Check(True, (Problem("", "", what),)))
     measurement, models, *_ = *outcomes, Check(), Check()
-    verdict = answers[0]["verdict"] if answers else None
-    notes = (*result.notes, *(answers[0]["notes"] if answers else ()))
-    return replace(result, measurement=measurement, models=models, verdict=verdict, notes=notes)
+    result = replace(result, measurement=measurement, models=models)
+    if not answers:
+        return result
+    verdict, has_models, notes = (answers[0][key] for key in ("verdict", "has_models", "notes"))
+    return replace(result, verdict=verdict, has_models=has_models, notes=(*result.notes, *notes))

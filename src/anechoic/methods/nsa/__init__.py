@@ -6,10 +6,10 @@ chamber models work on them too. Each function here imports only what its own jo
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from anechoic.methods.interface import Method
+from anechoic.methods.interface import ChamberHistory, Method, StoredResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 
 class Nsa(Method["Campaign", "NsaMeasured"]):
+    title = "NSA"
+    has_history = True
+
     @property
     def schema(self) -> type[CampaignSpec]:
         from anechoic.lab.campaign_spec import CampaignSpec
@@ -39,6 +42,15 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
         from anechoic.methods.nsa.reading import read
 
         return read(lab, campaign, findings)
+
+    def range_mhz(self, campaign: Campaign, measured: NsaMeasured) -> tuple[float, float] | None:
+        judged = self.distance_m(campaign, measured) is not None
+        return campaign.spec.validation.rules.range_mhz if judged else None
+
+    def distance_m(self, campaign: Campaign, measured: NsaMeasured) -> float | None:
+        from anechoic.methods.nsa.coverage import judged_distance_m
+
+        return judged_distance_m(measured, campaign.spec.validation.rules)
 
     def judge(self, campaign: Campaign, measured: NsaMeasured) -> Judgement:
         from anechoic.methods.nsa.decision import judge
@@ -65,3 +77,12 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
         from anechoic.methods.nsa.report import method_report
 
         return method_report(sources)
+
+    def history(self, chamber: str, campaigns: Sequence[StoredResults]) -> ChamberHistory:
+        from anechoic.analysis.history import history
+        from anechoic.outputs.figures.history import draw
+        from anechoic.outputs.history import drifts_in_words, history_dataset, read_campaign
+
+        found = history([read_campaign(*each) for each in campaigns])
+        dataset, figure = history_dataset(chamber, found), draw(chamber, found)
+        return ChamberHistory(dataset, figure, drifts_in_words(found))

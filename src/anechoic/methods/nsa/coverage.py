@@ -9,8 +9,15 @@ import numpy as np
 
 from anechoic.analysis.distances import near, same_distance
 from anechoic.lab.validation import Rules, Validation
-from anechoic.methods.coverage import Coverage, Shortfall, frequency_gaps, is_complete, selects
-from anechoic.methods.nsa.measured import Place
+from anechoic.methods.coverage import (
+    Coverage,
+    Shortfall,
+    frequency_gaps,
+    in_range,
+    is_complete,
+    selects,
+)
+from anechoic.methods.nsa.measured import NsaMeasured, Place
 from anechoic.methods.nsa.references import Heights, IdealSite
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.physics.units import Floats
@@ -63,6 +70,14 @@ def coverage(
     waived = tuple(shortfall for shortfall in shortfalls if shortfall.reason)
     levels_m = tuple(level for level in inferred if level is not None)
     return Coverage(distance_m, len(required), missing, waived, measured, complete, levels_m)
+
+
+def judged_distance_m(measured: NsaMeasured, rules: Rules) -> float | None:
+    """The distance that ``coverage`` will find. None if no setup has a point to judge."""
+    sweeps = (s for s in measured.all_sweeps if in_range(s.frequency_mhz, rules.range_mhz).any())
+    places = [measured.places[name] for name in dict.fromkeys(sweep.setup for sweep in sweeps)]
+    counted = [place for place in places if place.counted]
+    return _main_distance_m(counted) if counted and not measured.reference_is_same_chamber else None
 
 
 def _main_distance_m(places: Sequence[Place]) -> float:

@@ -5,10 +5,10 @@ Each function here imports only what its own job needs.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from anechoic.methods.interface import Method
+from anechoic.methods.interface import ChamberHistory, Method, StoredResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 
 class SiteVswr(Method["VswrCampaign", "VswrMeasured"]):
+    title = "Site VSWR"
+    has_history = True
+
     @property
     def schema(self) -> type[VswrCampaignSpec]:
         from anechoic.methods.site_vswr.spec import VswrCampaignSpec
@@ -43,6 +46,17 @@ class SiteVswr(Method["VswrCampaign", "VswrMeasured"]):
         from anechoic.methods.site_vswr.reading import read
 
         return read(campaign)
+
+    def range_mhz(
+        self, campaign: VswrCampaign, measured: VswrMeasured
+    ) -> tuple[float, float] | None:
+        low, high = campaign.spec.validation.rules.range_mhz
+        swept = (line.frequency_mhz for line in measured.lines)
+        return (low, high) if any(((mhz >= low) & (mhz <= high)).any() for mhz in swept) else None
+
+    def distance_m(self, campaign: VswrCampaign, measured: VswrMeasured) -> float | None:
+        """That of the nearest position, which is the front."""
+        return min((line.distance_m for line in measured.lines), default=None)
 
     def judge(self, campaign: VswrCampaign, measured: VswrMeasured) -> Judgement:
         from anechoic.methods.site_vswr.decision import judge
@@ -81,3 +95,8 @@ class SiteVswr(Method["VswrCampaign", "VswrMeasured"]):
         from anechoic.methods.site_vswr.report import method_report
 
         return method_report(sources)
+
+    def history(self, chamber: str, campaigns: Sequence[StoredResults]) -> ChamberHistory:
+        from anechoic.methods.site_vswr.history import chamber_history
+
+        return chamber_history(chamber, campaigns)

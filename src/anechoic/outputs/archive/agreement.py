@@ -21,25 +21,46 @@ if TYPE_CHECKING:
 
 Difference = tuple[str, str]  # the place, and what differs there
 
-# Every dataset of format 1 has these.
+# Every dataset of NSA has these.
 MEASURED = ["sa_measured", "antenna_factor_tx", "antenna_factor_rx"]
 MEASURED += ["nsa_measured", "nsa_theory", "nsa_deviation"]
 MODELLED = ["sa_model", "residual", "band_term", "status"]
 EDGES = ["band_lower", "band_upper", "coupled_band_lower", "coupled_band_upper"]
 ATTRIBUTES = ["campaign", "chamber", "polarization", "date", "simulated"]
 JSON_ATTRIBUTES = ["geometry", "input_sha256"]
-VERDICT_KEYS = ["verdict", "worst_deviation_db"]
+VERDICT_KEYS = ["verdict", "worst_deviation_db", "worst_svswr_db"]
 
 RELATIVE_TOLERANCE = 0.01  # of what is not in dB: heights, resonances and their Q
 
 
+def has_models(dataset: xr.Dataset) -> bool:
+    return "model" in dataset.dims
+
+
 def measurement(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
-    """Differences in a dataset's inputs, normalized site attenuation and theory."""
+    """Differences in a dataset's inputs, normalized site attenuation and theory.
+
+    In the dataset of a method with no chamber models, everything is compared.
+    """
     for name in ATTRIBUTES:
         yield from _values(name, archived.attrs.get(name), fresh.attrs[name])
-    for name in JSON_ATTRIBUTES:
+    for name in (name for name in JSON_ATTRIBUTES if name in fresh.attrs):
         yield from _values(name, json.loads(archived.attrs[name]), json.loads(fresh.attrs[name]))
-    yield from _variables(archived, fresh, MEASURED, MEASUREMENT_TOLERANCE_DB)
+    if has_models(fresh):
+        yield from _variables(archived, fresh, MEASURED, MEASUREMENT_TOLERANCE_DB)
+    else:
+        yield from _all_variables(archived, fresh)
+
+
+def _all_variables(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:
+    """A variable may be absent only from the dataset of another release."""
+    same_release = archived.attrs["anechoic_version"] == fresh.attrs["anechoic_version"]
+    every = [*archived.variables, *(fresh.variables if same_release else ())]
+    for name in dict.fromkeys(str(each) for each in every if each not in archived.dims):
+        if name in archived and name in fresh and fresh[name].dtype.kind in "OU":
+            yield from _values(name, archived[name].values.tolist(), fresh[name].values.tolist())
+        else:
+            yield from _variables(archived, fresh, [name], MEASUREMENT_TOLERANCE_DB)
 
 
 def models(archived: xr.Dataset, fresh: xr.Dataset) -> Iterator[Difference]:

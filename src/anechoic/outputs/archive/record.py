@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
 from anechoic.errors import refuse
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 has no key `earlier`
 
 RECORD = "data/archive.json"
 DIGEST_LENGTH = 16
@@ -22,6 +22,19 @@ class Entry:
 
     file: str
     sha256: str
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The last validation before a campaign, which its report compares with.
+
+    ``digest`` covers its name, its chamber's and its inputs. It is None if these have problems, in
+    which case the report says that it makes no comparison.
+    """
+
+    campaign: str
+    date: str
+    digest: str | None
 
 
 @dataclass(frozen=True)
@@ -46,16 +59,28 @@ class Record:
     paths: dict[str, dict[str, str]]
     results: dict[str, Entry]
     versions: dict[str, str]
+    earlier: Earlier | None = None
 
     @property
     def digest(self) -> str:
-        """A digest of the inputs and the release. The results' bytes vary, and are left out.
+        """A digest of the inputs, the release and any earlier campaign that the report names.
 
-        A file that a YAML file names counts under that written path, so that moving the lab
-        folder changes nothing. This formula is part of format 1.
+        The results' bytes vary, and are left out. This formula is part of the format.
+        """
+        covered = [self.campaign, self.chamber, self.release, self.revision, self._input_files()]
+        return _digest([*covered, astuple(self.earlier)] if self.earlier else covered)
+
+    @property
+    def input_digest(self) -> str:
+        """A digest of the campaign's own inputs, by which a later campaign's record names it."""
+        return _digest([self.campaign, self.chamber, self._input_files()])
+
+    def _input_files(self) -> list[tuple]:
+        """A file that a YAML file names counts under that written path, so that moving the lab
+        folder changes nothing.
         """
         named = {name for paths in self.paths.values() for name in paths.values()}
-        files = sorted(
+        return sorted(
             (
                 "" if name in named else name,
                 entry.sha256,
@@ -64,8 +89,6 @@ class Record:
             for name, entry in self.inputs.items()
             if name not in named or self.paths.get(name)
         )
-        covered = json.dumps([self.campaign, self.chamber, self.release, self.revision, files])
-        return hashlib.sha256(covered.encode()).hexdigest()[:DIGEST_LENGTH]
 
     @property
     def name(self) -> str:
@@ -73,9 +96,14 @@ class Record:
         return f"{self.campaign}-{self.digest}"
 
     def to_json(self) -> bytes:
-        content = {"format_version": FORMAT_VERSION, "digest": self.digest, **asdict(self)}
+        digests = {"digest": self.digest, "input_digest": self.input_digest}
+        content = {"format_version": FORMAT_VERSION, **digests, **asdict(self)}
         text = json.dumps(content, ensure_ascii=False, indent=1) + "\n"
         return text.encode(errors="backslashreplace")  # for a name that is not valid UTF-8
+
+
+def _digest(covered: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(covered).encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 def read_record(bag: Path, archive: Path) -> tuple[Record, str] | None:
@@ -107,6 +135,7 @@ def _record(content: dict[str, Any]) -> Record:
         paths={name: _typed(to, dict) for name, to in _typed(content["paths"], dict).items()},
         results=entries("results"),
         versions=_typed(content["versions"], dict),
+        earlier=Earlier(**content["earlier"]) if content.get("earlier") else None,
     )
     named = {name for paths in record.paths.values() for name in paths.values()}
     if not {record.campaign_file, *record.paths, *named} <= record.inputs.keys():

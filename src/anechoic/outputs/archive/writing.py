@@ -14,7 +14,7 @@ from anechoic.errors import InputError, Problem, refuse
 from anechoic.files import partial_in
 from anechoic.outputs.archive.names import place_in_bag
 from anechoic.outputs.archive.packing import pack, versions
-from anechoic.outputs.archive.record import Entry, Record
+from anechoic.outputs.archive.record import Earlier, Entry, Record
 from anechoic.resources import code_digest
 from anechoic.version import __version__
 
@@ -37,9 +37,13 @@ def identity_of(
 
 
 def new_record(identity: dict[str, Any]) -> Record:
-    """A record with no results yet. Its name does not depend on them."""
+    """A record with no results yet. Its name does not depend on them.
+
+    ``identity`` is from ``identity_of``, and may have the fields of an ``Earlier`` as "earlier".
+    """
+    earlier = Earlier(**identity["earlier"]) if identity.get("earlier") else None
     inputs = {name: Entry(place_in_bag(name, sha), sha) for name, sha in identity["inputs"].items()}
-    given: dict[str, Any] = identity | {"inputs": inputs}
+    given: dict[str, Any] = identity | {"inputs": inputs, "earlier": earlier}
     return Record(
         **given,
         release=__version__,
@@ -108,8 +112,8 @@ def _same_numbers(earlier: Record, bag: Path, results: Path) -> bool:
                 return False
             archived, fresh = open_dataset(old), open_dataset(new)
             archived.attrs["input_sha256"] = fresh.attrs["input_sha256"]
-            if any(agreement.measurement(archived, fresh)) or any(
-                agreement.models(archived, fresh)
-            ):
+            if any(agreement.measurement(archived, fresh)):
+                return False
+            if agreement.has_models(fresh) and any(agreement.models(archived, fresh)):
                 return False
     return True

@@ -28,33 +28,49 @@ DRIFT_RING: Look = {"marker": "o", "ms": 11, "mfc": "none", "mec": style.INK, "l
 DRIFT_FLAG: Look = {"marker": "^", "ms": 3.5, "ls": "", "mec": style.INK, "mew": 0.4}
 
 
+class Header:
+    """The top of any method's history: each campaign's worst value, and the curves' legend.
+
+    ``colours`` has the campaigns whose curves are to be drawn, which may start at ``bottom_in``.
+    """
+
+    def __init__(self, history: History, with_drift: bool = True) -> None:
+        self._history, self._labels = history, _campaign_labels(history, with_drift)
+        self.colours = _campaign_colours(history)
+        label_lines = max(map(len, self._labels.values()))
+        self._legend_top_in = WORST_TOP_IN + PANEL_IN + 0.2 + LABEL_LINE_IN * label_lines
+        legend_in = 0.52 if len(self.colours) > 4 else 0.38 if self.colours else 0
+        self.bottom_in = self._legend_top_in + legend_in
+
+    def draw(self, figure: Figure, title: str, quantity: str) -> None:
+        _draw_worst_values(figure, self._history, self._labels, title, quantity)
+        names = [each.name for each in self._history.campaigns]
+        entries = {
+            f"{number + 1}  {style.shorten(names[number], 1.2)}": Line2D([], [], color=colour)
+            for number, colour in self.colours.items()
+        }
+        if entries:
+            columns = len(entries) if len(entries) <= 4 else 3
+            style.legend(figure, entries, LEFT_IN, self._legend_top_in, ncols=columns)
+
+
 @style.styled
 def draw(chamber: str, history: History) -> Figure:
     """The worst deviations, then a row of curves, then a row of drifts, as far as there are any."""
-    campaigns, compared = history.campaigns, history.points_compared.any()
-    labels, colours = _campaign_labels(history), _campaign_colours(history)
-    legend_columns = len(colours) if len(colours) <= 4 else 3
-    label_lines = max(map(len, labels.values()))
-    legend_top_in = WORST_TOP_IN + PANEL_IN + 0.2 + LABEL_LINE_IN * label_lines
-    curves_top_in = legend_top_in + (0.38 if len(colours) <= 4 else 0.52)
-    drift_top_in = curves_top_in + PANEL_IN + 0.76
-    height_in = (drift_top_in if compared else curves_top_in) + PANEL_IN + 0.38
+    header, compared = Header(history), history.points_compared.any()
+    drift_top_in = header.bottom_in + PANEL_IN + 0.76
+    height_in = (drift_top_in if compared else header.bottom_in) + PANEL_IN + 0.38
     figure = style.new_figure(
-        height_in if colours else legend_top_in,
+        height_in if header.colours else header.bottom_in,
         f"History of {chamber}",
         _subtitle(history),
-        simulated=any(each.simulated for each in campaigns),
+        simulated=any(each.simulated for each in history.campaigns),
     )
-    _draw_worst_deviations(figure, history, labels)
-    if colours:
-        entries = {
-            f"{number + 1}  {style.shorten(campaigns[number].name, 1.2)}": Line2D([], [], color=c)
-            for number, c in colours.items()
-        }
-        style.legend(figure, entries, LEFT_IN, legend_top_in, ncols=legend_columns)
-        _draw_deviations(figure, history, colours, curves_top_in)
+    header.draw(figure, "Worst deviation, as judged", "Magnitude (dB)")
+    if header.colours:
+        _draw_deviations(figure, history, header.colours, header.bottom_in)
     if compared:
-        _draw_drifts(figure, history, colours, drift_top_in)
+        _draw_drifts(figure, history, header.colours, drift_top_in)
     return figure
 
 
@@ -76,7 +92,7 @@ def _campaign_colours(history: History) -> dict[int, str]:
     return {numbers[0]: style.GREY} | dict(sorted(latest))
 
 
-def _campaign_labels(history: History) -> dict[int, list[str]]:
+def _campaign_labels(history: History, with_drift: bool) -> dict[int, list[str]]:
     """The lines of text under a few evenly spaced campaigns, by index."""
     count, labels = len(history.campaigns), {}
     drifted, compared = history.points_drifted, history.points_compared
@@ -84,7 +100,7 @@ def _campaign_labels(history: History) -> dict[int, list[str]]:
     for number in np.linspace(0, count - 1, min(count, MOST_LABELS)).round().astype(int).tolist():
         campaign = history.campaigns[number]
         notes = {
-            f"{drifted[number]}/{compared[number]} drifted": compared[number],
+            f"{drifted[number]}/{compared[number]} drifted": with_drift and compared[number],
             campaign.adjustment or "qualified": campaign.adjustment or campaign.qualified,
             "earlier inputs": not campaign.current,
             "not applicable": campaign.verdict == "not-applicable",
@@ -95,7 +111,9 @@ def _campaign_labels(history: History) -> dict[int, list[str]]:
     return labels
 
 
-def _draw_worst_deviations(figure: Figure, history: History, labels: dict[int, list[str]]) -> None:
+def _draw_worst_values(
+    figure: Figure, history: History, labels: dict[int, list[str]], title: str, quantity: str
+) -> None:
     campaigns, numbers = history.campaigns, np.arange(len(history.campaigns))
     worst_db = np.abs([each.worst_deviation_db for each in campaigns])
     tolerance_db = np.array([each.tolerance_db for each in campaigns], dtype=float)
@@ -104,8 +122,8 @@ def _draw_worst_deviations(figure: Figure, history: History, labels: dict[int, l
     box = LEFT_IN, WORST_TOP_IN, FULL_WIDTH_IN, PANEL_IN
     panel = Panel(figure, "worst", box, (-0.5, len(campaigns) - 0.5), (0, top_db))
     panel.frame(x_ticks=list(labels), x_numbers=False)
-    panel.title("Worst deviation, as judged", size=style.FONT_PT + 1)
-    panel.label_y("Magnitude (dB)")
+    panel.title(title, size=style.FONT_PT + 1)
+    panel.label_y(quantity)
     look: Look = {"ha": "center", "va": "top", "size": TICK_PT, "color": style.MUTED}
     for number, lines in labels.items():
         label = panel.text(number, 0, "\n".join(lines), up_in=-0.04, **look)

@@ -5,19 +5,20 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 from anechoic.lab.report_spec import ReportKeys
 from anechoic.methods import load_method
+from anechoic.outputs.archive.record import Earlier
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import first_page, pictures, records
 from anechoic.outputs.report.sources import Sources
 from anechoic.version import __version__
 
 
-def identifier(inputs: dict[str, str]) -> str:
-    """The report's identifier: a digest of the input files' checksums and of the release."""
-    text = json.dumps([sorted(inputs.items()), __version__])
+def identifier(inputs: dict[str, str], earlier: Earlier | None = None) -> str:
+    """A digest of the input files' checksums, the release and the last validation, if any."""
+    text = json.dumps([sorted(inputs.items()), __version__, earlier and astuple(earlier)])
     digits = hashlib.sha256(text.encode()).hexdigest().upper()
     return f"SV-{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
 
@@ -45,7 +46,7 @@ def build_report(s: Sources) -> c.Report:
     mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
     answer = verdict["answer"]
     return c.Report(
-        identifier=identifier(s.measured.inputs),
+        identifier=identifier(s.measured.inputs, s.earlier),
         number=_number(spec),
         title="Site validation report",
         subject=f"{s.measured.chamber} · {s.measured.campaign}",

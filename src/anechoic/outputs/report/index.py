@@ -19,34 +19,62 @@ class CampaignStatus:
 
     ``judged`` and ``reported`` say whether its verdict and its report stem from today's inputs.
     It is ``skipped`` if those inputs have problems. ``files`` are relative to the index page.
+    ``change`` is the report's sentence on the change since the last validation.
     """
 
     name: str
+    method: str
     verdict: Mapping[str, Any]
     judged: bool
     reported: bool
     skipped: bool
     files: tuple[Path, ...]
+    change: str = ""
+
+    @property
+    def further_summary(self) -> str:
+        """What a current verdict's summary says after the answer."""
+        return self.verdict["summary"].removeprefix(self.verdict["answer"]).strip()
+
+
+@dataclass(frozen=True)
+class HistoryLink:
+    """A method's history figure, relative to the index page, and whether it is up to date."""
+
+    method: str
+    figure: Path
+    current: bool
+
+
+@dataclass(frozen=True)
+class ChamberStatus:
+    """A chamber's campaigns, the latest first, and those of them that decide whether it passes."""
+
+    campaigns: Sequence[CampaignStatus]
+    deciding: Sequence[CampaignStatus]
+    histories: Sequence[HistoryLink]
 
 
 def index_html(
     lab: str | None,
-    chambers: Mapping[str, Sequence[CampaignStatus]],
-    histories: Mapping[str, bool],
+    chambers: Mapping[str, ChamberStatus],
+    methods: Mapping[str, str],
     plans: Sequence[str],
     skipped: Mapping[str, Sequence[str]],
 ) -> str:
-    """The page. ``histories`` says, for each chamber with a history, whether that is up to date."""
+    """The page. ``methods`` has the title of each validation method, by its name."""
     from anechoic.outputs.report.html import render  # an idle run needs no templates
 
     return render(
         "index.html",
         lab=lab,
         chambers=chambers,
-        histories=histories,
+        methods=methods,
         plans=plans,
         skipped=skipped,
-        simulated=any(e.verdict.get("simulated") for each in chambers.values() for e in each),
+        simulated=any(
+            e.verdict.get("simulated") for each in chambers.values() for e in each.campaigns
+        ),
         version=__version__,
         label=verdict_label,
         signed=signed,

@@ -61,6 +61,12 @@ def inputs(s: Sources) -> Iterator[c.Block]:
         "any change to them gives a report with another identifier."
     )
     yield c.table(["File", "SHA-256"], "tc", s.measured.inputs.items())
+    if s.earlier and s.earlier.digest:
+        yield c.paragraph(
+            f"The change since the last validation also rests on the campaign {s.earlier.campaign}"
+            f" of {s.earlier.date}, whose inputs are in its own archive. Their digest is "
+            f"{s.earlier.digest}, and this report's identifier covers it."
+        )
 
 
 def authorisation(s: Sources) -> Iterator[c.Block]:

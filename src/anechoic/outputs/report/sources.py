@@ -10,6 +10,7 @@ from anechoic.outputs.report.content import Block, figure
 if TYPE_CHECKING:
     from anechoic.ingest.measured import Measured
     from anechoic.lab.campaign import BaseCampaign
+    from anechoic.outputs.archive.record import Earlier
     from anechoic.outputs.figures.results import Results
     from anechoic.physics.scene import Room
 
@@ -41,6 +42,8 @@ class Sources(Generic[CampaignT, MeasuredT]):
         fitted. They are empty and None if no model ran.
     change
         A sentence on the change since the chamber's last validation. Empty if there was none.
+    earlier
+        Which campaign that was. The report's identifier covers it.
     """
 
     campaign: CampaignT
@@ -52,6 +55,7 @@ class Sources(Generic[CampaignT, MeasuredT]):
     datasets: dict[str, Results]
     room: Room | None
     change: str = ""
+    earlier: Earlier | None = None
 
     def figure(self, name: str, caption: str) -> list[Block]:
         """The figure of this name as a list of one block, or of none if it was not drawn."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import sys
 from pathlib import Path
+from typing import Any
 
 from anechoic.errors import Problem
 from anechoic.files import remove, write_bytes, write_text
+from anechoic.methods import load_method
+from anechoic.outputs.archive.record import Earlier
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.report.build import build_report
 from anechoic.outputs.report.html import report_html
@@ -22,6 +26,8 @@ def run(job: Job) -> None:
     # By length first, so that the page "setups-10" follows "setups-9".
     drawn = sorted(job.path("drawn").glob("*.png"), key=lambda path: (len(path.name), path.name))
     modelled = job.paths("datasets") if "room" in job.files else []
+    named = json.loads(job.path("earlier").read_bytes())
+    earlier = Earlier(**named) if named else None
     sources = Sources(
         campaign=store.load(job.path("description")).campaign,
         measured=load_measured(job)[0],
@@ -31,14 +37,29 @@ def run(job: Job) -> None:
         images={path.stem: path.read_bytes() for path in [*drawn, *job.paths("lining")]},
         datasets={path.stem: Results.read(path, NEEDED) for path in modelled},
         room=store.load(job.path("room")).room if "room" in job.files else None,
+        change=_change(job, earlier, verdict, curves) if earlier else "",
+        earlier=earlier,
     )
     report = build_report(sources)
     content, lacking = report_pdf(report)
     write_text(job.path("html"), report_html(report))
     write_bytes(job.path("pdf"), content)
+    write_text(job.path("change"), sources.change)
     if lacking:
         _note_missing_font(job.path("pdf"), lacking)
     _remove_leftovers(job)
+
+
+def _change(job: Job, earlier: Earlier, verdict: dict[str, Any], curves: Any) -> str:
+    """The change since the last validation in words, or why it cannot be given."""
+    if not earlier.digest:
+        return (
+            "The change since the last validation is not given, because the earlier campaign "
+            f"{earlier.campaign}, of {earlier.date}, has problems in its inputs."
+        )
+    earlier_verdict, earlier_curves, _ = store.load(job.path("earlier_assessment"))
+    method = load_method(verdict["validation_method"])
+    return method.change(verdict, curves, earlier_verdict, earlier_curves)
 
 
 def _note_missing_font(pdf: Path, lacking: list[str]) -> None:
