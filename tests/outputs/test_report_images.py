@@ -82,6 +82,15 @@ def test_a_photograph_is_turned_upright_scaled_down_and_loses_its_metadata(tmp_p
     assert not result.getexif()
 
 
+def test_a_faulty_exif_entry_does_not_stop_the_turning(tmp_path):
+    exif = Image.Exif()
+    exif.update({274: 6, 282: 72.0})
+    # The resolution's tag becomes the software's, whose value should be text.
+    content = encoded(NOISE, "JPEG", exif=exif).replace(b"\x01\x1a\0\x05", b"\x01\x31\0\x05", 1)
+    assert b"\x01\x31\0\x05" in content
+    assert shown(tmp_path, content).size == (60, 80)
+
+
 def test_a_thin_image_keeps_a_pixel(tmp_path):
     assert shown(tmp_path, encoded(Image.new("L", (5000, 1)), "JPEG")).size == (100, 1)
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageOps, JpegImagePlugin, PngImagePlugin
+from PIL import ExifTags, Image, ImageOps, JpegImagePlugin, PngImagePlugin
 
 from anechoic.errors import CLOSE_THE_FILE, InputError, refuse
 
@@ -46,13 +46,15 @@ def scaled_image(path: Path, longest_px: int, lossless: bool) -> bytes:
     """
     with _decoded(path, _content(path), longest_px) as decoded:
         profile = decoded.info.get("icc_profile")
-        with suppress(*DECODING_ERRORS, TypeError):  # damaged EXIF data leave the pixels usable
-            ImageOps.exif_transpose(decoded, in_place=True)
+        orientation = _exif_orientation(decoded)
         image = _with_8_bit_channels(decoded)
         image.thumbnail((longest_px, longest_px), Image.Resampling.LANCZOS)
         page = Image.new("RGB", image.size, "white")
         opacity = image.getchannel("A") if image.mode == "RGBA" else None
         page.paste(_in_srgb(image, profile), mask=opacity)
+    # Turned only now, since Pillow rewrites the EXIF data in turning, and fails on faulty ones.
+    page.getexif()[ExifTags.Base.Orientation] = orientation
+    ImageOps.exif_transpose(page, in_place=True)
     encoded = io.BytesIO()
     if lossless:
         page.save(encoded, "PNG")
@@ -113,6 +115,14 @@ def _check_pixels(path: Path, size: tuple[int, int], name: str) -> None:
             f"{MAX_PIXELS[name] / 1e6:g} million"
         )
         raise _refusal(path, what, "Scale it down: 1600 pixels on its longer side are enough")
+
+
+def _exif_orientation(image: Image.Image) -> int:
+    """How the camera was held, from 1 to 8. It is 1, upright, if the file does not say."""
+    with suppress(*DECODING_ERRORS, TypeError):
+        if (given := image.getexif().get(ExifTags.Base.Orientation)) in range(1, 9):
+            return int(given or 1)
+    return 1
 
 
 def _with_8_bit_channels(image: Image.Image) -> Image.Image:

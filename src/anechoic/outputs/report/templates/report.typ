@@ -130,7 +130,7 @@
     photographs(it)
   } else if it.kind == "formula" {
     let parts = it.rows.first().enumerate()
-    pad(left: 8mm, text(size: 9pt, parts.map(((n, part)) => if calc.odd(n) { sub(typographic: false, size: 0.72em, part.text) } else { part.text }).join()))
+    block(sticky: next == "formula", inset: (left: 8mm), text(size: 9pt, parts.map(((n, part)) => if calc.odd(n) { sub(typographic: false, size: 0.72em, part.text) } else { part.text }).join()))
   } else if it.kind == "signatures" {
     block(breakable: it.rows.flatten().map(each => each.text.len()).sum() > 800, sticky: true, table(
       columns: (27mm, 1fr, 1fr, 24mm, 45mm),
