@@ -97,7 +97,8 @@ def _new_values(sweeps: list[Sweep], known: list[Sweep]) -> list[Sweep]:
         same_band = (k for k in known if (k.setup, k.band) == (sweep.setup, sweep.band))
         seen = {point for other in same_band for point in points(other)}
         if (new := np.array([point not in seen for point in points(sweep)])).any():
-            found.append(replace(sweep, **{n: getattr(sweep, n)[new] for n in _SWEEP_ARRAYS}))
+            arrays = {name: getattr(sweep, name)[new] for name in _SWEEP_ARRAYS}
+            found.append(replace(sweep, readings=sweep.readings.at(new), **arrays))
     return found
 
 

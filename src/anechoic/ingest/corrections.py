@@ -11,6 +11,7 @@ import numpy as np
 from anechoic.errors import Problem
 from anechoic.ingest import plausibility
 from anechoic.ingest.findings import Findings
+from anechoic.ingest.measured import AppliedCorrection
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
@@ -34,17 +35,29 @@ _LIST = re.compile(rf"({'|'.join(key for key, _, _ in CORRECTIONS)})\W?:\s*\[([^
 _SIGNED = re.compile(r"(?i)(?<![a-z\d])S[ _]?(21|12)(?!\d)")
 
 
-def correction_db(keys: Measurement, frequency_mhz: Floats, cache: TraceCache) -> Floats:
-    """The dB to add to (direct level - site level) at each frequency, to get site attenuation."""
-    total, failed = np.zeros(len(frequency_mhz)), Findings()
+def corrections_of(
+    keys: Measurement, frequency_mhz: Floats, cache: TraceCache
+) -> tuple[Floats, tuple[AppliedCorrection, ...]]:
+    """The dB to add to (direct level - site level) to get site attenuation, and their parts."""
+    total, applied, failed = np.zeros(len(frequency_mhz)), [], Findings()
     for key, kind, sign in CORRECTIONS:
         if key.startswith("direct") and keys.file and keys.direct:
             continue  # these belong to a direct trace that other setups use
         for curve in getattr(keys, key):
             with failed.collecting():
-                total += sign * _magnitude_db(curve, kind, keys, frequency_mhz, cache)
+                size_db = _magnitude_db(curve, kind, keys, frequency_mhz, cache)
+                total += sign * size_db
+                range_db = float(size_db.min()), float(size_db.max())
+                applied.append(AppliedCorrection(key, range_db, _table_name(curve)))
     failed.raise_problems()
-    return total
+    return total, tuple(applied)
+
+
+def _table_name(curve: Curve) -> str:
+    if not curve.file:
+        return ""
+    parts = (f"'{part}' of " for part in (curve.column, curve.sheet) if part)
+    return "".join(parts) + curve.file.name
 
 
 def decimal_commas(files: Iterable[Path]) -> Iterator[Notice]:

@@ -2,14 +2,72 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from anechoic.notices import Notice, merged
 from anechoic.physics.lining_description import RoomDescription
 from anechoic.physics.scene import Link
-from anechoic.physics.units import Floats
+from anechoic.physics.units import Flags, Floats
 from anechoic.physics.wires import Wires
+
+
+@dataclass(frozen=True)
+class AppliedCorrection:
+    """One pad, cable or amplifier, under its ``key`` in the campaign, such as "site_pad_db".
+
+    ``range_db`` is its least and its greatest loss or gain over a sweep. ``table`` names the file
+    that it was read from, and is empty for a constant.
+    """
+
+    key: str
+    range_db: tuple[float, float]
+    table: str
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """What a sweep's site attenuation was computed from, at each of its frequencies.
+
+    Attributes
+    ----------
+    quantity
+        What ``site_db`` is: a level that goes with ``direct_db``, or what the ``file`` holds.
+    site_db, direct_db, unit
+        With the sign that the files have, unless ``losses``. There is a direct level only for the
+        quantity "level". It is in the site level's unit.
+    corrections_db, applied
+        What the pads, cables and amplifiers add to the site attenuation, and each of them.
+    traces
+        The number of traces whose strongest signal ``site_db`` is.
+    losses
+        Whether the two runs were given as losses, which were negated to make levels.
+    at_tones
+        Whether only a generator's tones were read.
+    direct_interpolated, direct_converted_from
+        Whether the direct trace has other frequencies, and its own unit if it has another.
+    """
+
+    quantity: Literal["level", "attenuation", "s21", "nsa"]
+    site_db: Floats
+    direct_db: Floats | None
+    unit: str
+    corrections_db: Floats
+    applied: tuple[AppliedCorrection, ...]
+    traces: int
+    losses: bool
+    at_tones: bool
+    direct_interpolated: bool
+    direct_converted_from: str | None
+
+    def at(self, points: Flags) -> Readings:
+        """Only these points."""
+        return replace(
+            self,
+            site_db=self.site_db[points],
+            direct_db=None if self.direct_db is None else self.direct_db[points],
+            corrections_db=self.corrections_db[points],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +89,8 @@ class Sweep:
         The uncertainty of the two factors' sum, at 95 %.
     antennas, wires
         The transmitting and the receiving antenna's name, and wire model if it has one.
+    readings
+        The levels and corrections that ``sa_db`` follows from.
     default_uncertainty
         The antennas whose uncertainty is not stated, so that the default was used.
     """
@@ -46,6 +106,7 @@ class Sweep:
     factor_uncertainty_db: Floats
     antennas: tuple[str, str]
     wires: tuple[Wires | None, Wires | None]
+    readings: Readings
     default_uncertainty: tuple[str, ...] = ()
 
     @property

@@ -26,12 +26,16 @@ from anechoic.text import mhz_range
 class ReceivedLevels:
     """The site and direct levels, in the same unit and with higher numbers for stronger signals.
 
-    ``traces`` are the traces of ``file`` or ``site`` as they were read.
+    ``traces`` are the traces of ``file`` or ``site`` as they were read. ``is_loss`` says that
+    they hold losses, so that ``site`` has the opposite sign, and ``at_tones`` that it has only
+    their tones.
     """
 
     site: LoadedTrace
     direct: LoadedTrace | None
     traces: tuple[LoadedTrace, ...]
+    is_loss: bool
+    at_tones: bool
 
 
 class LevelReader:
@@ -58,6 +62,7 @@ class LevelReader:
                 plausibility.check_frequencies(direct, keys, findings)
         failed.raise_problems()
         findings.notices += plausibility.level_setting_notices(traces, direct)
+        is_loss = not np.array_equal(scan[0].value_db, traces[0].value_db)
         scan = _in_one_unit(scan)
         direct_peaks = None
         if direct:
@@ -69,7 +74,8 @@ class LevelReader:
         if tones_mhz is None and keys.tones.detect:
             tones_mhz = self._detect_tones(scan, direct, direct_peaks)
         if tones_mhz is None:
-            return ReceivedLevels(self._scan_maximum(scan, keys), direct, tuple(traces))
+            site = self._scan_maximum(scan, keys)
+            return ReceivedLevels(site, direct, tuple(traces), is_loss, at_tones=False)
         if direct and direct_peaks:
             needed = scan[0].frequency_mhz[grids.within(scan[0].frequency_mhz, keys.range_mhz)]
             direct.require_cover(needed, "direct trace")
@@ -81,7 +87,7 @@ class LevelReader:
             site = replace(
                 site, frequency_mhz=site.frequency_mhz[kept], value_db=site.value_db[kept]
             )
-        return ReceivedLevels(site, direct, tuple(traces))
+        return ReceivedLevels(site, direct, tuple(traces), is_loss, at_tones=True)
 
     def _detect_tones(
         self, scan: list[LoadedTrace], direct: LoadedTrace | None, peaks: tones.Peaks | None

@@ -11,12 +11,13 @@ import numpy as np
 from anechoic.errors import InputError
 from anechoic.ingest import grids, plausibility
 from anechoic.ingest.agreement import rounding_step_db
-from anechoic.ingest.corrections import correction_db
+from anechoic.ingest.corrections import corrections_of
 from anechoic.ingest.factors import antennas_of, factors_of, table_for
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.grids import frequencies_text
 from anechoic.ingest.heights import scanned_link
-from anechoic.ingest.measured import RecordedTrace, Sweep
+from anechoic.ingest.level_units import TO_DBUV
+from anechoic.ingest.measured import AppliedCorrection, Readings, RecordedTrace, Sweep
 from anechoic.ingest.received import LevelReader, ReceivedLevels
 from anechoic.ingest.trace_cache import LoadedTrace, TraceCache
 from anechoic.lab import notice_kinds as kinds
@@ -214,22 +215,22 @@ def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: T
     """Compute site attenuation (direct - site + corrections) and factors, and check them."""
     segment, direct, mhz = part.segment, part.received.direct, site.frequency_mhz
     keys, findings, failed = segment.keys, cache.findings, Findings()
-    difference_db = -site.value_db
     findings.notices += plausibility.outlier_notices(site, mhz, plausibility.TRACE_SPIKE_DB)
     findings.notices += plausibility.polarization_notices(site, segment.link.polarization)
     with failed.collecting():
         link = scanned_link(campaign, segment, part.received.traces, findings)
     with failed.collecting():
-        if direct:
-            difference_db = difference_db + _direct_at(direct, mhz, findings)
+        direct_db = _direct_at(direct, mhz, findings) if direct else None
     with failed.collecting():
-        corrections_db = correction_db(keys, mhz, cache)
+        corrections_db, applied = corrections_of(keys, mhz, cache)
     with failed.collecting():
         plausibility.check_noise(site, keys, cache)
     with failed.collecting():
         tx, rx = antennas_of(campaign, segment)
         factors = factors_of(tx, rx, segment.link, mhz, cache)
     failed.raise_problems()
+    readings = _readings(part, site, direct_db, corrections_db, applied)
+    difference_db = -site.value_db if direct_db is None else direct_db - site.value_db
     if keys.quantity == "nsa":
         corrections_db = corrections_db + factors.tx_db + factors.rx_db
     sweep = Sweep(
@@ -244,11 +245,43 @@ def _sweep(campaign: Campaign, part: _SegmentLevels, site: LoadedTrace, cache: T
         factor_uncertainty_db=factors.uncertainty_db,
         antennas=(tx.name, rx.name),
         wires=(tx.wires, rx.wires),
+        readings=readings,
         default_uncertainty=factors.default_uncertainty,
     )
     ideal = campaign.chamber.description.outline().ideal()
     plausibility.check_level(sweep, difference_db, (site, direct), keys, ideal, findings)
     return sweep
+
+
+def _readings(
+    part: _SegmentLevels,
+    site: LoadedTrace,
+    direct_db: Floats | None,
+    corrections_db: Floats,
+    applied: tuple[AppliedCorrection, ...],
+) -> Readings:
+    """Keep what a sweep is computed from, so that the report can show the calculation."""
+    received, direct = part.received, part.received.direct
+    quantity: Literal["level", "attenuation", "s21", "nsa"] = "level"
+    units, interpolated = [], False
+    if direct:
+        units = [trace.unit for trace in (site, direct) if trace.unit and trace.unit in TO_DBUV]
+        interpolated = not grids.on_grid(site.frequency_mhz, direct.frequency_mhz)[1].all()
+    else:
+        quantity = part.segment.keys.quantity or ("attenuation" if received.is_loss else "s21")
+    return Readings(
+        quantity=quantity,
+        site_db=-site.value_db if quantity in ("attenuation", "nsa") else site.value_db,
+        direct_db=direct_db,
+        unit=units[0] if units else "dB",
+        corrections_db=corrections_db,
+        applied=applied,
+        traces=len(received.traces),
+        losses=bool(direct and received.is_loss),
+        at_tones=received.at_tones,
+        direct_interpolated=interpolated,
+        direct_converted_from=units[1] if len(set(units)) > 1 else None,
+    )
 
 
 def _direct_at(direct: LoadedTrace, frequency_mhz: Floats, findings: Findings) -> Floats:

@@ -78,5 +78,10 @@ class PointTable:
         """The row with the least margin. It is the worst row unless the limit varies."""
         return self._largest(self.size_db - self.limit_db)
 
+    @property
+    def marks(self) -> dict[int, str]:
+        """The words that mark the worst and the tightest row, by row."""
+        return {self.tightest: "least margin", self.worst: "worst"}
+
     def _largest(self, values: Floats) -> int:
         return int(np.argmax(np.where(self.judged | ~self.judged.any(), values, -np.inf)))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from anechoic.lab.campaign_spec import CampaignSpec
     from anechoic.lab.folder import Lab
     from anechoic.methods.nsa.measured import NsaMeasured
+    from anechoic.outputs.point_table import PointTable
     from anechoic.outputs.report.content import MethodReport
     from anechoic.outputs.report.sources import Sources
 
@@ -72,6 +73,11 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
         from anechoic.methods.nsa.figures import for_report
 
         return for_report(verdict, curves)
+
+    def point_tables(self, measured: NsaMeasured, curves: Any) -> Iterable[PointTable]:
+        from anechoic.methods.nsa.point_tables import point_tables
+
+        return point_tables(measured, curves)
 
     def report(self, sources: Sources[Campaign, NsaMeasured]) -> MethodReport:
         from anechoic.methods.nsa.report import method_report

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from anechoic.methods.nsa import assumptions, report_method
+from anechoic.methods.nsa import assumptions, report_method, report_points
 from anechoic.methods.nsa.annex import annex
 from anechoic.methods.nsa.curves import MOST_SETUPS_DRAWN
 from anechoic.methods.nsa.references import ideal_site, reference_for
 from anechoic.methods.nsa.report_method import NsaSources
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import site
+from anechoic.outputs.report import point_rows, site
 from anechoic.physics.units import SITE_CONSTANT
 from anechoic.text import number, signed, span
 
@@ -26,6 +26,7 @@ def method_report(s: NsaSources) -> c.MethodReport:
             "The site": [*site.description(s), *_geometry(s)],
             "Equipment": [*site.equipment(s), *_antenna_pairs(s)],
             "Deviation of each setup": _setups(s),
+            point_rows.TITLE: report_points.section(s),
             "Formulas": _formulas(s),
         },
         annex=annex(s),

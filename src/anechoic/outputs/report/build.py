@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
+from typing import Any
 
 from anechoic.lab.report_spec import ReportKeys
 from anechoic.methods import load_method
@@ -43,18 +44,17 @@ def build_report(s: Sources) -> c.Report:
     if spec.annex and own.annex:
         annex = {**own.annex, "Notices on the models": records.model_notices(s)}
     label = c.verdict_label(verdict)
-    mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
     answer = verdict["answer"]
     return c.Report(
         identifier=identifier(s.measured.inputs, s.earlier),
-        number=_number(spec),
+        number=report_number(spec),
         title="Site validation report",
         subject=f"{s.measured.chamber} · {s.measured.campaign}",
         lab=first_page.shortened(name),
         address=first_page.shortened(address),
         logo=pictures.LOGO if spec.logo else "",
         date=s.measured.date,
-        mark=mark if verdict["simulated"] else "",
+        mark=simulated_mark(verdict),
         verdict=replace(label, text=label.text.upper().replace("-", " ")),
         answer=answer,
         grounds=verdict["summary"].removeprefix(answer).strip(),
@@ -65,7 +65,13 @@ def build_report(s: Sources) -> c.Report:
     )
 
 
-def _number(spec: ReportKeys) -> str:
+def simulated_mark(verdict: Mapping[str, Any]) -> str:
+    """The words that say what is simulated, or none if nothing is."""
+    mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
+    return mark if verdict["simulated"] else ""
+
+
+def report_number(spec: ReportKeys) -> str:
     """The lab's number and revision on one line, such as "R-0042, revision 2"."""
     revision = spec.report_revision
     if revision and not revision.lower().startswith("rev"):

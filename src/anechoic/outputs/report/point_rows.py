@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,16 +18,15 @@ NEAR = 0.1  # a point stands for a customary frequency only within this fraction
 def point_blocks(tables: Iterable[PointTable], customary_mhz: Sequence[float]) -> Iterator[c.Block]:
     """A table for each setup, with its worst point and those nearest to ``customary_mhz``."""
     yield c.paragraph(
-        "Each table has the measured points nearest to the customary frequencies, and the setup's "
-        "worst point; no row is interpolated. Each number is rounded to 0.01 dB by itself, so a "
-        "sum may differ by a few hundredths. The workbook, report.xlsx, has every point."
+        "Each table has the measured frequencies nearest to the customary ones, and the setup's "
+        "worst point. Each number is rounded to 0.01 dB by itself, so a sum may differ by a few "
+        "hundredths. The workbook, report.xlsx, has every point."
     )
     formula = ""
     for table in tables:
         if table.formula != formula:
             formula = table.formula
             yield c.paragraph(formula)
-        yield c.heading(table.setup)
         yield _printed(table, printed_rows(table, customary_mhz))
 
 
@@ -41,7 +41,7 @@ def printed_rows(table: PointTable, customary_mhz: Sequence[float]) -> list[int]
 
 
 def _printed(table: PointTable, rows: list[int]) -> c.Block:
-    failed, marks = table.failed, {table.tightest: "least margin", table.worst: "worst"}
+    failed, marks = table.failed, table.marks
     result = signed if table.two_sided else _fixed
     cells: list[list[str | c.Cell]] = []
     for row in rows:
@@ -55,7 +55,9 @@ def _printed(table: PointTable, rows: list[int]) -> c.Block:
         tone: c.Tone = "bad" if failed[row] else "" if table.judged[row] else "muted"
         cells.append([*texts[:-2], *(c.Cell(text, tone) for text in texts[-2:])])
     head = ["Freq. (MHz)", *(column.heading for column in (*table.steps, table.result)), "Note"]
-    return c.table(head, "n" * (len(head) - 1) + "t", cells)
+    return replace(
+        c.table(head, "n" * (len(head) - 1) + "s", cells), kind="points", text=table.setup
+    )
 
 
 def _fixed(value: float) -> str:

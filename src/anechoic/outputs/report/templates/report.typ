@@ -87,6 +87,25 @@
   image(file(name), width: natural.width * factor, height: natural.height * factor, alt: alt)
 }
 
+// A setup's points under its name. Each column is one cell of many lines: with a cell for each
+// number, these tables take longer to set than the rest of the report.
+#let point-table(it) = block(breakable: it.rows.len() > 60, above: 1.1em, below: 1.1em, {
+  block(below: 0.5em, sticky: true, strong(breakable(it.text, 40)))
+  set text(size: if it.head.len() > 13 { 5.6pt } else { 6.4pt })
+  set par(leading: 0.36em)
+  let last = it.head.len() - 1
+  let shown(each) = if each.tone == "" { each.text } else { cell(each) }
+  table(
+    columns: (1fr,) * last + (auto,),
+    align: (x, y) => (if x == last { left } else { right }) + (if y == 0 { bottom } else { top }),
+    inset: (x, y) => (left: if x == last { 8pt } else { 0pt }, right: 2pt, y: 2.5pt),
+    stroke: (x, y) => (bottom: 0.4pt + rule),
+    fill: (x, y) => if y == 0 { shade },
+    table.header(..it.head.map(words => strong(words.replace(" (", "\n(")))),
+    ..range(last + 1).map(x => it.rows.map(row => shown(row.at(x))).join("\n")),
+  )
+})
+
 #let picture(it, height) = layout(room => block(
   width: 100%,
   figure(fitted(it.image, room.width, height, it.text), caption: it.text),
@@ -124,6 +143,8 @@
     ))
   } else if it.kind == "table" {
     data-table(it)
+  } else if it.kind == "points" {
+    point-table(it)
   } else if it.kind == "figure" {
     block(above: 1.2em, below: 1.2em, breakable: false, picture(it, figure-height))
   } else if it.kind == "photographs" {

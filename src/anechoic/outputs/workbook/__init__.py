@@ -1,0 +1,1 @@
+"""The Excel workbook beside the report. See docs/workbook.md."""

@@ -1,0 +1,113 @@
+"""A setup's sheet: its headings and chart, and the XML of its rows of points.
+
+The rows are not given to openpyxl. For 20 setups of 1,601 points even XlsxWriter, the fastest
+library, takes 2.7 s of CPU to write them cell by cell, which is a third of a whole run. Filling in
+a template for each row takes a tenth of that, and holds only a few rows in memory.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from openpyxl.cell import Cell
+from openpyxl.utils import get_column_letter
+
+from anechoic.outputs.point_table import DECIMALS, Column, PointTable
+from anechoic.outputs.workbook import cells
+from anechoic.outputs.workbook.chart import chart_of
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
+
+HEADING_ROW = 3
+COLUMN_WIDTH, NOTE_WIDTH = 11.5, 13
+ROWS_AT_ONCE = 2000
+
+
+class SetupSheet:
+    """Fills in all of ``sheet`` but its points, which ``rows_xml`` gives."""
+
+    def __init__(self, sheet: Worksheet, table: PointTable, subject: str, mark: str) -> None:
+        self.sheet, self.table = sheet, table
+        self.last_row = HEADING_ROW + len(table.frequency_mhz)
+        headings = [column.heading for column in self._columns()]
+        last_letter = get_column_letter(len(headings) + 2)
+        self.extent = f"A1:{last_letter}{self.last_row}"
+        self._templates = {
+            each: self._row_template(each, len(headings)) for each in cells.OUTCOME_STYLES
+        }
+
+        cells.put(sheet, 1, 1, " · ".join(filter(None, [table.setup, subject, mark])), "title")
+        across = range(1, len(headings) + 3)
+        cells.put_paragraph(sheet, 2, across, table.formula, "muted", 10 * len(across))
+        sides = dict.fromkeys([*headings, "Result", "Note"], "right")
+        cells.put_headings(sheet, HEADING_ROW, sides)
+        for column in across:
+            width = NOTE_WIDTH if column == 1 or column > len(headings) else COLUMN_WIDTH
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.freeze_panes = f"B{HEADING_ROW + 1}"
+        sheet.auto_filter.ref = f"A{HEADING_ROW}:{last_letter}{self.last_row}"
+        sheet.print_title_rows = f"{HEADING_ROW}:{HEADING_ROW}"
+        cells.set_up_printing(sheet, mark)
+        if table.failed.any():
+            sheet.sheet_properties.tabColor = cells.RED
+
+        # The result and its limits follow the frequency and the steps, and the margin is last.
+        drawn = range(len(table.steps) + 2, len(headings))
+        chart = chart_of(sheet, table, drawn, range(HEADING_ROW, self.last_row + 1), mark)
+        sheet.add_chart(chart, f"{get_column_letter(len(across) + 2)}{HEADING_ROW + 1}")
+
+    def rows_xml(self) -> Iterator[bytes]:
+        """The ``<row>`` elements of the points, a few at a time."""
+        table, marks = self.table, self.table.marks
+        frequency, *others = self._columns()
+        numbers = np.column_stack([frequency.values, *(c.values.round(DECIMALS) for c in others)])
+        numbers = np.where(np.isfinite(numbers), numbers + 0.0, np.nan)
+        outcomes = np.select([table.failed, table.judged], ["fail", "pass"], "information").tolist()
+        for start in range(0, len(numbers), ROWS_AT_ONCE):
+            rows = (
+                self._templates[outcomes[index]]
+                % (HEADING_ROW + 1 + index, *values, _text(marks[index]) if index in marks else ">")
+                for index, values in enumerate(
+                    numbers[start : start + ROWS_AT_ONCE].tolist(), start
+                )
+            )
+            yield "".join(rows).replace("<v>nan</v>", "").encode()
+
+    def _columns(self) -> list[Column]:
+        """The columns of numbers. A point that is not judged has no limit and no margin."""
+        table = self.table
+        limit_db = np.where(table.judged, table.limit_db, np.nan)
+        limits = {"Lower limit": -limit_db, "Upper limit": limit_db}
+        return [
+            Column("Frequency", "MHz", table.frequency_mhz),
+            *table.steps,
+            table.result,
+            *(
+                Column(name, "dB", values)
+                for name, values in (limits if table.two_sided else {"Limit": limit_db}).items()
+            ),
+            Column("Margin", "dB", np.where(table.judged, table.margin_db, np.nan)),
+        ]
+
+    def _row_template(self, outcome: str, numbers: int) -> str:
+        """A row with places for its own number, its ``numbers`` values and its note."""
+        plain, fixed = (self._style_id(outcome, each) for each in ("General", cells.DB_FORMAT))
+        in_db = f'<c s="{fixed}"><v>%.{DECIMALS}f</v></c>' * (numbers - 1)
+        words = f'<c s="{plain}"{_text(outcome)}</c><c s="{plain}"%s</c>'
+        return f'<row r="%d"><c s="{plain}"><v>%.12g</v></c>{in_db}{words}</row>'
+
+    def _style_id(self, outcome: str, number_format: str) -> int:
+        """Add a style to the workbook, by way of a cell that is on no sheet."""
+        cell = Cell(self.sheet)
+        for name, setting in cells.STYLES[cells.OUTCOME_STYLES[outcome]].items():
+            setattr(cell, name, setting)
+        cell.alignment, cell.number_format = cells.RIGHT, number_format
+        return cell.style_id
+
+
+def _text(words: str) -> str:
+    """The rest of a cell that holds our own words, which need no escaping. Not for users' text."""
+    return f' t="inlineStr"><is><t>{words}</t></is>'
