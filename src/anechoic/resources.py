@@ -23,6 +23,7 @@ EXAMPLE_PARTS = (
     "chambers/lexington-like.yaml",
     "campaigns/boulder-like-2026",
     "campaigns/ferrite-like-2026",
+    "campaigns/ferrite-like-vswr-2026",
     "campaigns/lexington-like-2026",
 )
 

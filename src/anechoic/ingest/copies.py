@@ -7,12 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from anechoic.errors import Problem
-from anechoic.ingest.agreement import FINE_STEP_DB, Agreement, Values, agreeing_pairs
+from anechoic.ingest.agreement import (
+    FINE_STEP_DB,
+    LEAST_RUN_POINTS,
+    Agreement,
+    Values,
+    agreeing_pairs,
+)
 from anechoic.ingest.measured import Measured, RecordedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.notices import Notice, NoticeKind
@@ -28,6 +35,7 @@ NOT_COUNTED_AS_MEASURED = (
 
 # A calculated trace bends by less than SMOOTH_DB, on average, from one such step to the next.
 RIPPLE_STEP_MHZ, SMOOTH_DB = 50.0, 0.02
+LAST_DIGIT_DB = 2e-4  # the rounding of two traces that have four decimals or more
 
 _AGREEMENT = {
     Agreement.WHOLLY: "Apart from any rounding, sign or unit, the values are the same as in {}",
@@ -129,6 +137,7 @@ def _site_traces(measured: Measured) -> list[RecordedTrace]:
 
 def _matches_within(traces: Sequence[RecordedTrace], simulated: bool) -> Iterator[_Match]:
     pairs = {(row, other): found for row, other, found in agreeing_pairs(traces, traces)}
+    pairs = dict.fromkeys(_shifted_within_setups(traces), Agreement.SHIFTED) | pairs
     first_use: dict[tuple[str, str, float], int] = {}
     for row, trace in enumerate(traces):  # the same column twice is a copy, however short
         first = first_use.setdefault((trace.origin, trace.name, trace.frequency_mhz[0]), row)
@@ -137,7 +146,7 @@ def _matches_within(traces: Sequence[RecordedTrace], simulated: bool) -> Iterato
         trace, original = traces[row], traces[other]
         if other >= row:
             continue
-        if found != Agreement.WHOLLY and _is_calculated(trace) and _is_calculated(original):
+        if _agree_by_calculation(trace, original, found):
             if not simulated:
                 yield _Match(trace, found, original.name, kinds.THEORY_AS_MEASUREMENT)
         elif trace.setup != original.setup:
@@ -150,13 +159,44 @@ def _matches_within(traces: Sequence[RecordedTrace], simulated: bool) -> Iterato
             yield _Match(trace, found, source, kinds.COPY_IN_SCAN)
 
 
-def _is_calculated(trace: RecordedTrace) -> bool:
-    """Whether one of a setup's ``distinct`` traces is free of both noise and ripple.
+def _shifted_within_setups(traces: Sequence[RecordedTrace]) -> Iterator[tuple[int, int]]:
+    """Pairs of ``distinct`` traces of one setup that differ by a constant and then a rounding."""
+    setups: dict[str, list[int]] = {}
+    for row, trace in enumerate(traces):
+        is_telling = trace.step_db <= FINE_STEP_DB and len(trace.value_db) >= LEAST_RUN_POINTS
+        if trace.distinct and is_telling:
+            setups.setdefault(trace.setup, []).append(row)
+    for rows in setups.values():
+        yield from ((b, a) for a, b in combinations(rows, 2) if _is_shift(traces[a], traces[b]))
 
-    On a calculated site with no echo, the points of a setup rightly differ by a constant. What
-    betrays a shifted copy is the noise or ripple that it shares with its original.
+
+def _is_shift(trace: RecordedTrace, other: RecordedTrace) -> bool:
+    """Whether two traces on one grid differ by a constant, to their last digit."""
+    if not np.array_equal(trace.frequency_mhz, other.frequency_mhz):
+        return False
+    rounding_db = max(trace.step_db, other.step_db) + LAST_DIGIT_DB
+    return bool(np.ptp(trace.value_db - other.value_db) <= rounding_db)
+
+
+def _agree_by_calculation(trace: RecordedTrace, other: RecordedTrace, found: Agreement) -> bool:
+    """Whether two ``distinct`` traces may be this alike because both were calculated.
+
+    With no noise and a weak echo, the points of a setup rightly differ by nearly a constant. What
+    betrays a shifted copy is noise or ripple that it shares with its original to the last digit.
     """
-    if not trace.distinct or len(trace.value_db) < 3:
+    if found == Agreement.WHOLLY or not trace.distinct:
+        return False
+    if _is_smooth(trace) and _is_smooth(other):
+        return True
+    is_pair = trace.setup == other.setup and np.array_equal(
+        trace.frequency_mhz, other.frequency_mhz
+    )
+    return is_pair and found == Agreement.SHIFTED and not _is_shift(trace, other)
+
+
+def _is_smooth(trace: RecordedTrace) -> bool:
+    """Whether a trace is free of both noise and ripple."""
+    if len(trace.value_db) < 3:
         return False
     stride = max(1, int(RIPPLE_STEP_MHZ / np.median(np.diff(trace.frequency_mhz))))
     bends_db = np.abs(np.diff(trace.value_db[::stride], 2))
@@ -196,7 +236,7 @@ def _notice(match: _Match) -> Notice:
     if kind == kinds.DIRECT_REUSED:
         remedy = "Give the direct trace that was measured along with this campaign"
     elif kind == kinds.THEORY_AS_MEASUREMENT:
-        remedy = "Neither has any noise. For calculated data, add 'simulated: true'"
+        remedy = "No two measurements agree so well. For calculated data, add 'simulated: true'"
     elif kind == kinds.COPY_UNDATED:
         remedy = "Check which campaign the trace belongs to, and each one's 'date' and 'chamber'"
     elif match.agreement == Agreement.SHIFTED:

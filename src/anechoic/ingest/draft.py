@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from anechoic.errors import refuse
+from anechoic.ingest import draft_vswr
+from anechoic.ingest.draft_yaml import comment, file_entry, indented, quoted
 from anechoic.ingest.inventory import DraftSetup, FolderTrace, direct_for, find_traces, in_setups
 from anechoic.lab.folder import Lab
 from anechoic.lab.spec import FORMAT_VERSION
@@ -42,6 +42,25 @@ def draft_text(folder: Path) -> str:
     if not sites:
         what = "No site trace was found" + (f" ({': '.join(skipped[0])})" if skipped else "")
         raise refuse(folder, "", what, "See what a file is taken to be with 'anechoic read FILE'")
+    lab = Lab.around(folder)
+    chambers = [*lab.names("chambers"), "open-site"]
+    lines = [HEAD, f"chamber: TODO  {comment(f'Known: {listed(chambers, 12)}')}"]
+    lines += ["date: TODO  # year-month-day"]
+    if draft_vswr.is_site_vswr(sites):
+        lines += ["method: site-vswr", *draft_vswr.campaign_lines(folder, sites)]
+        skipped += [(direct.name, "Site VSWR needs no direct run") for direct in directs]
+    else:
+        setups, unused = _nsa_lines(sites, directs, [*lab.names("antennas")])
+        lines += setups
+        skipped += [(direct.name, "This direct run matches no setup clearly") for direct in unused]
+    lines += [comment(f"Not used: {name}: {why}") for name, why in skipped]
+    return "\n".join(lines) + "\n"
+
+
+def _nsa_lines(
+    sites: list[FolderTrace], directs: list[FolderTrace], antennas: list[str]
+) -> tuple[list[str], list[FolderTrace]]:
+    """The lines from ``distance_m`` to the last setup, and the direct runs that none uses."""
     groups = in_setups(sites)
     in_order = sorted(sites, key=lambda trace: (trace.span_mhz, trace.band))
     bands = {t.band: t.span_mhz for t in in_order}
@@ -52,40 +71,33 @@ def draft_text(folder: Path) -> str:
     shared = {band: found[0] for band, found in chosen.items() if len(set(found)) == 1}
     with_direct = bool(directs) or any(trace.is_level for trace in sites)
 
-    lab = Lab.around(folder)
-    chambers, antennas = [*lab.names("chambers"), "open-site"], [*lab.names("antennas")]
-    lines = [HEAD, f"chamber: TODO  {_comment(f'Known: {listed(chambers, 12)}')}"]
-    lines += ["date: TODO  # year-month-day"]
+    lines = []
     distances = {group.distance_m or 3 for group in groups}
     if len(distances) == 1:
         lines += [f"distance_m: {min(distances):g}"]
     known = f"Known: {listed(antennas, 12)}" if antennas else "The name of a file in data/antennas"
     lines += ["bands:"] * (len(bands) > 1)
     for band, (low, high) in bands.items():
-        keys = [f"tx_antenna: TODO  {_comment(known)}", "rx_antenna: TODO"]
+        keys = [f"tx_antenna: TODO  {comment(known)}", "rx_antenna: TODO"]
         if with_direct and band in shared:
-            keys += [f"direct: {_file_entry(shared[band])}"]
+            keys += [f"direct: {file_entry(shared[band])}"]
         if len(bands) > 1:
-            keys = [f"{band}:", *_indented([f"range_mhz: [{low:g}, {high:g}]", *keys])]
-        lines += _indented(keys) if len(bands) > 1 else keys
+            keys = [f"{band}:", *indented([f"range_mhz: [{low:g}, {high:g}]", *keys])]
+        lines += indented(keys) if len(bands) > 1 else keys
     lines += [CORRECTIONS, SETUPS]
     for group, name in zip(groups, _names(groups), strict=True):
-        keys = [f"name: {_quoted(name)}", *_geometry_lines(group, len(distances) > 1)]
+        keys = [f"name: {quoted(name)}", *_geometry_lines(group, len(distances) > 1)]
         keys += ["bands:"] * (len(bands) > 1)
         for band in (band for band in bands if _traces_in_band(group, band)):
             data = list(
                 _trace_lines("site" if with_direct else "file", _traces_in_band(group, band))
             )
             if with_direct and band not in shared:
-                data += [f"direct: {_file_entry(direct_for(group, band, directs))}"]
-            keys += _indented([f"{band}:", *_indented(data)]) if len(bands) > 1 else data
-        lines += _indented([f"- {keys[0]}", *_indented(keys[1:])])
+                data += [f"direct: {file_entry(direct_for(group, band, directs))}"]
+            keys += indented([f"{band}:", *indented(data)]) if len(bands) > 1 else data
+        lines += indented([f"- {keys[0]}", *indented(keys[1:])])
     used = {direct for found in chosen.values() for direct in found}
-    skipped += [
-        (d.name, "This direct run matches no setup clearly") for d in directs if d not in used
-    ]
-    lines += [_comment(f"Not used: {name}: {why}") for name, why in skipped]
-    return "\n".join(lines) + "\n"
+    return lines, [direct for direct in directs if direct not in used]
 
 
 def _traces_in_band(group: DraftSetup, band: str) -> list[FolderTrace]:
@@ -112,35 +124,7 @@ def _geometry_lines(group: DraftSetup, with_distance: bool) -> Iterator[str]:
 
 def _trace_lines(key: str, traces: list[FolderTrace]) -> Iterator[str]:
     if len(traces) == 1:
-        yield f"{key}: {_file_entry(traces[0])}"
+        yield f"{key}: {file_entry(traces[0])}"
     else:
         yield f"{key}:  # one trace for each mast height"
-        yield from (f"  - {_file_entry(trace)}" for trace in traces)
-
-
-def _file_entry(trace: FolderTrace | None) -> str:
-    if not trace:
-        return "TODO  # the run with the cables joined"
-    if trace.column is None and trace.sheet is None:
-        return _quoted(trace.file)
-    keys = [f"file: {_quoted(trace.file)}"]
-    keys += [f"sheet: {_quoted(trace.sheet)}"] if trace.sheet else []
-    keys += [f"column: {trace.column}"] if trace.column else []
-    return f"{{{', '.join(keys)}}}  {_comment(trace.name)}"
-
-
-def _quoted(text: str) -> str:
-    plain = re.fullmatch(r"[A-Za-z][\w./-]*", text) and text.lower() != "null"
-    return text if plain else json.dumps(_printable(text), ensure_ascii=False)
-
-
-def _comment(text: str) -> str:
-    return f"# {_printable(text)}"
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _indented(lines: list[str]) -> list[str]:
-    return [f"  {line}" for line in lines]
+        yield from (f"  - {file_entry(trace)}" for trace in traces)

@@ -14,6 +14,7 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.measurement import Measurement
 from anechoic.readers.notice_kinds import LEVEL_UNIT_GUESSED
 from anechoic.readers.quantities import parameter_in
+from anechoic.readers.results import Trace
 
 _LOSS = re.compile(
     r"(?i)atten|att[ée]nu|loss|d(ä|ae|a)mpf|затух|ослаб|衰减|減衰|(?<![a-z])(sa|il|att)(?![a-z])"
@@ -38,7 +39,7 @@ def as_received(trace: LoadedTrace, keys: Measurement, findings: Findings) -> Lo
     if keys.quantity:
         is_loss = keys.quantity != "s21"
     else:
-        is_loss = _file_is_loss(trace, keys, findings) if keys.file else _says_loss(trace)
+        is_loss = _file_is_loss(trace, keys, findings) if keys.file else says_loss(trace)
     return replace(trace, value_db=-trace.value_db) if is_loss else trace
 
 
@@ -47,7 +48,7 @@ def direct_as_received(
 ) -> LoadedTrace:
     """The direct trace in the site trace's unit, negated if both runs are given as losses."""
     _check_unit(direct)
-    losses = keys.quantity == "attenuation" or (not keys.quantity and _says_loss(site))
+    losses = keys.quantity == "attenuation" or (not keys.quantity and says_loss(site))
     if losses and direct.unit not in TO_DBUV and np.median(direct.value_db) > 0:
         return replace(direct, value_db=-direct.value_db)
     if direct.unit in TO_DBUV and site.unit in TO_DBUV:
@@ -81,7 +82,8 @@ def _check_unit(trace: LoadedTrace) -> None:
     )
 
 
-def _says_loss(trace: LoadedTrace) -> bool:
+def says_loss(trace: LoadedTrace | Trace) -> bool:
+    """Whether a trace is headed as a loss, and has the sign of one."""
     labelled = _LOSS.search(trace.label) and not parameter_in(trace.label)
     return bool(labelled and trace.unit not in TO_DBUV and np.median(trace.value_db) > 0)
 
@@ -106,9 +108,9 @@ def _file_is_loss(trace: LoadedTrace, keys: Measurement, findings: Findings) -> 
             "Add 'quantity: nsa' if the antenna factors were taken off, "
             "or else 'quantity: attenuation'",
         )
-    says_loss = bool(_LOSS.search(trace.label))
-    if says_loss != bool(parameter or _TRANSMISSION.search(trace.label)):
-        return says_loss
+    headed_as_loss = bool(_LOSS.search(trace.label))
+    if headed_as_loss != bool(parameter or _TRANSMISSION.search(trace.label)):
+        return headed_as_loss
     negative = np.mean(trace.value_db < 0)
     # Behind an amplifier S21 can have either sign.
     if 0.25 < negative < 0.75 or (keys.site_preamp_gain_db and negative < 0.75):

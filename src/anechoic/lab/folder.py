@@ -240,6 +240,9 @@ def _method_name(document: YamlDocument) -> str:
     """The campaign's ``method``, which is read first because it decides what the other keys are."""
     given = document.data.get("method") if isinstance(document.data, dict) else None
     name = DEFAULT_METHOD if given is None else str(given).strip().lower()
+    if given is None and (keys := [at for at in document.lines if at[2:][-1:] == ("points",)]):
+        what = "'points' is a key of site VSWR, but a campaign with no 'method' is one of NSA"
+        raise refuse(document.path, document.place(keys[0]), what, "Add 'method: site-vswr'")
     if name not in METHODS:
         what = f"The validation method '{given}' is not known"
         remedy = f"Use one of: {', '.join(METHODS)}. Without this key it is {DEFAULT_METHOD}"

@@ -22,6 +22,7 @@ from anechoic.lab.folder import Lab
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
 from anechoic.methods.coverage import in_range
 from anechoic.methods.nsa import reference_site
+from anechoic.methods.nsa.frequency_range import check_range
 from anechoic.methods.nsa.measured import NsaMeasured, Place
 from anechoic.methods.nsa.places import applies_to, places_of
 from anechoic.methods.nsa.tables import Tables, read_tables
@@ -37,7 +38,12 @@ def read(lab: Lab, campaign: Campaign, findings: Findings) -> NsaMeasured | None
     if campaign.is_plan:
         findings.notices += plan_notices(campaign)
         return None
-    sweeps = read_campaign(lab, campaign)
+    try:
+        sweeps = read_campaign(lab, campaign)
+    except InputError:
+        check_range(campaign, None)
+        raise
+    check_range(campaign, sweeps)
     with findings.collecting():
         checked(sweeps, others=())
         if not findings.problems:

@@ -9,7 +9,7 @@ from functools import reduce
 
 import numpy as np
 
-from anechoic.ingest import grids, plausibility
+from anechoic.ingest import grids, method_ranges, plausibility, tones
 from anechoic.ingest.factors import calibration_notices
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.level_units import TO_DBUV
@@ -18,7 +18,6 @@ from anechoic.ingest.trace_cache import LoadedTrace
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign_spec import BandSpec
 from anechoic.lab.measurement import TraceSpec
-from anechoic.methods import ranges
 from anechoic.methods.site_vswr import plausibility as line_checks
 from anechoic.methods.site_vswr.campaign import Band, Setup, VswrCampaign
 from anechoic.methods.site_vswr.measured import Line, VswrMeasured
@@ -58,11 +57,18 @@ def _line(campaign: VswrCampaign, setup: Setup, band: Band, reader: TraceReader)
     for source in sources:
         with failed.collecting():
             as_read.append(reader.load(source))
-            levels.append(_level(source, as_read[-1], keys, reader))
+    failed.raise_problems()
+    if keys.tones.detect and not _share_their_peaks(as_read):
+        keys = keys.model_copy(update={"tones": keys.tones.model_copy(update={"detect": False})})
+    for source, trace in zip(sources, as_read, strict=True):
+        with failed.collecting():
+            levels.append(_level(source, trace, keys, reader))
     failed.raise_problems()
     judged_mhz = campaign.spec.validation.rules.range_mhz
-    sweep_mhz = ranges.used_range(as_read[0], keys.range_mhz)
-    if problem := ranges.wrong_method(str(as_read[0].file), sweep_mhz, "site-vswr", judged_mhz):
+    sweep_mhz = method_ranges.used_range(as_read[0], keys.range_mhz)
+    if problem := method_ranges.wrong_method(
+        str(as_read[0].file), sweep_mhz, "site-vswr", judged_mhz
+    ):
         findings.raise_unless_allowed(problem, "frequency-range", _as_site(sources[0], keys))
     reader.record(
         setup.name,
@@ -98,6 +104,16 @@ def _line(campaign: VswrCampaign, setup: Setup, band: Band, reader: TraceReader)
     if not keys.quantity and _may_be_loss(levels[0]):
         line_checks.check_sign(line, levels[0], findings)
     return line_checks.checked(campaign, band, line, findings)
+
+
+def _share_their_peaks(traces: Sequence[LoadedTrace]) -> bool:
+    """A generator's tones stay where they are from point to point. A strong echo's peaks move."""
+    found = []
+    for trace in traces:
+        if not (peaks := tones.find_peaks(trace)):
+            return False
+        found.append(peaks.frequency_mhz)
+    return len(reduce(np.intersect1d, found)) > max(map(len, found)) / 2
 
 
 def _as_site(source: TraceSpec, keys: VswrTraces, level: LoadedTrace | None = None) -> BandSpec:
