@@ -83,7 +83,8 @@ def test_it_goes_from_its_traces_to_a_verified_archive_with_no_model_job(run, tm
     folder = results / "room/flat"
     jobs = {log.stem for log in (results / ".logs").rglob("*.log")}
     (archive,) = (results / "archive").iterdir()
-    assert jobs == {"flat", "plan_jobs", "verdict", "draw_figures", "report", "index", archive.stem}
+    stages = {"plan_jobs", "verdict", "draw_figures", "report", "workbook", "index"}
+    assert jobs == {"flat", *stages, archive.stem}
     verdict = json.loads((folder / "verdict.json").read_bytes())
     assert (verdict["validation_method"], verdict["worst_ripple_db"]) == ("flatness", 2.5)
     assert (folder / "verdict.csv").read_text(encoding="utf-8").splitlines() == [

@@ -41,7 +41,7 @@ def assert_complete(lab):
     for campaign in campaigns:
         (chamber,) = {name.split("/")[0] for name in names if f"/{campaign}/" in name}
         files = [f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")]
-        files += ["report.html", "report.pdf", "verdict.json"]
+        files += ["report.html", "report.pdf", "report.xlsx", "verdict.json"]
         assert {f"{chamber}/{campaign}/{file}" for file in files} <= names
         assert {f"{chamber}/history.nc", f"{chamber}/history.png"} <= names
         (archive,) = (name for name in names if name.startswith(f"archive/{campaign}-"))

@@ -25,12 +25,35 @@ rule report:
         "{params.command:q} --log={log:q}"
 
 
+rule workbook:
+    """Writes a campaign's points as an Excel workbook."""
+    input:
+        rerun_unless_current(layout.WORKBOOK_RECORD),
+        unpack(graph.of_campaign("measured", "description", "assessment")),
+    output:
+        workbook=update(layout.WORKBOOK),
+        record=layout.WORKBOOK_RECORD,
+    log:
+        "results/.logs/{chamber}/{campaign}/workbook.log",
+    wildcard_constraints:
+        **NAMES,
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        command=command("workbook"),
+    message:
+        "Writing the workbook of {wildcards.campaign}"
+    shell:
+        "{params.command:q} --log={log:q}"
+
+
 rule archive:
     """Packs a campaign's inputs and results."""
     input:
         rerun_unless_current(layout.ARCHIVE_RECORD),
         unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
-        unpack(graph.of_campaign("figures", "lining", "report")),
+        unpack(graph.of_campaign("figures", "lining", "report", "workbook")),
     output:
         archive=update(layout.ARCHIVE),
         record=layout.ARCHIVE_RECORD,
@@ -55,7 +78,7 @@ use rule archive as check_archive with:
         graph.if_archived,
         rerun_unless_current(layout.ARCHIVE_RECORD),
         unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
-        unpack(graph.of_campaign("figures", "lining", "report")),
+        unpack(graph.of_campaign("figures", "lining", "report", "workbook")),
     output:
         record=layout.ARCHIVE_RECORD,
 

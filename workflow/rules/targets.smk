@@ -17,7 +17,7 @@ rule figures:
 
 
 rule reports:
-    """Each campaign's report."""
+    """Each campaign's report and workbook."""
     input:
         graph.target("reports"),
 

@@ -226,6 +226,7 @@ class Graph:
             "figures": [path(layout.FIGURE, figure=figure) for figure in campaign.figures],
             "lining": path(layout.LINING) if campaign.lined else "",
             "report": [path(layout.REPORT_HTML), path(layout.REPORT_PDF)],
+            "workbook": path(layout.WORKBOOK),
             "archive": path(layout.ARCHIVE_RECORD, archive=campaign.archive)
             if campaign.archive
             else "",
@@ -273,10 +274,14 @@ class Graph:
         if target == "index":
             by_chamber = (self.plan.history_files(layout.HISTORY, c) for c in self.plan.histories)
             histories = [path for each in by_chamber for path in each.values()]
-            return [*self._each(["report", "archive"]), *histories]
+            return [*self._each(["report", "workbook", "archive"]), *histories]
         if target == "all":
             return [layout.INDEX, *self.results("index")]
-        kinds = {"verdicts": ["verdict"], "reports": ["report"], "archives": ["archive"]}
+        kinds = {
+            "verdicts": ["verdict"],
+            "reports": ["report", "workbook"],
+            "archives": ["archive"],
+        }
         kinds |= {"datasets": ["datasets"], "figures": ["figures", "lining"], "ingest": []}
         return list(self._each(kinds[target]))
 

@@ -64,6 +64,8 @@ def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
         bool(campaign) and is_current(layout.INGEST_RECORD) and is_current(layout.VERDICT_RECORD)
     )
     present = os.listdir(folder) if folder.is_dir() else []
+    if judged and not is_current(layout.WORKBOOK_RECORD):
+        present = [file for file in present if file != "report.xlsx"]
     files = [Path(chamber, name, file) for file in FILES if file in present]
     if judged and campaign:
         record = current_record(layout.ARCHIVE_RECORD.format(archive=campaign.archive))
