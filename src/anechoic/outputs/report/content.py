@@ -130,6 +130,12 @@ def table(head: Sequence[str], columns: str, rows: Iterable[Sequence[str | Cell]
     return Block("table", head=tuple(head), columns=columns, rows=_cells(rows))
 
 
+def points(title: str, head: Sequence[str], rows: Iterable[Sequence[str | Cell]]) -> Block:
+    """A closely set table of numbers under its title. The last column has a short note."""
+    columns = "n" * (len(head) - 1) + "s"
+    return Block("points", title, head=tuple(head), columns=columns, rows=_cells(rows))
+
+
 def figure(image: str, caption: str) -> Block:
     return Block("figure", caption, image=image)
 

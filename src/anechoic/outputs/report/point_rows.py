@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from math import isnan
 
 import numpy as np
 
@@ -19,7 +19,8 @@ def point_blocks(tables: Iterable[PointTable], customary_mhz: Sequence[float]) -
     """A table for each setup, with its worst point and those nearest to ``customary_mhz``."""
     yield c.paragraph(
         "Each table has the measured frequencies nearest to the customary ones, and the setup's "
-        "worst point. Each number is rounded to 0.01 dB by itself, so a sum may differ by a few "
+        "worst point. A frequency that was measured twice, as where two bands meet, has two rows. "
+        "Each number is rounded to 0.01 dB by itself, so a sum may differ by a few "
         "hundredths. The workbook, report.xlsx, has every point."
     )
     formula = ""
@@ -42,23 +43,23 @@ def printed_rows(table: PointTable, customary_mhz: Sequence[float]) -> list[int]
 
 def _printed(table: PointTable, rows: list[int]) -> c.Block:
     failed, marks = table.failed, table.marks
-    result = signed if table.two_sided else _fixed
+    columns = (*table.steps, table.result)
+    numbers = np.column_stack([column.values[rows] for column in columns]).round(DECIMALS) + 0.0
     cells: list[list[str | c.Cell]] = []
-    for row in rows:
+    for row, (*steps, result) in zip(rows, numbers.tolist(), strict=True):
         outcome = "fail" if failed[row] else "" if table.judged[row] else "not judged"
-        texts = [
-            f"{round(table.frequency_mhz[row], 4):.9g}",
-            *(_fixed(step.values[row]) for step in table.steps),
-            result(table.result.values[row].round(DECIMALS)),
-            ", ".join(filter(None, [marks.get(row), outcome])),
-        ]
         tone: c.Tone = "bad" if failed[row] else "" if table.judged[row] else "muted"
-        cells.append([*texts[:-2], *(c.Cell(text, tone) for text in texts[-2:])])
-    head = ["Freq. (MHz)", *(column.heading for column in (*table.steps, table.result)), "Note"]
-    return replace(
-        c.table(head, "n" * (len(head) - 1) + "s", cells), kind="points", text=table.setup
-    )
+        cells.append(
+            [
+                f"{round(float(table.frequency_mhz[row]), 5):.10g}",
+                *map(_fixed, steps),
+                c.Cell(signed(result) if table.two_sided else _fixed(result), tone),
+                c.Cell(", ".join(filter(None, [marks.get(row), outcome])), tone),
+            ]
+        )
+    head = ["Freq. (MHz)", *(column.heading for column in columns), "Note"]
+    return c.points(table.setup, head, cells)
 
 
 def _fixed(value: float) -> str:
-    return "–" if np.isnan(value) else signed(np.round(value, DECIMALS)).removeprefix("+")
+    return "–" if isnan(value) else f"{value:.{DECIMALS}f}".replace("-", "−")

@@ -1,13 +1,14 @@
 """A setup's sheet: its headings and chart, and the XML of its rows of points.
 
-The rows are not given to openpyxl. For 20 setups of 1,601 points even XlsxWriter, the fastest
-library, takes 2.7 s of CPU to write them cell by cell, which is a third of a whole run. Filling in
-a template for each row takes a tenth of that, and holds only a few rows in memory.
+The rows are not given to openpyxl. For 20 setups of 1,601 points even XlsxWriter, which is made for
+large sheets, takes 2.7 s of CPU to write them cell by cell: a third of a whole run. Filling in a
+template for each row takes less than a tenth of that, and holds only a few rows in memory.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import isfinite
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,7 @@ from openpyxl.utils import get_column_letter
 from anechoic.outputs.point_table import DECIMALS, Column, PointTable
 from anechoic.outputs.workbook import cells
 from anechoic.outputs.workbook.chart import chart_of
+from anechoic.physics.units import Floats
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -61,20 +63,17 @@ class SetupSheet:
 
     def rows_xml(self) -> Iterator[bytes]:
         """The ``<row>`` elements of the points, a few at a time."""
-        table, marks = self.table, self.table.marks
-        frequency, *others = self._columns()
-        numbers = np.column_stack([frequency.values, *(c.values.round(DECIMALS) for c in others)])
-        numbers = np.where(np.isfinite(numbers), numbers + 0.0, np.nan)
+        table = self.table
+        notes = {index: _text(words) for index, words in table.marks.items()}
         outcomes = np.select([table.failed, table.judged], ["fail", "pass"], "information").tolist()
-        for start in range(0, len(numbers), ROWS_AT_ONCE):
-            rows = (
-                self._templates[outcomes[index]]
-                % (HEADING_ROW + 1 + index, *values, _text(marks[index]) if index in marks else ">")
-                for index, values in enumerate(
-                    numbers[start : start + ROWS_AT_ONCE].tolist(), start
-                )
-            )
-            yield "".join(rows).replace("<v>nan</v>", "").encode()
+        in_db = np.column_stack([column.values for column in self._columns()[1:]])
+        for start in range(0, len(outcomes), ROWS_AT_ONCE):
+            part, rows = slice(start, start + ROWS_AT_ONCE), []
+            points = zip(table.frequency_mhz[part].tolist(), _values(in_db[part]), strict=True)
+            for index, (mhz, values) in enumerate(points, start):
+                filling = (HEADING_ROW + 1 + index, mhz, *values, notes.get(index, ">"))
+                rows.append(self._templates[outcomes[index]] % filling)
+            yield "".join(rows).encode()
 
     def _columns(self) -> list[Column]:
         """The columns of numbers. A point that is not judged has no limit and no margin."""
@@ -95,7 +94,7 @@ class SetupSheet:
     def _row_template(self, outcome: str, numbers: int) -> str:
         """A row with places for its own number, its ``numbers`` values and its note."""
         plain, fixed = (self._style_id(outcome, each) for each in ("General", cells.DB_FORMAT))
-        in_db = f'<c s="{fixed}"><v>%.{DECIMALS}f</v></c>' * (numbers - 1)
+        in_db = f'<c s="{fixed}">%s</c>' * (numbers - 1)
         words = f'<c s="{plain}"{_text(outcome)}</c><c s="{plain}"%s</c>'
         return f'<row r="%d"><c s="{plain}"><v>%.12g</v></c>{in_db}{words}</row>'
 
@@ -106,6 +105,13 @@ class SetupSheet:
             setattr(cell, name, setting)
         cell.alignment, cell.number_format = cells.RIGHT, number_format
         return cell.style_id
+
+
+def _values(numbers: Floats) -> list[list[str]]:
+    """Each number's ``<v>`` element, or nothing for NaN. A number that recurs is formatted once."""
+    distinct, index = np.unique(numbers.round(DECIMALS).ravel() + 0.0, return_inverse=True)
+    texts = [f"<v>{value!r}</v>" if isfinite(value) else "" for value in distinct.tolist()]
+    return np.array(texts, dtype=object)[index].reshape(numbers.shape).tolist()
 
 
 def _text(words: str) -> str:
