@@ -38,6 +38,7 @@ notes: >-
   outputs, and says nothing about any real room or absorber.
 equipment:
   - name: Network analyser (simulated)
+    serial: SIMULATED
     calibration: {{date: 2026-01-19, due: 2027-01-19, certificate: SIMULATED-5}}
 distance_m: {DISTANCE_M:g}
 offsets_m: {list(OFFSETS_M)}

@@ -249,6 +249,22 @@ def test_bands_with_antennas_that_have_no_factors(sound, tmp_path):
     assert "nothing from 6000 to 18000 MHz" in verdict_of(folder, content)["summary"]
 
 
+def test_one_sweep_may_be_cut_into_bands_that_overlap(sound):
+    bands = {"low": {"range_mhz": [1000, 7000]}, "high": {"range_mhz": [6000, 18000]}}
+    assert state(verdict_of(sound[0], sound[1] | {"bands": bands})) == "pass"
+
+
+def test_the_table_of_points_adds_up(single):
+    campaign, measured = measure(Lab.around(single[0]), single[0])
+    method = load_method("site-vswr")
+    (table,) = method.point_tables(measured, method.judge(campaign, measured).curves)
+    *levels, largest, smallest = (column.values for column in table.steps)
+    np.testing.assert_allclose(levels, levels_db(), atol=1e-6)
+    np.testing.assert_allclose(largest, (levels + FALL_DB).max(axis=0))
+    np.testing.assert_allclose(largest - smallest, table.result.values, atol=0.00501)
+    assert "0.00, 0.06, 0.28, 0.51, 0.83, 1.09 dB" in table.formula
+
+
 def test_a_campaign_with_no_traces_is_a_plan(single, tmp_path):
     folder, content = single
     del content["setups"][0]["points"]

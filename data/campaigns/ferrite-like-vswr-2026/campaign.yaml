@@ -9,6 +9,7 @@ notes: >-
   outputs, and says nothing about any real room or absorber.
 equipment:
   - name: Network analyser (simulated)
+    serial: SIMULATED
     calibration: {date: 2026-01-19, due: 2027-01-19, certificate: SIMULATED-5}
 distance_m: 3
 offsets_m: [0.0, 0.02, 0.1, 0.18, 0.3, 0.4]

@@ -144,7 +144,8 @@ def _matches_within(traces: Sequence[RecordedTrace], simulated: bool) -> Iterato
         pairs[row, first] = Agreement.WHOLLY
     for (row, other), found in sorted(pairs.items()):
         trace, original = traces[row], traces[other]
-        if other >= row:
+        is_own_file = (trace.setup, trace.origin) == (original.setup, original.origin)
+        if other >= row or (is_own_file and trace.band != original.band):
             continue
         if _agree_by_calculation(trace, original, found):
             if not simulated:

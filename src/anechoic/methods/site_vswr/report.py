@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from anechoic.lab.standard import rules_statement
 from anechoic.methods.site_vswr import coverage, wording
@@ -10,6 +11,7 @@ from anechoic.methods.site_vswr.campaign import VswrCampaign
 from anechoic.methods.site_vswr.measured import VswrMeasured
 from anechoic.methods.site_vswr.spec import OFFSETS_M
 from anechoic.methods.site_vswr.tables import point_tables
+from anechoic.outputs.point_table import PointTable
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import point_rows, site
 from anechoic.outputs.report.sources import Sources
@@ -18,12 +20,14 @@ from anechoic.text import listed, mhz_range, signed
 
 VswrSources = Sources[VswrCampaign, VswrMeasured]
 
+MOST_STEPS = 10  # the columns of a table of points that fit between frequency and result
 CUSTOMARY_MHZ = tuple(1000.0 * ghz for ghz in (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18))
 
 
 def method_report(s: VswrSources) -> c.MethodReport:
     """See ``Method.report``."""
-    validation, tables = s.campaign.spec.validation, point_tables(s.measured, s.curves)
+    validation = s.campaign.spec.validation
+    tables = map(_as_wide_as_a_page, point_tables(s.measured, s.curves))
     return c.MethodReport(
         method=(
             f"Site VSWR, {mhz_range(validation.rules.range_mhz)}, with a limit of "
@@ -40,6 +44,17 @@ def method_report(s: VswrSources) -> c.MethodReport:
         },
         assumed=list(_assumed(s)),
     )
+
+
+def _as_wide_as_a_page(table: PointTable) -> PointTable:
+    """With many points, only the largest and the smallest corrected level are printed."""
+    if len(table.steps) <= MOST_STEPS:
+        return table
+    formula = (
+        "Site VSWR = Largest − Smallest of the levels, after their correction for distance. The "
+        "workbook has each point's level."
+    )
+    return replace(table, steps=table.steps[-2:], formula=formula)
 
 
 def _assumed(s: VswrSources) -> Iterator[str]:
@@ -73,6 +88,7 @@ def _method(s: VswrSources) -> Iterator[c.Block]:
         ("Decision rule", verdict["decision_rule"]),
         ("Frequencies", f"{rules['range_mhz']}, in steps of at most {rules['steps']}"),
         ("Points", f"{wording.centimetres(OFFSETS_M)} along the line"),
+        ("Test volume", _volume_heights(s)),
         ("Required", f"{listed(places).capitalize()}, each in both polarizations"),
     )
     yield c.paragraph(
@@ -90,6 +106,13 @@ def _method(s: VswrSources) -> Iterator[c.Block]:
     else:
         yield c.paragraph("No deviation from the method is recorded.")
     yield c.facts(("Conditions", spec.conditions or "Not stated"), ("Notes", spec.notes))
+
+
+def _volume_heights(s: VswrSources) -> str | None:
+    volume = s.campaign.chamber.spec.test_volume if s.campaign.chamber.spec else None
+    if not volume or volume.top_m is None:
+        return None
+    return f"From {volume.bottom_m or 0:g} to {volume.top_m:g} m above the floor"
 
 
 def _setups(s: VswrSources) -> Iterator[c.Block]:
@@ -118,14 +141,16 @@ def _setups(s: VswrSources) -> Iterator[c.Block]:
 
 
 def _results(s: VswrSources) -> Iterator[c.Block]:
-    not_counted = {
-        name for each in s.verdict["missing"] if not each["gaps_mhz"] for name in each["setups"]
+    lacking = {
+        name: "incomplete" if each["gaps_mhz"] else "does not count"
+        for each in s.verdict["missing"]
+        for name in each["setups"]
     }
     rows: list[list[str | c.Cell]] = []
     for setup in s.verdict["setups"]:
         worst, result = setup["worst"], c.Cell(setup["result"], c.VERDICT_TONES[setup["result"]])
-        if setup["name"] in not_counted and setup["result"] == "pass":
-            result = c.Cell("does not count", "doubt")
+        if setup["name"] in lacking and setup["result"] == "pass":
+            result = c.Cell(lacking[setup["name"]], "doubt")
         rows.append(
             [
                 setup["name"],
