@@ -1,6 +1,6 @@
 """Freeze a tiny simulated lab with its results, as samples that every later release must open.
 
-    python scripts/freeze_samples.py tests/data/format-1
+    python scripts/freeze_samples.py tests/data/format-2
 
 Samples of a released format are never written again: a new format gets a new folder.
 """
@@ -13,16 +13,16 @@ from pathlib import Path
 import anechoic
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from archive.support import tiny_lab
+from archive.support import CAMPAIGN, tiny_vswr_lab
 
-KEPT = ("*.nc", "verdict.json", "*.zip")
+KEPT = ("history*.nc", f"{CAMPAIGN}/*.nc", f"{CAMPAIGN}/verdict.json", f"{CAMPAIGN}-*.zip")
 
 
 def freeze(target: Path) -> None:
     if target.exists():
         sys.exit(f"{target} exists. If its format has not been released yet, delete it first.")
     with tempfile.TemporaryDirectory() as scratch:
-        lab = tiny_lab(Path(scratch))
+        lab = tiny_vswr_lab(Path(scratch))
         if anechoic.run(lab):
             sys.exit("The run failed, and nothing was frozen.")
         shutil.copytree(lab / "data", target / "data")

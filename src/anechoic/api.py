@@ -120,6 +120,7 @@ def compare(
     -----
     UserWarning
         For each doubt about the data that would make the workflow stop before its verdict.
+        For site VSWR such a doubt is raised as an ``InputError``.
     """
     from anechoic.ingest.campaign import read_campaign
     from anechoic.methods.running import measure, own_datasets

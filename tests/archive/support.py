@@ -5,7 +5,9 @@ import json
 import zipfile
 
 import bagit
+import numpy as np
 from labs import write_yaml
+from vswr_sites import PLACES, levels_db, write_points, write_vswr
 
 CAMPAIGN = "visit"
 
@@ -25,6 +27,16 @@ def tiny_lab(folder):
     keys |= {"tx_antenna": "dipole", "rx_antenna": "dipole", "setups": [setup]}
     file = write_yaml(data / "campaigns" / CAMPAIGN / "campaign.yaml", keys)
     write_table(file.parent / "h.csv", "Site attenuation (dB)", [36.3, 35.1, 34.0])
+    return folder
+
+
+def tiny_vswr_lab(folder):
+    """Two simulated campaigns of site VSWR, each with one setup and 21 frequencies."""
+    mhz = np.arange(1000.0, 2001, 50)
+    keys = {"simulated": True, "validation": {"rules": {"range_mhz": [1000, 2000]}}}
+    for name, date, echo in (("earlier", "2025-03-02", 0.2), (CAMPAIGN, "2026-03-02", 0.4)):
+        campaign, _ = write_vswr(folder, name, PLACES[:1], date=date, **keys)
+        write_points(campaign, "s0", levels_db(echo, mhz=mhz, noise_db=0), mhz)
     return folder
 
 

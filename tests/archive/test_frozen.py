@@ -1,4 +1,7 @@
-"""What earlier releases read and wrote still opens whole. See scripts/freeze_samples.py."""
+"""What earlier releases read and wrote still opens whole. See scripts/freeze_samples.py.
+
+The sample of format 1 is of NSA. That of format 2 is of site VSWR, with an earlier campaign.
+"""
 
 import json
 
@@ -32,17 +35,21 @@ def test_the_archive_verifies(sample):
     ] == []
 
 
-def test_the_lab_folder_gives_its_dataset_again(sample):
+def test_the_lab_folder_gives_its_dataset_again(sample, version):
     assert anechoic.check(sample) == []
     fresh = anechoic.compare(campaign_file(sample, CAMPAIGN))["horizontal"]
     frozen = anechoic.open_dataset(sample / "results/room" / CAMPAIGN / "horizontal.nc")
-    assert frozen.model.values.tolist() == ["open-site", "one-bounce"]
+    if version == 1:
+        assert frozen.model.values.tolist() == ["open-site", "one-bounce"]
+    else:
+        assert frozen.svswr.shape == (1, 21)
     assert [*agreement.measurement(frozen, fresh)] == []
 
 
-def test_every_dataset_opens_whole(sample):
+def test_every_dataset_opens_whole(sample, version):
     paths = sorted(sample.rglob("*.nc"))
-    assert {path.stem for path in paths} == {"history", "horizontal"}
+    history = "history" if version == 1 else "history-site-vswr"
+    assert {path.stem for path in paths} == {history, "horizontal"}
     for path in paths:
         plain = xr.load_dataset(path)
         xr.testing.assert_equal(anechoic.open_dataset(path)[[*plain.data_vars]], plain)

@@ -64,6 +64,11 @@ def test_a_run_ends_with_each_verdict_and_its_report(finished):
     assert f"room ({OLD}): pass" in done.stderr
 
 
+def test_the_index_says_which_method_was_not_measured(finished):
+    page = (finished[0] / "results/index.html").read_text(encoding="utf-8")
+    assert re.search(r">Site VSWR</td>\s*<td[^>]*>not measured</td>", page)
+
+
 def test_the_index_links_to_files_that_exist(finished):
     results = finished[0] / "results"
     page = (results / "index.html").read_text(encoding="utf-8")

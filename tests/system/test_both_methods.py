@@ -71,7 +71,7 @@ def test_a_later_pass_by_nsa_does_not_hide_the_failure(finished):
     assert re.search(rf"room \(second\): fail.*\n  {re.escape(answer)}\n", done.stderr)
     assert len(done.stderr.splitlines()) <= 40
     index = text_of(lab / "results/index.html")
-    assert re.search(r"room NSA, 3 m pass\D* 2026-01-01", index)
+    assert "room NSA, 3 m qualified pass 2026-01-01" in index
     assert f"Site VSWR fail 2025-01-01 {answer} second" in index
 
 

@@ -25,8 +25,8 @@ def run(
         bool,
         typer.Option(
             "--require-pass",
-            help=f"Exit with {FAILED} if a chamber's latest verdict at any distance is fail, and "
-            f"with {UNDECIDED} if it is anything else but pass.",
+            help=f"Exit with {FAILED} if a chamber's latest verdict by any method and at any "
+            f"distance is fail, and with {UNDECIDED} if it is anything else but pass.",
         ),
     ] = False,
     verbose: Annotated[

@@ -14,7 +14,7 @@ from anechoic.outputs.figures.panel import Panel
 from anechoic.physics.scene import POLARIZATIONS
 from anechoic.text import counted
 
-PANEL_IN, ROW_IN = 0.85, 1.25
+PANEL_IN, ROW_IN = 1.05, 1.45
 MOST_ROWS = 10
 
 
