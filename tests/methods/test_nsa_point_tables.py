@@ -228,3 +228,13 @@ def test_a_point_that_is_not_judged_never_reads_as_a_failure(tmp_path):
     folder = write_campaign(tmp_path, [fixed(GEOMETRY) | {"off_db": at(50, 6)}])
     notes = {row["Note"] for row in rows_of(blocks_of(folder)[0])}
     assert notes == {"not judged", "worst, not judged"}
+
+
+def test_a_limit_that_varies_is_printed_and_explains_each_failure(tmp_path):
+    validation = {"guard_band_db": "uncertainty", "corrections": [{"value": -1}]}
+    blocks, verdict = blocks_of(campaign_with(tmp_path, s21, validation=validation))
+    rows = rows_of(blocks)
+    assert verdict["tightest"]["frequency_mhz"] in [row["Freq."] for row in rows]
+    assert {"fail" in row["Note"] for row in rows} == {True, False}
+    for row in rows:
+        assert ("fail" in row["Note"]) == (abs(row["Deviation"]) > row["Limit"])

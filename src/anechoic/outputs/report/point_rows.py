@@ -7,7 +7,7 @@ from math import isnan
 
 import numpy as np
 
-from anechoic.outputs.point_table import DECIMALS, PointTable
+from anechoic.outputs.point_table import DECIMALS, Column, PointTable
 from anechoic.outputs.report import content as c
 from anechoic.text import signed
 
@@ -43,7 +43,9 @@ def printed_rows(table: PointTable, customary_mhz: Sequence[float]) -> list[int]
 
 def _printed(table: PointTable, rows: list[int]) -> c.Block:
     failed, marks = table.failed, table.marks
-    columns = (*table.steps, table.result)
+    limit_db = np.where(table.judged, table.limit_db, np.nan)
+    varies = len(np.unique(limit_db[table.judged])) > 1  # else the first page gives the limit
+    columns = (*table.steps, *[Column("Limit", "dB", limit_db)] * varies, table.result)
     numbers = np.column_stack([column.values[rows] for column in columns]).round(DECIMALS) + 0.0
     cells: list[list[str | c.Cell]] = []
     for row, (*steps, result) in zip(rows, numbers.tolist(), strict=True):

@@ -48,12 +48,12 @@ def put(
     return cell
 
 
-def put_headings(sheet: Worksheet, row: int, headings: dict[str, str]) -> None:
-    """A row of headings, each with its alignment, "left" or "right"."""
+def put_headings(sheet: Worksheet, row: int, headings: dict[str, str], lines: int) -> None:
+    """A row of headings, ``lines`` high. Each has its alignment, "left" or "right"."""
     for column, (heading, side) in enumerate(headings.items(), 1):
         cell = put(sheet, row, column, heading, "heading")
-        cell.alignment = Alignment(wrap_text=True, horizontal=side)
-    sheet.row_dimensions[row].height = 32
+        cell.alignment = Alignment(wrap_text=True, horizontal=side, vertical="top")
+    sheet.row_dimensions[row].height = 16 * lines
 
 
 def put_paragraph(

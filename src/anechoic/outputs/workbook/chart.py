@@ -12,7 +12,6 @@ from openpyxl.drawing.line import LineProperties
 
 from anechoic.outputs.point_table import PointTable
 from anechoic.outputs.workbook.cells import RED
-from anechoic.outputs.workbook.text import cell_text
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 BLUE, GREY = "1F5FA8", "D5D8DC"
 POINT = 12700  # line widths are in English Metric Units
 MOST_POINTS_MARKED = 60
-LONGEST_TITLE = 100
 
 
 def chart_of(
@@ -29,7 +27,7 @@ def chart_of(
     """``columns`` hold the result and then its limits. The first of ``rows`` has their headings."""
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     chart.width, chart.height, chart.roundedCorners = 22, 11, False
-    chart.title = cell_text(" · ".join(filter(None, [table.setup[:LONGEST_TITLE], mark])))
+    chart.title = " · ".join(filter(None, [sheet.title, mark]))
     chart.legend.position = "b"
     frequency = Reference(sheet, 1, rows[1], 1, rows[-1])
     for column in columns:

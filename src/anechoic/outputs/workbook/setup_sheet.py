@@ -45,7 +45,7 @@ class SetupSheet:
         across = range(1, len(headings) + 3)
         cells.put_paragraph(sheet, 2, across, table.formula, "muted", 10 * len(across))
         sides = dict.fromkeys([*headings, "Result", "Note"], "right")
-        cells.put_headings(sheet, HEADING_ROW, sides)
+        cells.put_headings(sheet, HEADING_ROW, sides, lines=3)  # the last is for the filter buttons
         for column in across:
             width = NOTE_WIDTH if column == 1 or column > len(headings) else COLUMN_WIDTH
             sheet.column_dimensions[get_column_letter(column)].width = width

@@ -86,7 +86,7 @@ def _list_setups(sheet: Worksheet, heading_row: int, tables: Mapping[str, PointT
     numbers = ["Points", "Points outside", "From (MHz)", "To (MHz)"]
     numbers += [f"{result.name}, worst ({result.unit})", "at (MHz)", "Margin (dB)"]
     headings = {"Setup": "left", "Result": "left"} | dict.fromkeys(numbers, "right")
-    cells.put_headings(sheet, heading_row, headings | {"Sheet": "right"})
+    cells.put_headings(sheet, heading_row, headings | {"Sheet": "right"}, lines=2)
     for row, (name, table) in enumerate(tables.items(), heading_row + 1):
         counts, outside = bool(table.judged.any()), int(table.failed.sum())
         outcome = ("fail" if outside else "pass") if counts else "information"

@@ -91,14 +91,14 @@
 // number, these tables take longer to set than the rest of the report.
 #let point-table(it) = block(breakable: it.rows.len() > 60, above: 1.1em, below: 1.1em, {
   block(below: 0.5em, sticky: true, strong(breakable(it.text, 40)))
-  set text(size: if it.head.len() > 13 { 5.6pt } else { 6.4pt })
+  set text(size: calc.min(6.4pt, 86pt / it.head.len()))
   set par(leading: 0.36em)
   let last = it.head.len() - 1
   let shown(each) = if each.tone == "" { each.text } else { cell(each) }
   table(
-    columns: (1fr,) * last + (auto,),
+    columns: (auto,) + (1fr,) * (last - 2) + (1.35fr, auto),
     align: (x, y) => (if x == last { left } else { right }) + (if y == 0 { bottom } else { top }),
-    inset: (x, y) => (left: if x == last { 8pt } else { 0pt }, right: 2pt, y: 2.5pt),
+    inset: (x, y) => (left: if x == last { 8pt } else if x == 0 { 4pt } else { 0pt }, right: 2pt, y: 2.5pt),
     stroke: (x, y) => (bottom: 0.4pt + rule),
     fill: (x, y) => if y == 0 { shade },
     table.header(..it.head.map(words => strong(words.replace(" (", "\n(")))),
