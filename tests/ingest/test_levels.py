@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from labs import write_yaml
 
-from anechoic.lab import values
+from anechoic.readers import api
 
 
 @pytest.mark.parametrize(
@@ -163,14 +163,16 @@ def test_a_workbook_with_one_column_a_setup(bench):
 def test_runs_come_in_pairs(bench):
     runs = bench.runs()
     assert "no 'direct'" in bench.error(site=runs["site"])
-    assert "no 'site'" in bench.error(bench.setup(direct=runs["direct"]))
+    assert "no 'site'" in bench.error(
+        bench.setup(direct=runs["direct"]), bench.setup("two", **runs)
+    )
     assert "either 'file'" in bench.error(file="site.csv", **runs)
 
 
 def test_shared_files_are_read_once_and_notices_passed_on(bench, monkeypatch):
-    read, original = [], values.read_trace
+    read, original = [], api.read_trace
     monkeypatch.setattr(
-        values, "read_trace", lambda path, **keys: read.append(path) or original(path, **keys)
+        api, "read_trace", lambda path, **keys: read.append(path) or original(path, **keys)
     )
     sa_db = bench.sa_db(bench.mhz)
     setups = [bench.setup(n, site=bench.trace(f"{n}.csv", n - sa_db)) for n in (99, 100, 101)]

@@ -131,5 +131,5 @@ def test_a_mast_log(bench, layout, columns):
 
 def test_a_direct_trace_alone_is_mentioned(bench):
     for keys, count in (({"direct": bench.runs()["direct"]}, 1), ({}, 0)):
-        bench.measure(**keys)
+        assert "No setup has data" in bench.error(**keys)
         assert len(plan_notices(Lab(bench.data).campaign(bench.folder))) == count
