@@ -62,7 +62,7 @@ def test_it_is_a_valid_bag_of_what_applies(finished, archive, bag):
     assert "SIMULATED" in opened.info["External-Description"]
     record = json.loads((bag / "data/archive.json").read_bytes())
     assert archive.name == f"visit-{record['digest']}.zip"
-    assert (record["format_version"], record["release"]) == (1, anechoic.__version__)
+    assert (record["format_version"], record["release"]) == (2, anechoic.__version__)
     assert {"python", "numpy", "xarray", "snakemake"} <= record["versions"].keys()
     assert sorted(Path(name).name for name in record["inputs"]) == [
         *("campaign.yaml", "dipole.yaml", "dipôle 100%.csv", "h.csv"),
