@@ -227,7 +227,7 @@ def test_a_record_that_points_outside_the_bag_is_not_followed(bag, tmp_path):
 
 
 def test_a_later_format_asks_for_an_upgrade(bag, tmp_path):
-    edit_record(bag, lambda record: record.update(format_version=2))
+    edit_record(bag, lambda record: record.update(format_version=99))
     with pytest.raises(anechoic.InputError, match="Upgrade"):
         anechoic.verify(repack(bag, tmp_path / "a.zip"))
 
