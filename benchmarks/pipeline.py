@@ -113,11 +113,14 @@ def main(scratch: Path, given: argparse.Namespace) -> None:
     compileall.compile_dir(Path(anechoic.__file__).parent, quiet=1)  # as pip does on installing
     (empty := scratch / "empty").mkdir()
     (empty / "Snakefile").touch()
-    unit_s = median_cost([*SNAKEMAKE, "--cores", "1"], empty)[0]
-    print(f"Snakemake on an empty Snakefile: {unit_s:.2f} s")
+    units_s = [cost([*SNAKEMAKE, "--cores", "1"], empty)[0] for _ in range(3)]
 
     def show(title: str, seconds: float, megabytes: float | None = None) -> None:
-        memory = f", largest process {megabytes:.0f} MB" if megabytes else ""
+        """The unit is timed before and after each run, since a machine's speed drifts."""
+        if megabytes:
+            units_s.extend(cost([*SNAKEMAKE, "--cores", "1"], empty)[0] for _ in range(3))
+        unit_s = np.median(units_s[-6:])
+        memory = f", unit {unit_s:.2f} s, largest process {megabytes:.0f} MB" if megabytes else ""
         print(f"{title:28} {seconds / unit_s:5.1f} times ({seconds:.1f} s{memory})", flush=True)
 
     lab = new_lab(given.keep or scratch / "lab")
