@@ -88,7 +88,7 @@ def possible_models(room: RoomDescription) -> list[str]:
     """The models that can run on what is known of this room's linings."""
     if not room.linings:
         return [name for name, model in MODELS.items() if not model.needs_lining]
-    tabulated = any(isinstance(each.lining, ReflectionTable) for each in room.linings)
+    tabulated = any(isinstance(each.lining, ReflectionTable) for each in room.all_linings)
     return [name for name, model in MODELS.items() if not (model.needs_layers and tabulated)]
 
 

@@ -78,3 +78,13 @@ def resample(grid: Floats, values: Complexes, at: Floats) -> Complexes:
     for place in range(width):
         result += weights[:, place, None] * values[first + place]
     return result
+
+
+def stencil_weights(grid: Floats, at: Floats, width: int = 4) -> Floats:
+    """The matrix (at, grid) that interpolates through the ``width`` nearest of a rising grid."""
+    width = min(width, len(grid))
+    first = np.clip(np.searchsorted(grid, at) - width // 2, 0, len(grid) - width)
+    columns = first[:, None] + np.arange(width)
+    weights = np.zeros((len(at), len(grid)))
+    np.put_along_axis(weights, columns, lagrange(grid[columns], at), axis=1)
+    return weights

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from anechoic.physics.absorbers import Crossover, Lining, ReflectionTable, Stack
 from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
-from anechoic.physics.scene import Room
+from anechoic.physics.scene import Patch, Room
 
 POOR_FIT_DB = 1.5
 
@@ -41,6 +42,16 @@ class LiningDescription:
 
 
 @dataclass(frozen=True)
+class PatchDescription:
+    """A ``scene.Patch`` whose lining is still a description."""
+
+    surface: int
+    ranges_m: tuple[tuple[float, float], tuple[float, float]]
+    lining: LiningDescription
+    name: str = ""
+
+
+@dataclass(frozen=True)
 class RoomDescription:
     """``tolerance`` is the relative spread, at 95 %, of a material that was given only once."""
 
@@ -48,10 +59,25 @@ class RoomDescription:
     linings: tuple[LiningDescription, ...] = ()
     ground_plane: bool = True
     tolerance: float = 0.1
+    patches: tuple[PatchDescription, ...] = ()
+
+    @property
+    def all_linings(self) -> tuple[LiningDescription, ...]:
+        """Those of the surfaces, and then those of the patches, as in ``Room.all_linings``."""
+        return self.linings + tuple(patch.lining for patch in self.patches)
+
+    def with_linings(self, linings: Sequence[Lining]) -> Room:
+        """The room that has these in place of ``all_linings``."""
+        count = len(self.linings)
+        patches = (
+            Patch(each.surface, each.ranges_m, lining, each.name)
+            for each, lining in zip(self.patches, linings[count:], strict=True)
+        )
+        return Room(self.size_m, tuple(linings[:count]), self.ground_plane, tuple(patches))
 
     def outline(self) -> Room:
         """The room with its linings' shapes, before any fit."""
-        return Room(self.size_m, tuple(each.lining for each in self.linings), self.ground_plane)
+        return self.with_linings([each.lining for each in self.all_linings])
 
 
 @dataclass(frozen=True)
@@ -66,12 +92,12 @@ class Ensemble:
 def resolve(description: RoomDescription) -> Ensemble:
     """Fit the materials known only from a datasheet, and make the variants of every lining."""
     notes: list[str] = []
-    distinct = dict.fromkeys(description.linings)
+    distinct = dict.fromkeys(description.all_linings)
     found = {each: _resolve(each, description.tolerance, notes) for each in distinct}
-    choices = [found[each] for each in description.linings]
-    room = replace(description.outline(), linings=tuple(best for best, _ in choices))
+    choices = [found[each] for each in description.all_linings]
+    room = description.with_linings([best for best, _ in choices])
     variants = (
-        replace(room, linings=tuple(v[k % len(v)] if v else best for best, v in choices))
+        description.with_linings([v[k % len(v)] if v else best for best, v in choices])
         for k in range(max((len(v) for _, v in choices), default=0))
     )
     return Ensemble(room, tuple(variants), tuple(notes))

@@ -26,16 +26,37 @@ SURFACE_FRAMES = ((1, 2), (0, 2), (0, 1))  # the room axes of (u, v), by the nor
 
 
 @dataclass(frozen=True)
+class Patch:
+    """A rectangle in which ``lining`` replaces the whole lining of a surface.
+
+    ``surface`` is an index into ``SURFACES``. ``ranges_m`` holds (low, high) on each of the two
+    room axes that ``SURFACE_FRAMES`` gives for that surface.
+    """
+
+    surface: int
+    ranges_m: tuple[tuple[float, float], tuple[float, float]]
+    lining: Lining
+    name: str = dataclasses.field(default="", compare=False)
+
+
+@dataclass(frozen=True)
 class Room:
     """A metal shield of ``size_m`` (length, width, height), and a lining for each of ``SURFACES``.
 
     With no linings there are no walls to model: an ideal ground plane, or free space when
-    ``ground_plane`` is false. With linings, a ground plane's floor is ``METAL``.
+    ``ground_plane`` is false. With linings, a ground plane's floor is ``METAL``. Where ``patches``
+    overlap, the later one counts.
     """
 
     size_m: tuple[float, float, float] | None = None
     linings: tuple[Lining, ...] = ()
     ground_plane: bool = True
+    patches: tuple[Patch, ...] = ()
+
+    @property
+    def all_linings(self) -> tuple[Lining, ...]:
+        """Those of the surfaces, and then those of the patches."""
+        return self.linings + tuple(patch.lining for patch in self.patches)
 
     def ideal(self) -> Room:
         """The same site with no walls: an infinite ground plane, or free space."""
@@ -50,6 +71,14 @@ class Room:
         """The low and high coordinate of the linings' tips on each axis, shape (3, 2)."""
         depths = [lining.depth_m for lining in self.linings] or [0.0] * 6
         return self.shield_m() + np.reshape(depths, (3, 2)) * [1, -1]
+
+    def extent_m(self, patch: Patch) -> Floats:
+        """A patch's low and high coordinate on each axis, from the metal to its tips: (3, 2)."""
+        axis, side = divmod(patch.surface, 2)
+        extent = self.shield_m()
+        extent[list(SURFACE_FRAMES[axis])] = patch.ranges_m
+        extent[axis, 1 - side] = extent[axis, side] + patch.lining.depth_m * (1 - 2 * side)
+        return extent
 
 
 @dataclass(frozen=True)

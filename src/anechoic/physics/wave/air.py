@@ -6,7 +6,7 @@ vectors of tangential E, of shape (unknown, frequency, antenna), in single preci
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -37,10 +37,11 @@ class Air:
             derivative.append(sparse.kron(sparse.kron(x, y, "coo"), z, "coo"))
         x, y, z = derivative
         curl = sparse.block_array([[None, -z, y], [z, None, -x], [-y, x, None]], format="csc")
+        self._inner_curl = curl[:, box.interior]
         outer = curl[:, box.surface] @ sparse.diags_array(1 / box.scale)
         # The first term of (W14), and its matrix B.
         self._stiffness = (outer.T @ outer).tocsr()
-        self._coupling = (curl[:, box.interior].T @ outer).tocsr()
+        self._coupling = (self._inner_curl.T @ outer).tocsr()
         self._single = self._stiffness.astype(np.float32), self._coupling.astype(np.float32)
         index = np.unravel_index(box.interior, box.shape)[1:]
         self.kappa_squared: Floats = np.sum(
@@ -121,6 +122,30 @@ class Air:
         whole[box.surface] = surface * (1 / box.scale[:, None, None]).astype(np.float32)
         whole[box.interior] = self._interior(k, surface)
         return whole.reshape(*box.shape, *surface.shape[1:])
+
+    def in_double_precision(self, k: float) -> sparse.csr_array:
+        """A (W14) of all classes at one wavenumber."""
+        resolvent = sparse.diags_array(self._resolvent(np.array([k]))[:, 0])
+        mass = sparse.diags_array((k / self.box.scale) ** 2)
+        return self._stiffness - mass - self._coupling.T @ resolvent @ self._coupling
+
+    def driven(
+        self, k: float, load: Complexes, on_surface: Callable[[Complexes], Complexes]
+    ) -> Complexes:
+        """The coefficients (W8) of the field of currents in the box, by (P7).
+
+        ``load`` holds the currents' integrals with the basis. It and the result have the shape
+        (component, i, j, l, source). ``on_surface`` solves (A + L) x = y.
+        """
+        box, resolvent = self.box, self._resolvent(np.array([k]))
+        flat = load.reshape(-1, load.shape[-1]) * 2 ** len(box.mirrors)
+        inner, scale = flat[box.interior], box.scale[:, None]
+        surface = on_surface(flat[box.surface] / scale - self._coupling.T @ (resolvent * inner))
+        transverse = self._inner_curl.T @ (self._inner_curl @ inner) / k**2
+        field = np.zeros_like(flat)
+        field[box.surface] = surface / scale
+        field[box.interior] = resolvent * (transverse - self._coupling @ surface) - inner / k**2
+        return field.reshape(load.shape)
 
     def sample(self, volume: Complexes, direction: Floats, grid: list[Floats]) -> Complexes:
         """The field along the unit vector ``direction`` on a grid, by (W8).

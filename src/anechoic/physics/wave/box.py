@@ -14,7 +14,7 @@ from itertools import accumulate, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from anechoic.physics.absorbers import Crossover, Layer, Stack
+from anechoic.physics.absorbers import Crossover, Layer, Lining, ReflectionTable, Stack
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
 from anechoic.physics.wave.prolate_basis import EVEN, ODD, ProlateBasis
@@ -28,8 +28,14 @@ FILM = Stack((Layer("slab", 1e-4),))
 
 def stacks(room: Room) -> tuple[Stack, ...]:
     """The layers on each surface. A lining that is given only as a table is left out."""
-    linings = [x.below if isinstance(x, Crossover) else x for x in room.linings]
-    return tuple(x for x in linings if isinstance(x, Stack))
+    return tuple(layers_of(x) for x in room.linings if not isinstance(x, ReflectionTable))
+
+
+def layers_of(lining: Lining) -> Stack:
+    """The layers that stand for a lining at low frequencies."""
+    stack = lining.below if isinstance(lining, Crossover) else lining
+    assert isinstance(stack, Stack)
+    return stack
 
 
 @dataclass(frozen=True)

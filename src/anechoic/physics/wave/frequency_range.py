@@ -24,6 +24,9 @@ from anechoic.physics.wave.surface_system import SurfaceSystem
 BATCH = 1_000_000  # unknowns times frequencies times links, which bounds the memory
 DOUBTFUL = 0.06  # a result is not valid if (W32) exceeds this fraction of the direct field
 
+# From a link's number, indices of frequencies and heights, to a field (frequency, height).
+Added = Callable[[int, np.ndarray, Floats], Complexes]
+
 
 class Radiated(NamedTuple):
     """Dipoles solved on one mesh: their incident fields (W23) and the scattered field s (W25)."""
@@ -111,6 +114,7 @@ class SolvedRange(NamedTuple):
         frequency_mhz: Floats,
         height_m: Floats | None,
         on_batch: Callable[[slice, CoarseBatch], None] | None = None,
+        on_mast: Added | None = None,
     ) -> Prediction:
         """``g`` by (W26), with its error estimate (W31, W32) and validity.
 
@@ -122,6 +126,8 @@ class SolvedRange(NamedTuple):
         on_batch : optional
             Called during a scan with each slice of the frequencies and its coarse solution, for
             which the receivers are solved as sources too.
+        on_mast : optional
+            A further term of the field, which decides the scan's height and is not in the result.
         """
         box = self.fine.box
         tx, rx = antennas.link_dipoles(box, links, frequency_mhz, height_m)
@@ -133,7 +139,8 @@ class SolvedRange(NamedTuple):
                 # These are views, so the scan's heights reach ``rx``.
                 ends = [Dipoles(x.at_m[part], x.direction) for x in (tx, rx)]
                 callback = partial(on_batch, part) if on_batch else None
-                found = self._scanned(links, frequency_mhz[part], ends[0], ends[1], callback)
+                added = on_mast and partial(_from, part.start, on_mast)
+                found = self._scanned(links, frequency_mhz[part], ends[0], ends[1], callback, added)
                 reflected[part], error[part] = found
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
@@ -150,12 +157,13 @@ class SolvedRange(NamedTuple):
         tx: Dipoles,
         rx: Dipoles,
         on_batch: Callable[[CoarseBatch], None] | None,
+        added: Added | None,
     ) -> tuple[Complexes, Floats]:
         """Scan ``rx`` in place, and return the reflected field there and its error (W31)."""
         fine, coarse, k = self.fine, self.coarse, wavenumber(frequency_mhz)
         fine_tx, coarse_tx = surface_fields([fine, coarse], frequency_mhz, tx)
         scattered = fine.scattered(frequency_mhz, fine_tx)
-        scan(fine, links, frequency_mhz, tx, rx, scattered)
+        scan(fine, links, frequency_mhz, tx, rx, scattered, added)
         fine_rx, coarse_rx = surface_fields([fine, coarse], frequency_mhz, rx)
         by_class = fine.reaction(k, fine_tx, scattered, fine_rx)
         sources = coarse_tx
@@ -168,6 +176,11 @@ class SolvedRange(NamedTuple):
         return by_class.sum(axis=0), error_estimate.between_meshes(by_class, coarse_by_class)
 
 
+def _from(first: int, added: Added, link: int, index: np.ndarray, heights_m: Floats) -> Complexes:
+    """``added`` for a batch that starts at the frequency ``first``."""
+    return added(link, first + index, heights_m)
+
+
 def scan(
     system: SurfaceSystem,
     links: Sequence[Link],
@@ -175,6 +188,7 @@ def scan(
     tx: Dipoles,
     rx: Dipoles,
     scattered: Complexes,
+    added: Added | None = None,
 ) -> None:
     """Move each receiver in ``rx``, in place, to the height of the strongest signal.
 
@@ -203,6 +217,8 @@ def scan(
             if key not in tables:
                 tables[key] = basis.slope(z) if key[0] else basis.nodal(z)
             values = tables[key]
+            if added:
+                own = own + added(n, index, heights_m)
             return own + on[index, : values.shape[1]] @ values.T
 
         rx.at_m[:, n, 2] = strongest_height(field, links[n], frequency_mhz) - box.centre_m[2]

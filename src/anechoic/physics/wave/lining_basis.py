@@ -197,7 +197,7 @@ def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[LiningBasis, Floats
         if layer.thickness_m <= 0:
             continue
         magnetic = bool(np.any(np.abs(layer.permeability(frequency_mhz) - 1) > 1e-9))
-        edges = _edges(layer, frequency_mhz)
+        edges = element_edges(layer, frequency_mhz)
         for number, (back, front) in enumerate(zip(edges[:0:-1], edges[-2::-1], strict=True)):
             regions += magnetic and (number == 0 or (layer.shape != "slab" and number % 2 == 0))
             elements.append((index, back, front, regions * magnetic, layer.thickness_m))
@@ -220,7 +220,7 @@ def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[LiningBasis, Floats
     return fine, np.tile(np.eye(ORDER)[0], len(length)), jumps
 
 
-def _edges(layer: Layer, frequency_mhz: Floats) -> Floats:
+def element_edges(layer: Layer, frequency_mhz: Floats) -> Floats:
     """Element boundaries from the room's side (0) to the metal's (1)."""
     index = np.sqrt(layer.permittivity(frequency_mhz) * layer.permeability(frequency_mhz) + 0j)
     phase = wavenumber(frequency_mhz) * layer.thickness_m * index

@@ -9,6 +9,7 @@ import numpy as np
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles, frequency_range
+from anechoic.physics.wave.patches.sweep import Patches
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 STEP_M = 0.08
@@ -30,13 +31,22 @@ class FieldMap(NamedTuple):
     side_y_m: float
 
 
-def field_map(system: SurfaceSystem, tips_m: Floats, link: Link, frequency_mhz: float) -> FieldMap:
+def field_map(
+    system: SurfaceSystem,
+    tips_m: Floats,
+    link: Link,
+    frequency_mhz: float,
+    patches: Patches | None = None,
+) -> FieldMap:
     """The field (W3) plus (W15) on a grid within ``tips_m`` (3, 2), in room coordinates."""
     box, mhz = system.box, np.array([frequency_mhz], dtype=float)
     tx = antennas.link_dipoles(box, [link], mhz)[0]
     k, source_m = wavenumber(mhz), tx.at_m[0, 0]
     scattered = frequency_range.radiate(system, mhz, tx).scattered
     volume = system.air.volume(k, scattered)[..., 0, 0]
+    if patches and patches.fine:
+        coupled = patches.at(frequency_mhz)
+        volume = volume + coupled.field(coupled.currents(coupled.incident(tx)))[..., 0]
     lines = [np.linspace(low, high, int((high - low) / STEP_M) + 2) for low, high in tips_m]
 
     def plane(normal: int) -> Complexes:

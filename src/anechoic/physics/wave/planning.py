@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anechoic.physics.absorbers import Crossover
+from anechoic.physics.absorbers import Crossover, ReflectionTable
 from anechoic.physics.scene import Room
 from anechoic.physics.wave import mesh
-from anechoic.physics.wave.box import axes, stacks
+from anechoic.physics.wave.box import axes, layers_of
 from anechoic.physics.wave.mesh import Mesh
+from anechoic.physics.wave.patches import face
 
 LOWEST_MHZ = 3.0  # below this, a dipole's static field is so large that rounding hides the rest
 PLANNED_NODES = 12  # the interpolation nodes that the memory must hold
@@ -35,7 +36,17 @@ class Plan:
 
 def solvable(room: Room) -> bool:
     """Whether every lining is described by its layers."""
-    return len(stacks(room)) == len(room.linings)
+    return not any(isinstance(each, ReflectionTable) for each in room.all_linings)
+
+
+def highest_mhz(room: Room) -> tuple[float, str]:
+    """The frequency up to which all linings act as their layers, and what happens above it."""
+    limits = [(np.inf, "")]
+    for lining in room.all_linings:
+        limits.append((layers_of(lining).limit_mhz, "the tapers are too coarse to act as a layer"))
+        if isinstance(lining, Crossover):
+            limits.append((lining.crossover_mhz, "the lining's layers are not used"))
+    return min(limits, key=lambda limit: limit[0])
 
 
 def plan(
@@ -57,14 +68,7 @@ def plan(
         raise ValueError("The linings leave no air in the room.")
 
     low_mhz = max(low_mhz, LOWEST_MHZ)
-    limits = [(crossover_mhz, "")]
-    limits += [(x.limit_mhz, "the tapers are too coarse to act as a layer") for x in stacks(room)]
-    limits += [
-        (x.crossover_mhz, "the lining's layers are not used")
-        for x in room.linings
-        if isinstance(x, Crossover)
-    ]
-    high_mhz, reason = min(limits, key=lambda limit: limit[0])
+    high_mhz, reason = min((crossover_mhz, ""), highest_mhz(room), key=lambda limit: limit[0])
     while high_mhz >= low_mhz:
         meshes = tuple(
             mesh.choose(room, *solved, refine) for solved in mesh.ranges(low_mhz, high_mhz)
@@ -96,5 +100,9 @@ def bytes_needed(room: Room, meshes: tuple[tuple[Mesh, Mesh], ...]) -> tuple[flo
         corner = 3 * np.max(each.lining_counts) ** 3
         stored += 8 * classes * surface**2
         working = max(working, 16 * (3 * (surface + seams) ** 2 + corner**2))
+        working = max(
+            working,
+            face.bytes_needed(room, each.high_mhz) + 32 * classes * surface**2 * bool(room.patches),
+        )
     # Half as much again is needed while the solution is stored or read.
     return float(1.5 * stored), float(max(working, LEAST_WORKING_BYTES))

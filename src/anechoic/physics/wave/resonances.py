@@ -10,6 +10,7 @@ from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
 from anechoic.physics.wave import frequency_range
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import SolvedRange
+from anechoic.physics.wave.patches.sweep import Patches
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
@@ -19,7 +20,7 @@ LOWEST_Q = 5.0
 WEAKEST = 0.25 / 3  # in 1/m: a quarter of the direct field at 3 m
 
 
-def find(solved: SolvedRange) -> Complexes:
+def find(solved: SolvedRange, patches: Patches | None = None) -> Complexes:
     """The complex poles in MHz whose Q exceeds ``LOWEST_Q`` and peak ``WEAKEST``, by frequency."""
     system, low, high = solved.fine, solved.low_mhz, solved.high_mhz
     box = system.box
@@ -28,7 +29,7 @@ def find(solved: SolvedRange) -> Complexes:
     low = max(low, float(0.4 * SPEED_OF_LIGHT / 2e6 * np.hypot(*1 / sides_m[1:])))
     if high < 1.01 * low:
         return np.zeros(0, dtype=complex)
-    volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / len(box.classes)
+    volume = np.prod(2 * box.half_m) / 2 ** len(box.mirrors) / (1 if patches else len(box.classes))
     # Weyl's estimate of the number of modes of one symmetry class in the range.
     modes = volume * np.diff(wavenumber(np.array([low, high])) ** 3).item() / (3 * np.pi**2)
     probes = int(np.clip(modes / 8, FEWEST_PROBES, MOST_PROBES))
@@ -38,10 +39,10 @@ def find(solved: SolvedRange) -> Complexes:
     for start, stop in pairwise(edges):
         margin = (stop - start) / 6
         mhz = np.linspace(max(start - margin, low), min(stop + margin, high), SAMPLES)
-        screening = np.sum(_responses(solved.coarse, mhz[2::5], probes), axis=0)
+        screening = np.sum(_responses(solved.coarse, mhz[2::5], probes, patches), axis=0)
         if np.linalg.norm(screening, axis=(1, 2)).max() < 0.7 * WEAKEST * probes:
             continue  # too little comes back from the walls for any peak to matter
-        for response in _responses(system, mhz, probes):
+        for response in _responses(system, mhz, probes, patches):
             poles, residues = _poles(mhz, response)
             width = np.maximum(poles.imag, 1e-6 * poles.real)
             matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
@@ -52,10 +53,13 @@ def find(solved: SolvedRange) -> Complexes:
     return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # a double pole counts once
 
 
-def _responses(system: SurfaceSystem, frequency_mhz: Floats, count: int) -> list[Complexes]:
+def _responses(
+    system: SurfaceSystem, frequency_mhz: Floats, count: int, patches: Patches | None
+) -> list[Complexes]:
     """F of (W33) for each symmetry class, of shape (frequency, probe, probe), in 1/m.
 
-    This is the reaction (W26) between every two of ``count`` probe dipoles.
+    This is the reaction (W26) between every two of ``count`` probe dipoles. Patches couple the
+    classes, so with them there is only one matrix.
     """
     # Points and directions that are spread evenly and follow no symmetry of the room.
     spread = np.outer(np.arange(1, count + 1), np.sqrt([2, 3, 5, 7, 11, 13])) % 1
@@ -68,10 +72,15 @@ def _responses(system: SurfaceSystem, frequency_mhz: Floats, count: int) -> list
     left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
     curl = system.air.apply(wavenumber(frequency_mhz), scattered)
     right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)
-    return [
+    by_class = [
         system.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
         for part in system.box.classes
     ]
+    if not patches:
+        return by_class
+    fine, one = system is patches.solved.fine, Dipoles(at_m[None], direction)
+    added = [patches.at(mhz, fine).between(one, one) for mhz in frequency_mhz.tolist()]
+    return [np.sum(by_class, axis=0) + added]
 
 
 def _poles(frequency_mhz: Floats, response: Complexes) -> tuple[Complexes, Floats]:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anechoic.physics.rays import Move, Perturbed
-from anechoic.physics.scene import Link, Room
+from anechoic.physics.scene import Link, Move, Perturbed, Room
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import CoarseBatch, reflected_on
+from anechoic.physics.wave.patches.sweep import Patches, PatchSweep
 from anechoic.physics.wave.surface_system import SurfaceSystem
 from anechoic.physics.wave.variants import Variants
 
@@ -24,6 +24,7 @@ def perturbed(
     frequency_mhz: Floats,
     moves: Sequence[Move],
     rooms: Sequence[Room],
+    patches: Patches | None = None,
 ) -> Perturbed:
     """Predict within one frequency range, and after each move (W28) and in each room (W29).
 
@@ -59,7 +60,9 @@ def perturbed(
             if system:
                 varied[n, part] = system.reaction(k, tx, system.scattered(mhz, tx), rx).sum(axis=0)
 
-    nominal = solved.predict(links, frequency_mhz, None, on_batch)
+    sweep = PatchSweep(patches, links, frequency_mhz, None) if patches else None
+    on_mast = sweep.fine.on_mast if sweep else None
+    nominal = solved.predict(links, frequency_mhz, None, on_batch, on_mast)
     tx, rx = antennas.link_dipoles(box, links, frequency_mhz, nominal.height_m)
     for n in (n for n, system in enumerate(kept) if not system):
         varied[n] = reflected_on(variants.system(rooms[n]), frequency_mhz, tx, rx)
@@ -68,7 +71,12 @@ def perturbed(
     moved -= dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
     for change, tx_m, rx_m, turn in zip(moved, *offsets_m, turns, strict=True):
         change += dipoles.direct(box, k, tx.at_m + tx_m, rx.at_m + rx_m, tx.direction + turn)
-    return Perturbed(nominal, nominal.field + moved.mT, nominal.field + (varied - coarse).mT)
+    moved, varied = moved.mT, (varied - coarse).mT
+    if sweep:
+        nominal, height_m = sweep.added_to(nominal, with_error=True), nominal.height_m
+        moved += sweep.changes_by_moves(moves, height_m)
+        varied += sweep.changes_by_materials([(variants.system(x), x) for x in rooms], height_m)
+    return Perturbed(nominal, nominal.field + moved, nominal.field + varied)
 
 
 def _nearby(

@@ -13,13 +13,15 @@ from itertools import compress
 import numpy as np
 
 from anechoic.physics import rays
+from anechoic.physics.patches import simplified
 from anechoic.physics.scene import Link, Move, Perturbed, Prediction, Room
 from anechoic.physics.splice import splice
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 from anechoic.physics.wave import antennas, maps, resonances, sensitivities, storage
 from anechoic.physics.wave.frequency_range import SolvedRange, reflected_on
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.planning import LOWEST_MHZ, plan
+from anechoic.physics.wave.patches.sweep import Patches, PatchSweep
+from anechoic.physics.wave.planning import LOWEST_MHZ, highest_mhz, plan, solvable
 from anechoic.physics.wave.solver import Progress, one_thread, solve_ranges
 from anechoic.physics.wave.variants import Variants, same_shape
 
@@ -40,11 +42,12 @@ class Solution:
         memory_gb: float,
         note: str,
     ) -> None:
-        self.room, self.crossover_mhz, self.note = room, crossover_mhz, note
+        self.room, self.crossover_mhz, self.note = simplified(room), crossover_mhz, note
         self._ranges, self._memory_gb = ranges, memory_gb
         self._poles: Complexes | None = None
         self._variants: dict[Mesh, Variants] = {}
         self._expected: tuple[Room, ...] = ()
+        self._patches: dict[Mesh, Patches] = {}
 
     @one_thread
     def predict(
@@ -57,7 +60,8 @@ class Solution:
         """The ``Model`` signature.
 
         Where ``room`` differs from the solved one in its materials alone and ``height_m`` is given,
-        the difference is solved on the coarse mesh. Any other room is solved anew.
+        the difference is solved on the coarse mesh. A room that differs in its patches alone needs
+        no new solution. Any other room is solved anew.
 
         ``details["full_wave"]`` is 1 where the answer is not rays, and after a scan
         ``details["crossover_gap_db"]`` is the wave NSA less the rays' at the crossover.
@@ -66,6 +70,11 @@ class Solution:
         shape = (len(links), len(frequency_mhz))
         if height_m is not None:
             height_m = np.broadcast_to(height_m, shape)
+        room = simplified(room)
+        if room != self.room and replace(room, patches=self.room.patches) == self.room:
+            repatched = Solution(room, self._ranges, self.crossover_mhz, self._memory_gb, self.note)
+            if solvable(room) and highest_mhz(room)[0] >= self.crossover_mhz:
+                return repatched.predict(room, links, frequency_mhz, height_m)
         if room != self.room and (height_m is None or not same_shape(self.room, room)):
             top_mhz, gb = self.crossover_mhz, self._memory_gb
             return predict(
@@ -76,11 +85,21 @@ class Solution:
             mhz, heights = frequency_mhz[here], None if height_m is None else height_m[:, here]
             if solved is None:
                 return _arrays(rays.predict(room, links, mhz, heights))
-            arrays = _arrays(solved.predict(links, mhz, heights))
+            patches = self._patches_of(solved)
+            sweep = PatchSweep(patches, links, mhz, heights) if patches else None
+            found = solved.predict(
+                links, mhz, heights, on_mast=sweep.fine.on_mast if sweep else None
+            )
+            arrays = _arrays(sweep.added_to(found, heights is None) if sweep else found)
             if room != self.room:
                 ends = antennas.link_dipoles(solved.coarse.box, links, mhz, heights)
-                other = reflected_on(self._variants_of(solved).system(room), mhz, *ends)
-                arrays["field"] += (other - reflected_on(solved.coarse, mhz, *ends)).T
+                system = self._variants_of(solved).system(room)
+                change = reflected_on(system, mhz, *ends) - reflected_on(solved.coarse, mhz, *ends)
+                arrays["field"] += change.T
+                if sweep:
+                    arrays["field"] += sweep.changes_by_materials([(system, room)], found.height_m)[
+                        0
+                    ]
             return arrays
 
         arrays = self._whole_sweep(part, links, frequency_mhz)
@@ -96,6 +115,7 @@ class Solution:
         variants: Sequence[Room],
     ) -> Perturbed:
         """``predict`` for the solved room, with the fields after each move and in each variant."""
+        room, variants = simplified(room), [simplified(each) for each in variants]
         if room != self.room:
             raise ValueError("The wave solution belongs to another room. Solve the room again.")
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
@@ -107,7 +127,9 @@ class Solution:
             if solved is None:
                 found = rays.perturbed(room, *arguments)
             else:
-                found = sensitivities.perturbed(self._variants_of(solved), *arguments)
+                found = sensitivities.perturbed(
+                    self._variants_of(solved), *arguments, self._patches_of(solved)
+                )
             return _arrays(found.nominal) | {"moved": found.moved, "varied": found.varied}
 
         arrays = self._whole_sweep(part, links, frequency_mhz)
@@ -148,6 +170,11 @@ class Solution:
     def _variants_of(self, solved: SolvedRange) -> Variants:
         return self._variants.setdefault(solved.coarse_mesh, Variants(solved))
 
+    def _patches_of(self, solved: SolvedRange) -> Patches | None:
+        if self.room.patches and solved.coarse_mesh not in self._patches:
+            self._patches[solved.coarse_mesh] = Patches(solved, self.room)
+        return self._patches.get(solved.coarse_mesh)
+
     def _full_wave(self, frequency_mhz: Floats) -> Flags:
         return (frequency_mhz >= LOWEST_MHZ) & (frequency_mhz <= self.crossover_mhz)
 
@@ -177,7 +204,7 @@ class Solution:
         if not (links and self._ranges and self._ranges[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave = known[:, :1] if known.size else self._ranges[-1].predict(links, mhz, None).field
+        wave = known[:, :1] if known.size else self.predict(self.room, links, mhz).field
         traced = rays.predict(self.room, links, mhz)
         return (nsa_db(wave, mhz) - nsa_db(traced.field, mhz))[:, 0]
 
@@ -188,20 +215,20 @@ class Solution:
         That is a Q above 5, and a peak of over a quarter of the direct field at 3 m.
         """
         if self._poles is None:
-            self._poles = np.concatenate(
-                [np.zeros(0, complex), *map(resonances.find, self._ranges)]
-            )
+            found = (resonances.find(each, self._patches_of(each)) for each in self._ranges)
+            self._poles = np.concatenate([np.zeros(0, complex), *found])
         return self._poles.real.copy(), self._poles.real / (2 * self._poles.imag)
 
     def field_map(self, link: Link, frequency_mhz: float) -> maps.FieldMap:
         """The field of the link's transmitter in a plan view and a side view."""
         for solved, _ in self._by_range(np.array([frequency_mhz], dtype=float)):
-            return maps.field_map(solved.fine, self.room.tips_m(), link, frequency_mhz)
+            patches = self._patches_of(solved)
+            return maps.field_map(solved.fine, self.room.tips_m(), link, frequency_mhz, patches)
         raise ValueError(f"The wave solution does not reach {frequency_mhz:g} MHz.")
 
     def expect(self, variants: Sequence[Room]) -> None:
         """Name the variants that ``to_arrays`` solves and stores for all campaigns."""
-        self._expected = tuple(other for other in variants if same_shape(self.room, other))
+        self._expected = tuple(x for x in map(simplified, variants) if same_shape(self.room, x))
 
     @one_thread
     def to_arrays(self) -> dict[str, np.ndarray]:
@@ -225,6 +252,7 @@ class Solution:
         """The inverse of ``to_arrays``, for the same room."""
         if "format" not in arrays or arrays["format"] != storage.FORMAT:
             raise ValueError("The wave solution is stored in another format. Solve the room again.")
+        room = simplified(room)
         stored, wanted = arrays["room"], storage.fingerprint(room)
         if stored.shape != wanted.shape or not np.allclose(stored, wanted, rtol=1e-9, atol=1e-9):
             raise ValueError("The wave solution belongs to another room. Solve the room again.")
@@ -252,6 +280,7 @@ def solve(
     ``progress(done, total)`` is called after each step; the total is revised on the way. Each
     step of ``refine`` adds two functions across the air on each axis, and one through each lining.
     """
+    room = simplified(room)
     chosen = plan(
         room, low_mhz=low_mhz, crossover_mhz=crossover_mhz, memory_gb=memory_gb, refine=refine
     )
@@ -276,7 +305,7 @@ def predict(
     """
     if not room.linings:
         return rays.predict(room, links, frequency_mhz, height_m)
-    mhz = np.asarray(frequency_mhz, dtype=float)
+    room, mhz = simplified(room), np.asarray(frequency_mhz, dtype=float)
     high_mhz = min(crossover_mhz, mhz.max(initial=0.0))
     low_mhz = mhz[mhz >= LOWEST_MHZ].min(initial=high_mhz + 1)
     chosen = plan(room, low_mhz=low_mhz, crossover_mhz=high_mhz, memory_gb=memory_gb)

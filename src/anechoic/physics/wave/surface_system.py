@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -91,6 +92,26 @@ class SurfaceSystem:
         matrix.ravel()[:: len(matrix) + 1] += 1
         lu, pivots, _ = lapack.cgetrf(matrix.T, overwrite_a=True)
         return lu, pivots
+
+    def driven(self, frequency_mhz: float) -> Callable[[Complexes], Complexes]:
+        """A function from the load of currents in the box to their field: see ``Air.driven``.
+
+        It works in double precision, since the poles of A cancel between its terms.
+        """
+        k = float(wavenumber(np.asarray(frequency_mhz)))
+        air, factors = self.air.in_double_precision(k), []
+        weights = self.rational.cardinal(np.array([frequency_mhz]))[0].astype(np.complex64)
+        for part, known in zip(self.box.classes, self.responses, strict=True):
+            size = part.stop - part.start
+            response = (weights @ known).take(_whole(size)).astype(complex)
+            matrix = np.eye(size) + (air[part, part] @ response).T / (1j * k) - response
+            factors.append((part, response / (1j * k), lapack.zgetrf(matrix, overwrite_a=True)[:2]))
+
+        def on_surface(y: Complexes) -> Complexes:
+            solved = [lapack.zgetrs(*lu, response @ y[part])[0] for part, response, lu in factors]
+            return np.concatenate(solved)
+
+        return lambda load: self.air.driven(k, load, on_surface)
 
     def reaction(
         self, k: Floats, tx: SurfaceFields, scattered: Complexes, rx: SurfaceFields

@@ -1,0 +1,81 @@
+"""The field that reaches a patch straight from a dipole."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+import numpy as np
+
+from anechoic.physics.interpolation import chebyshev
+from anechoic.physics.units import Complexes, Floats, phase_delay
+from anechoic.physics.wave.dipoles import NEAREST_M
+from anechoic.physics.wave.patches.currents import FaceCurrents
+
+BATCH = 64  # dipoles at a time, so that the work stays in the processor's cache
+
+
+def tested_direct_field(face_currents: FaceCurrents, at_m: Floats, direction: Floats) -> Complexes:
+    """The dipoles' own fields (W3), with their images, tested with the currents in the air.
+
+    ``at_m`` and ``direction`` are (dipole, 3), and the result is (unknown, dipole).
+    """
+    face = face_currents.face
+    found = np.zeros((face.size, len(at_m)), dtype=complex)
+    depth_m, weight_m = face.air_mesh[:2]
+    if not len(depth_m):
+        return found
+    # The field is smooth, so a few depths will do for all of the mesh's points.
+    span_m = np.ptp(depth_m)
+    nodes_m, shares = chebyshev(depth_m, 1.5 + span_m * (face.k_max / 2 + 3) + (span_m > 0.02))
+    shares = (np.eye(len(depth_m)) if shares is None else shares).T * weight_m
+    # Into the face's frame, with the depth as the third coordinate.
+    flip, origin = np.array([1, 1, face.inward]), np.array([0, 0, face.metal_m])
+    images = [
+        (((at_m * place)[:, face.frame] - origin) * flip, (direction * turn)[:, face.frame] * flip)
+        for place, turn in zip(*face.box.images, strict=True)
+    ]
+    for rectangle in face.rectangles:
+        currents = face_currents.by_lining[rectangle.lining]
+        p, m = ([shares @ each[part][face.in_air] for each in currents] for part in (0, 1))
+        (u_m, along_u), (v_m, along_v) = (x.quadrature(x.count + 2) for x in rectangle.functions)
+        for start in range(0, len(at_m), BATCH):
+            some = slice(start, start + BATCH)
+            fields = reduce(
+                np.add,
+                (
+                    _dipole(face_currents.k, (u_m, v_m, nodes_m), x[some], y[some])
+                    for x, y in images
+                ),
+            )
+            for kind, part in enumerate(rectangle.unknowns):
+                values = p[kind].T @ fields[min(kind, 2)] + m[kind].T @ fields[3 + min(kind, 2)]
+                values = along_v @ values.reshape(len(u_m), len(v_m), -1)
+                found[part, some] = (along_u @ values.reshape(len(u_m), -1)).reshape(
+                    -1, fields.shape[-1]
+                )
+    return found
+
+
+def _dipole(k: float, grid_m: tuple[Floats, ...], at_m: Floats, direction: Floats) -> Complexes:
+    """E and the three curls of (P2), of shape (6, u, v, depth, dipole), in single precision."""
+    u, v, n = (
+        (x.reshape(-1, *[1] * (3 - axis)) - at_m[:, axis]).astype(np.float32)
+        for axis, x in enumerate(grid_m)
+    )
+    p_u, p_v, p_n = direction.T.astype(np.float32)
+    r = np.maximum(np.sqrt(u**2 + v**2 + n**2), np.float32(NEAREST_M / 3))
+    inverse = 1 / r
+    wave = phase_delay(k * r) * inverse
+    small = inverse / k
+    near = wave * (small * (small + 1j))
+    radial = (wave - 3 * near) * ((u * p_u + v * p_v + n * p_n) * inverse**2)
+    along, curl = wave - near, near * -(k**2)
+    electric = [along * p_u - radial * u, along * p_v - radial * v, along * p_n - radial * n]
+    return np.array(
+        [
+            *electric,
+            curl * (n * p_u - u * p_n),
+            curl * (n * p_v - v * p_n),
+            curl * (u * p_v - v * p_u),
+        ]
+    )
