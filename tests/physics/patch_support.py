@@ -4,7 +4,7 @@ import csv
 from dataclasses import replace
 
 import numpy as np
-from wave_support import CHAMBERS, REFERENCE, TILE, TILES, foam
+from physics.wave_support import CHAMBERS, REFERENCE, TILE, TILES, foam
 
 from anechoic.physics.absorbers import METAL, Stack
 from anechoic.physics.materials import Debye

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from patch_support import DOOR, FERRITE, LINKS, ROOMS, patch, patched, reference_nsa_db
-from wave_support import TILES, solved
+from physics.patch_support import DOOR, FERRITE, LINKS, ROOMS, patch, patched, reference_nsa_db
+from physics.wave_support import TILES, solved
 
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.patches import simplified
