@@ -20,13 +20,14 @@ import pipeline
 
 import anechoic
 
-INPUTS = ("description", "measured", "assessment")
+INPUTS = ("particulars", "measured", "assessment")
 
 
 def store_inputs(folder: Path, points: int) -> None:
     """Make a lab, and store what the jobs ``ingest`` and ``verdict`` hand to ``workbook``."""
     from anechoic.lab.folder import Lab
     from anechoic.methods.running import assess, read_one
+    from anechoic.outputs.workbook.particulars import summary_of
     from anechoic.pipeline import store
 
     pipeline.FREQUENCY_MHZ = np.linspace(30, 1000, points)
@@ -35,7 +36,8 @@ def store_inputs(folder: Path, points: int) -> None:
     description, measured = read_one(Lab.around(campaign), campaign)
     verdict, judgement = assess(description.campaign, measured)
     assessment = verdict, judgement.curves, judgement.range_mhz
-    for name, content in zip(INPUTS, (description, measured, assessment), strict=True):
+    particulars = summary_of(description.campaign, verdict)
+    for name, content in zip(INPUTS, (particulars, measured, assessment), strict=True):
         store.save(folder / name, content)
 
 

@@ -16,7 +16,7 @@ from anechoic.methods import load_method
 from anechoic.methods.running import assess, measure
 from anechoic.outputs.point_table import Column
 from anechoic.outputs.workbook import setup_sheet
-from anechoic.outputs.workbook.summary import summary_of
+from anechoic.outputs.workbook.particulars import summary_of
 from anechoic.outputs.workbook.text import sheet_names
 from anechoic.outputs.workbook.write import write_workbook
 

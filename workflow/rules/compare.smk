@@ -7,6 +7,7 @@ rule verdict:
         json=update(layout.VERDICT),
         table=update(layout.VERDICT_TABLE),
         assessment=layout.ASSESSMENT,
+        particulars=layout.PARTICULARS,
         record=layout.VERDICT_RECORD,
     log:
         "results/.logs/{chamber}/{campaign}/verdict.log",

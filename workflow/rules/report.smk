@@ -29,7 +29,7 @@ rule workbook:
     """Writes a campaign's points as an Excel workbook."""
     input:
         rerun_unless_current(layout.WORKBOOK_RECORD),
-        unpack(graph.of_campaign("measured", "description", "assessment")),
+        unpack(graph.of_campaign("measured", "assessment", "particulars")),
     output:
         workbook=update(layout.WORKBOOK),
         record=layout.WORKBOOK_RECORD,

@@ -11,12 +11,8 @@ import numpy as np
 from anechoic.errors import InputError, Problem
 from anechoic.files import sha256
 from anechoic.ingest import copies
-from anechoic.ingest.corrections import decimal_commas
-from anechoic.ingest.factors import calibration_notices
 from anechoic.ingest.findings import Findings
 from anechoic.ingest.measured import Measured, Sweep
-from anechoic.ingest.sweeps import read_sweeps
-from anechoic.ingest.trace_cache import TraceCache
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.folder import Lab
@@ -49,6 +45,12 @@ def read_campaign(lab: Lab, campaign: Campaign) -> Measured:
 
 
 def _read_without_reference(lab: Lab, campaign: Campaign) -> Measured:
+    # Only here, because the job that plans needs ``checked`` but none of the readers.
+    from anechoic.ingest.corrections import decimal_commas
+    from anechoic.ingest.factors import calibration_notices
+    from anechoic.ingest.sweeps import read_sweeps
+    from anechoic.ingest.trace_cache import TraceCache
+
     findings = Findings()
     findings.notices += calibration_notices(campaign)
     findings.notices += decimal_commas(campaign.files)

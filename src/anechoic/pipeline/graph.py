@@ -220,6 +220,7 @@ class Graph:
             "models": [_answer("models", key) for key in campaign.models],
             "verdict": [path(layout.VERDICT), path(layout.VERDICT_TABLE)],
             "assessment": path(layout.ASSESSMENT),
+            "particulars": path(layout.PARTICULARS),
             "datasets": [path(layout.DATASET, polarization=p) for p in polarizations],
             "tables": [path(layout.DATASET_TABLE, polarization=p) for p in polarizations],
             "drawn": path(layout.DRAWN),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import gc
 import logging
 import os
 import shutil
@@ -22,6 +23,7 @@ PROGRESS_VARIABLE = "ANECHOIC_PROGRESS"  # set by `anechoic run` for a progress 
 def prepare(workflow: Any) -> None:
     """Called while the Snakefile is parsed. No file is read or written."""
     if workflow.is_main_process:
+        gc.freeze()  # Snakemake's modules are no garbage, and searching them is a fifth of its time
         logging.raiseExceptions = False  # on a full disk each line of the log would be a traceback
         escape_unprintable()
         stopping.watch()

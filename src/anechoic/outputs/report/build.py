@@ -6,13 +6,12 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
-from typing import Any
 
-from anechoic.lab.report_spec import ReportKeys
 from anechoic.methods import load_method
 from anechoic.outputs.archive.record import Earlier
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import first_page, pictures, records
+from anechoic.outputs.report.labels import report_number, simulated_mark
 from anechoic.outputs.report.sources import Sources
 from anechoic.version import __version__
 
@@ -63,20 +62,6 @@ def build_report(s: Sources) -> c.Report:
         annex=_sections(annex),
         images=s.images | pictures.images(s),
     )
-
-
-def simulated_mark(verdict: Mapping[str, Any]) -> str:
-    """The words that say what is simulated, or none if nothing is."""
-    mark = "SIMULATED REFERENCE" if verdict["only_reference_simulated"] else "SIMULATED DATA"
-    return mark if verdict["simulated"] else ""
-
-
-def report_number(spec: ReportKeys) -> str:
-    """The lab's number and revision on one line, such as "R-0042, revision 2"."""
-    revision = spec.report_revision
-    if revision and not revision.lower().startswith("rev"):
-        revision = f"revision {revision}"
-    return " ".join(", ".join(filter(None, (spec.report_number, revision))).split())
 
 
 def _sections(parts: Mapping[str, Iterable[c.Block]]) -> tuple[c.Section, ...]:

@@ -12,9 +12,9 @@ from anechoic.lab.omissions import CALIBRATION, SERIAL, omissions
 from anechoic.lab.standard import rules_statement
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report import site
+from anechoic.outputs.report.labels import NOT_STATED
 from anechoic.outputs.report.sources import Sources
 
-NOT_STATED = c.Cell("not stated", "muted")
 IN_FULL = "Particulars in full"
 MOST_CHARACTERS, MOST_LINES = 330, 3
 

@@ -8,7 +8,7 @@ import string
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,9 @@ PROBE = """#set document(date: datetime(year: 1970, month: 1, day: 1))
 
 def report_pdf(report: Report) -> tuple[bytes, list[str]]:
     """The PDF, and the characters that no installed font has, which it shows as code points."""
-    content = asdict(replace(report, images={}))
+    content = json.loads(
+        json.dumps(replace(report, images={}), default=vars)
+    )  # quicker than asdict
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder, own = Path(name), font_folder()
         for font in OWN_FONTS:  # not their whole folder, whose last-resort font draws boxes
@@ -50,7 +52,7 @@ def report_pdf(report: Report) -> tuple[bytes, list[str]]:
 
         def set_without(lacking: list[str]) -> tuple[bytes, list[str]]:
             codes = {ord(c): f"[U+{ord(c):04X}]" for c in lacking}
-            shown = _translated(content, codes) | {"lacking": len(lacking)}
+            shown = (_translated(content, codes) if codes else content) | {"lacking": len(lacking)}
             return compile_pdf(folder / "report.typ", report=json.dumps(shown)), lacking
 
         def probe(characters: list[str]) -> bytes:
@@ -64,7 +66,7 @@ def report_pdf(report: Report) -> tuple[bytes, list[str]]:
 
 def _foreign(content: dict) -> list[str]:
     """The characters that our own fonts lack, or that PDF/A may refuse."""
-    unusual = set().union(*_texts(content)) - set("\n\r\t") - USUAL_CHARACTERS
+    unusual = set("".join(_texts(content))) - set("\n\r\t") - USUAL_CHARACTERS
     known = own_code_points() if unusual else set()
     return sorted(c for c in unusual if ord(c) not in known or unicodedata.category(c)[0] == "C")
 
@@ -102,7 +104,7 @@ def _lacking(characters: list[str], attempt: Callable[[list[str]], object]) -> l
 def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
-    elif isinstance(value, dict | tuple):
+    elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _texts(item)
 
@@ -110,6 +112,6 @@ def _texts(value: Any) -> Iterator[str]:
 def _translated(value: Any, codes: dict[int, str]) -> Any:
     if isinstance(value, dict):
         return {key: _translated(item, codes) for key, item in value.items()}
-    if isinstance(value, tuple):
+    if isinstance(value, list):
         return [_translated(item, codes) for item in value]
     return value.translate(codes) if isinstance(value, str) else value

@@ -3,65 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from openpyxl.utils import get_column_letter
 
-from anechoic.lab.standard import rules_statement
 from anechoic.outputs.point_table import DECIMALS, PointTable
-from anechoic.outputs.report.build import report_number, simulated_mark
-from anechoic.outputs.report.content import Cell, verdict_label
-from anechoic.outputs.report.first_page import NOT_STATED
 from anechoic.outputs.workbook import cells
-from anechoic.version import __version__
+from anechoic.outputs.workbook.particulars import Summary
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
-    from anechoic.lab.campaign import BaseCampaign
 
 WIDTHS = (28, 13, 10, 10, 13, 11, 18, 12, 13, 26)
 TITLE = "Site validation"
-
-
-@dataclass(frozen=True)
-class Summary:
-    """``facts`` are labels and their values. ``mark`` says what is simulated, if anything is."""
-
-    subject: str
-    lab: str
-    date: str | None
-    mark: str
-    facts: Mapping[str, Cell]
-
-
-def summary_of(campaign: BaseCampaign, verdict: Mapping[str, Any]) -> Summary:
-    """The report's particulars, from the campaign and the content of ``verdict.json``."""
-    answer = verdict["answer"]
-    facts = {
-        "Verdict": verdict_label(verdict),
-        "Answer": answer,
-        "Grounds": verdict["summary"].removeprefix(answer).strip(),
-        "Laboratory": campaign.lab.name,
-        "Report number": report_number(campaign.spec),
-        "Site": verdict["chamber"],
-        "Campaign": verdict["campaign"],
-        "Date of the data" if campaign.spec.simulated else "Measured on": verdict["date"],
-        "Operator": campaign.spec.operator,
-        "Rules": rules_statement(campaign),
-        "Software": f"anechoic {__version__}",
-    }
-    return Summary(
-        subject=verdict["campaign"],
-        lab=campaign.lab.name or "",
-        date=verdict["date"],
-        mark=simulated_mark(verdict),
-        facts={
-            label: value if isinstance(value, Cell) else Cell(value) if value else NOT_STATED
-            for label, value in facts.items()
-        },
-    )
 
 
 def fill_summary(sheet: Worksheet, summary: Summary, tables: Mapping[str, PointTable]) -> None:

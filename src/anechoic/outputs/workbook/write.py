@@ -14,8 +14,9 @@ from openpyxl import Workbook
 from openpyxl.writer.excel import ExcelWriter
 
 from anechoic.outputs.point_table import PointTable
+from anechoic.outputs.workbook.particulars import Summary
 from anechoic.outputs.workbook.setup_sheet import SetupSheet
-from anechoic.outputs.workbook.summary import TITLE, Summary, fill_summary
+from anechoic.outputs.workbook.summary import TITLE, fill_summary
 from anechoic.outputs.workbook.text import cell_text, sheet_names
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from anechoic.files import replacing
 from anechoic.methods import load_method
-from anechoic.outputs.workbook.summary import summary_of
 from anechoic.outputs.workbook.write import write_workbook
 from anechoic.pipeline import store
 from anechoic.pipeline.job import Job
@@ -12,8 +11,7 @@ from anechoic.pipeline.job import Job
 
 def run(job: Job) -> None:
     verdict, curves, _ = store.load(job.path("assessment"))
-    campaign = store.load(job.path("description")).campaign
     measured = store.load(job.path("measured"))
-    tables = load_method(campaign.spec.method).point_tables(measured, curves)
+    tables = load_method(verdict["validation_method"]).point_tables(measured, curves)
     with replacing(job.path("workbook")) as partial:
-        write_workbook(partial, summary_of(campaign, verdict), tables)
+        write_workbook(partial, store.load(job.path("particulars")), tables)
