@@ -109,7 +109,8 @@ class Chamber(_Keys):
         The keys of a chamber's YAML file. ``length_m``, ``width_m`` and ``height_m`` are the
         shield's size in metres. The models of the walls need ``absorber``, and setups that are
         given by ``position`` need ``test_volume``. A material may also be a complex number, such
-        as ``3 - 2j``. Files are relative to the current folder.
+        as ``3 - 2j``. ``patches`` is a list of mappings, one for each door or other rectangle with
+        a lining of its own. Files are relative to the current folder.
 
     Raises
     ------

@@ -8,16 +8,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from anechoic.errors import Problem, refuse
+from anechoic.errors import InputError, Problem, refuse
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec
 from anechoic.lab.lining import describe_lining
+from anechoic.lab.patches import PatchSpec, patch_names, patch_notices, patch_problems
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.tables import TableRange, TableReader
 from anechoic.lab.values import Coordinate, Height, Length, metres, numbers, word
 from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
-from anechoic.physics.lining_description import RoomDescription
+from anechoic.physics.lining_description import PatchDescription, RoomDescription
 from anechoic.physics.scene import SURFACES
 
 
@@ -78,6 +79,11 @@ class ChamberSpec(FileSpec):
         default_factory=SurfacesSpec,
         description="Linings of single surfaces, where they differ from `absorber`.",
     )
+    patches: tuple[PatchSpec, ...] = Field(
+        (),
+        max_length=500,
+        description="Doors and other rectangles with a lining of their own. A later one wins.",
+    )
     material_tolerance: float = Field(
         0.1, ge=0, le=0.9, description="Relative spread (95 %) of a material with no samples."
     )
@@ -99,26 +105,29 @@ class Chamber:
 
     def coarse_lining(self, highest_mhz: float) -> list[Notice]:
         """A notice if ``highest_mhz`` is too high to model a lining's tapers as a graded layer."""
+        room = self.description
+        places = ["absorber"] * len(room.linings) + [f"patches, '{p.name}'" for p in room.patches]
         limits = [
-            each.lining.limit_mhz
-            for each in self.description.linings
+            (each.lining.limit_mhz, place)
+            for each, place in zip(room.all_linings, places, strict=True)
             if not each.datasheet or each.datasheet.frequency_mhz[-1] <= each.lining.limit_mhz
         ]
-        if highest_mhz <= (limit := min(limits, default=highest_mhz)):
+        limit, place = min(limits, default=(highest_mhz, ""))
+        if highest_mhz <= limit or not room.linings:
             return []
         what = (
             f"Above {limit:.0f} MHz the tapers' period passes half a wavelength, and the chamber "
             "models do not hold"
         )
         remedy = "Check 'period_m', or give a 'datasheet' that reaches higher"
-        return [kinds.MODEL_ONLY.of(Problem(str(self.files[0]), "absorber", what, remedy))]
+        return [kinds.MODEL_ONLY.of(Problem(str(self.files[0]), place, what, remedy))]
 
 
 OPEN_SITE = Chamber("open-site", None, RoomDescription())
 
 
 def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamber:
-    """Give each surface its lining, and check that the linings leave a room."""
+    """Give each surface and patch its lining, and check that the linings leave a room."""
     ground_plane = spec.type == "semi-anechoic"
     linings = {surface: getattr(spec.surfaces, surface) or spec.absorber for surface in SURFACES}
     missing = [
@@ -136,19 +145,30 @@ def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamb
         raise refuse(document.path, document.place(("surfaces",)), what, remedy)
 
     reader = TableReader()
-    unique = () if missing else dict.fromkeys(linings.values())
-    described = {lining: describe_lining(lining, reader) for lining in unique if lining}
+    of_surfaces = [] if missing else [lining for lining in linings.values() if lining]
+    unique = dict.fromkeys([*of_surfaces, *(patch.absorber for patch in spec.patches)])
+    described = {lining: describe_lining(lining, reader) for lining in unique}
+    patches = (
+        PatchDescription(patch.surface_index, patch.ranges_m, described[patch.absorber], title)
+        for patch, title in zip(spec.patches, patch_names(spec.patches), strict=True)
+    )
     description = RoomDescription(
         (spec.length_m, spec.width_m, spec.height_m),
-        tuple(described[lining] for lining in linings.values() if lining in described),
+        tuple(described[lining] for lining in of_surfaces),
         ground_plane,
         spec.material_tolerance,
+        tuple(patches),
     )
-    tips = description.outline().tips_m()
+    room = description.outline()
+    tips = room.tips_m()
     for key, (low, high) in zip(("length_m", "width_m", "height_m"), tips, strict=True):
         if high <= low:
             what = "The linings fill the whole room in this direction"
             remedy = "Check that all sizes are in metres, not millimetres or centimetres"
             raise refuse(document.path, document.place((key,)), what, remedy)
+    if problems := patch_problems(room, document):
+        raise InputError(*problems)
     files = (document.path, *files_in(spec))
-    return Chamber(name, spec, description, files, tuple(reader.coverage), tuple(reader.notices))
+    coverage = tuple(reader.coverage) if of_surfaces else ()  # else no model reads the tables
+    notices = (*reader.notices, *patch_notices(room, document))
+    return Chamber(name, spec, description, files, coverage, notices)

@@ -9,7 +9,8 @@ import numpy as np
 
 from anechoic.lab.campaign_spec import CampaignSpec, SetupSpec
 from anechoic.lab.chamber import Chamber, VolumeSpec
-from anechoic.physics.scene import SURFACES, Link, Room
+from anechoic.lab.patches import exposed, name_at, surface_title
+from anechoic.physics.scene import Link, Room
 
 SHORTEST_LINK_M = 0.1
 POSITION_TOLERANCE_M = 0.1
@@ -84,14 +85,15 @@ def position_of(link: Link, chamber: Chamber) -> str | None:
 
 
 def faults(link: Link, room: Room) -> Iterator[tuple[str, str, str]]:
-    """Yield (key, message, remedy) for each antenna that is outside the room or in its lining."""
+    """Yield (key, message, remedy) for each antenna outside the room, in its lining or a patch."""
     if link.distance_m < SHORTEST_LINK_M:
         yield "rx_m", "The two antennas stand on the same spot", "Check 'tx_m' and 'rx_m'"
     origin = "Coordinates are in metres from the centre of the floor, with x along the length"
     ends = [(*link.rx_m, z) for z in (link.heights_m[0], link.heights_m[-1])]
+    shown = exposed(room)
     limits = (
         (room.shield_m(), "outside the room, at or beyond"),
-        (room.tips_m(), "inside the lining of"),
+        (shown.tips_m(), "inside the lining of"),
     )
     for key, who, points in (("tx_m", "transmitter", [link.tx_m]), ("rx_m", "receiver", ends)):
         outside = (
@@ -101,10 +103,34 @@ def faults(link: Link, room: Room) -> Iterator[tuple[str, str, str]]:
             for axis in range(3)
             if not bounds[axis][0] < point[axis] < bounds[axis][1]
         )
-        for point, axis, (low, high), where in islice(outside, 1):
-            surface = SURFACES[2 * axis + int(point[axis] > low)] + " wall" * (axis < 2)
+        for point, axis, (low, high), where in outside:
+            surface = surface_title(2 * axis + int(point[axis] > low))
             at = ", ".join(f"{value:g}" for value in point)
             span = f"between {low:g} and {high:g}" if np.isfinite(high) else f"above {low:g}"
             what = f"The {who} at [{at}] is {where} the {surface}: {'xyz'[axis]} must be {span}"
             in_scan = key == "rx_m" and axis == 2 and len(link.heights_m) > 1
             yield "scan_m" if in_scan else key, what, origin
+            break
+        else:
+            yield from islice(_in_patches(key, who, points[0], points[-1][2], room), 1)
+
+
+def _in_patches(
+    key: str, who: str, lowest_m: tuple[float, float, float], top_m: float, room: Room
+) -> Iterator[tuple[str, str, str]]:
+    """The faults of an antenna that is in a patch anywhere from ``lowest_m`` up to ``top_m``."""
+    x, y, bottom_m = lowest_m
+    for part in exposed(room).patches:
+        extent = room.extent_m(part)
+        point = (x, y, float(np.clip(extent[2, 0], bottom_m, top_m)))
+        if not ((extent[:, 0] <= point) & (point <= extent[:, 1])).all():
+            continue
+        axis, side = divmod(part.surface, 2)
+        at = ", ".join(f"{value:g}" for value in point)
+        what = (
+            f"The {who} at [{at}] is inside the patch '{name_at(room, part, point)}' on the "
+            f"{surface_title(part.surface)}, whose tips are at {'xyz'[axis]} = "
+            f"{extent[axis, 1 - side]:g}"
+        )
+        remedy = "Check the antenna's place, and the patch's ranges and depth in the chamber's file"
+        yield "scan_m" if axis == 2 and top_m > bottom_m else key, what, remedy
