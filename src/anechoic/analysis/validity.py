@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from anechoic.physics.patches import simplified
+
 if TYPE_CHECKING:
     from anechoic.physics.scene import Link, Room
     from anechoic.physics.units import Flags, Floats
@@ -65,7 +67,7 @@ def invalid_points(
 
 def lining_limit_mhz(room: Room) -> float:
     """The frequency above which a lining's tapers are too coarse to act as a graded layer."""
-    return min((lining.limit_mhz for lining in room.linings), default=np.inf)
+    return min((lining.limit_mhz for lining in room.all_linings), default=np.inf)
 
 
 def _near_lining(
@@ -75,10 +77,14 @@ def _near_lining(
     frequency_mhz: Floats,
     height_m: Floats,
 ) -> Flags:
-    """Where an antenna's centre is within ``CLEARANCE_M`` of a lining, or its wires reach one."""
+    """Where an antenna's centre is within ``CLEARANCE_M`` of a lining, or its wires reach one.
+
+    A patch counts only within its own rectangle.
+    """
     from anechoic.physics.wires import half_length_m
 
     found = np.zeros(len(frequency_mhz), dtype=bool)
+    room = simplified(room)
     low, high = room.tips_m().T
     if room.ground_plane:
         low[2] = -np.inf
@@ -87,4 +93,7 @@ def _near_lining(
         half_m = np.nan_to_num(half_length_m(antenna, frequency_mhz)) if antenna else 0.0
         reach = np.maximum(np.outer(half_m, np.abs(link.axis)), CLEARANCE_M)
         found |= ((centre - reach < low) | (centre + reach > high)).any(axis=-1)
+        for patch in room.patches:
+            start, end = room.extent_m(patch).T
+            found |= ((centre + reach > start) & (centre - reach < end)).all(axis=-1)
     return found
