@@ -14,7 +14,7 @@ from anechoic.analysis.modelling import Answer
 from anechoic.ingest.measured import Measured, Sweep
 from anechoic.outputs.netcdf import FORMAT_VERSION, PlainDataset, Variable
 from anechoic.physics import models
-from anechoic.physics.scene import POLARIZATIONS, SURFACES
+from anechoic.physics.scene import POLARIZATIONS, SURFACE_FRAMES, SURFACES, Patch
 from anechoic.version import __version__
 
 POINT = ("setup", "frequency")
@@ -111,9 +111,19 @@ def _assemble(
     return PlainDataset(variables, coordinates, {})
 
 
+def _patch_attributes(patch: Patch) -> dict[str, object]:
+    keys = ("xyz"[axis] + "_m" for axis in SURFACE_FRAMES[patch.surface // 2])
+    return {
+        "name": patch.name,
+        "surface": SURFACES[patch.surface],
+        **dict(zip(keys, patch.ranges_m, strict=True)),
+        "depth_m": patch.lining.depth_m,
+    }
+
+
 def _attributes(measured: Measured, sweeps: list[Sweep], notes: Sequence[str]) -> dict[str, object]:
     outline, polarization = measured.room.outline(), sweeps[0].link.polarization
-    geometry = {
+    geometry: dict[str, object] = {
         "size_m": outline.size_m,
         "ground_plane": outline.ground_plane,
         "lining_depth_m": {s: x.depth_m for s, x in zip(SURFACES, outline.linings, strict=False)},
@@ -128,6 +138,8 @@ def _attributes(measured: Measured, sweeps: list[Sweep], notes: Sequence[str]) -
             for sweep in sweeps
         },
     }
+    if outline.patches:
+        geometry["patches"] = [_patch_attributes(patch) for patch in outline.patches]
     kind = "Simulated" if measured.simulated else "Measured"
     return {
         "Conventions": "CF-1.11",
