@@ -34,18 +34,21 @@ DATASHEET_POINTS: style.Look = {
 }
 LIMIT: style.Look = {"color": style.MUTED, "lw": 0.7, "ls": (0, (6, 2, 1, 2))}
 TOP_IN, HEADING_IN, FOOT_IN = 0.8, 0.52, 0.4
+MOST_ROWS = 8
 
 
 @style.styled
 def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figure:
-    """A row for each distinct lining that is not bare metal."""
-    linings = description.linings
+    """A row for each distinct lining that is not bare metal: the surfaces' first."""
+    linings = description.all_linings
     distinct = [each for each in dict.fromkeys(linings) if each.lining != METAL]
+    left_out = f"  ·  the first {MOST_ROWS} of {len(distinct)}" * (len(distinct) > MOST_ROWS)
+    distinct = distinct[:MOST_ROWS]
     row_in = max(1.9, min(3.4, 8.8 / len(distinct)))
     figure = style.new_figure(
         TOP_IN + row_in * len(distinct),
         f"Reflection of the {plural(len(distinct), 'lining')}",
-        f"Chamber {chamber}  ·  a plane wave on an infinite wall",
+        f"Chamber {chamber}  ·  a plane wave on an infinite wall{left_out}",
         mark=style.COMPUTED,
     )
     entries: dict[str, Artist] = {
@@ -58,9 +61,9 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
         entries["maker's datasheet"] = Line2D([], [], **DATASHEET_POINTS)
     style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.02)
     for row, given in enumerate(distinct):
-        surfaces = [s for s, each in enumerate(linings) if each == given]
-        family = [room.linings[surfaces[0]] for room in (ensemble.room, *ensemble.variants)]
-        name, top_in = room_outline.surfaces_in_words(surfaces), TOP_IN + row * row_in
+        places = [index for index, each in enumerate(linings) if each == given]
+        family = [room.all_linings[places[0]] for room in (ensemble.room, *ensemble.variants)]
+        name, top_in = room_outline.places_in_words(ensemble.room, places), TOP_IN + row * row_in
         heading = style.shorten(
             f"{name}: {room_outline.lining_in_words(family[0])}", 6.7, 7.5, "bold"
         )

@@ -150,3 +150,18 @@ def surfaces_in_words(surfaces: Sequence[int]) -> str:
         named = f"{listed(walls)} {plural(len(walls), 'wall')}"
         others.insert(0, "walls" if len(walls) == 4 else named)
     return listed(others).capitalize()
+
+
+def places_in_words(room: Room, places: Sequence[int]) -> str:
+    """Such as 'Ceiling, and patch “vent”', from indices into the room's ``all_linings``."""
+    count = len(room.linings)
+    surfaces = surfaces_in_words([place for place in places if place < count])
+    names = [
+        f"“{style.shorten(room.patches[place - count].name, 1.0)}”"
+        for place in places
+        if place >= count
+    ]
+    if not names:
+        return surfaces
+    start = f"{surfaces}, and patch" if surfaces else "Patch"
+    return f"{start}{'es' * (len(names) > 1)} {listed(names, 3)}"

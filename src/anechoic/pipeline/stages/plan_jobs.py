@@ -149,7 +149,8 @@ def _plan_campaign(
         polarizations=polarizations,
         figures=[*polarizations, *_field_maps(measured, requests), "room"],
         method=method,
-        lined=any(each.lining != METAL for each in measured.room.linings),
+        lined=bool(measured.room.linings)
+        and any(each.lining != METAL for each in measured.room.all_linings),
         room=needs["room"],
         solution=solution,
         coupling=key_of("couplings", requests.coupling) if requests.coupling else None,
