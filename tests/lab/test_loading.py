@@ -251,7 +251,7 @@ def test_a_datasheet_stands_in_for_the_material_and_the_band_covers_the_rest(lab
     assert fitted.attrs["notices"] == ""
 
     (path.parent / "maker.csv").write_text(f"{heading}\n30,-30\n60,-6\n100,-30\n200,-6\n")
-    with pytest.warns(UserWarning, match="No material of this size"):
+    with pytest.warns(UserWarning, match="none of the materials tried"):
         anechoic.predict(campaign_file(lab), "one-bounce", 100)
 
 

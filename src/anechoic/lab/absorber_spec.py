@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from anechoic.lab.spec import Spec
 from anechoic.lab.values import FileOptions, InputFile, Source, Thickness, is_number, word
+from anechoic.physics.tile_gaps import USUAL_TILE_M, WIDEST_GAP
 
 GAIN = "A negative value here describes a material with gain"
 
@@ -84,6 +85,11 @@ class LayerSpec(Spec):
         description="Wedge: the ridges' direction. On the ceiling, `horizontal` is along x.",
     )
     thickness_m: Thickness | None = Field(None, description="Slab, air: the thickness.")
+    gap_m: Thickness = Field(
+        0.0,
+        description="Slab of tiles: the mean air gap between them. A `datasheet` is without it.",
+    )
+    tile_m: Thickness = Field(USUAL_TILE_M, description="With `gap_m`: the side of a square tile.")
     permittivity: MaterialSpec | None = Field(None, description="Relative permittivity.")
     permeability: MaterialSpec | None = Field(None, description="Relative permeability.")
 
@@ -93,7 +99,7 @@ class LayerSpec(Spec):
         size = "thickness_m" if self.type in ("slab", "air") else "taper_m"
         allowed = {"type", size} | {
             "air": set(),
-            "slab": materials,
+            "slab": materials | {"gap_m", "tile_m"},
             "pyramid": materials | {"base_m", "period_m"},
             "wedge": materials | {"base_m", "period_m", "ridges"},
         }[self.type]
@@ -104,6 +110,11 @@ class LayerSpec(Spec):
             )
         if not getattr(self, size):
             raise ValueError(f"A layer of type {self.type} needs a '{size}' above 0")
+        if self.gap_m > WIDEST_GAP * self.tile_m:
+            raise ValueError(
+                f"A 'gap_m' of {self.gap_m:g} is over {100 * WIDEST_GAP:g} % of the 'tile_m' of "
+                f"{self.tile_m:g}. Give both in metres: a gap of 0.2 mm is 0.0002"
+            )
         if self.permeability and any(
             each.debye and each.debye.conductivity_s_per_m
             for each in (self.permeability, *self.permeability.samples)

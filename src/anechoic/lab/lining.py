@@ -22,6 +22,7 @@ from anechoic.physics.materials import (
     conduction_loss,
     mean,
 )
+from anechoic.physics.tile_gaps import TileGaps
 from anechoic.readers.raw_table import Column
 
 PERIODS_PER_DEPTH = 3  # the usual proportion of foam pyramids
@@ -32,6 +33,7 @@ def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
     if spec.reflection:
         return LiningDescription(_reflection_table(spec.reflection, spec.depth_m or 0.0, reader))
     layers: list[Layer] = []
+    gaps: list[TileGaps] = []
     sampled, unknown, periods = [], [], []
     for entry in spec.layers:
         shapes: list[tuple[Shape, float]] = [("slab", entry.thickness_m or entry.base_m)]
@@ -52,9 +54,11 @@ def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
         layers += [Layer(shape, thickness, *materials) for shape, thickness in shapes]
         if entry.unknown:
             unknown.append(indices)
+        if entry.gap_m:
+            gaps.append(TileGaps(indices[0], entry.gap_m, entry.tile_m))
     stack = Stack(tuple(layers), max(periods, default=None))
     datasheet = _datasheet(spec.datasheet, reader) if spec.datasheet else None
-    return LiningDescription(stack, tuple(sampled), datasheet, tuple(unknown))
+    return LiningDescription(stack, tuple(sampled), datasheet, tuple(unknown), tuple(gaps))
 
 
 def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Material:

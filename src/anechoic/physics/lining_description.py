@@ -10,6 +10,7 @@ import numpy as np
 from anechoic.physics.absorbers import Crossover, Lining, ReflectionTable, Stack
 from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
 from anechoic.physics.scene import Patch, Room
+from anechoic.physics.tile_gaps import TileGaps, with_gaps
 
 POOR_FIT_DB = 1.5
 
@@ -33,12 +34,16 @@ class Datasheet:
 
 @dataclass(frozen=True)
 class LiningDescription:
-    """One lining. Each group of layers in ``unknown`` shares a material to be fitted."""
+    """One lining. Each group of layers in ``unknown`` shares a material to be fitted.
+
+    ``lining`` and ``datasheet`` are those of tiles that touch. The ``gaps`` are added last.
+    """
 
     lining: Lining
     samples: tuple[Samples, ...] = ()
     datasheet: Datasheet | None = None
     unknown: tuple[tuple[int, ...], ...] = ()
+    gaps: tuple[TileGaps, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,9 @@ def _resolve(
         ]
     assert isinstance(lining, Stack)
     if curve is None:
-        return lining, list(_material_variants(lining, description.samples, tolerance))
+        variants = _material_variants(lining, description.samples, tolerance)
+        best, variants = _as_laid(lining, variants, description.gaps, tolerance)
+        return best, list(variants)
 
     from anechoic.physics import datasheet
 
@@ -130,11 +137,12 @@ def _resolve(
             )
         elif fit.misfit_db > POOR_FIT_DB:
             notes.append(
-                f"No material of this size fits the datasheet: the best is {fit.misfit_db:.1f} dB "
-                "off. Check the sizes, and that the curve is measured and not a guaranteed limit."
+                f"The fitted lining is up to {fit.misfit_db:.1f} dB from the datasheet: none of "
+                "the materials tried comes closer in this shape. Check the layers and their sizes."
             )
     else:
         best, variants = lining, _material_variants(lining, description.samples, tolerance)
+    best, variants = _as_laid(best, variants, description.gaps, tolerance)
     if curve.frequency_mhz[-1] <= lining.limit_mhz:
         return best, list(variants)
     # The curve says nothing of the phase, so the true reflection may differ by twice its size:
@@ -145,6 +153,15 @@ def _resolve(
     )
     others: list[Lining] = [Crossover(x, stronger, lining.limit_mhz) for x in variants or [best]]
     return Crossover(best, above, lining.limit_mhz), others
+
+
+def _as_laid(
+    best: Stack, variants: list[Stack], gaps: tuple[TileGaps, ...], tolerance: float
+) -> tuple[Stack, list[Stack]]:
+    """Add the gaps between tiles. In the variants they are in turn narrower and wider."""
+    factors = 1 / (1 + tolerance), 1 + tolerance
+    others = [with_gaps(x, gaps, factors[k % 2]) for k, x in enumerate(variants)]
+    return with_gaps(best, gaps), others
 
 
 def _scaled_table(table: ReflectionTable, factor: complex) -> ReflectionTable:

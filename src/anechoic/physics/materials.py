@@ -40,6 +40,19 @@ class Debye:
 
 
 @dataclass(frozen=True)
+class Resonance:
+    """The susceptibility of a damped oscillator, which is ``delta`` far below its frequency."""
+
+    delta: float
+    resonance_mhz: float
+    q: float
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        ratio = frequency_mhz / self.resonance_mhz
+        return self.delta / (1 - ratio**2 + 1j * ratio / self.q)
+
+
+@dataclass(frozen=True)
 class Tabulated:
     """Measured values, interpolated against log frequency. The ends are held outside the table.
 
@@ -69,7 +82,19 @@ class Blend:
         return np.sum(terms, axis=0)
 
 
-Material = Constant | Debye | Tabulated | Blend
+@dataclass(frozen=True)
+class Series:
+    """Materials that the flux crosses one after another, each for its share of the path."""
+
+    parts: tuple[Material, ...]
+    shares: tuple[float, ...]
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        terms = [s / part(frequency_mhz) for s, part in zip(self.shares, self.parts, strict=True)]
+        return 1 / np.sum(terms, axis=0)
+
+
+Material = Constant | Debye | Resonance | Tabulated | Blend | Series
 
 VACUUM = Constant(1.0)
 

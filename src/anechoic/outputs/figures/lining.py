@@ -15,7 +15,7 @@ from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.physics.absorbers import METAL, Crossover, Lining, ReflectionTable
 from anechoic.physics.lining_description import Datasheet, Ensemble, RoomDescription
-from anechoic.physics.materials import Blend, Material, Tabulated
+from anechoic.physics.materials import Blend, Material, Series, Tabulated
 from anechoic.physics.units import Floats
 from anechoic.text import number, plural
 
@@ -211,7 +211,7 @@ def _table_frequencies(material: Material) -> Iterator[tuple[float, ...]]:
     """The frequencies in MHz of each table that this material is made from."""
     if isinstance(material, Tabulated):
         yield material.frequency_mhz
-    elif isinstance(material, Blend):
+    elif isinstance(material, Blend | Series):
         for part in material.parts:
             yield from _table_frequencies(part)
 

@@ -61,7 +61,8 @@ def _layer(layer: LayerSpec) -> str:
     if layer.taper_m:
         base = f" on a {layer.base_m:g} m base" * bool(layer.base_m)
         return f"{layer.taper_m:g} m {layer.type}s{base}"
-    return f"{1000 * (layer.thickness_m or 0):g} mm {layer.type}"
+    gaps = f" of {1000 * layer.tile_m:g} mm tiles, {1000 * layer.gap_m:g} mm apart"
+    return f"{1000 * (layer.thickness_m or 0):g} mm {layer.type}" + gaps * bool(layer.gap_m)
 
 
 def items(s: Sources) -> list[tuple[str, Equipment]]:
