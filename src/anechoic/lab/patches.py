@@ -19,6 +19,7 @@ from anechoic.notices import Notice
 from anechoic.physics.absorbers import METAL
 from anechoic.physics.patches import simplified
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Patch, Room
+from anechoic.text import span
 
 RANGE_KEYS = ("x_m", "y_m", "z_m")
 NARROWEST_M = 0.001
@@ -28,6 +29,13 @@ ROUNDING_M = 1e-6  # how far a patch may pass the edge of its surface
 def surface_title(surface: int) -> str:
     """A surface in running text, such as "left wall" or "floor"."""
     return SURFACES[surface] + " wall" * (surface // 2 < 2)
+
+
+def place_in_words(patch: Patch) -> str:
+    """Such as "x 0 to 1.8 m, z 0 to 2.4 m"."""
+    axes = SURFACE_FRAMES[patch.surface // 2]
+    ranges = zip(axes, patch.ranges_m, strict=True)
+    return ", ".join(f"{'xyz'[axis]} {span(ends_m, 'm')}" for axis, ends_m in ranges)
 
 
 def _not_empty(pair: tuple[float, float]) -> tuple[float, float]:

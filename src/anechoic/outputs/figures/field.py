@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
 from anechoic.analysis.bands import Status
-from anechoic.outputs.figures import room_outline, style
+from anechoic.outputs.figures import room_outline, room_patches, style
 from anechoic.outputs.figures.panel import Limits, Panel
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER
@@ -30,6 +30,7 @@ TOP_IN, FOOT_IN = 1.41, 1.0
 RANGE_DB = 40.0
 ANTENNA: style.Look = {"ms": 6, "mew": 0.9, "zorder": 6}
 SCAN: style.Look = {"color": "white", "lw": 1.3, "marker": "_", "ms": 5, "zorder": 5}
+OFF_SECTION = style.SKY  # the outline of a patch; it shows on all colours of the map
 WARNINGS = {
     Status.UNEXPLAINED: "The model disagrees with the data here, so this is no explanation.",
     Status.MODEL_NOT_VALID: "The model is not valid here, so this is no explanation of the data.",
@@ -76,7 +77,7 @@ def draw(results: Results, worst: WorstPoint, room: Room, link: Link, field: Fie
     extent_m = room.shield_m() + 0.015 * max(room.size_m) * np.array([-1, 1])
     scale = room_outline.scale_in_per_m(extent_m, SIDE)
     bottom_in = TOP_IN + scale * np.ptp(extent_m[1:], axis=1).max()
-    figure = _new_page(results, worst, link, bottom_in + FOOT_IN)
+    figure = _new_page(results, worst, room, link, bottom_in + FOOT_IN)
     plan_db, side_db = (
         20 * np.log10(np.maximum(np.abs(g) * link.distance_m, 1e-6))
         for g in (field.plan, field.side)
@@ -88,13 +89,15 @@ def draw(results: Results, worst: WorstPoint, room: Room, link: Link, field: Fie
         PLAN: (f"Plan at z = {number(round(field.plan_z_m, 2))} m", plan_db, field.y_m),
         SIDE: (f"Side view at y = {number(round(field.side_y_m, 2))} m", side_db, field.z_m),
     }
+    cut_m = np.array([link.tx_m[0], field.side_y_m, field.plan_z_m])
+    receiver = (*link.rx_m, worst.height_m)
     for view, panel in room_outline.views(figure, room, extent_m, SIDE, scale, TOP_IN).items():
         title, level_db, up_m = maps[view]
         panel.title(title)
         _draw_image(panel, level_db, (field.x_m[0], field.x_m[-1]), (up_m[0], up_m[-1]), limits_db)
-        room_outline.draw(panel, room, view)
+        room_outline.draw(panel, room, view, cut_m, mask=True)
+        room_patches.mark(panel, room, view, cut_m, np.array([link.tx_m, receiver]), OFF_SECTION)
         across, up = view
-        receiver = (*link.rx_m, worst.height_m)
         if view == SIDE and link.heights_m[1:]:
             ends_m = link.heights_m[0], link.heights_m[-1]
             panel.line("scan", [receiver[0]] * 2, ends_m, **SCAN)
@@ -108,7 +111,9 @@ def draw(results: Results, worst: WorstPoint, room: Room, link: Link, field: Fie
     return figure
 
 
-def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float) -> Figure:
+def _new_page(
+    results: Results, worst: WorstPoint, room: Room, link: Link, height_in: float
+) -> Figure:
     title = f"Field of the room as described at {worst.frequency_mhz:.5g} MHz, {link.polarization}"
     figure = style.campaign_figure(height_in, title, results.attrs, mark=style.COMPUTED)
     measured, modelled = signed(worst.deviation_db, 1), signed(worst.modelled_db, 1)
@@ -128,6 +133,8 @@ def _new_page(results: Results, worst: WorstPoint, link: Link, height_in: float)
         f"receiver, {where}{worst.height_m:.2f} m": Line2D([], [], **RECEIVER | ANTENNA),
         "lining": Patch(**room_outline.LINING),
     }
+    if room.patches:
+        entries["patch outside this section"] = Patch(ec=OFF_SECTION, **room_patches.OUTLINE)
     style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.4)
     return figure
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from anechoic.outputs.figures import room_outline, style
+from anechoic.outputs.figures import room_outline, room_patches, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER, View
 from anechoic.physics.far_field import faces, sources
@@ -61,21 +61,25 @@ def draw(
         notes.insert(
             1, f"Test volume: {volume[2]:g} m across, drawn up to the highest transmitter."
         )
-    height_in = TOP_IN + drawing_in + 0.42 + NOTE_IN * len(notes)
+    notes_in = TOP_IN + drawing_in + 0.46 + room_patches.unfolded_height_in(room)
+    height_in = notes_in - 0.04 + NOTE_IN * len(notes)
     title = "The room and the antennas" if room.size_m else "The site and the antennas"
     figure = style.new_figure(height_in, title, subtitle, simulated=simulated)
-    paths = list(rays(room, link))
+    paths, cut_m = list(rays(room, link)), np.array(link.tx_m)
+    antennas_m = np.array([end for each in links.values() for end in (each.tx_m, _receiver(each))])
     for view, panel in room_outline.views(figure, room, extent_m, side, scale, TOP_IN).items():
         panel.title("Plan" if view == PLAN else "Side view")
-        room_outline.draw(panel, room, view)
+        room_outline.draw(panel, room, view, cut_m)
+        room_patches.mark(panel, room, view, cut_m, antennas_m, style.INK)
         for kind, corners in paths:
             panel.line(kind, *corners[:, list(view)].T, **RAYS[kind])
         if volume:
             panel.line("test volume", *_volume_outline(volume, view, room, links), **VOLUME)
         _draw_antennas(panel, view, links, link)
         _draw_dimensions(panel, view, room, links, link)
+    room_patches.draw_unfolded(figure, room, TOP_IN + drawing_in + 0.35)
     for row, note in enumerate(notes):
-        top_in = TOP_IN + drawing_in + 0.46 + row * NOTE_IN
+        top_in = notes_in + row * NOTE_IN
         note = style.shorten(note, style.WIDTH_IN - 2 * style.MARGIN_IN, 6.5)
         style.write(figure, style.MARGIN_IN, top_in, note, size=6.5, color=style.MUTED)
     _draw_legends(figure, room, links, {kind for kind, _ in paths}, bool(volume))
@@ -212,6 +216,11 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
     ]
     if room.size_m is None:
         return [*notes, "An ideal ground plane with no walls."]
+    if room.patches:
+        notes.append(
+            "The plan and the side view are sections through that setup's transmitter. Patches "
+            "that they miss are dashed."
+        )
     if not room.linings:
         return [*notes, "Sizes are those of the metal shield. The lining is not described."]
     for lining in dict.fromkeys(room.linings):
@@ -219,8 +228,12 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
         notes.append(
             f"{room_outline.surfaces_in_words(surfaces)}: {room_outline.lining_in_words(lining)}."
         )
+    apart = ", patches aside" * bool(room.patches)
     clear = " × ".join(f"{round(side, 2):g}" for side in np.ptp(room.tips_m(), axis=1))
-    return [*notes, f"Sizes are those of the metal shield. Clear between the linings: {clear} m."]
+    return [
+        *notes,
+        f"Sizes are those of the metal shield. Clear between the linings{apart}: {clear} m.",
+    ]
 
 
 def _draw_legends(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,9 +11,9 @@ from matplotlib.patches import Polygon
 
 from anechoic.outputs.figures import style
 from anechoic.outputs.figures.panel import Panel, round_ticks
-from anechoic.physics.absorbers import Crossover, Layer, Lining, Stack
+from anechoic.physics.absorbers import METAL, Crossover, Layer, Lining, Stack
 from anechoic.physics.materials import VACUUM, Constant
-from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Room
+from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Patch, Room
 from anechoic.physics.units import Floats
 from anechoic.text import listed, plural
 
@@ -24,6 +25,8 @@ THINNEST_IN = 0.035  # to scale, a ferrite tile would be thinner than the shield
 FINEST_IN = 0.025  # the narrowest that a pyramid or wedge is drawn
 
 LINING: style.Look = {"fc": "#aeb9c4", "lw": 0, "zorder": 1}
+BARE_METAL = "#8a6a4a"
+PATCH_COLOURS = ("#7cc4ee", "#eedf5a", "#8fd4ae", "#c9a7e0", "#f4b097", "#5f8fc4")
 SHIELD: style.Look = {"color": style.INK, "lw": 1.3, "zorder": 3}
 TRANSMITTER: style.Look = {"marker": "o", "color": style.RED, "mec": "white", "ls": ""}
 RECEIVER: style.Look = {"marker": "s", "color": style.GREEN, "mec": "white", "ls": ""}
@@ -66,8 +69,12 @@ def _axis_name(room: Room, axis: int) -> str:
     return f"{'xyz'[axis]} (m){walls}"
 
 
-def draw(panel: Panel, room: Room, view: View) -> None:
-    """The shield, and a section through the linings of the four surfaces seen on edge."""
+def draw(panel: Panel, room: Room, view: View, cut_m: Floats, mask: bool = False) -> None:
+    """The shield, and a section through the linings of the four surfaces seen on edge.
+
+    The section passes through the point ``cut_m``. With ``mask`` the space that a patch fills is
+    made white, which hides a field map between its tapers.
+    """
     if room.size_m is None:
         if view[1] == 2 and room.ground_plane:
             panel.line("ground plane", panel.x_limits, (0, 0), **SHIELD)
@@ -75,16 +82,65 @@ def draw(panel: Panel, room: Room, view: View) -> None:
     shield, scale = room.shield_m(), panel.width_in / (panel.x_limits[1] - panel.x_limits[0])
     (left, right), (low, high) = shield[list(view)]
     panel.line("shield", [left, right, right, left, left], [low, low, high, high, low], **SHIELD)
-    for surface, lining in enumerate(room.linings):
-        if (normal := surface // 2) in view:
-            along = view[1 - view.index(normal)]
-            inward = -1 if surface % 2 else 1
-            ridge = "wedge-" + "uv"[SURFACE_FRAMES[normal].index(along)]
-            for run, depth in _sections(lining, shield[along], room.tips_m()[along], ridge, scale):
+    for surface in range(len(SURFACES)):
+        if (normal := surface // 2) not in view:
+            continue
+        along = view[1 - view.index(normal)]
+        inward = -1 if surface % 2 else 1
+        ridge = "wedge-" + "uv"[SURFACE_FRAMES[normal].index(along)]
+        for ends_m, patch in _stretches(room, surface, view, cut_m):
+            if not patch and not room.linings:
+                continue
+            lining = patch.lining if patch else room.linings[surface]
+            clear_m = np.clip(room.tips_m()[along], *ends_m)
+            sections = list(_sections(lining, ends_m, clear_m, ridge, scale))
+            if patch and not sections:  # bare metal
+                sections = [(ends_m[[0, 1, 1, 0]], np.array([0, 0, 1, 1]) * THINNEST_IN / scale)]
+            if patch and mask:
+                extent = room.extent_m(patch)
+                extent[along] = ends_m
+                panel.rectangle("mask", *extent[list(view)], fc="white", lw=0, zorder=0.7)
+            for run, depth in sections:
                 points = np.column_stack([run, shield[normal, surface % 2] + inward * depth])
                 shape = Polygon(points[:, ::-1] if normal == view[0] else points)
-                shape.set(**LINING)
-                panel.add(f"{SURFACES[surface]} lining", shape)
+                shape.set(**LINING | {"fc": colour_of(room, lining)})
+                panel.add(f"{SURFACES[surface]} {'patch' if patch else 'lining'}", shape)
+
+
+def is_cut(room: Room, patch: Patch, view: View, cut_m: Floats) -> bool:
+    """Whether this view's section through the point ``cut_m`` shows the patch on edge."""
+    hidden = 3 - sum(view)
+    low, high = room.extent_m(patch)[hidden]
+    return patch.surface // 2 != hidden and bool(low <= cut_m[hidden] <= high)
+
+
+def _stretches(
+    room: Room, surface: int, view: View, cut_m: Floats
+) -> Iterator[tuple[Floats, Patch | None]]:
+    """The ends of each stretch of a surface's section, and the patch that is on top there."""
+    along = view[1 - view.index(surface // 2)]
+    cut = [
+        (patch, *room.extent_m(patch)[along])
+        for patch in room.patches
+        if patch.surface == surface and is_cut(room, patch, view, cut_m)
+    ]
+    edges_m = np.unique([*room.shield_m()[along], *(end for _, *ends in cut for end in ends)])
+
+    def on_top(ends_m: tuple[float, float]) -> Patch | None:
+        return next((p for p, low, high in reversed(cut) if low < np.mean(ends_m) < high), None)
+
+    for patch, group in groupby(pairwise(edges_m), on_top):
+        yield np.ravel(list(group))[[0, -1]], patch
+
+
+def colour_of(room: Room, lining: Lining) -> str:
+    """Grey for the lining of any surface, and other colours for those that only patches have."""
+    if lining == METAL:
+        return BARE_METAL
+    if lining in room.linings:
+        return LINING["fc"]
+    others = [x for x in dict.fromkeys(room.all_linings) if x not in (METAL, *room.linings)]
+    return PATCH_COLOURS[others.index(lining) % len(PATCH_COLOURS)]
 
 
 def _sections(
@@ -155,13 +211,13 @@ def surfaces_in_words(surfaces: Sequence[int]) -> str:
 def places_in_words(room: Room, places: Sequence[int]) -> str:
     """Such as 'Ceiling, and patch “vent”', from indices into the room's ``all_linings``."""
     count = len(room.linings)
-    surfaces = surfaces_in_words([place for place in places if place < count])
+    surfaces = [place for place in places if place < count]
     names = [
         f"“{style.shorten(room.patches[place - count].name, 1.0)}”"
         for place in places
         if place >= count
     ]
     if not names:
-        return surfaces
-    start = f"{surfaces}, and patch" if surfaces else "Patch"
-    return f"{start}{'es' * (len(names) > 1)} {listed(names, 3)}"
+        return surfaces_in_words(surfaces)
+    start = f"{surfaces_in_words(surfaces)}, and patch" if surfaces else "Patch"
+    return f"{start}{'es' * (len(names) > 1)} {listed(names, 3 if len(names) <= 3 else 2)}"

@@ -116,13 +116,15 @@ _DOUBTS = {
 
 def linings(s: Sources) -> Iterator[c.Block]:
     """How closely each lining, as the models use it, follows its datasheet."""
-    described, rows, worst_db = s.measured.room.linings, [], 0.0
+    room, rows, worst_db = s.measured.room, [], 0.0
+    described = room.all_linings if room.linings else ()
+    places = [*SURFACES, *(f"“{patch.name}”" for patch in room.patches)]
     for lining in dict.fromkeys(described):
         if not lining.datasheet or not s.room:
             continue
         frequency_mhz = np.array(lining.datasheet.frequency_mhz)
         given_db = np.array(lining.datasheet.reflectivity_db)
-        reflection = s.room.linings[described.index(lining)].reflection(
+        reflection = s.room.all_linings[described.index(lining)].reflection(
             frequency_mhz, np.array(1.0)
         )
         error = np.abs(20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9)) - given_db)
@@ -130,7 +132,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
         worst_db = matters.max(initial=worst_db)
         rows.append(
             [
-                ", ".join(n for n, each in zip(SURFACES, described, strict=True) if each == lining),
+                ", ".join(n for n, each in zip(places, described, strict=True) if each == lining),
                 "fitted" if lining.unknown else "as given",
                 span(frequency_mhz[[0, -1]].tolist()),
                 f"{matters.max():.2f}" if matters.size else "–",
@@ -147,7 +149,8 @@ def linings(s: Sources) -> Iterator[c.Block]:
             "curve leaves open widens the bands. The largest differences from the curve are:"
         )
         floor = f"Curve above {number(FIT_FLOOR_DB)} dB"
-        head = ["Surfaces", "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
+        where = "Surfaces and patches" if room.patches else "Surfaces"
+        head = [where, "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
         yield c.table(head, "tsnnn", rows)
     if worst_db > POOR_FIT_DB:
         yield c.paragraph(

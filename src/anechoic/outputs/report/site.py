@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from anechoic.lab.absorber_spec import LayerSpec, LiningSpec
 from anechoic.lab.campaign_spec import BaseCampaignSpec
+from anechoic.lab.patches import place_in_words, surface_title
 from anechoic.lab.values import Equipment
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
@@ -17,7 +18,7 @@ MISSING = c.Cell("not stated", "doubt")
 
 
 def description(s: Sources) -> Iterator[c.Block]:
-    """The chamber's size, test volume and linings."""
+    """The chamber's size, test volume, linings and patches."""
     spec = s.campaign.chamber.spec
     if spec is None:
         yield c.paragraph("An open site: a ground plane with no walls.")
@@ -42,6 +43,23 @@ def description(s: Sources) -> Iterator[c.Block]:
                 for text, where in linings.items()
             ),
         )
+        yield from _patches(s, [patch.absorber for patch in spec.patches])
+
+
+def _patches(s: Sources, linings: Sequence[LiningSpec]) -> Iterator[c.Block]:
+    if not linings:
+        return
+    patches = zip(s.measured.room.outline().patches, linings, strict=True)
+    rows = [
+        [str(count), patch.name, surface_title(patch.surface), place_in_words(patch), _lining(own)]
+        for count, (patch, own) in enumerate(patches, 1)
+    ]
+    yield c.paragraph(
+        "Each of these patches replaces the whole lining in its rectangle. Where two overlap, the "
+        "later one counts. The origin is the centre of the floor, the front wall is at +x and the "
+        "left at +y."
+    )
+    yield c.table(["No.", "Patch", "Surface", "Place", "Lining"], "ntsst", rows)
 
 
 def point(coordinates: Sequence[float]) -> str:
