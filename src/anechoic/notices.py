@@ -14,7 +14,7 @@ from typing import Literal, TypeVar
 from anechoic.errors import InputError, Problem
 from anechoic.text import listed
 
-FILES_NAMED = 40
+FILES_NAMED_IN_ERROR, FILES_NAMED_IN_NOTE = 40, 5  # each file with an error has to be mended
 
 ProblemT = TypeVar("ProblemT", bound=Problem)
 Effect = Literal["none", "qualifies", "error"]
@@ -67,7 +67,8 @@ def merged(problems: Iterable[ProblemT]) -> tuple[ProblemT, ...]:
         files = [_near(f, first.file) for f in dict.fromkeys(p.file for p in others)]
         also = f"in {len(others)} more places"
         if any(other.file != first.file for other in others):
-            also = f"for {listed(files, FILES_NAMED)}"
+            is_note = isinstance(first, Notice) and first.kind.effect != "error"
+            also = f"for {listed(files, FILES_NAMED_IN_NOTE if is_note else FILES_NAMED_IN_ERROR)}"
         result.append(replace(first, what=f"{first.what.rstrip('.')}. The same holds {also}"))
     return tuple(result)
 

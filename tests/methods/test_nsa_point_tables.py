@@ -205,6 +205,12 @@ def test_rows_add_up_with_a_reference_site_and_the_labs_correction(tmp_path):
         assert row["Deviation"] == pytest.approx(2 * deviation_db(row["Freq."]) - 0.7, abs=0.0051)
 
 
+def test_rows_that_share_a_frequency_name_their_bands(tmp_path):
+    rows = rows_of(blocks_of(campaign_with(tmp_path, overlapping_bands))[0])
+    notes = [row["Note"].split(",")[0] for row in rows if row["Freq."] == 200]
+    assert notes == ["low", "high"]
+
+
 def test_the_pads_cables_and_preamplifiers_are_listed(tmp_path):
     blocks, _ = blocks_of(campaign_with(tmp_path, corrected_levels))
     listed = next(block for block in blocks if block.kind == "table")

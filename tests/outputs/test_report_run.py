@@ -55,6 +55,7 @@ def exit_code(monkeypatch, *options):
 def test_a_run_ends_with_each_verdict_and_its_report(finished):
     _, done = finished
     assert done.returncode == 3
+    assert "--require-pass exits with 3, decided by room (new): fail." in done.stderr
     assert "room (new): fail, worst +4.01 dB at 50 MHz\n" in done.stderr
     assert "\n  results/room/new/report.html" in done.stderr.replace("\\", "/")
     told = " ".join(done.stderr.split())

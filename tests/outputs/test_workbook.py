@@ -66,6 +66,13 @@ def test_the_summary_agrees_with_the_verdict(tmp_path, content):
         assert (worst_mhz, margin_db) == (each["worst"]["frequency_mhz"], each["margin_db"])
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_sheet_with_no_mark_has_no_header_and_prints_its_table_alone(tmp_path, content):
+    sheet = written(tmp_path, replace(content[0], mark=""), content[1])["rear-v-100"]
+    assert not sheet.oddHeader
+    assert sheet.print_area.replace("$", "").endswith(sheet.dimensions)
+
+
 def test_a_sheet_has_every_point_and_marks_those_that_fail(tmp_path, content, monkeypatch):
     monkeypatch.setattr(setup_sheet, "ROWS_AT_ONCE", 7)
     book = written(tmp_path, *content[:2])

@@ -93,6 +93,9 @@ def shortfall(required: int, *, missing: int = 0, unusable: int = 0, partial: in
     found = [(count, one if count == 1 else many) for count, one, many in states if count]
     if not found:
         return "no required setup is complete"
+    if unusable == required:
+        each = f"each of the {required} required setups" if required > 1 else "the required setup"
+        return f"{each} has a fault in its data or its geometry"
     (count, state), *others = found
     first = f"{count} of the {required} required setups"
     if count == required:

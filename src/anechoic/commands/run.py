@@ -40,9 +40,12 @@ def run(
     folder = options.pop(0) if has_folder else "."
     code = launch.run(folder, options, verbose=verbose)
     if require_pass and not code:
-        from anechoic.pipeline.status import deciding_verdicts
+        from anechoic.pipeline.status import obstacles_to_pass
 
         with contextlib.chdir(launch.lab_root(folder)):
-            found = set(deciding_verdicts())
-        code = FAILED if "fail" in found else 0 if found == {"pass"} else UNDECIDED
+            obstacles = obstacles_to_pass()
+        if obstacles:
+            code = FAILED if any(verdict == "fail" for _, verdict in obstacles) else UNDECIDED
+            named = "; ".join(f"{subject}: {verdict}" for subject, verdict in obstacles)
+            print(f"--require-pass exits with {code}, decided by {named}.", file=sys.stderr)
     raise typer.Exit(code)

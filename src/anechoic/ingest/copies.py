@@ -42,7 +42,7 @@ _AGREEMENT = {
     Agreement.PARTLY: "Over much of the sweep the values are the same as in {}",
     Agreement.SHIFTED: "The values differ only by a constant from those of {}",
 }
-_MEASURE_AGAIN = "Two measurements never agree so well. Give each setup the trace measured for it"
+_MEASURE_AGAIN = "Two measurements never agree so well. Give each {} the trace measured for it"
 
 
 class _Match(NamedTuple):
@@ -233,7 +233,8 @@ def _with_notices(measured: Measured, matches: Iterable[_Match]) -> Measured:
 
 def _notice(match: _Match) -> Notice:
     trace, kind = match.trace, match.kind
-    what, remedy = _AGREEMENT[match.agreement].format(match.source), _MEASURE_AGAIN
+    what = _AGREEMENT[match.agreement].format(match.source)
+    remedy = _MEASURE_AGAIN.format("point" if trace.distinct else "setup")
     if kind == kinds.DIRECT_REUSED:
         remedy = "Give the direct trace that was measured along with this campaign"
     elif kind == kinds.THEORY_AS_MEASUREMENT:

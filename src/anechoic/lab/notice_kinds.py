@@ -133,7 +133,10 @@ POINT_ORDER = NoticeKind(
 NO_FALL = NoticeKind(
     "no-fall",
     "qualifies",
-    "a setup's level does not fall with distance, so it does not count as measured",
+    "a setup's level does not fall as its distance requires, so it does not count as measured",
+)
+SAME_RIPPLE = NoticeKind(
+    "same-ripple", "qualifies", "different setups have the same ripple, as if nothing was moved"
 )
 NO_FALL_IN_PART = NoticeKind(
     "no-fall-in-part", "qualifies", "over part of a sweep the level does not fall, as with noise"

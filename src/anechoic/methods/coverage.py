@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from anechoic.analysis.distances import near
+from anechoic.analysis.standing_failures import FREQUENCY_SLACK, HEIGHT_SLACK_M, SPOT_SLACK_M
 from anechoic.lab.validation import Selection, Step, Waiver
 from anechoic.physics.units import Floats
 
-FREQUENCY_SLACK = 1e-4  # relative: exports round their frequencies
+if TYPE_CHECKING:
+    from anechoic.lab.campaign import BaseCampaign
+
 GAPS_NAMED = 6
 MOST_WAIVED = 0.5  # the share of the range, in octaves, that a complete setup may have waived
 
@@ -95,6 +99,35 @@ def gaps(frequency_mhz: Floats, rules: SweepRules) -> list[Gap]:
     for a, b in zip(start[wide].clip(low).tolist(), end[wide].clip(0, high).tolist(), strict=True):
         found.append((found.pop()[0], b) if found and found[-1][1] == a else (a, b))
     return found
+
+
+def stretches(
+    frequency_mhz: Floats, steps: Sequence[Step], range_mhz: Sequence[float]
+) -> list[Gap]:
+    """The parts of the range that these frequencies fill, with no step wider than ``steps``."""
+    if not (mhz := np.unique(frequency_mhz)).size:
+        return []
+    ordered = sorted(steps, key=lambda step: step.up_to_mhz)
+    which = np.searchsorted([step.up_to_mhz for step in ordered[:-1]], mhz[1:])
+    allowed_mhz = np.array([step.step_mhz for step in ordered])[which] + FREQUENCY_SLACK * mhz[1:]
+    low, high = range_mhz
+    return [
+        (round(float(np.clip(run[0], low, high)), 6), round(float(np.clip(run[-1], low, high)), 6))
+        for run in np.split(mhz, np.flatnonzero(np.diff(mhz) > allowed_mhz) + 1)
+        if in_range(run, range_mhz).any()
+    ]
+
+
+def in_volume(
+    campaign: BaseCampaign, height_m: float, spot_m: Sequence[float] | None = None
+) -> bool:
+    """False only if the chamber's file declares a test volume that does not hold this place."""
+    if not (volume := campaign.chamber.spec and campaign.chamber.spec.test_volume):
+        return True
+    if spot_m and math.dist(spot_m, volume.center_m) > volume.diameter_m / 2 + SPOT_SLACK_M:
+        return False
+    bottom_m, top_m = volume.bottom_m or 0.0, volume.top_m or math.inf
+    return near(height_m, min(max(height_m, bottom_m), top_m), HEIGHT_SLACK_M)
 
 
 def is_complete(shortfalls: Sequence[Shortfall], rules: SweepRules) -> bool:

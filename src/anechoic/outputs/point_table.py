@@ -43,6 +43,8 @@ class PointTable:
         Whether each point enters the verdict. The others are for information.
     formula
         Sentences that say how the result follows from the steps, using the columns' names.
+    bands
+        The name of each point's antenna band, if the method gives them.
     """
 
     setup: str
@@ -53,6 +55,7 @@ class PointTable:
     two_sided: bool
     judged: Flags
     formula: str
+    bands: tuple[str, ...] = ()
 
     @property
     def size_db(self) -> Floats:

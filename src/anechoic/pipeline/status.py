@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from anechoic.analysis.distances import same_distance
+from anechoic.analysis.standing_failures import covered, failure_stands
 from anechoic.methods import DEFAULT_METHOD, METHODS, load_method
 from anechoic.outputs.report.index import CampaignStatus, ChamberStatus, HistoryLink, index_html
 from anechoic.pipeline import layout
@@ -118,8 +119,9 @@ def _simulation_rank(status: CampaignStatus) -> int:
 def _replaced(status: CampaignStatus, others: Sequence[CampaignStatus]) -> bool:
     """Whether later validations take this one's place.
 
-    There must be one at its distance, and at any other at which it fails. If its method has no
-    single test distance, the later ones must also cover its frequency range between them.
+    They must have measured again where it failed. There must be one at its distance, and at any
+    other at which it fails. If its method has no single test distance, the later ones must also
+    cover its frequency range between them.
     """
     if not (date := (own := status.verdict).get("date")):
         return False
@@ -129,11 +131,13 @@ def _replaced(status: CampaignStatus, others: Sequence[CampaignStatus]) -> bool:
         if (other.verdict.get("date") or "") > date
         and _simulation_rank(other) <= _simulation_rank(status)
     ]
+    if failure_stands(own, later):
+        return False
     failing = [setup for setup in own.get("setups", ()) if setup.get("result") == "fail"]
     if "distance_m" in own:
         return bool(later) and _at_every_distance([*failing, own], later)
     alike = [each for each in later if _at_every_distance(failing, each.get("setups", ()))]
-    return bool(alike) and _covered(_range_mhz(own), map(_range_mhz, alike))
+    return bool(alike) and covered(_range_mhz(own), map(_range_mhz, alike))
 
 
 def _at_every_distance(own: Sequence[Json], later: Sequence[Json]) -> bool:
@@ -147,14 +151,6 @@ def _at_every_distance(own: Sequence[Json], later: Sequence[Json]) -> bool:
 def _range_mhz(verdict: Json) -> Sequence[float]:
     """The range that the campaign set out to validate. With none stated, all frequencies."""
     return verdict.get("rules", {}).get("range_mhz") or (0, math.inf)
-
-
-def _covered(range_mhz: Sequence[float], by: Iterable[Sequence[float]]) -> bool:
-    reached_mhz, end_mhz = range_mhz
-    for low_mhz, high_mhz in sorted(map(tuple, by)):
-        if low_mhz <= reached_mhz:
-            reached_mhz = max(reached_mhz, high_mhz)
-    return reached_mhz >= end_mhz
 
 
 def _current_histories(plan: Plan, chamber: str) -> list[str]:
@@ -186,13 +182,22 @@ def index_page(plan: Plan, chambers: dict[str, list[CampaignStatus]]) -> str:
     return index_html(plan.lab_name, shown, titles, plan.unmeasured, plan.skipped)
 
 
-def deciding_verdicts() -> list[str | None]:
-    """The verdicts that ``--require-pass`` looks at. ``None`` is one that is not current."""
+def obstacles_to_pass() -> list[tuple[str, str]]:
+    """What keeps ``--require-pass`` from passing: each a subject, and its verdict or its state."""
     if not (plan := current_plan()):
-        return [None]
-    found = [each for campaigns in statuses(plan).values() for each in deciding(campaigns)]
+        return [("the lab", "no current results")]
+    found = [
+        (chamber, each)
+        for chamber, campaigns in statuses(plan).items()
+        for each in deciding(campaigns)
+    ]
     # A campaign that another uses as its reference site is ignored: it is not being validated.
-    references = {each.verdict.get("reference_campaign") for each in found}
-    found = [each for each in found if each.name not in references]
-    verdicts = [each.verdict["verdict"] if each.judged else None for each in found]
-    return verdicts + [None] * (not verdicts or bool(plan.problems))
+    references = {each.verdict.get("reference_campaign") for _, each in found}
+    verdicts = [
+        (f"{chamber} ({e.name})", e.verdict["verdict"] if e.judged else "no current verdict")
+        for chamber, e in found
+        if e.name not in references
+    ]
+    if plan.problems or not verdicts:
+        verdicts.append(("the lab", "problems in its inputs" if plan.problems else "no verdict"))
+    return [(subject, verdict) for subject, verdict in verdicts if verdict != "pass"]

@@ -63,7 +63,7 @@ def change_since(
     setups, earlier = judged_setups(verdict, curves), judged_setups(earlier_verdict, earlier_curves)
     if not setups:
         return ""
-    text = change(setups, earlier, earlier_verdict, "deviation")
+    text = change(setups, earlier, earlier_verdict, "deviation", verdict)
     differing = {
         "reference": ("method", "reference_campaign"),
         "limit": ("tolerance_db", "guard_band_db"),

@@ -16,7 +16,7 @@ from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.campaign import Campaign
 from anechoic.lab.standard import rules_source
 from anechoic.lab.validation import Validation
-from anechoic.methods.coverage import Coverage
+from anechoic.methods.coverage import Coverage, in_volume, stretches
 from anechoic.methods.nsa import wording
 from anechoic.methods.nsa.answer import answer
 from anechoic.methods.nsa.coverage import coverage
@@ -42,6 +42,8 @@ def judge(campaign: Campaign, measured: NsaMeasured) -> Judgement:
     covered = _coverage(measured, judged, validation)
     details = _details(measured, curves, covered, validation)
     details["rules_source"] = rules_source(campaign)
+    for setup, curve in zip(details["setups"], curves, strict=True):
+        setup |= _for_later_campaigns(campaign, measured, curve, setup)
     beyond = wording.beyond_range(measured, curves, validation.rules)
     close_levels = list(wording.close_levels(covered))
     if judged:
@@ -176,6 +178,21 @@ def _setup(curve: Curve, place: Place) -> Json:
         "points_out": out,
         "margin_db": _number(curve.margin_db[among].min()) if counts else None,
         "worst": _point(curve, among),
+    }
+
+
+def _for_later_campaigns(
+    campaign: Campaign, measured: NsaMeasured, curve: Curve, setup: Json
+) -> Json:
+    """A setup's entries for ``analysis.standing_failures``."""
+    steps, range_mhz = wording.USUAL.rules.steps, campaign.spec.validation.rules.range_mhz
+    failing_mhz = curve.frequency_mhz[curve.judged & (curve.margin_db < 0)]
+    swept_mhz = _frequencies_not_copied(curve.setup, measured)
+    spot_m = None if setup["position"] else setup["spot_m"]
+    return {
+        "failing_mhz": stretches(failing_mhz, steps, range_mhz),
+        "swept_mhz": stretches(swept_mhz, steps, range_mhz) if curve.judged.any() else [],
+        "in_volume": in_volume(campaign, setup["height_m"], spot_m),
     }
 
 

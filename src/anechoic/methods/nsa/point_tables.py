@@ -24,6 +24,7 @@ READINGS = {
 def point_tables(measured: NsaMeasured, curves: Sequence[Curve]) -> Iterator[PointTable]:
     for curve in curves:
         sweeps = [sweep for sweep in measured.all_sweeps if sweep.setup == curve.setup]
+        bands = [sweep.band for sweep in sweeps for _ in range(len(sweep.frequency_mhz))]
         yield PointTable(
             setup=curve.setup,
             frequency_mhz=curve.frequency_mhz,
@@ -33,13 +34,18 @@ def point_tables(measured: NsaMeasured, curves: Sequence[Curve]) -> Iterator[Poi
             two_sided=True,
             judged=curve.judged,
             formula=" ".join(dict.fromkeys(_formula(curve, [sweep.readings for sweep in sweeps]))),
+            bands=tuple(bands[index] for index in _order(sweeps).tolist()),
         )
+
+
+def _order(sweeps: Sequence[Sweep]) -> np.ndarray:
+    """The order in which ``curves_of`` puts a setup's points."""
+    return np.argsort(np.concatenate([sweep.frequency_mhz for sweep in sweeps]), kind="stable")
 
 
 def _steps(curve: Curve, sweeps: Sequence[Sweep]) -> Iterator[Column]:
     """Every column that a setup may have. Bands that were read differently get their own."""
-    # The order in which ``curves_of`` puts a setup's points.
-    order = np.argsort(np.concatenate([sweep.frequency_mhz for sweep in sweeps]), kind="stable")
+    order = _order(sweeps)
 
     def joined(parts: Sequence[Floats | None]) -> Floats:
         filled = [

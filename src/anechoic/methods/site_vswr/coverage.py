@@ -96,7 +96,7 @@ def has_usual_offsets(line: Line) -> bool:
     return all(any(near(a, b, OFFSET_SLACK_M) for b in line.offsets_m) for a in OFFSETS_M)
 
 
-def _fault(line: Line, measured: VswrMeasured) -> str:
+def fault_of(line: Line, measured: VswrMeasured) -> str:
     """Why a line does not count towards a complete validation; empty if it does."""
     length_m = line.offsets_m[-1] - line.offsets_m[0]
     if (line.setup, line.band) in measured.copied:
@@ -127,7 +127,7 @@ def coverage(campaign: VswrCampaign, measured: VswrMeasured, layout: Layout) -> 
             if (setup.polarization, setup.position) == place[:2]
             and near(setup.height_m, wanted.height_m or 0.0, rules.slack_m)
         }
-        lines = [(line, _fault(line, measured)) for line in measured.lines if line.setup in names]
+        lines = [(line, fault_of(line, measured)) for line in measured.lines if line.setup in names]
         wanted = replace(wanted, setups=tuple(dict.fromkeys(line.setup for line, _ in lines)))
         fault = next((fault for _, fault in lines if fault), "")
         waivers = [each for each in validation.waivers if selects(each, *place, rules.slack_m)]

@@ -12,13 +12,13 @@ from anechoic.analysis import answer
 from anechoic.analysis.change import change
 from anechoic.analysis.verdict import Judgement
 from anechoic.lab.standard import rules_source
-from anechoic.methods.coverage import Coverage
+from anechoic.methods.coverage import Coverage, in_volume, stretches
 from anechoic.methods.site_vswr import wording
 from anechoic.methods.site_vswr.campaign import VswrCampaign
-from anechoic.methods.site_vswr.coverage import Layout, coverage, layout_of
+from anechoic.methods.site_vswr.coverage import Layout, coverage, fault_of, layout_of
 from anechoic.methods.site_vswr.curves import Curve, curves_of, judged_setups, point_columns
 from anechoic.methods.site_vswr.measured import VswrMeasured
-from anechoic.methods.site_vswr.spec import LIMIT_DB
+from anechoic.methods.site_vswr.spec import LIMIT_DB, VswrRules
 from anechoic.text import mhz_range
 
 Json = dict[str, Any]
@@ -33,6 +33,8 @@ def judge(campaign: VswrCampaign, measured: VswrMeasured) -> Judgement:
     lowered = f"The lab has lowered the limit from {LIMIT_DB:g} to {validation.tolerance_db:g} dB."
     departures = [lowered] * (validation.tolerance_db < LIMIT_DB) + relaxations
     details: Json = _details(campaign, curves, layout, covered) | {"departures": departures}
+    for setup, curve in zip(details["setups"], curves, strict=True):
+        setup |= _for_later_campaigns(campaign, measured, curve)
     if worst := details["worst"]:
         sentence = answer.answer(judged_setups(curves), _lacking(covered))
         headline = f"worst site VSWR {worst['svswr_db']:.2f} dB at {worst['frequency_mhz']:g} MHz"
@@ -62,7 +64,8 @@ def change_since(
     """See ``Method.change``."""
     if not (setups := judged_setups(curves)):
         return ""
-    text = change(setups, judged_setups(earlier_curves), earlier_verdict, "site VSWR")
+    earlier = judged_setups(earlier_curves)
+    text = change(setups, earlier, earlier_verdict, "site VSWR", verdict, by_peak=True)
     differs = any(verdict[k] != earlier_verdict[k] for k in ("tolerance_db", "guard_band_db"))
     return text + " The two campaigns differ in their limit." * differs
 
@@ -112,6 +115,18 @@ def _details(
         | {"positions": layout.positions, "steps": [dict(step) for step in rules.steps]},
         "rules_source": rules_source(campaign),
         "rules_changed": list(wording.changed_rules(campaign)),
+    }
+
+
+def _for_later_campaigns(campaign: VswrCampaign, measured: VswrMeasured, curve: Curve) -> Json:
+    """A setup's entries for ``analysis.standing_failures``."""
+    steps, range_mhz = VswrRules.model_construct().steps, campaign.spec.validation.rules.range_mhz
+    sound = (line for line in measured.lines_of(curve.setup) if not fault_of(line, measured))
+    swept_mhz = np.concatenate([[], *(line.frequency_mhz for line in sound)])
+    return {
+        "failing_mhz": stretches(curve.frequency_mhz[curve.failing], steps, range_mhz),
+        "swept_mhz": stretches(swept_mhz, steps, range_mhz),
+        "in_volume": in_volume(campaign, curve.height_m),
     }
 
 

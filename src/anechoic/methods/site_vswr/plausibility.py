@@ -71,10 +71,18 @@ def checked(campaign: VswrCampaign, band: Band, line: Line, findings: Findings) 
         remedy = "Check the files. For calculated data, add 'simulated: true'"
         note(kinds.THEORY_AS_MEASUREMENT, what, remedy)
     if (flat := _without_fall(line)).any():
-        what = f"Over {mhz_range(mhz[flat])} the level does not fall with distance"
-        remedy = "Check that the signal is above the noise, and that the source was moved"
+        found_db = np.ptp(line.level_db[:, flat].mean(axis=1))
+        what = (
+            f"Over {mhz_range(mhz[flat])} the average level changes by only {found_db:.1f} dB "
+            f"along the line, but at {line.distance_m:g} m it must fall by "
+            f"{line.correction_db[-1]:.1f} dB"
+        )
+        remedy = (
+            "Check 'distance_m' and 'offsets_m', that the signal is above the noise, and that the "
+            "source was moved"
+        )
         if flat.mean() > 0.5:
-            return faulty(kinds.NO_FALL, what, remedy, "the level does not fall with distance")
+            return faulty(kinds.NO_FALL, what, remedy, "the level falls too little with distance")
         note(kinds.NO_FALL_IN_PART, what, remedy, mhz[flat])
     if order := _better_order(line):
         what = (

@@ -20,6 +20,7 @@ from anechoic.lab.campaign_spec import BandSpec
 from anechoic.lab.measurement import TraceSpec
 from anechoic.methods.site_vswr import plausibility as line_checks
 from anechoic.methods.site_vswr.campaign import Band, Setup, VswrCampaign
+from anechoic.methods.site_vswr.likeness import same_ripple_notices
 from anechoic.methods.site_vswr.measured import Line, VswrMeasured
 from anechoic.methods.site_vswr.spec import VswrTraces
 from anechoic.methods.trace_reader import TraceReader
@@ -47,7 +48,9 @@ def read(campaign: VswrCampaign) -> VswrMeasured | None:
         for band in (band for band in setup.bands if band.keys.points):
             with findings.collecting():
                 lines.append(_line(campaign, setup, band, reader))
-    return reader.measured(VswrMeasured, lines=tuple(lines))
+    measured = reader.measured(VswrMeasured, lines=tuple(lines))
+    alike = same_ripple_notices(campaign, measured)
+    return replace(measured, data_notices=(*measured.data_notices, *alike))
 
 
 def _line(campaign: VswrCampaign, setup: Setup, band: Band, reader: TraceReader) -> Line:

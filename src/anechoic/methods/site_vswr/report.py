@@ -33,7 +33,7 @@ def method_report(s: VswrSources) -> c.MethodReport:
             f"Site VSWR, {mhz_range(validation.rules.range_mhz)}, with a limit of "
             f"{wording.limit(validation)}"
         ),
-        front=s.figure("overview", "The largest site VSWR of all setups, in each polarization."),
+        front=_front(s),
         sections={
             "The site": site.description(s),
             "Method": _method(s),
@@ -44,6 +44,18 @@ def method_report(s: VswrSources) -> c.MethodReport:
         },
         assumed=list(_assumed(s)),
     )
+
+
+def _front(s: VswrSources) -> Iterator[c.Block]:
+    if out := s.verdict["points_out"]:
+        failing_mhz = {mhz for curve in s.curves for mhz in curve.frequency_mhz[curve.failing]}
+        judged_mhz = {mhz for curve in s.curves for mhz in curve.frequency_mhz[curve.judged]}
+        count = (
+            f"{out} of the {s.verdict['points']} judged in all setups, at {len(failing_mhz)} of "
+            f"the {len(judged_mhz)} frequencies"
+        )
+        yield c.facts(("Failing points", count))
+    yield from s.figure("overview", "The largest site VSWR of all setups, in each polarization.")
 
 
 def _as_wide_as_a_page(table: PointTable) -> PointTable:

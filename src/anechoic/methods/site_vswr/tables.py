@@ -21,6 +21,7 @@ def point_tables(measured: VswrMeasured, curves: Sequence[Curve]) -> Iterator[Po
         level_db = np.hstack([padded(line.level_db, count) for line in lines])[:, order]
         corrected_db = np.hstack([padded(line.corrected_db, count) for line in lines])[:, order]
         unit = " or ".join(dict.fromkeys(line.unit for line in lines))
+        bands = [line.band for line in lines for _ in range(len(line.frequency_mhz))]
         yield PointTable(
             setup=curve.setup,
             frequency_mhz=curve.frequency_mhz,
@@ -34,6 +35,7 @@ def point_tables(measured: VswrMeasured, curves: Sequence[Curve]) -> Iterator[Po
             two_sided=False,
             judged=curve.judged,
             formula=_formula(lines),
+            bands=tuple(bands[index] for index in order.tolist()),
         )
 
 

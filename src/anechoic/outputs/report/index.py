@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import quote
 
 from anechoic.outputs.report.content import verdict_label
-from anechoic.text import signed
+from anechoic.text import signed, span
 from anechoic.version import __version__
 
 
@@ -36,6 +36,20 @@ class CampaignStatus:
         """What a current verdict's summary says after the answer."""
         return self.verdict["summary"].removeprefix(self.verdict["answer"]).strip()
 
+    @property
+    def distance(self) -> str:
+        """The test distance or else the setups' distances, as '3 m' or '3 to 3.2 m'; or nothing."""
+        stated = [self.verdict] if "distance_m" in self.verdict else self.verdict.get("setups", ())
+        found = sorted(round(each["distance_m"], 2) for each in stated if each.get("distance_m"))
+        return span(dict.fromkeys([found[0], found[-1]]), "m") if found else ""
+
+    @property
+    def worst(self) -> str:
+        """The worst value in dB. Only a deviation gets a plus sign."""
+        if (worst_db := self.verdict.get("worst_db")) is None:
+            return "–"
+        return signed(worst_db).removeprefix("" if "worst_deviation_db" in self.verdict else "+")
+
 
 @dataclass(frozen=True)
 class HistoryLink:
@@ -53,6 +67,12 @@ class ChamberStatus:
     campaigns: Sequence[CampaignStatus]
     deciding: Sequence[CampaignStatus]
     histories: Sequence[HistoryLink]
+
+    def has_later(self, campaign: CampaignStatus) -> bool:
+        """Whether there is a later campaign of the same method."""
+        date = campaign.verdict.get("date") or ""
+        alike = (each for each in self.campaigns if each.method == campaign.method)
+        return bool(date) and any((each.verdict.get("date") or "") > date for each in alike)
 
 
 def index_html(
@@ -77,6 +97,5 @@ def index_html(
         ),
         version=__version__,
         label=verdict_label,
-        signed=signed,
         link=lambda *parts: "./" + quote(Path(*parts).as_posix(), errors="surrogateescape"),
     )

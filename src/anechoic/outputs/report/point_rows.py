@@ -51,12 +51,14 @@ def _printed(table: PointTable, rows: list[int]) -> c.Block:
     for row, (*steps, result) in zip(rows, numbers.tolist(), strict=True):
         outcome = "fail" if failed[row] else "" if table.judged[row] else "not judged"
         tone: c.Tone = "bad" if failed[row] else "" if table.judged[row] else "muted"
+        is_shared = table.bands and (table.frequency_mhz == table.frequency_mhz[row]).sum() > 1
+        band = table.bands[row] if is_shared else ""
         cells.append(
             [
                 f"{round(float(table.frequency_mhz[row]), 5):.10g}",
                 *map(_fixed, steps),
                 c.Cell(signed(result) if table.two_sided else _fixed(result), tone),
-                c.Cell(", ".join(filter(None, [marks.get(row), outcome])), tone),
+                c.Cell(", ".join(filter(None, [band, marks.get(row), outcome])), tone),
             ]
         )
     head = ["Freq. (MHz)", *(column.heading for column in columns), "Note"]

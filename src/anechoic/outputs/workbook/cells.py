@@ -72,5 +72,6 @@ def set_up_printing(sheet: Worksheet, mark: str) -> None:
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.oddHeader.right.text = mark
+    if mark:  # openpyxl warns when it reads an empty header
+        sheet.oddHeader.right.text = mark
     sheet.oddFooter.center.text = "&A, page &P of &N"

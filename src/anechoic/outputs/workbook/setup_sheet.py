@@ -52,6 +52,7 @@ class SetupSheet:
         sheet.freeze_panes = f"B{HEADING_ROW + 1}"
         sheet.auto_filter.ref = f"A{HEADING_ROW}:{last_letter}{self.last_row}"
         sheet.print_title_rows = f"{HEADING_ROW}:{HEADING_ROW}"
+        sheet.print_area = self.extent  # with the chart beside it, the type would be tiny
         cells.set_up_printing(sheet, mark)
         if table.failed.any():
             sheet.sheet_properties.tabColor = cells.RED
