@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import atexit
 import gc
-import os
 import sys
 import traceback
 from contextlib import redirect_stderr, suppress
 from importlib import import_module
 from pathlib import Path
-from threading import Event
 
 from anechoic.errors import exit_with_message
 from anechoic.pipeline import import_shortcuts
@@ -50,6 +47,7 @@ def run(given: argparse.Namespace) -> None:
     if "record" in job.files:
         job.record.add_outputs(path for name, path in given.output if name != "record")
         job.record.write(job.path("record"))
+    gc.freeze()  # spares the search for garbage when the interpreter shuts down
 
 
 def main(arguments: list[str]) -> None:
@@ -68,16 +66,5 @@ def main(arguments: list[str]) -> None:
                 raise
 
 
-def _exit_at_once_if(succeeded: Event) -> None:
-    """Every file is written and closed by now. Freeing each object would only take time."""
-    if succeeded.is_set():
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(0)
-
-
 if __name__ == "__main__":
-    succeeded = Event()
-    atexit.register(_exit_at_once_if, succeeded)  # first, so it runs after the libraries' handlers
     main(sys.argv[1:])
-    succeeded.set()
