@@ -72,7 +72,7 @@ def test_a_later_pass_by_nsa_does_not_hide_the_failure(finished):
     assert len(done.stderr.splitlines()) <= 40
     index = text_of(lab / "results/index.html")
     assert "room NSA, 3 m qualified pass 2026-01-01" in index
-    assert f"Site VSWR fail 2025-01-01 {answer} second" in index
+    assert f"Site VSWR, 3 m fail 2025-01-01 {answer} second" in index
 
 
 def test_a_crowded_terminal_keeps_every_deciding_answer(finished, monkeypatch):
