@@ -63,7 +63,7 @@ def test_both_forms_say_what_an_auditor_asks_for(failing):
             *given.measured.inputs.values(),
             "recalled, not read from the standards",
             "claims no accreditation",
-            "No model has been compared with a measured chamber",
+            "not been compared with a measurement of a lined chamber",
             "No absorber is described",
             "Simple acceptance",
             "The door is in the way",

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+from physics.wires_support import REFERENCE
 
 from anechoic.physics.absorbers import METAL, Layer, Stack
 from anechoic.physics.datasheet import fit, reflectivity_db
@@ -10,6 +12,11 @@ from anechoic.physics.materials import Constant, Debye, Tabulated
 from anechoic.physics.scene import Link, Room
 
 TABLE_MHZ = np.geomspace(10, 20000, 300)
+
+
+def measured(name):
+    """The columns of a table of measurements by others, which credits them."""
+    return pd.read_csv(REFERENCE / "measured" / name, comment="#").to_numpy(dtype=float).T
 
 
 def tabulated(values):

@@ -17,6 +17,7 @@ from anechoic.physics.datasheet.curve import with_fixture_db
 from anechoic.physics.datasheet.family import Family
 from anechoic.physics.datasheet.normal_incidence import levels_and_slopes_db
 from anechoic.physics.materials import Constant
+from anechoic.physics.tile_gaps import TileGaps, with_gaps
 
 fitted = cache(support.fitted)
 SWEEP_MHZ = np.geomspace(30, 1000, 200)
@@ -58,8 +59,29 @@ def test_variants_match_the_curve_and_known_layers_stay(name):
             assert layer == original or any(index in group for group in LININGS[name][1])
 
 
+def test_tiles_with_resonances_in_the_band_are_followed_and_covered():
+    """The truths are drawn from another law than the fit's, with gaps and a space behind."""
+    random, covered, frequency_mhz = np.random.RandomState(3), [], SWEEP_MHZ[::13]
+    at = frequency_mhz, np.cos(np.radians([0, 45, 70]))[:, None]
+    for _ in range(6):
+        ratio = support.TABLE_MHZ / random.uniform(100, 600)
+        damped = 1 + 1j * random.uniform(0.4, 0.9) * ratio  # a spin resonance, Gilbert's form
+        spins = random.uniform(2, 8) * damped / (damped**2 - ratio**2)
+        permeability = support.tabulated(1 + 0.75 * (support.RINGING - 1) + spins)
+        true = Stack((Layer("slab", 0.006, Constant(13), permeability), Layer("slab", 5e-4)))
+        true = with_gaps(true, (TileGaps(0, random.uniform(2e-5, 1e-4)),))
+        shape = Stack((Layer("slab", 0.006),))
+        found = fit(shape, FERRITE, frequency_mhz, reflectivity_db(true, frequency_mhz))
+        assert found.misfit_db < 1
+        truth, best, *others = (
+            np.array(x.reflection(*at)[:2]) for x in (true, found.lining, *found.variants)
+        )
+        covered.append(np.abs(truth - best) <= np.abs(others - best).max(axis=0))
+    assert np.mean(covered) > 0.9
+
+
 def test_every_member_is_passive():
-    family = Family(bare_shape("hybrid"), LININGS["hybrid"][1])
+    family = Family(bare_shape("hybrid"), LININGS["hybrid"][1], further_resonances=2)
     draws = np.random.RandomState(0).uniform(-5, 5, (2000, family.size))
     assert (family.values(draws, np.geomspace(0.01, 1e6, 60)).imag <= 0).all()
 

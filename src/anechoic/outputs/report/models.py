@@ -45,8 +45,8 @@ def comparison(s: Sources) -> Iterator[c.Block]:
     best = names[0]
     yield c.paragraph(
         f"The best model that ran is “{best}”: {MODELS[best].summary}.",
-        "The models have no bearing on the verdict. No model has been compared with a measured "
-        "chamber: they have been checked only against other computations.",
+        "The models have no bearing on the verdict. They have not been compared with a "
+        "measurement of a lined chamber, only with other computations.",
     )
     counts = {name: _counts(s, name) for name in names}
     yield c.heading("Agreement over all points")

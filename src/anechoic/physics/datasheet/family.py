@@ -1,8 +1,8 @@
 """The prior: the materials that an unknown layer may have, and how likely each is.
 
 A "draw" is a vector of independent standard normal numbers. Each material law maps it to Debye
-terms such that every member is passive and causal. The priors are wide on purpose: they only have
-to rule out the absurd.
+and resonant terms such that every member is passive and causal. The priors are wide on purpose:
+they only have to rule out the absurd.
 """
 
 from __future__ import annotations
@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from anechoic.physics.absorbers import Layer, Stack
-from anechoic.physics.materials import VACUUM, Blend, Debye, Material
+from anechoic.physics.materials import VACUUM, Blend, Debye, Material, Resonance
 from anechoic.physics.units import Complexes, Floats
 
 THICKEST_TILE_M = 0.03
-FOAM_SIZE, TILE_SIZE = 9, 7
+FOAM_SIZE, TILE_SIZE, RESONANCE_SIZE = 9, 7, 3
 
 
 def _log_normal(median: float, logarithm: Any) -> Any:
@@ -47,6 +47,10 @@ def _ferrite(draw: Any, thickness_m: float) -> Material:
 
     A tile matches where strength times frequency is 47.7 MHz m over its thickness. The resonance
     is the product of two poles, which is passive although it is written as their difference.
+
+    Numbers in ``draw`` beyond ``TILE_SIZE`` add further resonances. A gap between tiles needs no
+    term, since it only raises the first pole's frequency. Nor does a thin space behind them, which
+    only raises the value at high frequencies.
     """
     product_mhz = _log_normal(47.7 / thickness_m, 0.4 * draw[0])
     slow_mhz, fast_mhz = _log_normal(7.0, 0.9 * draw[1]), _log_normal(80.0, 1.2 * draw[2])
@@ -58,15 +62,32 @@ def _ferrite(draw: Any, thickness_m: float) -> Material:
         Debye(0.0, strength * ratio, slow_mhz + beyond_mhz),
         Debye(0.0, share * product_mhz / fast_mhz, fast_mhz),
     )
-    return Blend(poles, (1.0, -1.0, 1.0))
+    further = (
+        _resonance(draw[start : start + RESONANCE_SIZE], 47.7 / thickness_m)
+        for start in range(TILE_SIZE, len(draw), RESONANCE_SIZE)
+    )
+    parts = (*poles, *further)
+    return Blend(parts, (1.0, -1.0) + (1.0,) * (len(parts) - 2))
+
+
+def _resonance(draw: Any, matched_mhz: float) -> Material:
+    """A resonance anywhere in the band, whose peak loss is a share of what matches the tile."""
+    resonance_mhz, q = _log_normal(200.0, 1.1 * draw[0]), _log_normal(0.5, 0.8 * draw[1])
+    return Resonance(
+        _log_normal(0.1 * matched_mhz, 1.2 * draw[2]) / (resonance_mhz * q), resonance_mhz, q
+    )
 
 
 @dataclass(frozen=True)
 class Family:
-    """The linings of one shape whose groups of layers have unknown materials."""
+    """The linings of one shape whose groups of layers have unknown materials.
+
+    Each unknown ferrite has ``further_resonances`` besides those of the plain law.
+    """
 
     shape: Stack
     unknown: tuple[tuple[int, ...], ...]
+    further_resonances: int = 0
 
     def __post_init__(self) -> None:
         listed = [index for group in self.unknown for index in group]
@@ -76,7 +97,16 @@ class Family:
 
     @property
     def size(self) -> int:
-        return sum(TILE_SIZE if self._is_tile(group) else FOAM_SIZE for group in self.unknown)
+        return sum(self._tile_size if self._is_tile(group) else FOAM_SIZE for group in self.unknown)
+
+    @property
+    def has_ferrite(self) -> bool:
+        """Whether a tile's material is among the unknown ones."""
+        return any(map(self._is_tile, self.unknown))
+
+    @property
+    def _tile_size(self) -> int:
+        return TILE_SIZE + RESONANCE_SIZE * self.further_resonances
 
     def lining(self, draw: Floats) -> Stack:
         """The member for ``draw`` (size,), made of plain numbers."""
@@ -122,9 +152,9 @@ class Family:
                 layers[group[0]] = replace(
                     tile,
                     permittivity=ceramic if tile.permittivity == VACUUM else tile.permittivity,
-                    permeability=_ferrite(draw, tile.thickness_m),
+                    permeability=_ferrite(draw[: self._tile_size], tile.thickness_m),
                 )
-                draw = draw[TILE_SIZE:]
+                draw = draw[self._tile_size :]
             else:
                 for index in group:
                     layers[index] = replace(layers[index], permittivity=_foam(draw))
@@ -136,6 +166,6 @@ def _plain(material: Material) -> Material:
     """The material with Python's floats in place of numpy's."""
     if isinstance(material, Blend):
         return Blend(tuple(map(_plain, material.parts)), material.weights)
-    if isinstance(material, Debye):
-        return Debye(*map(float, vars(material).values()))
+    if isinstance(material, Debye | Resonance):
+        return type(material)(*map(float, vars(material).values()))
     return material
