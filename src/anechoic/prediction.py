@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from anechoic.analysis import validity
+from anechoic.analysis.loading import loading
 from anechoic.analysis.modelling import BLOCK, solve
 from anechoic.analysis.requests import SolveRequest, model_that_runs, possible_models
 from anechoic.errors import InputError, Problem, refuse
@@ -27,7 +28,7 @@ from anechoic.text import listed
 MAX_POINTS = 100_001
 LOWEST_MHZ, HIGHEST_MHZ = 1.0, 18_000.0
 LARGEST_GAP_DB = 0.5
-USUAL_FACTORS_DB = 20.0  # the sum for two broadband antennas at low frequencies
+USUAL_FACTOR_DB = 10.0  # of a broadband antenna at low frequencies
 
 NO_COUPLING = (
     "the coupling is left empty: an antenna is over two wavelengths long, is too thick, or touches "
@@ -182,8 +183,10 @@ def _doubts(
     """The wording of each reason to doubt a prediction, and where it applies (link, frequency)."""
     details, shape = prediction.details, prediction.field.shape
     full_wave = details.get("full_wave", np.zeros(shape)) > 0
-    # No antenna factors are known here, and the usual ones hold only at low frequencies.
-    sa_db = np.where(full_wave, nsa_db(prediction.field, frequency_mhz) + USUAL_FACTORS_DB, np.nan)
+    # No certificate is read here, and the usual factors hold only at low frequencies.
+    factors_db = [_factor_db(each, frequency_mhz, full_wave[0]) for each in antennas]
+    sa_db = np.where(full_wave, nsa_db(prediction.field, frequency_mhz) + sum(factors_db), np.nan)
+    returned = details.get("returned_field", np.zeros((len(links), 2, len(frequency_mhz))))
     field_error = prediction.error / np.maximum(np.abs(prediction.field), 1e-30)
     by_link = [
         validity.invalid_points(
@@ -195,12 +198,21 @@ def _doubts(
             field_error=field_error[row],
             height_m=prediction.height_m[row],
             sa_db=sa_db[row],
+            loading=loading(antennas, factors_db, frequency_mhz, returned[row]),
         )
         for row, link in enumerate(links)
     ]
     for reason in by_link[0]:
         yield reason.value, np.array([each[reason] for each in by_link])
     yield LARGE_GAP, full_wave & (np.abs(details.get("crossover_gap_db", 0)) > LARGEST_GAP_DB)
+
+
+def _factor_db(antenna: wires.Wires | None, frequency_mhz: Floats, needed: Flags) -> Floats:
+    """The antenna factor that follows from the wires where it is ``needed``, else a usual one."""
+    factor_db = np.full(len(frequency_mhz), np.nan)
+    if antenna and needed.any():
+        factor_db[needed] = wires.antenna_factor_db(antenna, frequency_mhz[needed])
+    return np.nan_to_num(factor_db, nan=USUAL_FACTOR_DB)
 
 
 def _extent(where: Flags, names: list[str], frequency_mhz: Floats) -> str:

@@ -118,6 +118,22 @@ def test_a_resonance_that_real_antennas_would_damp(tmp_path):
     edit(lab / "data/chambers/boulder-like.yaml", absorber="metal")
     lowest_mhz = 299.792458 / 2 * (1 / 11**2 + 1 / 8**2) ** 0.5
     assert "rings so sharply" in notices(lab, "wave", f"{lowest_mhz + 0.01}")
+    assert "rings so sharply" in notices(lab, "wave", f"{0.98 * lowest_mhz}")  # on its flank
+
+
+def test_a_dataset_flags_loaded_points_whose_attenuation_is_positive(tmp_path, monkeypatch):
+    lab = example_lab(tmp_path, models=("wave",))
+    edit(lab / "data/chambers/boulder-like.yaml", absorber="metal")
+    found = anechoic.compare(campaign_file(lab))["horizontal"].sel(
+        model="wave", frequency=slice(100)
+    )
+    monkeypatch.setattr("anechoic.analysis.comparison.loading", lambda *_: 0.0)
+    unloaded = anechoic.compare(campaign_file(lab))["horizontal"].sel(
+        model="wave", frequency=slice(100)
+    )
+    changed = found.status != unloaded.status
+    assert (changed & (unloaded.status == 3) & (found.sa_model > 0)).any()
+    assert not (changed & (found.status != 2)).any()
 
 
 def test_a_sweep_from_20_mhz_shares_the_chambers_solution(tmp_path):

@@ -78,6 +78,11 @@ class Bands:
     terms: Floats
     field_error: Floats
 
+    def outside_db(self, residual_db: Floats) -> Floats:
+        """How far each residual is from the nearer of the two bands, and 0 inside either."""
+        edges = (self.lower, self.upper), (self.coupled_lower, self.coupled_upper)
+        return np.min([np.abs(residual_db - np.clip(residual_db, *x)) for x in edges], axis=0)
+
     def status(self, residual_db: Floats, valid: Flags) -> np.ndarray:
         """The ``Status`` of each residual. ``valid`` is false where the model does not hold."""
         return np.select(

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from anechoic.analysis import bands, validity
+from anechoic.analysis.loading import loading
 from anechoic.analysis.modelling import Answer, Arrays, pair_key, whole_sweep
 from anechoic.ingest.measured import Measured, Sweep
 from anechoic.physics import models
@@ -40,8 +41,12 @@ def compare(
     pair = couplings.get(pair_key(*sweep.wires), Answer(())).at(link, mhz)
     modelled = {name: whole_sweep(name, answers, link, mhz) for name in answers}
     theory_db = modelled[models.THEORY]["nsa_db"]
+    # Only a full-wave solution gives the loading, but every model leaves it out.
+    solved = modelled.get(models.solving_room(answers) or "", {})
+    returned = solved.get("returned_field", np.zeros((2, len(mhz))))
+    load = loading(sweep.wires, (sweep.factor_tx_db, sweep.factor_rx_db), mhz, returned)
     by_model = [
-        _against_model(name, modelled[name], measured, sweep, pair.get("nsa_db", unknown))
+        _against_model(name, modelled[name], measured, sweep, pair.get("nsa_db", unknown), load)
         for name in shown
     ]
     variables = {name: np.stack([m[name] for m in by_model], axis=-2) for name in by_model[0]} | {
@@ -63,7 +68,12 @@ def compare(
 
 
 def _against_model(
-    model: str, modelled: Arrays, measured: Measured, sweep: Sweep, pair_nsa_db: np.ndarray
+    model: str,
+    modelled: Arrays,
+    measured: Measured,
+    sweep: Sweep,
+    pair_nsa_db: np.ndarray,
+    load: np.ndarray,
 ) -> Arrays:
     """The variables that have a ``model`` axis, for one model."""
     # Subtract the same model's open site, so that a near field it includes is not counted twice.
@@ -86,6 +96,8 @@ def _against_model(
         field_error=band.field_error,
         height_m=modelled["height_m"],
         sa_db=sa_db,
+        loading=load,
+        outside_db=band.outside_db(residual),
     )
     return {
         "sa_model": sa_db,

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 LARGEST_FIELD_ERROR = 0.5
 # Closer to a lining's tips than this, an antenna is not a point and the lining not a smooth layer.
 CLEARANCE_M = 0.25
+# Loading by the antennas (see ``analysis.loading``) of ``LARGEST_FIELD_ERROR`` is never valid.
+# From these smaller ones on, it is not valid where it may be why a measurement is outside its band,
+NOTICEABLE_LOADING = 0.1
+# and where there is no measurement. This one can move the level by 2 dB, a usual band's half-width.
+LOADING_BEYOND_A_BAND = 0.25
 
 
 class Reason(Enum):
@@ -28,7 +33,7 @@ class Reason(Enum):
 
     INACCURATE = "'{model}' does not hold, or may be off by half the field or more. {advice}"
     NEAR_LINING = "an antenna is right by the lining or reaches into it. Move it"
-    UNDAMPED = "the room rings so sharply that real antennas would damp it"
+    UNDAMPED = "the room rings so sharply that real antennas would damp and detune it"
 
 
 def invalid_points(
@@ -41,6 +46,8 @@ def invalid_points(
     field_error: Floats,
     height_m: Floats,
     sa_db: Floats,
+    loading: Floats | float = 0.0,
+    outside_db: Floats | None = None,
 ) -> dict[Reason, Flags]:
     """Where each reason applies to one link. Every array has one entry per frequency.
 
@@ -57,17 +64,31 @@ def invalid_points(
     sa_db
         The modelled site attenuation with both antenna factors, or NaN where it is not known.
         Below zero more power would arrive than was sent, so real antennas would load the room.
+    loading
+        The fraction by which the antennas' load on the room can change the signal, or 0 where it
+        is not known.
+    outside_db
+        How far a measured residual lies outside its bands, and 0 inside. None with no measurement.
     """
     found = {Reason.INACCURATE: ~(model_holds & (field_error < LARGEST_FIELD_ERROR))}
     if room.linings:
         found[Reason.NEAR_LINING] = _near_lining(room, link, antennas, frequency_mhz, height_m)
-        found[Reason.UNDAMPED] = sa_db < 0
+        found[Reason.UNDAMPED] = (sa_db < 0) | _loaded(np.asarray(loading), outside_db)
     return found
 
 
 def lining_limit_mhz(room: Room) -> float:
     """The frequency above which a lining's tapers are too coarse to act as a graded layer."""
     return min((lining.limit_mhz for lining in room.all_linings), default=np.inf)
+
+
+def _loaded(loading: Floats, outside_db: Floats | None) -> Flags:
+    """Where the antennas load the room too much for a model that leaves this out."""
+    if outside_db is None:
+        return loading >= LOADING_BEYOND_A_BAND
+    reach_db = -20 * np.log10(1 - np.minimum(loading, LARGEST_FIELD_ERROR))
+    may_be_why = (loading >= NOTICEABLE_LOADING) & (outside_db > 0) & (outside_db <= reach_db)
+    return may_be_why | (loading >= LARGEST_FIELD_ERROR)
 
 
 def _near_lining(

@@ -38,8 +38,21 @@ def direct(box: Box, k: Floats, tx_m: Floats, rx_m: Floats, direction: Floats) -
 
     Both dipoles lie along ``direction``. Vectors are (..., 3), and all arguments broadcast.
     """
+    return _from_images(*box.images, k, tx_m, rx_m, direction)
+
+
+def from_bare_walls(box: Box, k: Floats, at_m: Floats, direction: Floats) -> Complexes:
+    """The part of ``direct`` that comes back to a dipole itself, less its image in the floor."""
+    places, flips = box.images
+    walls = (places[:, :2] < 0).any(axis=1) | (places[:, 2] < 0) & (box.axes[2].mirror == 1)
+    return _from_images(places[walls], flips[walls], k, at_m, at_m, direction)
+
+
+def _from_images(
+    places: Floats, flips: Floats, k: Floats, tx_m: Floats, rx_m: Floats, direction: Floats
+) -> Complexes:
     total = 0j
-    for place, flip in zip(*box.images, strict=True):
+    for place, flip in zip(places, flips, strict=True):
         offset = rx_m - tx_m * place
         r = np.maximum(np.sqrt(_dot(offset, offset)), 1e-9)
         parallel = np.sum(direction**2 * flip, axis=-1)

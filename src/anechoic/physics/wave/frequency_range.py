@@ -132,6 +132,7 @@ class SolvedRange(NamedTuple):
         box = self.fine.box
         tx, rx = antennas.link_dipoles(box, links, frequency_mhz, height_m)
         reflected, error = np.zeros(tx.at_m.shape[:2], complex), np.zeros(tx.at_m.shape[:2])
+        returned = np.zeros((2, *reflected.shape))
         if height_m is not None:
             reflected = reflected_on(self.fine, frequency_mhz, tx, rx)
         else:
@@ -141,14 +142,15 @@ class SolvedRange(NamedTuple):
                 callback = partial(on_batch, part) if on_batch else None
                 added = on_mast and partial(_from, part.start, on_mast)
                 found = self._scanned(links, frequency_mhz[part], ends[0], ends[1], callback, added)
-                reflected[part], error[part] = found
+                reflected[part], error[part], returned[:, part] = found
         k = wavenumber(frequency_mhz)[:, None]
         field = reflected + dipoles.direct(box, k, tx.at_m, rx.at_m, tx.direction)
         valid = antennas.in_air(box, tx.at_m, NEAREST_M) & antennas.in_air(box, rx.at_m, NEAREST_M)
         near_error = error_estimate.unresolved(box, k, tx.at_m, rx.at_m)
         valid &= near_error * np.linalg.norm(tx.at_m - rx.at_m, axis=-1) < DOUBTFUL
         error = np.hypot(error, near_error)
-        return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T)
+        details = {"returned_field": returned.transpose(2, 0, 1)}
+        return Prediction(field.T, rx.at_m[..., 2].T + box.centre_m[2], error.T, valid.T, details)
 
     def _scanned(
         self,
@@ -158,22 +160,33 @@ class SolvedRange(NamedTuple):
         rx: Dipoles,
         on_batch: Callable[[CoarseBatch], None] | None,
         added: Added | None,
-    ) -> tuple[Complexes, Floats]:
-        """Scan ``rx`` in place, and return the reflected field there and its error (W31)."""
+    ) -> tuple[Complexes, Floats, Floats]:
+        """Scan ``rx`` in place, and return the reflected field there and its error (W31).
+
+        The third array (2, frequency, link) is the size of the field that the walls return to the
+        transmitter and to the receiver from itself, on the coarse mesh.
+        """
         fine, coarse, k = self.fine, self.coarse, wavenumber(frequency_mhz)
         fine_tx, coarse_tx = surface_fields([fine, coarse], frequency_mhz, tx)
         scattered = fine.scattered(frequency_mhz, fine_tx)
         scan(fine, links, frequency_mhz, tx, rx, scattered, added)
         fine_rx, coarse_rx = surface_fields([fine, coarse], frequency_mhz, rx)
         by_class = fine.reaction(k, fine_tx, scattered, fine_rx)
-        sources = coarse_tx
-        if on_batch:
-            sources = SurfaceFields(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
-        both = np.split(coarse.scattered(frequency_mhz, sources), 2 if on_batch else 1, axis=2)
+        sources = SurfaceFields(*map(np.dstack, zip(coarse_tx, coarse_rx, strict=True)))
+        coarse_scattered = coarse.scattered(frequency_mhz, sources)
+        both = np.split(coarse_scattered, 2, axis=2)
         coarse_by_class = coarse.reaction(k, coarse_tx, both[0], coarse_rx)
         if on_batch:
             on_batch(CoarseBatch(tx, rx, (coarse_tx, coarse_rx), both, coarse_by_class.sum(axis=0)))
-        return by_class.sum(axis=0), error_estimate.between_meshes(by_class, coarse_by_class)
+        own = np.split(
+            coarse.reaction(k, sources, coarse_scattered, sources).sum(axis=0), 2, axis=1
+        )
+        returned = [
+            field + dipoles.from_bare_walls(coarse.box, k[:, None], *end)
+            for field, end in zip(own, (tx, rx), strict=True)
+        ]
+        error = error_estimate.between_meshes(by_class, coarse_by_class)
+        return by_class.sum(axis=0), error, np.abs(returned)
 
 
 def _from(first: int, added: Added, link: int, index: np.ndarray, heights_m: Floats) -> Complexes:

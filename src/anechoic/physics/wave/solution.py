@@ -17,7 +17,7 @@ from anechoic.physics.patches import simplified
 from anechoic.physics.scene import Link, Move, Perturbed, Prediction, Room
 from anechoic.physics.splice import splice
 from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
-from anechoic.physics.wave import antennas, maps, resonances, sensitivities, storage
+from anechoic.physics.wave import antennas, maps, resonances, returned_field, sensitivities, storage
 from anechoic.physics.wave.frequency_range import SolvedRange, reflected_on
 from anechoic.physics.wave.mesh import Mesh
 from anechoic.physics.wave.patches.sweep import Patches, PatchSweep
@@ -65,6 +65,8 @@ class Solution:
 
         ``details["full_wave"]`` is 1 where the answer is not rays, and after a scan
         ``details["crossover_gap_db"]`` is the wave NSA less the rays' at the crossover.
+        ``details["returned_field"]`` (link, 2, frequency) is then the size of the ``g`` that the
+        walls return to the transmitter and to the receiver from itself. It is 0 for rays.
         """
         frequency_mhz = np.asarray(frequency_mhz, dtype=float)
         shape = (len(links), len(frequency_mhz))
@@ -165,7 +167,19 @@ class Solution:
         if scanned:
             gap_db = self._gap_db(links, field[:, frequency_mhz == self.crossover_mhz])
             details["crossover_gap_db"] = np.repeat(gap_db[:, None], len(frequency_mhz), axis=1)
+            details["returned_field"] = self._returned_field(arrays, links, frequency_mhz)
         return Prediction(field, arrays["height_m"], arrays["error"], valid, details)
+
+    def _returned_field(
+        self, arrays: Arrays, links: Sequence[Link], frequency_mhz: Floats
+    ) -> Floats:
+        found = arrays["returned_field"]
+        if links and returned_field.patches_matter(self.room):
+            for solved, here in self._by_range(frequency_mhz):
+                if patches := self._patches_of(solved):
+                    at = frequency_mhz[here], arrays["height_m"][:, here]
+                    found[..., here] = returned_field.with_patches(patches, links, *at)
+        return found
 
     def _variants_of(self, solved: SolvedRange) -> Variants:
         return self._variants.setdefault(solved.coarse_mesh, Variants(solved))
@@ -318,4 +332,7 @@ def predict(
 
 
 def _arrays(prediction: Prediction) -> Arrays:
-    return {name: getattr(prediction, name) for name in ("field", "height_m", "error", "valid")}
+    links, frequencies = prediction.field.shape
+    returned = prediction.details.get("returned_field", np.zeros((links, 2, frequencies)))
+    arrays = {name: getattr(prediction, name) for name in ("field", "height_m", "error", "valid")}
+    return arrays | {"returned_field": returned}
