@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -22,19 +22,30 @@ def simplified(room: Room) -> Room:
     """
     if not room.patches:
         return room
-    linings, kept = list(room.linings), []
+    linings, parts = list(room.linings), _disjoint(room.patches)
     for surface in range(len(linings)):
-        parts: list[Patch] = []
-        for patch in (each for each in room.patches if each.surface == surface):
-            parts = [rest for part in parts for rest in _without(part, patch)] + [patch]
+        own = [part for part in parts if part.surface == surface]
         visible_m = room.tips_m()[list(SURFACE_FRAMES[surface // 2])]
         uncovered = [Patch(surface, _ranges(visible_m), linings[surface])]
-        for part in parts:
+        for part in own:
             uncovered = [rest for each in uncovered for rest in _without(each, part)]
-        if not uncovered and len({part.lining for part in parts}) == 1:
-            linings[surface] = parts[0].lining
-        kept += [part for part in parts if part.lining != linings[surface]]
-    return replace(room, linings=tuple(linings), patches=tuple(_joined(kept)))
+        if not uncovered and len({part.lining for part in own}) == 1:
+            linings[surface] = own[0].lining
+    return without_overlaps(replace(room, linings=tuple(linings)))
+
+
+def without_overlaps(room: Room) -> Room:
+    """``simplified``, but with no surface relined."""
+    kept = [part for part in _disjoint(room.patches) if part.lining != room.linings[part.surface]]
+    return replace(room, patches=tuple(_joined(kept)))
+
+
+def _disjoint(patches: Sequence[Patch]) -> list[Patch]:
+    """What later patches leave of each one, in the order of the surfaces."""
+    parts: list[Patch] = []
+    for patch in sorted(patches, key=lambda each: each.surface):
+        parts = [rest for part in parts for rest in _without(part, patch)] + [patch]
+    return parts
 
 
 def _without(patch: Patch, hole: Patch) -> Iterator[Patch]:
@@ -42,7 +53,7 @@ def _without(patch: Patch, hole: Patch) -> Iterator[Patch]:
     (u0, u1), (v0, v1) = patch.ranges_m
     (a0, a1), (b0, b1) = hole.ranges_m
     a0, a1, b0, b1 = max(a0, u0), min(a1, u1), max(b0, v0), min(b1, v1)
-    if a0 >= a1 or b0 >= b1:
+    if hole.surface != patch.surface or a0 >= a1 or b0 >= b1:
         yield patch
         return
     sides = ((u0, a0), (v0, v1)), ((a1, u1), (v0, v1)), ((a0, a1), (v0, b0)), ((a0, a1), (b1, v1))

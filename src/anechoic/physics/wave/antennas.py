@@ -22,6 +22,10 @@ class Dipoles(NamedTuple):
     at_m: Floats
     direction: Floats
 
+    def followed_by(self, others: Dipoles) -> Dipoles:
+        at_m = np.hstack([self.at_m, others.at_m])
+        return Dipoles(at_m, np.vstack([self.direction, others.direction]))
+
     def distinct(self) -> tuple[Dipoles, Indices]:
         """The dipoles without duplicates, and the index into them of each original dipole."""
         seen: dict[bytes, int] = {}

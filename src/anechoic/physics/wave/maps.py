@@ -9,7 +9,7 @@ import numpy as np
 from anechoic.physics.scene import Link
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles, frequency_range
-from anechoic.physics.wave.patches.sweep import Patches
+from anechoic.physics.wave.patches.room import Patches
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 STEP_M = 0.08
@@ -44,8 +44,8 @@ def field_map(
     k, source_m = wavenumber(mhz), tx.at_m[0, 0]
     scattered = frequency_range.radiate(system, mhz, tx).scattered
     volume = system.air.volume(k, scattered)[..., 0, 0]
-    if patches and patches.fine:
-        coupled = patches.at(frequency_mhz)
+    if patches and patches.fine.faces:
+        coupled = patches.fine.at(frequency_mhz)
         volume = volume + coupled.field(coupled.currents(coupled.incident(tx)))[..., 0]
     lines = [np.linspace(low, high, int((high - low) / STEP_M) + 2) for low, high in tips_m]
 

@@ -22,7 +22,8 @@ class Mesh:
     """The discretization of a room for one frequency range.
 
     ``counts`` is the number of slope functions across the air on each axis, and ``lining_counts``
-    the number through each lining, by axis and side. ``tolerance`` is tau of (W22).
+    the number through each lining, by axis and side. ``tolerance`` is tau of (W22), and
+    ``refine`` counts the steps by which it is finer than usual.
     """
 
     low_mhz: float
@@ -30,6 +31,7 @@ class Mesh:
     counts: tuple[int, ...]
     lining_counts: tuple[tuple[int, ...], ...]
     tolerance: float
+    refine: int = 0
 
     def candidates_mhz(self) -> Floats:
         """The frequencies from which the interpolation nodes are chosen."""
@@ -77,8 +79,8 @@ def choose(room: Room, low_mhz: float, high_mhz: float, refine: int = 0) -> tupl
         coarse.append(tuple(min(n, fit.count) for n, fit in zip(fewer, fits, strict=True)))
     tolerance = float(TOLERANCE * loss / 2**refine)
     return (
-        Mesh(low_mhz, high_mhz, tuple(counts.tolist()), tuple(fine), tolerance),
-        Mesh(low_mhz, high_mhz, tuple(fewest.tolist()), tuple(coarse), tolerance),
+        Mesh(low_mhz, high_mhz, tuple(counts.tolist()), tuple(fine), tolerance, refine),
+        Mesh(low_mhz, high_mhz, tuple(fewest.tolist()), tuple(coarse), tolerance, refine),
     )
 
 

@@ -10,7 +10,7 @@ from anechoic.physics.units import SPEED_OF_LIGHT, Complexes, Floats, wavenumber
 from anechoic.physics.wave import frequency_range
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import SolvedRange
-from anechoic.physics.wave.patches.sweep import Patches
+from anechoic.physics.wave.patches.room import Patches
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 FEWEST_PROBES, MOST_PROBES = 12, 48  # a window holds about as many modes as there are probes
@@ -68,18 +68,13 @@ def _responses(
     direction = spread[:, 3:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     probes = Dipoles(np.tile(at_m, (len(frequency_mhz), 1, 1)), direction)
-    (electric, magnetic), scattered = frequency_range.radiate(system, frequency_mhz, probes)
-    left = np.stack([magnetic, electric]).transpose(0, 2, 3, 1)
-    curl = system.air.apply(wavenumber(frequency_mhz), scattered)
-    right = np.stack([scattered + electric / 2, curl - magnetic / 2]).swapaxes(1, 2)
-    by_class = [
-        system.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
-        for part in system.box.classes
-    ]
+    radiated = frequency_range.radiate(system, frequency_mhz, probes)
+    by_class = system.reaction_between_all(wavenumber(frequency_mhz), *radiated)
     if not patches:
         return by_class
-    fine, one = system is patches.solved.fine, Dipoles(at_m[None], direction)
-    added = [patches.at(mhz, fine).between(one, one) for mhz in frequency_mhz.tolist()]
+    meshed = patches.fine if system is patches.fine.system else patches.coarse
+    one = Dipoles(at_m[None], direction)
+    added = [meshed.at(mhz).between(one, one) for mhz in frequency_mhz.tolist()]
     return [np.sum(by_class, axis=0) + added]
 
 

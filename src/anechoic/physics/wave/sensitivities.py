@@ -11,7 +11,8 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.frequency_range import CoarseBatch, reflected_on
-from anechoic.physics.wave.patches.sweep import Patches, PatchSweep
+from anechoic.physics.wave.patches.room import Patches
+from anechoic.physics.wave.patches.sweep import PatchSweep
 from anechoic.physics.wave.surface_system import SurfaceSystem
 from anechoic.physics.wave.variants import Variants
 
@@ -75,7 +76,7 @@ def perturbed(
     if sweep:
         nominal, height_m = sweep.added_to(nominal, with_error=True), nominal.height_m
         moved += sweep.changes_by_moves(moves, height_m)
-        varied += sweep.changes_by_materials([(variants.system(x), x) for x in rooms], height_m)
+        varied += sweep.changes_by_materials(((x, variants.system(x)) for x in rooms), height_m)
     return Perturbed(nominal, nominal.field + moved, nominal.field + varied)
 
 

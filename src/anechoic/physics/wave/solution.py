@@ -20,7 +20,9 @@ from anechoic.physics.units import Complexes, Flags, Floats, nsa_db
 from anechoic.physics.wave import antennas, maps, resonances, returned_field, sensitivities, storage
 from anechoic.physics.wave.frequency_range import SolvedRange, reflected_on
 from anechoic.physics.wave.mesh import Mesh
-from anechoic.physics.wave.patches.sweep import Patches, PatchSweep
+from anechoic.physics.wave.patches.room import Patches
+from anechoic.physics.wave.patches.sweep import PatchSweep
+from anechoic.physics.wave.patches.trials import PatchTrials
 from anechoic.physics.wave.planning import LOWEST_MHZ, highest_mhz, plan, solvable
 from anechoic.physics.wave.solver import Progress, one_thread, solve_ranges
 from anechoic.physics.wave.variants import Variants, same_shape
@@ -99,9 +101,8 @@ class Solution:
                 change = reflected_on(system, mhz, *ends) - reflected_on(solved.coarse, mhz, *ends)
                 arrays["field"] += change.T
                 if sweep:
-                    arrays["field"] += sweep.changes_by_materials([(system, room)], found.height_m)[
-                        0
-                    ]
+                    (change,) = sweep.changes_by_materials([(room, system)], found.height_m)
+                    arrays["field"] += change
             return arrays
 
         arrays = self._whole_sweep(part, links, frequency_mhz)
@@ -143,6 +144,24 @@ class Solution:
         for n in np.flatnonzero(~alike).tolist():
             varied[n] = self.predict(variants[n], links, frequency_mhz, nominal.height_m).field
         return Perturbed(nominal, moved, varied)
+
+    @one_thread
+    def patch_trials(
+        self, links: Sequence[Link], frequency_mhz: Floats, coarse: bool = False
+    ) -> PatchTrials:
+        """Prepare to try many further patches, for these links at a few solved frequencies.
+
+        ``coarse`` solves the patches on the coarse mesh, which is quicker and good enough to rank
+        them. The room without patches is always that of the fine mesh.
+        """
+        frequency_mhz = np.asarray(frequency_mhz, dtype=float)
+        masks = list(self._by_range(frequency_mhz))
+        ranges = [x for n in range(len(frequency_mhz)) for x, here in masks if here[n]]
+        if not ranges or len(ranges) < len(frequency_mhz):
+            raise ValueError(
+                f"Patches can be tried from {LOWEST_MHZ:g} to {self.crossover_mhz:g} MHz only."
+            )
+        return PatchTrials(self.room, ranges, links, frequency_mhz, coarse)
 
     def _whole_sweep(
         self,

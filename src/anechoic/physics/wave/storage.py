@@ -18,11 +18,12 @@ FORMAT = 1
 
 
 def fingerprint(room: Room) -> np.ndarray:
-    """The planes of the tips and a few reflections, to check that a solution belongs to a room."""
+    """The tips, the patches and a few reflections, to check that a solution belongs to a room."""
     at = np.array([30.0, 100.0]), np.asarray(0.8)
-    distinct = {lining: lining.reflection(*at)[:2] for lining in set(room.linings)}
-    reflections = np.array([distinct[lining] for lining in room.linings])
-    return np.concatenate([room.tips_m().ravel(), reflections.ravel()])
+    distinct = {lining: lining.reflection(*at)[:2] for lining in set(room.all_linings)}
+    reflections = np.array([distinct[lining] for lining in room.all_linings])
+    patches_m = np.ravel([room.extent_m(patch) for patch in room.patches])
+    return np.concatenate([room.tips_m().ravel(), reflections.ravel(), patches_m])
 
 
 def pack(ranges: list[SolvedRange]) -> dict[str, np.ndarray]:

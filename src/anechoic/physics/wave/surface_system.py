@@ -124,3 +124,15 @@ class SurfaceSystem:
         terms = rx.magnetic * (scattered + tx.electric / 2)
         terms += rx.electric * (self.air.apply(k, scattered) - tx.magnetic / 2)
         return self.gain * np.array([terms[part].sum(axis=0) for part in self.box.classes], complex)
+
+    def reaction_between_all(
+        self, k: Floats, own: SurfaceFields, scattered: Complexes
+    ) -> list[Complexes]:
+        """``reaction`` between every two dipoles: (frequency, receiver, sender) by class."""
+        left = np.stack([own.magnetic, own.electric]).transpose(0, 2, 3, 1)
+        curl = self.air.apply(k, scattered)
+        right = np.stack([scattered + own.electric / 2, curl - own.magnetic / 2]).swapaxes(1, 2)
+        return [
+            self.gain * np.sum(left[..., part] @ right[:, :, part], axis=0, dtype=complex)
+            for part in self.box.classes
+        ]

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from anechoic.physics.absorbers import ReflectionTable
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Complexes
 from anechoic.physics.wave import lining_basis, storage
-from anechoic.physics.wave.box import axes, layers_of, stacks
+from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.mesh import Mesh
+from anechoic.physics.wave.planning import solvable
 from anechoic.physics.wave.sampling import Sampler
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
@@ -23,31 +23,13 @@ REFLECTION_ERROR = 2e-2  # the largest error (W12) of a variant's lining basis
 
 
 def same_shape(room: Room, other: Room) -> bool:
-    """Whether two rooms have the same shield, the same tips and patches of the same shapes."""
-    if _patch_shapes(room) != _patch_shapes(other):
+    """Whether two rooms have the same shield, the same tips and patches in the same places."""
+    places = [[(patch.surface, patch.ranges_m) for patch in x.patches] for x in (room, other)]
+    if places[0] != places[1] or not solvable(other):
         return False
     if other.size_m != room.size_m or len(stacks(other)) != len(room.linings):
         return False
     return bool(np.allclose(room.tips_m(), other.tips_m(), rtol=0, atol=1e-9))
-
-
-def _patch_shapes(room: Room) -> list[tuple[object, ...]]:
-    """Each patch's place, which patches share its lining, and the layers in it and beside it."""
-    linings = [patch.lining for patch in room.patches]
-    return [
-        (
-            patch.surface,
-            patch.ranges_m,
-            linings.index(patch.lining),
-            [
-                None
-                if isinstance(x, ReflectionTable)
-                else [y.thickness_m for y in layers_of(x).layers]
-                for x in (patch.lining, room.linings[patch.surface])
-            ],
-        )
-        for patch in room.patches
-    ]
 
 
 class Variants:

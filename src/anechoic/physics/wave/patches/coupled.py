@@ -7,29 +7,30 @@ from functools import reduce
 
 import numpy as np
 
-from anechoic.physics.scene import Room
 from anechoic.physics.units import Complexes
-from anechoic.physics.wave import frequency_range
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.patches.currents import FaceCurrents
-from anechoic.physics.wave.patches.face import Face
-from anechoic.physics.wave.patches.incident import tested_direct_field
-from anechoic.physics.wave.patches.loads import FaceLoads
+from anechoic.physics.wave.patches.incident import Illumination
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 RESIDUAL = 1e-3  # of the iteration, relative to its right-hand side
+BATCH = 2_000_000  # coefficients in the box times dipoles, which bounds the memory
+
+
+class DrivenRoom:
+    """The room without its patches at one frequency. ``field(load)`` is G_room of (P7)."""
+
+    def __init__(self, system: SurfaceSystem, frequency_mhz: float) -> None:
+        self.system, self.frequency_mhz = system, frequency_mhz
+        self.field = system.driven(frequency_mhz)
 
 
 class CoupledPatches:
-    """``system`` is the room without its patches, with the materials of ``room``."""
+    """The currents of some ``faces``, which act on each other through the ``room``."""
 
-    def __init__(
-        self, faces: Sequence[Face], system: SurfaceSystem, room: Room, frequency_mhz: float
-    ) -> None:
-        self.system, self.frequency_mhz = system, frequency_mhz
-        self.faces = [FaceLoads(FaceCurrents(face, room, frequency_mhz)) for face in faces]
-        self._ends = np.cumsum([face.size for face in faces])[:-1]
-        self._driven = system.driven(frequency_mhz)
+    def __init__(self, room: DrivenRoom, faces: Sequence[FaceCurrents]) -> None:
+        self.room, self.faces = room, faces
+        self._ends = np.cumsum([each.face.size for each in faces])[:-1]
 
     def between(self, senders: Dipoles, receivers: Dipoles) -> Complexes:
         """What the patches add to ``g`` (P10), in 1/m, as (receiver, sender).
@@ -39,58 +40,56 @@ class CoupledPatches:
         count = len(senders.direction)
         if not self.faces:  # no patch differs from its surface by as much as the mesh can tell
             return np.zeros((len(receivers.direction), count), dtype=complex)
-        at_m = np.hstack([senders.at_m, receivers.at_m])
-        incident = self.incident(Dipoles(at_m, np.vstack([senders.direction, receivers.direction])))
-        return incident[:, count:].T @ self.currents(incident[:, :count]) / (4 * np.pi)
+        return self.reaction(self.incident(senders.followed_by(receivers)), count)
+
+    def reaction(self, incident: Complexes, senders: int) -> Complexes:
+        """(P10) from ``incident``, whose first columns are the senders' and the rest receivers'."""
+        return incident[:, senders:].T @ self.currents(incident[:, :senders]) / (4 * np.pi)
 
     def incident(self, dipoles: Dipoles) -> Complexes:
-        """The dipoles' fields in the room without patches, tested with each current."""
-        system, box, k = self.system, self.system.box, self.faces[0].currents.k
-        at_m, direction = dipoles.at_m[0], dipoles.direction
-        own, scattered = frequency_range.radiate(system, np.array([self.frequency_mhz]), dipoles)
-        reflected = system.air.volume(np.array([k]), scattered)[..., 0, :].astype(complex)
-        # Currents inside a lining feel the whole field at its tips, the dipole's own too.
-        on_tips = np.zeros((np.prod(box.shape), len(at_m)), dtype=complex)
-        on_tips[box.surface] = own.electric[:, 0] * (2 ** len(box.mirrors) / box.scale[:, None])
-        on_tips = on_tips.reshape(reflected.shape)
-        return np.concatenate(
-            [
-                face.tested(reflected)
-                + face.tested(on_tips, in_air=False)
-                + tested_direct_field(face.currents, at_m, direction)
-                for face in self.faces
-            ]
-        )
+        """b of (P9), as (unknown, dipole)."""
+        columns = []
+        for some in self._batches(len(dipoles.direction)):
+            batch = Dipoles(dipoles.at_m[:, some], dipoles.direction[some])
+            fields = Illumination(self.room.system, self.room.frequency_mhz, batch)
+            columns.append(np.concatenate([fields.tested(face) for face in self.faces]))
+        return np.hstack(columns)
 
     def currents(self, incident: Complexes) -> Complexes:
         """Solve (P9) for each column, with each face's own matrix as the preconditioner."""
-        scale = np.concatenate([face.currents.scale for face in self.faces])
+        scale = np.concatenate([face.scale for face in self.faces])
 
         def operator(x: Complexes) -> Complexes:
             return x - self._solve_alone(self._returned(x * scale)) / scale
 
-        return scale * _minimal_residual(operator, self._solve_alone(incident) / scale)
+        alone = self._solve_alone(incident) / scale
+        batches = self._batches(alone.shape[1])
+        return scale * np.hstack([_minimal_residual(operator, alone[:, x]) for x in batches])
 
     def field(self, currents: Complexes) -> Complexes:
         """The coefficients (component, i, j, l, source) of the currents' field in the room."""
-        return self._driven(reduce(np.add, self._loads(currents)))
+        return self.room.field(reduce(np.add, self._loads(currents)))
+
+    def _batches(self, dipoles: int) -> list[slice]:
+        step = max(1, BATCH // int(np.prod(self.room.system.box.shape)))
+        return [slice(start, start + step) for start in range(0, dipoles, step)]
 
     def _loads(self, currents: Complexes) -> list[Complexes]:
         parts = np.split(currents, self._ends)
-        return [face.load(part) for face, part in zip(self.faces, parts, strict=True)]
+        return [face.loads.load(part) for face, part in zip(self.faces, parts, strict=True)]
 
     def _returned(self, currents: Complexes) -> Complexes:
-        """The field that the room returns to the patches, beyond that of their auxiliary rooms."""
+        """R of (P8): what the room returns to the patches, beyond their auxiliary rooms."""
         loads = self._loads(currents)
-        field = self._driven(reduce(np.add, loads))
+        field = self.room.field(reduce(np.add, loads))
         pairs = zip(self.faces, loads, strict=True)
-        return np.concatenate([face.tested(field - face.in_auxiliary_room(x)) for face, x in pairs])
+        return np.concatenate(
+            [x.loads.tested(field - x.auxiliary.field(load)) for x, load in pairs]
+        )
 
     def _solve_alone(self, load: Complexes) -> Complexes:
         parts = np.split(load, self._ends)
-        return np.concatenate(
-            [face.currents.solve(x) for face, x in zip(self.faces, parts, strict=True)]
-        )
+        return np.concatenate([face.solve(x) for face, x in zip(self.faces, parts, strict=True)])
 
 
 def _minimal_residual(operator: Callable[[Complexes], Complexes], right: Complexes) -> Complexes:

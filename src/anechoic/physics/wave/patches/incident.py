@@ -1,4 +1,4 @@
-"""The field that reaches a patch straight from a dipole."""
+"""The field that reaches a patch from a dipole, straight and by way of the room's surfaces."""
 
 from __future__ import annotations
 
@@ -7,45 +7,72 @@ from functools import reduce
 import numpy as np
 
 from anechoic.physics.interpolation import chebyshev
-from anechoic.physics.units import Complexes, Floats, phase_delay
+from anechoic.physics.units import Complexes, Floats, phase_delay, wavenumber
+from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M
+from anechoic.physics.wave.frequency_range import radiate
 from anechoic.physics.wave.patches.currents import FaceCurrents
+from anechoic.physics.wave.surface_system import SurfaceSystem
 
 BATCH = 64  # dipoles at a time, so that the work stays in the processor's cache
 
 
-def tested_direct_field(face_currents: FaceCurrents, at_m: Floats, direction: Floats) -> Complexes:
+class Illumination:
+    """The fields of ``dipoles`` at one frequency, in the room without patches: b of (P9).
+
+    Attributes
+    ----------
+    radiated
+        Their solution of (W25).
+    """
+
+    def __init__(self, system: SurfaceSystem, frequency_mhz: float, dipoles: Dipoles) -> None:
+        self.dipoles, box, mhz = dipoles, system.box, np.array([frequency_mhz])
+        self.radiated = own, scattered = radiate(system, mhz, dipoles)
+        self._reflected = system.air.volume(wavenumber(mhz), scattered)[..., 0, :]
+        # Currents inside a lining feel the whole field at its tips, the dipole's own too.
+        self._on_tips = self._reflected.copy()
+        direct = own.electric[:, 0] * (2 ** len(box.mirrors) / box.scale[:, None])
+        self._on_tips.reshape(-1, len(dipoles.direction))[box.surface] += direct
+
+    def tested(self, currents: FaceCurrents) -> Complexes:
+        """The fields' integrals with each of a face's currents, (unknown, dipole)."""
+        direct = _tested_direct_field(currents, self.dipoles.at_m[0], self.dipoles.direction)
+        return direct + currents.loads.tested(self._reflected, self._on_tips)
+
+
+def _tested_direct_field(currents: FaceCurrents, at_m: Floats, direction: Floats) -> Complexes:
     """The dipoles' own fields (W3), with their images, tested with the currents in the air.
 
     ``at_m`` and ``direction`` are (dipole, 3), and the result is (unknown, dipole).
     """
-    face = face_currents.face
+    face, auxiliary, section = currents.face, currents.auxiliary, currents.face.section
     found = np.zeros((face.size, len(at_m)), dtype=complex)
-    depth_m, weight_m = face.air_mesh[:2]
+    depth_m, weight_m = section.air_mesh[:2]
     if not len(depth_m):
         return found
     # The field is smooth, so a few depths will do for all of the mesh's points.
     span_m = np.ptp(depth_m)
-    nodes_m, shares = chebyshev(depth_m, 1.5 + span_m * (face.k_max / 2 + 3) + (span_m > 0.02))
+    nodes_m, shares = chebyshev(depth_m, 1.5 + span_m * (section.k_max / 2 + 3) + (span_m > 0.02))
     shares = (np.eye(len(depth_m)) if shares is None else shares).T * weight_m
     # Into the face's frame, with the depth as the third coordinate.
-    flip, origin = np.array([1, 1, face.inward]), np.array([0, 0, face.metal_m])
+    flip, origin = np.array([1, 1, section.inward]), np.array([0, 0, section.metal_m])
     images = [
-        (((at_m * place)[:, face.frame] - origin) * flip, (direction * turn)[:, face.frame] * flip)
-        for place, turn in zip(*face.box.images, strict=True)
+        (
+            ((at_m * place)[:, section.frame] - origin) * flip,
+            (direction * turn)[:, section.frame] * flip,
+        )
+        for place, turn in zip(*section.box.images, strict=True)
     ]
     for rectangle in face.rectangles:
-        currents = face_currents.by_lining[rectangle.lining]
-        p, m = ([shares @ each[part][face.in_air] for each in currents] for part in (0, 1))
+        by_kind = auxiliary.currents[rectangle.lining]
+        p, m = ([shares @ each[part][section.in_air] for each in by_kind] for part in (0, 1))
         (u_m, along_u), (v_m, along_v) = (x.quadrature(x.count + 2) for x in rectangle.functions)
         for start in range(0, len(at_m), BATCH):
             some = slice(start, start + BATCH)
             fields = reduce(
                 np.add,
-                (
-                    _dipole(face_currents.k, (u_m, v_m, nodes_m), x[some], y[some])
-                    for x, y in images
-                ),
+                (_dipole(auxiliary.k, (u_m, v_m, nodes_m), x[some], y[some]) for x, y in images),
             )
             for kind, part in enumerate(rectangle.unknowns):
                 values = p[kind].T @ fields[min(kind, 2)] + m[kind].T @ fields[3 + min(kind, 2)]

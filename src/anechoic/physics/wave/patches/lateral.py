@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -96,7 +97,7 @@ class StandingWaves:
         scale = np.arcsinh(np.minimum(self._wavenumber, nodes[-1]))
         self._shares = stencil_weights(np.arcsinh(self.nodes), scale)
         self._norm = np.sqrt(np.where(self._wavenumber > 0, 2, 1) / length_m)[:, None]
-        self._spectra: dict[Functions, Floats] = {}
+        self._spectra: WeakKeyDictionary[Functions, Floats] = WeakKeyDictionary()
 
     def weights(self, rows: Functions, columns: Functions) -> Floats:
         """W of (P5), of shape (row's kind, column's kind, node, row, column).

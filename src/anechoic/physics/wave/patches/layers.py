@@ -194,6 +194,17 @@ def on_waves(
     return found
 
 
+def sum_over_waves(weights: list[Floats], row: int, column: int, by_wave: Complexes) -> Complexes:
+    """(P5) for the kinds ``row`` and ``column``, with ``by_wave`` (pair of nodes, row, column)."""
+    u, v = (each[LATERAL[row][n], LATERAL[column][n]] for n, each in enumerate(weights))
+    shape = (*u.shape[1:], *v.shape[1:], *by_wave.shape[1:])
+    # The weights are real, so they act on the real and the imaginary parts side by side.
+    parts = np.ascontiguousarray(by_wave).reshape(len(u), len(v), -1).view(float)
+    half = v.reshape(len(v), -1).T @ parts
+    whole = (u.reshape(len(u), -1).T @ half.reshape(len(u), -1)).view(complex).reshape(shape)
+    return whole.transpose(0, 2, 4, 1, 3, 5).reshape(np.prod(shape[::2]), np.prod(shape[1::2]))
+
+
 def _direction(k_u: Floats, k_v: Floats) -> Floats:
     """The cosine and the sine of each wave's direction along the surface."""
     angle = np.arctan2(k_v, k_u)
