@@ -6,7 +6,7 @@ vectors of tangential E, of shape (unknown, frequency, antenna), in single preci
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -129,21 +129,20 @@ class Air:
         mass = sparse.diags_array((k / self.box.scale) ** 2)
         return self._stiffness - mass - self._coupling.T @ resolvent @ self._coupling
 
-    def driven(
-        self, k: float, load: Complexes, on_surface: Callable[[Complexes], Complexes]
-    ) -> Complexes:
-        """The coefficients (W8) of the field of currents in the box, by (P7).
+    def load_on_surface(self, k: float, load: Complexes) -> Complexes:
+        """y of (P7), from currents' integrals with the basis, (component, i, j, l, source)."""
+        box, flat = self.box, load.reshape(-1, load.shape[-1])
+        inner = self._resolvent(np.array([k])) * flat[box.interior]
+        return flat[box.surface] / box.scale[:, None] - self._coupling.T @ inner
 
-        ``load`` holds the currents' integrals with the basis. It and the result have the shape
-        (component, i, j, l, source). ``on_surface`` solves (A + L) x = y.
-        """
+    def driven(self, k: float, load: Complexes, surface: Complexes) -> Complexes:
+        """u of (P7): the coefficients of the field of a ``load``, given its ``surface`` vectors."""
         box, resolvent = self.box, self._resolvent(np.array([k]))
-        flat = load.reshape(-1, load.shape[-1]) * 2 ** len(box.mirrors)
-        inner, scale = flat[box.interior], box.scale[:, None]
-        surface = on_surface(flat[box.surface] / scale - self._coupling.T @ (resolvent * inner))
+        flat = load.reshape(-1, load.shape[-1])
+        inner = flat[box.interior]
         transverse = self._inner_curl.T @ (self._inner_curl @ inner) / k**2
         field = np.zeros_like(flat)
-        field[box.surface] = surface / scale
+        field[box.surface] = surface / box.scale[:, None]
         field[box.interior] = resolvent * (transverse - self._coupling @ surface) - inner / k**2
         return field.reshape(load.shape)
 

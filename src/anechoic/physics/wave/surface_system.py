@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -93,25 +92,11 @@ class SurfaceSystem:
         lu, pivots, _ = lapack.cgetrf(matrix.T, overwrite_a=True)
         return lu, pivots
 
-    def driven(self, frequency_mhz: float) -> Callable[[Complexes], Complexes]:
-        """A function from the load of currents in the box to their field: see ``Air.driven``.
-
-        It works in double precision, since the poles of A cancel between its terms.
-        """
-        k = float(wavenumber(np.asarray(frequency_mhz)))
-        air, factors = self.air.in_double_precision(k), []
+    def response(self, frequency_mhz: float) -> list[Complexes]:
+        """R (W19) of each symmetry class at one frequency."""
         weights = self.rational.cardinal(np.array([frequency_mhz]))[0].astype(np.complex64)
-        for part, known in zip(self.box.classes, self.responses, strict=True):
-            size = part.stop - part.start
-            response = (weights @ known).take(_whole(size)).astype(complex)
-            matrix = np.eye(size) + (air[part, part] @ response).T / (1j * k) - response
-            factors.append((part, response / (1j * k), lapack.zgetrf(matrix, overwrite_a=True)[:2]))
-
-        def on_surface(y: Complexes) -> Complexes:
-            solved = [lapack.zgetrs(*lu, response @ y[part])[0] for part, response, lu in factors]
-            return np.concatenate(solved)
-
-        return lambda load: self.air.driven(k, load, on_surface)
+        pairs = zip(self.box.classes, self.responses, strict=True)
+        return [(weights @ known).take(_whole(part.stop - part.start)) for part, known in pairs]
 
     def reaction(
         self, k: Floats, tx: SurfaceFields, scattered: Complexes, rx: SurfaceFields

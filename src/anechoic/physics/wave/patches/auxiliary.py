@@ -1,4 +1,4 @@
-"""One surface's auxiliary room at one frequency, solved wave by wave: (P4), and part of (P8).
+"""One surface's auxiliary room at one frequency, solved wave by wave: (P4), and parts of (P8) and (P9).
 
 It has the surface's own lining, metal on its other sides and slightly lossy air, so that it
 separates into standing waves and does not ring. Nothing here depends on where the patches lie.
@@ -34,6 +34,12 @@ class AuxiliaryRoom:
     to_tips : (pair of nodes, 2, current) or None
         The sheet of current along u and v, on the tips of the surface's own lining, that acts on
         the air as each current within that lining does. It is None if there is no such current.
+    standing : (i, j, 2, 1)
+        Which of the room's functions on the tips, along u and v, are standing waves of this room.
+    fed : (i, j, 2, 2)
+        The inverse of Y + jk in (P8) for those waves. It is zero for the other functions.
+    images
+        The factor 2 for each mirror that borders on the surface.
     """
 
     def __init__(self, section: Section, linings: Linings, frequency_mhz: float) -> None:
@@ -64,10 +70,18 @@ class AuxiliaryRoom:
 
         kappa = _pairs(*(section.box.bases[n].wavenumber for n in section.frame[:2]))
         self.to_tips, admittance = self._condensed(nodes, kappa)
-        self._inverse = self._inverse_on_room_basis(kappa, admittance)
+        self.images = 2 ** sum(n in section.box.mirrors for n in section.frame[:2])
+        used = _standing_waves(section)
+        self._inverse = self._inverse_on_room_basis(kappa, admittance, used)
+        self.standing = np.pad(used[..., :2, None], ((0, 1), (0, 1), (0, 0), (0, 0)))
+        self.fed = np.zeros((*self.standing.shape[:2], 2, 2), dtype=complex)
+        if admittance is not None:
+            inverse = np.linalg.inv(admittance + 1j * self.k * np.eye(2))
+            self.fed[:-1, :-1] = inverse.reshape(*used.shape[:2], 2, 2)
+        self.fed *= self.standing & self.standing.mT
 
     def field(self, load: Complexes) -> Complexes:
-        """G_aux of (P8) times ``load``. Both are (component, i, j, l, source), as in (W8)."""
+        """G_aux of (P9) times ``load``. Both are (component, i, j, l, source), as in (W8)."""
         stacked = np.concatenate(self.section.in_frame(load), axis=2)[:-1, :-1]
         solved, volume = np.split(self._inverse @ stacked, 3, axis=2), np.zeros_like(load)
         for component, values in zip(self.section.in_frame(volume), solved, strict=True):
@@ -124,7 +138,7 @@ class AuxiliaryRoom:
         return found
 
     def _inverse_on_room_basis(
-        self, kappa: tuple[Floats, Floats], admittance: Complexes | None
+        self, kappa: tuple[Floats, Floats], admittance: Complexes | None, used: Flags
     ) -> Complexes:
         """For each of the room's standing waves (i, j), the inverse over (component, l)."""
         section, box = self.section, self.section.box
@@ -154,14 +168,16 @@ class AuxiliaryRoom:
             matrix[:, tips[:, None], tips] += admittance
         spread = block_diag(nodal, nodal, slope)
         inverse = spread @ np.linalg.inv(matrix) @ spread.T
-
-        # Each component is a slope along its own axis, and else a nodal function other than 0.
-        u, v = (_of_allowed_parity(box, n)[:-1] for n in section.frame[:2])
-        nodal_u, nodal_v = (each & (np.arange(len(each)) > 0) for each in (u, v))
-        used = np.dstack([np.outer(u, nodal_v), np.outer(nodal_u, v), np.outer(nodal_u, nodal_v)])
         used = used.repeat(basis.count + 1, axis=2)
-        inverse = inverse.reshape(*used.shape, -1) * (used[..., None] & used[:, :, None])
-        return 2 ** sum(n in box.mirrors for n in section.frame[:2]) * inverse
+        return self.images * inverse.reshape(*used.shape, -1) * (used[..., None] & used[:, :, None])
+
+
+def _standing_waves(section: Section) -> Flags:
+    """Which components (u, v, n) each of the room's standing waves (i, j) has."""
+    # Each component is a slope along its own axis, and else a nodal function other than 0.
+    u, v = (_of_allowed_parity(section.box, n)[:-1] for n in section.frame[:2])
+    nodal_u, nodal_v = (each & (np.arange(len(each)) > 0) for each in (u, v))
+    return np.dstack([np.outer(u, nodal_v), np.outer(nodal_u, v), np.outer(nodal_u, nodal_v)])
 
 
 def _pairs(k_u: Floats, k_v: Floats) -> tuple[Floats, Floats]:

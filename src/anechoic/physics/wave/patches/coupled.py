@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 
 from anechoic.physics.units import Complexes
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.patches.currents import FaceCurrents
+from anechoic.physics.wave.patches.driven import DrivenRoom
 from anechoic.physics.wave.patches.incident import Illumination
-from anechoic.physics.wave.surface_system import SurfaceSystem
+from anechoic.physics.wave.patches.loads import Sources
 
 RESIDUAL = 1e-3  # of the iteration, relative to its right-hand side
 BATCH = 2_000_000  # coefficients in the box times dipoles, which bounds the memory
-
-
-class DrivenRoom:
-    """The room without its patches at one frequency. ``field(load)`` is G_room of (P7)."""
-
-    def __init__(self, system: SurfaceSystem, frequency_mhz: float) -> None:
-        self.system, self.frequency_mhz = system, frequency_mhz
-        self.field = system.driven(frequency_mhz)
 
 
 class CoupledPatches:
@@ -68,24 +60,28 @@ class CoupledPatches:
 
     def field(self, currents: Complexes) -> Complexes:
         """The coefficients (component, i, j, l, source) of the currents' field in the room."""
-        return self.room.field(reduce(np.add, self._loads(currents)))
+        return self._in_room(self._sources(currents))[0]
 
     def _batches(self, dipoles: int) -> list[slice]:
         step = max(1, BATCH // int(np.prod(self.room.system.box.shape)))
         return [slice(start, start + step) for start in range(0, dipoles, step)]
 
-    def _loads(self, currents: Complexes) -> list[Complexes]:
+    def _sources(self, currents: Complexes) -> list[Sources]:
         parts = np.split(currents, self._ends)
-        return [face.loads.load(part) for face, part in zip(self.faces, parts, strict=True)]
+        return [face.loads.sources(part) for face, part in zip(self.faces, parts, strict=True)]
+
+    def _in_room(self, sources: list[Sources]) -> tuple[Complexes, Complexes]:
+        load = np.zeros((*self.room.system.box.shape, sources[0].sheet.shape[-1]), dtype=complex)
+        emitted = np.zeros_like(load)
+        for face, own in zip(self.faces, sources, strict=True):
+            face.loads.add_to_room(own, load, emitted)
+        return self.room.fields(load, emitted)
 
     def _returned(self, currents: Complexes) -> Complexes:
-        """R of (P8): what the room returns to the patches, beyond their auxiliary rooms."""
-        loads = self._loads(currents)
-        field = self.room.field(reduce(np.add, loads))
-        pairs = zip(self.faces, loads, strict=True)
-        return np.concatenate(
-            [x.loads.tested(field - x.auxiliary.field(load)) for x, load in pairs]
-        )
+        """R of (P9) times the currents: what the room returns, beyond the auxiliary rooms."""
+        sources = self._sources(currents)
+        pairs, fields = zip(self.faces, sources, strict=True), self._in_room(sources)
+        return np.concatenate([face.loads.returned(own, *fields) for face, own in pairs])
 
     def _solve_alone(self, load: Complexes) -> Complexes:
         parts = np.split(load, self._ends)

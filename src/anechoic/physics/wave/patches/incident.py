@@ -12,6 +12,7 @@ from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M
 from anechoic.physics.wave.frequency_range import radiate
 from anechoic.physics.wave.patches.currents import FaceCurrents
+from anechoic.physics.wave.patches.driven import over_the_box
 from anechoic.physics.wave.surface_system import SurfaceSystem
 
 BATCH = 64  # dipoles at a time, so that the work stays in the processor's cache
@@ -29,16 +30,18 @@ class Illumination:
     def __init__(self, system: SurfaceSystem, frequency_mhz: float, dipoles: Dipoles) -> None:
         self.dipoles, box, mhz = dipoles, system.box, np.array([frequency_mhz])
         self.radiated = own, scattered = radiate(system, mhz, dipoles)
-        self._reflected = system.air.volume(wavenumber(mhz), scattered)[..., 0, :]
+        k, images = wavenumber(mhz), 2 ** len(box.mirrors)
+        self._reflected = system.air.volume(k, scattered)[..., 0, :]
         # Currents inside a lining feel the whole field at its tips, the dipole's own too.
-        self._on_tips = self._reflected.copy()
-        direct = own.electric[:, 0] * (2 ** len(box.mirrors) / box.scale[:, None])
-        self._on_tips.reshape(-1, len(dipoles.direction))[box.surface] += direct
+        whole = scattered + own.electric
+        entering = own.magnetic - system.air.apply(k, scattered) + 1j * float(k[0]) * whole
+        self._on_surface = [over_the_box(box, images * x[:, 0]) for x in (whole, entering)]
 
     def tested(self, currents: FaceCurrents) -> Complexes:
         """The fields' integrals with each of a face's currents, (unknown, dipole)."""
         direct = _tested_direct_field(currents, self.dipoles.at_m[0], self.dipoles.direction)
-        return direct + currents.loads.tested(self._reflected, self._on_tips)
+        on_tips = currents.loads.on_tips(*self._on_surface)
+        return direct + currents.loads.tested(self._reflected, on_tips)
 
 
 def _tested_direct_field(currents: FaceCurrents, at_m: Floats, direction: Floats) -> Complexes:

@@ -1,11 +1,13 @@
-"""A face's currents as loads on the room's own basis: the map J of (P8).
+"""A face's currents as sources on the room's own basis, and back: (P8) and (P9).
 
-An array "over the box" has the shape (component, i, j, l, source), with the indices of (W8).
+An array "over the box" has the shape (component, i, j, l, source), with the indices of (W8). One
+"on the tips" is (i, j, 2, source): its indices run along u and v, and so do its two components.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,47 +17,76 @@ from anechoic.physics.wave.patches.face import Face
 from anechoic.physics.wave.patches.layers import KINDS, sum_over_waves
 
 
+class Sources(NamedTuple):
+    """Integrals with the room's basis: of the currents ``in_air``, and of the ``sheet`` t (P8)."""
+
+    in_air: Complexes
+    sheet: Complexes
+
+
 class FaceLoads:
-    """The map J of (P8) from a face's unknowns to a load over the box, and its transpose.
+    """The map from a face's unknowns to their sources in the room, and its transpose.
 
     Currents in the air load the basis directly. Those inside the surface's own lining act through
     an equivalent sheet of current on the plane of its tips.
     """
 
     def __init__(self, face: Face, auxiliary: AuxiliaryRoom) -> None:
-        self.face, section = face, face.section
-        self._at_tips = section.box.bases[section.normal].ends[section.side]
-        self._terms = list(_air_terms(face, auxiliary)) if section.in_air.any() else []
+        self._size, self._section, self._auxiliary = face.size, face.section, auxiliary
+        self._ends = face.section.box.bases[face.section.normal].ends[face.section.side, [0, -1]]
+        self._terms = list(_air_terms(face, auxiliary)) if face.section.in_air.any() else []
         self._sheets = list(_sheets(face, auxiliary))
 
-    def load(self, unknowns: Complexes) -> Complexes:
-        """J times ``unknowns`` (unknown, source), as an array over the box."""
-        volume = np.zeros((*self.face.section.box.shape, unknowns.shape[1]), dtype=complex)
-        components = self.face.section.in_frame(volume)
+    def sources(self, unknowns: Complexes) -> Sources:
+        """Those of ``unknowns`` (unknown, source)."""
+        volume = np.zeros((*self._section.box.shape, unknowns.shape[1]), dtype=complex)
+        components = self._section.in_frame(volume)
         for part, c, u, v, n in self._terms:
             own = unknowns[part].reshape(u.shape[1], v.shape[1], n.shape[1], -1)
             components[c][: len(u), : len(v), : len(n)] += _along_axes(u, v, n, own)
-        for sheet, target in zip(self._sheets, _tangential(components), strict=False):
-            on_tips = (sheet @ unknowns).reshape(*target.shape[:2], 1, -1)
-            target[:, :, [0, -1]] += on_tips * self._at_tips[[0, -1], None]
-        return volume
+        sheet = np.zeros((*components[0].shape[:2], 2, unknowns.shape[1]), dtype=complex)
+        for matrix, target in zip(self._sheets, _without_padding(sheet), strict=False):
+            target[:] = (matrix @ unknowns).reshape(target.shape)
+        return Sources(volume, sheet)
 
-    def tested(self, volume: Complexes, on_tips: Complexes | None = None) -> Complexes:
-        """The transpose of ``load``: a field's integrals (unknown, source) with each current.
+    def add_to_room(self, sources: Sources, load: Complexes, emitted: Complexes) -> None:
+        """Add to f and w of (P7), which are arrays over the box."""
+        load += sources.in_air
+        self._add_on_tips(load, sources.sheet * ~self._auxiliary.standing)
+        self._add_on_tips(emitted, self._auxiliary.fed @ sources.sheet)
 
-        The currents inside the surface's own lining take the field ``on_tips``, if that is given.
-        """
-        found = np.zeros((self.face.size, volume.shape[-1]), dtype=complex)
-        components = self.face.section.in_frame(volume)
+    def on_tips(self, field: Complexes, entering: Complexes) -> Complexes:
+        """The field on the tips that the sheets are tested with (P8), from u and q of (P7)."""
+        at_edges = self._at_tips(field) * ~self._auxiliary.standing
+        return at_edges + self._auxiliary.fed @ self._at_tips(entering)
+
+    def tested(self, volume: Complexes, on_tips: Complexes) -> Complexes:
+        """The transpose of ``sources``: a field's integrals (unknown, source) with each current."""
+        found = np.zeros((self._size, volume.shape[-1]), dtype=complex)
+        components = self._section.in_frame(volume)
         for part, c, u, v, n in self._terms:
             field = components[c][: len(u), : len(v), : len(n)]
             found[part] += _along_axes(u.T, v.T, n.T, field).reshape(-1, found.shape[1])
-        if on_tips is not None:
-            components = self.face.section.in_frame(on_tips)
-        for sheet, field in zip(self._sheets, _tangential(components), strict=False):
-            values = self._at_tips[[0, -1]] @ field[:, :, [0, -1]]
-            found += sheet.T @ values.reshape(-1, found.shape[1])
+        for matrix, field in zip(self._sheets, _without_padding(on_tips), strict=False):
+            found += matrix.T @ field.reshape(-1, found.shape[1])
         return found
+
+    def returned(self, own: Sources, field: Complexes, entering: Complexes) -> Complexes:
+        """This face's rows of (P9): the room's u and q, less the auxiliary field of its ``own``."""
+        load, auxiliary = own.in_air.copy(), self._auxiliary
+        self._add_on_tips(load, own.sheet)
+        in_auxiliary = auxiliary.field(load)
+        on_tips = self.on_tips(field, entering) - self._at_tips(in_auxiliary)
+        on_tips += auxiliary.images * (auxiliary.fed @ own.sheet)
+        return self.tested(field - in_auxiliary, on_tips)
+
+    def _at_tips(self, volume: Complexes) -> Complexes:
+        tangential = self._section.in_frame(volume)[:2]
+        return np.stack([self._ends @ each[:, :, [0, -1]] for each in tangential], axis=2)
+
+    def _add_on_tips(self, volume: Complexes, sheet: Complexes) -> None:
+        for c, target in enumerate(self._section.in_frame(volume)[:2]):
+            target[:, :, [0, -1]] += sheet[:, :, [c]] * self._ends[:, None]
 
 
 def _air_terms(
@@ -97,9 +128,9 @@ def _sheets(face: Face, auxiliary: AuxiliaryRoom) -> Iterator[Complexes]:
         )
 
 
-def _tangential(components: list[Complexes]) -> list[Complexes]:
+def _without_padding(on_tips: Complexes) -> list[Complexes]:
     """Views of the components u and v, without the padding of their slope functions."""
-    return [components[0][:-1], components[1][:, :-1]]
+    return [on_tips[:-1, :, 0], on_tips[:, :-1, 1]]
 
 
 def _along_axes(u: Floats, v: Floats, n: Complexes, values: Complexes) -> Complexes:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from anechoic.physics.scene import Room
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.patches.auxiliary import AuxiliaryRoom
-from anechoic.physics.wave.patches.coupled import CoupledPatches, DrivenRoom
+from anechoic.physics.wave.patches.coupled import CoupledPatches
 from anechoic.physics.wave.patches.currents import FaceCurrents
+from anechoic.physics.wave.patches.driven import DrivenRoom
 from anechoic.physics.wave.patches.face import Face
 from anechoic.physics.wave.patches.section import COARSE, FINE, Linings, Section
 from anechoic.physics.wave.surface_system import SurfaceSystem

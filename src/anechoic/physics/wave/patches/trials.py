@@ -15,8 +15,9 @@ from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.patches.auxiliary import AuxiliaryRoom
-from anechoic.physics.wave.patches.coupled import CoupledPatches, DrivenRoom
+from anechoic.physics.wave.patches.coupled import CoupledPatches
 from anechoic.physics.wave.patches.currents import FaceCurrents
+from anechoic.physics.wave.patches.driven import DrivenRoom
 from anechoic.physics.wave.patches.face import Face
 from anechoic.physics.wave.patches.incident import Illumination
 from anechoic.physics.wave.patches.masts import MastPoints, OnMasts, heights_needed
