@@ -9,16 +9,19 @@ elements line each edge.
 
 import sys
 from itertools import pairwise, product
+from pathlib import Path
 
 import ngsolve as ng
 import numpy as np
 from ngsolve.meshes import MakeStructured3DMesh
-from patch_rooms import SMALL_ROOMS, small_links
 from threadpoolctl import threadpool_limits
 from wave_ngsolve import FACES, WIDTH_M
 
 from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import wavenumber
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from physics.patch_rooms import SMALL_ROOMS, small_links
 
 STEP_M = 1.1  # the longest element
 GRADING_M = (0.16, 0.025, 0.004)  # the distances of mesh lines from an edge, by level
@@ -162,7 +165,7 @@ def main(name, order="2", levels="2"):
     room, mhz = SMALL_ROOMS[name]
     field = finite_elements(room, mhz, small_links(room), int(order), int(levels))
     for number, value in enumerate(field):
-        print(f"{name},{number},{value.real:.6f},{value.imag:.6f}")
+        print(f"{name},{levels},{number},{value.real:.6f},{value.imag:.6f}")
 
 
 if __name__ == "__main__":

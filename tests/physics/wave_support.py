@@ -83,7 +83,11 @@ def loaded(room, factor):
         eps, mu = scaled(old.permittivity, factor), scaled(old.permeability, factor)
         return replace(old, permittivity=eps, permeability=mu)
 
-    return replace(room, linings=tuple(Stack(tuple(map(layer, s.layers))) for s in room.linings))
+    def lining(old):
+        return Stack(tuple(map(layer, old.layers)))
+
+    patches = tuple(replace(each, lining=lining(each.lining)) for each in room.patches)
+    return replace(room, linings=tuple(map(lining, room.linings)), patches=patches)
 
 
 def reference_links(chamber):

@@ -36,6 +36,8 @@ def find(solved: SolvedRange, patches: Patches | None = None) -> Complexes:
     # Windows of equal width, as many as the density of modes at the top needs.
     edges = np.linspace(low, high, int(np.ceil(max(1.5 * modes / probes, (high - low) / 25))) + 1)
     found = [np.zeros(0, dtype=complex)]
+    # Errors can make a very sharp resonance seem to grow, and those of patches are the larger.
+    growth = 1e-3 if patches else 1e-4
     for start, stop in pairwise(edges):
         margin = (stop - start) / 6
         mhz = np.linspace(max(start - margin, low), min(stop + margin, high), SAMPLES)
@@ -45,7 +47,7 @@ def find(solved: SolvedRange, patches: Patches | None = None) -> Complexes:
         for response in _responses(system, mhz, probes, patches):
             poles, residues = _poles(mhz, response)
             width = np.maximum(poles.imag, 1e-6 * poles.real)
-            matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -1e-4 * poles.real)
+            matters = (poles.real > 2 * LOWEST_Q * width) & (poles.imag > -growth * poles.real)
             matters &= residues > WEAKEST * np.maximum(width, NOISE * poles.real)
             matters &= (start <= poles.real) & (poles.real < stop)
             found.append((poles.real + 1j * width)[matters])

@@ -1,4 +1,4 @@
-"""One surface's auxiliary room at one frequency, solved wave by wave: (P4), and parts of (P8) and (P9).
+"""One surface's auxiliary room at one frequency, solved wave by wave: (P4), (P8) and (P9).
 
 It has the surface's own lining, metal on its other sides and slightly lossy air, so that it
 separates into standing waves and does not ring. Nothing here depends on where the patches lie.
@@ -36,8 +36,10 @@ class AuxiliaryRoom:
         the air as each current within that lining does. It is None if there is no such current.
     standing : (i, j, 2, 1)
         Which of the room's functions on the tips, along u and v, are standing waves of this room.
+    feed
+        Y_0 of (P8), in 1/m.
     fed : (i, j, 2, 2)
-        The inverse of Y + jk in (P8) for those waves. It is zero for the other functions.
+        The inverse of Y + Y_0 in (P8) for those waves. It is zero for the other functions.
     images
         The factor 2 for each mirror that borders on the surface.
     """
@@ -74,9 +76,10 @@ class AuxiliaryRoom:
         used = _standing_waves(section)
         self._inverse = self._inverse_on_room_basis(kappa, admittance, used)
         self.standing = np.pad(used[..., :2, None], ((0, 1), (0, 1), (0, 0), (0, 0)))
+        self.feed = section.resolution.feed * self.k
         self.fed = np.zeros((*self.standing.shape[:2], 2, 2), dtype=complex)
         if admittance is not None:
-            inverse = np.linalg.inv(admittance + 1j * self.k * np.eye(2))
+            inverse = np.linalg.inv(admittance + self.feed * np.eye(2))
             self.fed[:-1, :-1] = inverse.reshape(*used.shape[:2], 2, 2)
         self.fed *= self.standing & self.standing.mT
 

@@ -28,17 +28,17 @@ class DrivenRoom:
             self._factors.append((part, response / (1j * k), lu))
 
     def fields(self, load: Complexes, emitted: Complexes) -> tuple[Complexes, Complexes]:
-        """The field u, and the wave q that enters the linings, from the load f and the wave w.
+        """The field u and the current h on the surface, from the load f and the emitted field w.
 
         All four are arrays over the box. ``emitted`` holds w's integrals with the basis.
         """
-        box, air, jk = self.system.box, self.system.air, 1j * self._k
+        box, air = self.system.box, self.system.air
         load = load * 2 ** len(box.mirrors)
         w = emitted.reshape(-1, load.shape[-1])[box.surface] / box.scale[:, None]
         w *= 2 ** len(box.mirrors)
         y = air.load_on_surface(self._k, load)
-        x = w + self._solve(y - self._air @ w + jk * w)
-        return air.driven(self._k, load, x), over_the_box(box, y - self._air @ x + jk * x)
+        x = w + self._solve(y - self._air @ w)
+        return air.driven(self._k, load, x), over_the_box(box, y - self._air @ x)
 
     def _solve(self, y: Complexes) -> Complexes:
         """The inverse of A + L times ``y``, in the form of (W25)."""

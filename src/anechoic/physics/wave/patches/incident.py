@@ -34,8 +34,8 @@ class Illumination:
         self._reflected = system.air.volume(k, scattered)[..., 0, :]
         # Currents inside a lining feel the whole field at its tips, the dipole's own too.
         whole = scattered + own.electric
-        entering = own.magnetic - system.air.apply(k, scattered) + 1j * float(k[0]) * whole
-        self._on_surface = [over_the_box(box, images * x[:, 0]) for x in (whole, entering)]
+        magnetic = own.magnetic - system.air.apply(k, scattered)
+        self._on_surface = [over_the_box(box, images * x[:, 0]) for x in (whole, magnetic)]
 
     def tested(self, currents: FaceCurrents) -> Complexes:
         """The fields' integrals with each of a face's currents, (unknown, dipole)."""

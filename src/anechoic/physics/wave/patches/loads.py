@@ -51,14 +51,17 @@ class FaceLoads:
 
     def add_to_room(self, sources: Sources, load: Complexes, emitted: Complexes) -> None:
         """Add to f and w of (P7), which are arrays over the box."""
+        auxiliary = self._auxiliary
+        w = auxiliary.fed @ sources.sheet
         load += sources.in_air
-        self._add_on_tips(load, sources.sheet * ~self._auxiliary.standing)
-        self._add_on_tips(emitted, self._auxiliary.fed @ sources.sheet)
+        self._add_on_tips(load, sources.sheet * ~auxiliary.standing + auxiliary.feed * w)
+        self._add_on_tips(emitted, w)
 
-    def on_tips(self, field: Complexes, entering: Complexes) -> Complexes:
-        """The field on the tips that the sheets are tested with (P8), from u and q of (P7)."""
-        at_edges = self._at_tips(field) * ~self._auxiliary.standing
-        return at_edges + self._auxiliary.fed @ self._at_tips(entering)
+    def on_tips(self, field: Complexes, magnetic: Complexes) -> Complexes:
+        """The field on the tips that the sheets are tested with (P8), from u and h of (P7)."""
+        auxiliary, x = self._auxiliary, self._at_tips(field)
+        entering = self._at_tips(magnetic) + auxiliary.feed * x
+        return x * ~auxiliary.standing + auxiliary.fed @ entering
 
     def tested(self, volume: Complexes, on_tips: Complexes) -> Complexes:
         """The transpose of ``sources``: a field's integrals (unknown, source) with each current."""
@@ -71,13 +74,14 @@ class FaceLoads:
             found += matrix.T @ field.reshape(-1, found.shape[1])
         return found
 
-    def returned(self, own: Sources, field: Complexes, entering: Complexes) -> Complexes:
-        """This face's rows of (P9): the room's u and q, less the auxiliary field of its ``own``."""
+    def returned(self, own: Sources, field: Complexes, magnetic: Complexes) -> Complexes:
+        """This face's rows of (P9): the room's u and h, less the auxiliary field of its ``own``."""
         load, auxiliary = own.in_air.copy(), self._auxiliary
         self._add_on_tips(load, own.sheet)
         in_auxiliary = auxiliary.field(load)
-        on_tips = self.on_tips(field, entering) - self._at_tips(in_auxiliary)
-        on_tips += auxiliary.images * (auxiliary.fed @ own.sheet)
+        on_tips = self.on_tips(field, magnetic) - self._at_tips(in_auxiliary)
+        w = auxiliary.images * (auxiliary.fed @ own.sheet)
+        on_tips += w - auxiliary.feed * (auxiliary.fed @ w)
         return self.tested(field - in_auxiliary, on_tips)
 
     def _at_tips(self, volume: Complexes) -> Complexes:

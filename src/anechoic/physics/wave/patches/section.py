@@ -22,16 +22,20 @@ from anechoic.physics.wave.patches.profiles import Profiles
 
 
 class Resolution(NamedTuple):
-    """``spare`` polynomials beyond pi a wavelength, and the ``tolerance`` of the profiles."""
+    """``spare`` polynomials beyond pi a wavelength, and the ``tolerance`` of the profiles.
+
+    ``feed`` is Y_0 / k of (P8). The meshes differ in it, so that (P11) sees what depends on it.
+    """
 
     spare: int
     tolerance: float
+    feed: complex
 
     def refined(self, steps: int) -> Resolution:
-        return Resolution(self.spare + 2 * steps, self.tolerance / 3**steps)
+        return self._replace(spare=self.spare + 2 * steps, tolerance=self.tolerance / 3**steps)
 
 
-FINE, COARSE = Resolution(3, 3e-3), Resolution(1, 1e-2)
+FINE, COARSE = Resolution(3, 3e-3, 0.5 + 0.5j), Resolution(1, 1e-2, 1j)
 
 
 class Linings(NamedTuple):

@@ -17,13 +17,10 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave import antennas
 from anechoic.physics.wave.antennas import Dipoles
 from anechoic.physics.wave.dipoles import NEAREST_M
-from anechoic.physics.wave.patches import adaptive
+from anechoic.physics.wave.patches import adaptive, error_estimate
 from anechoic.physics.wave.patches.masts import MastPoints, OnMasts, heights_needed
 from anechoic.physics.wave.patches.room import MeshedPatches, Patches
 from anechoic.physics.wave.surface_system import SurfaceSystem
-
-# The factors of (P11), set on the rooms that benchmarks/patches.py calls "fitted".
-OF_DIFFERENCE, OF_PATCH_FIELD = 1.2, 0.02
 
 
 class PatchSweep:
@@ -44,22 +41,20 @@ class PatchSweep:
         self.fine = self._on_masts(patches.fine, links, self._range_m)
 
     def added_to(self, uniform: Prediction, with_error: bool) -> Prediction:
-        """The prediction for the room without patches, with their term and its error (P11)."""
-        patches, height_m = self.patches, uniform.height_m
-        field, error = self.fine.at(height_m), uniform.error
+        """The prediction for the room without patches, with their term and its error."""
+        room, box, height_m = self.patches.room, self.patches.fine.system.box, uniform.height_m
+        mhz, error, valid = self.frequency_mhz[self._order], uniform.error, uniform.valid.copy()
+        ends = antennas.link_dipoles(box, self.links, mhz, height_m)
+        tx_m, rx_m = (end.at_m + box.centre_m for end in ends)
         if with_error:
-            apart = OnMasts(self.fine.coefficients - self._coarse.coefficients, self._range_m)
-            # With the r.m.s. over the mast, so that the two cannot agree by chance.
-            along_mast = np.linalg.norm(apart.coefficients, axis=-1).T / np.sqrt(2)
-            difference = np.maximum(np.abs(apart.at(height_m)), along_mast)
-            error = np.hypot(error, OF_DIFFERENCE * difference + OF_PATCH_FIELD * np.abs(field))
-        box, valid = patches.solved.fine.box, uniform.valid.copy()
-        for end in antennas.link_dipoles(
-            box, self.links, self.frequency_mhz[self._order], height_m
-        ):
-            for patch in patches.room.patches:
-                valid &= distance_m(patches.room, patch, end.at_m + box.centre_m).T >= NEAREST_M
-        return replace(uniform, field=uniform.field + field, error=error, valid=valid)
+            error = np.hypot(
+                error, error_estimate.between_meshes(self.fine, self._coarse, height_m)
+            )
+            error = np.hypot(error, error_estimate.at_room_edges(room, wavenumber(mhz), tx_m, rx_m))
+        for patch in room.patches:
+            valid &= np.all(distance_m(room, patch, np.array([tx_m, rx_m])) >= NEAREST_M, axis=0).T
+        field = uniform.field + self.fine.at(height_m)
+        return replace(uniform, field=field, error=error, valid=valid)
 
     def changes_by_moves(self, moves: Sequence[Move], height_m: Floats) -> Complexes:
         """How each move changes the term, (move, link, frequency), on the coarse mesh."""
