@@ -31,6 +31,8 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         return
     model = giving_surface_contributions(MODELS) or ""
     names = [n for n in SURFACES if n != "floor" or not s.measured.room.ground_plane]
+    # Patches on a ground plane have no column, and may add more than any surface that has one.
+    unlisted = any(SURFACES[patch.surface] not in names for patch in s.measured.room.patches)
     curves = {curve.setup: curve for curve in s.curves}
 
     def rank(setup: dict) -> tuple[bool, float]:
@@ -46,19 +48,27 @@ def surfaces(s: Sources) -> Iterator[c.Block]:
         chosen = [dataset.index("surface", name) for name in names]
         contributions = dataset["surface_contribution"][chosen, row, at]
         state = _state(dataset, model, curves[setup["name"]], worst)
-        cells = _contribution_cells(contributions, worst["deviation_db"], state == AGREES)
+        trusted = state == AGREES and not unlisted
+        cells = _contribution_cells(contributions, worst["deviation_db"], trusted)
         where = setup["name"], f"{worst['frequency_mhz']:g}", signed(worst["deviation_db"])
         rows.append([*where, *cells, c.Cell(state, "good" if state == AGREES else "muted")])
         states.add(state)
+    if unlisted:
+        marking = "No surface is marked, since the patches on the floor may add more than any."
+    elif AGREES in states:
+        marking = (
+            "Where the model agrees with the data, the surface that adds most to the deviation is "
+            "marked."
+        )
+    else:
+        marking = "No surface is marked, since the model accounts for none of these points."
     yield c.heading("What each surface of the room as described contributes")
     yield c.paragraph(
         f"At the worst point of the {'failing ' * bool(failed)}setups that deviate most: the "
         f"attenuation in dB that “{model}” gives,",
         "less what it would give if that surface absorbed everything.",
-        "Where the model agrees with the data, the surface that adds most to the deviation is "
-        "marked."
-        if AGREES in states
-        else "No surface is marked, since the model accounts for none of these points.",
+        "A surface includes its patches." * bool(s.measured.room.patches),
+        marking,
         "The front wall is at +x and the left at +y. A ray that meets two surfaces counts for "
         "both, so the contributions need not add up.",
     )
