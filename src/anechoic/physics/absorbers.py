@@ -60,10 +60,15 @@ class Layer:
 
 @dataclass(frozen=True)
 class Stack:
-    """Layers from the room to the metal. With no layer it is bare metal."""
+    """Layers from the room to the metal. With no layer it is bare metal.
+
+    A stack reflects as a graded layer, whatever its ``period_m``. ``period_source`` says whether
+    that period was "given", so that the real array is to be solved, or is only the "usual" one.
+    """
 
     layers: tuple[Layer, ...] = ()
     period_m: float | None = None
+    period_source: Literal["given", "usual"] | None = None
 
     @property
     def depth_m(self) -> float:
@@ -73,6 +78,16 @@ class Stack:
     def isotropic(self) -> bool:
         """Whether the reflection is the same at every azimuth."""
         return not any(layer.shape.startswith("wedge") for layer in self.layers)
+
+    @property
+    def tapers(self) -> tuple[int, ...]:
+        """The indices of the layers that are pyramids or wedges."""
+        return tuple(n for n, layer in enumerate(self.layers) if layer.shape != "slab")
+
+    @property
+    def is_array(self) -> bool:
+        """Whether it describes a real array that ``physics.periodic`` is to solve."""
+        return self.period_source == "given" and len(self.tapers) == 1
 
     @property
     def limit_mhz(self) -> float:
