@@ -11,7 +11,7 @@ from anechoic.physics.absorbers import Layer
 from anechoic.physics.units import Complexes, Floats
 
 DEPTH_ORDER = 3  # of the polynomials along the taper
-ELEMENT_PHASE_RAD = 3.0  # the most that a wave turns within one element
+ELEMENT_PHASE_RAD = 2.8  # the most that a wave turns within one element
 MOST_PIECES = 16  # into which one interval is cut
 HIGHEST_ORDER = 10
 DECAY_NEPERS = 3.0  # of the wave, over which the elements may grow e times as large
@@ -19,7 +19,7 @@ DECAY_NEPERS = 3.0  # of the wave, over which the elements may grow e times as l
 # The taper's intervals, crowded at the base where the gaps close. Each has a least order in the
 # gap: the field around a thin tip falls off like a logarithm, which takes high polynomials.
 EDGES, GAP_ORDERS = (0.0, 0.3, 0.7, 0.92, 1.0), (5, 4, 2, 2)
-LOW_CONTRAST = 3.0  # a foam with eps mu this close to 1 needs two orders less there
+LOW_CONTRAST = 3.0  # a foam with eps mu this close to 1 needs one order less there
 
 
 class Element(NamedTuple):
@@ -56,8 +56,8 @@ def choose(
     penetration_rad = np.minimum(width_rad, 1.5 / (np.abs(index.imag) + 1e-9))
     skin, oscillation = 1.35 * np.sqrt(width_rad * np.abs(index)), penetration_rad * index.real / 2
     in_foam = 1.3 + np.maximum(skin, oscillation).max(axis=(0, 1))
-    in_gap = 1.7 + 0.45 * resolved.max(axis=(0, 1)) * period_m * (1 - depth)
-    relief = 2 if np.abs(eps * mu - 1).max() < LOW_CONTRAST else 0
+    in_gap = 2.3 + 0.42 * resolved.max(axis=(0, 1)) * period_m * (1 - depth)
+    relief = int(np.abs(eps * mu - 1).max() < LOW_CONTRAST)
     if taper.shape != "pyramid":  # a wedge has so few unknowns that it can afford more
         refine += 1
 
