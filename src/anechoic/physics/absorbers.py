@@ -8,7 +8,7 @@ ceiling and the floor, ``v`` is the other direction in the surface, and ``n`` is
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ Tensor = tuple[Complexes, Complexes, Complexes]
 Shape = Literal["slab", "pyramid", "wedge-u", "wedge-v"]
 
 TAPER_SLICES = 96  # within 0.001 of 2000 slices on the reference linings
+SOLVED_TO_MHZ, SOLVED_TO_WAVELENGTHS = 1000.0, 2.1  # a real array's frequency, and its period
 
 
 class Reflection(NamedTuple):
@@ -64,11 +65,13 @@ class Stack:
 
     A stack reflects as a graded layer, whatever its ``period_m``. ``period_source`` says whether
     that period was "given", so that the real array is to be solved, or is only the "usual" one.
+    A stack that was fitted to a real array has ``holds_to_mhz``.
     """
 
     layers: tuple[Layer, ...] = ()
     period_m: float | None = None
     period_source: Literal["given", "usual"] | None = None
+    holds_to_mhz: float | None = None
 
     @property
     def depth_m(self) -> float:
@@ -92,7 +95,16 @@ class Stack:
     @property
     def limit_mhz(self) -> float:
         """Where the period is half a wavelength, and the graded layer stops being a fair model."""
+        if self.holds_to_mhz is not None:
+            return self.holds_to_mhz
         return SPEED_OF_LIGHT / (2e6 * self.period_m) if self.period_m else np.inf
+
+    @property
+    def modelled_to_mhz(self) -> float:
+        """How high the models hold: ``limit_mhz``, or as far as a real array is solved."""
+        if not self.is_array:
+            return self.limit_mhz
+        return max(min(SOLVED_TO_MHZ, 2 * SOLVED_TO_WAVELENGTHS * self.limit_mhz), self.limit_mhz)
 
     def reflection(
         self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
@@ -132,10 +144,55 @@ class ReflectionTable:
 
 
 @dataclass(frozen=True)
+class PeriodicLining:
+    """A real array of pyramids or wedges, as ``periodic.tabulation`` solves it.
+
+    Attributes
+    ----------
+    stack
+        Its sizes and materials.
+    correction
+        What it adds to the graded layer's reflection at ``frequency_mhz``: see ``periodic.table``.
+    stray
+        At each of those frequencies, the RMS amplitude that the table leaves out: the diffracted
+        waves, and what the azimuth changes for pyramids.
+    equivalent
+        The graded layer of effective materials that stands for it in the wave model.
+    """
+
+    stack: Stack
+    frequency_mhz: tuple[float, ...]
+    correction: bytes = field(repr=False)
+    stray: tuple[float, ...]
+    equivalent: Stack
+
+    @property
+    def depth_m(self) -> float:
+        return self.stack.depth_m
+
+    @property
+    def isotropic(self) -> bool:
+        """Pyramids are taken at every azimuth as they are in the plane of a row."""
+        return self.stack.isotropic
+
+    @property
+    def limit_mhz(self) -> float:
+        return self.stack.modelled_to_mhz
+
+    def reflection(
+        self, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float = 0.0
+    ) -> Reflection:
+        """The specular reflection, with the arguments of ``Stack.reflection``."""
+        from anechoic.physics.periodic import table
+
+        return table.reflection(self, np.asarray(frequency_mhz, dtype=float), cosine, azimuth_rad)
+
+
+@dataclass(frozen=True)
 class Crossover:
     """One lining up to a frequency and another above it, both of the same depth."""
 
-    below: Stack
+    below: Stack | PeriodicLining
     above: Stack
     crossover_mhz: float
 
@@ -158,7 +215,7 @@ class Crossover:
         return Reflection(*(np.where(is_low, a, b) for a, b in zip(low, high, strict=True)))
 
 
-Lining = Stack | ReflectionTable | Crossover
+Lining = Stack | PeriodicLining | ReflectionTable | Crossover
 
 METAL = Stack()
 

@@ -94,7 +94,39 @@ class Series:
         return 1 / np.sum(terms, axis=0)
 
 
-Material = Constant | Debye | Resonance | Tabulated | Blend | Series
+@dataclass(frozen=True)
+class Effective:
+    """A material changed smoothly and kept passive: (P9) of docs/periodic-absorbers.md.
+
+    ``magnitude`` and ``angle`` are Chebyshev series over ``range_mhz``, and are held outside it.
+    They add to the logarithm of the ``bulk``'s magnitude, and to the root of its loss angle.
+    """
+
+    bulk: Material
+    range_mhz: tuple[float, float]
+    magnitude: tuple[float, ...]
+    angle: tuple[float, ...]
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        terms = self._terms(frequency_mhz)
+        angle = np.minimum(self._root_of_angle(frequency_mhz) ** 2, np.pi)
+        return np.abs(self.bulk(frequency_mhz)) * np.exp(terms @ self.magnitude - 1j * angle)
+
+    def log_derivatives(self, frequency_mhz: Floats) -> Complexes:
+        """Of the value's logarithm by each coefficient: (magnitude or angle, term, frequency)."""
+        terms = self._terms(frequency_mhz).T
+        return np.array([terms, -2j * self._root_of_angle(frequency_mhz) * terms])
+
+    def _terms(self, frequency_mhz: Floats) -> Floats:
+        place = np.interp(np.sqrt(frequency_mhz), np.sqrt(self.range_mhz), (-1, 1))
+        return np.cos(np.multiply.outer(np.arccos(place), np.arange(len(self.magnitude))))
+
+    def _root_of_angle(self, frequency_mhz: Floats) -> Floats:
+        own = np.abs(np.angle(self.bulk(frequency_mhz)))
+        return np.sqrt(own) + self._terms(frequency_mhz) @ self.angle
+
+
+Material = Constant | Debye | Resonance | Tabulated | Blend | Series | Effective
 
 VACUUM = Constant(1.0)
 

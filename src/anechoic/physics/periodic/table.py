@@ -1,0 +1,72 @@
+"""Interpolation in a solved array's table: (P8) of docs/periodic-absorbers.md.
+
+The table holds what the real array adds to the graded layer's reflection, as (frequency, azimuth,
+cosine, part). The parts are TE, TM, and ``te_from_tm`` times the cosine.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from anechoic.physics.absorbers import PeriodicLining, Reflection
+from anechoic.physics.interpolation import lagrange, resample
+from anechoic.physics.units import Complexes, Floats
+
+WEDGE_AZIMUTHS = np.linspace(0, np.pi / 2, 5)
+
+
+def cosines(count: int) -> Floats:
+    """``count`` cosines falling from 1, between even steps and Chebyshev's, and then 0."""
+    even = np.linspace(1, 0, count + 1)
+    return (even + np.sin(np.pi / 2 * even) ** 2) / 2
+
+
+COSINES = cosines(8)
+
+
+def azimuths(isotropic: bool) -> Floats:
+    return WEDGE_AZIMUTHS[:1] if isotropic else WEDGE_AZIMUTHS
+
+
+def parts(reflection: Reflection, cosine: Floats) -> Complexes:
+    """A reflection as the table holds it, with the part last."""
+    found = reflection.te, reflection.tm, reflection.te_from_tm * cosine
+    return np.stack(np.broadcast_arrays(*found), axis=-1)
+
+
+def reflection(
+    lining: PeriodicLining, frequency_mhz: Floats, cosine: Complexes, azimuth_rad: Floats | float
+) -> Reflection:
+    """The graded layer's reflection and the interpolated correction. The arguments broadcast.
+
+    The correction vanishes at grazing incidence, and evanescent waves get none. Outside the
+    table's frequencies it fades.
+    """
+    graded = lining.stack.reflection(frequency_mhz, cosine, azimuth_rad)
+    known_mhz, turns = np.array(lining.frequency_mhz), azimuths(lining.isotropic)
+    table = np.frombuffer(lining.correction, np.complex64).reshape(len(known_mhz), -1)
+    wanted_mhz = np.ravel(frequency_mhz)
+    held_mhz = np.clip(wanted_mhz, known_mhz[0], known_mhz[-1])
+    fade = np.minimum(held_mhz / wanted_mhz, wanted_mhz / held_mhz)[:, None]
+    rows = resample(np.log(known_mhz), table, np.log(held_mhz)) * fade
+    rows = rows.reshape(*np.shape(frequency_mhz), len(turns), len(COSINES), 3)
+
+    real = np.clip(np.real(cosine), 0, 1)
+    rows = np.einsum("...c,...acp->...ap", lagrange(COSINES, np.asarray(real)), rows)
+    orders = 2 * np.arange(len(turns))
+    angle, known = np.multiply.outer(azimuth_rad, orders), np.outer(turns, orders)
+    even = np.cos(angle) @ np.linalg.inv(np.cos(known))
+    te, tm = (_passive(graded[n], np.sum(even * rows[..., n], axis=-1)) for n in (0, 1))
+    if lining.isotropic:
+        return Reflection(te, tm)
+    odd = np.sin(angle) @ np.linalg.pinv(np.sin(known), rcond=1e-9)
+    cross = np.sum(odd * rows[..., 2], axis=-1)
+    return Reflection(
+        te, tm, graded.te_from_tm + cross / np.maximum(real, 1e-9), graded.tm_from_te + cross * real
+    )
+
+
+def _passive(graded: Complexes, correction: Complexes) -> Complexes:
+    """Their sum, cut back where the interpolation's error would give it gain."""
+    total = graded + correction
+    return total / np.maximum(np.abs(total) / np.maximum(np.abs(graded), 1), 1)
