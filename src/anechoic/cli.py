@@ -11,6 +11,7 @@ from anechoic.commands.draft import draft
 from anechoic.commands.init import init
 from anechoic.commands.predict import predict
 from anechoic.commands.read import read
+from anechoic.commands.reflection import reflection
 from anechoic.commands.run import run
 from anechoic.commands.verify import verify
 from anechoic.errors import exit_with_message
@@ -28,6 +29,7 @@ app.command()(check)
 app.command()(draft)
 app.command()(read)
 app.command()(predict)
+app.command()(reflection)
 app.command()(verify)
 
 

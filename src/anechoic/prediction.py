@@ -113,7 +113,7 @@ def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> P
             for start in range(0, len(columns), BLOCK):
                 calls[(tx, rx), tuple(columns[start : start + BLOCK])].append((row, segment.link))
 
-    room, run, notes = _prepare(campaign, model, unique_mhz[0])
+    room, run, notes = _prepare(campaign, model, unique_mhz[0], unique_mhz[-1])
     notices += notes
     best = models.best([model, *possible_models(campaign.chamber.description)])
     advice = "Do not rely on it there" if model == best else f"Try '{best}'"
@@ -151,7 +151,7 @@ def _columns_by_segment(setup: Setup, frequency_mhz: Floats) -> list[tuple[Segme
 
 
 def _prepare(
-    campaign: Campaign, model: str, lowest_mhz: float
+    campaign: Campaign, model: str, lowest_mhz: float, highest_mhz: float
 ) -> tuple[Room, Model, list[Problem]]:
     """Fit the linings and run any solve step. Returns the room, what to call, and any notices."""
     chamber, limits = campaign.chamber, campaign.lab.wave
@@ -161,7 +161,8 @@ def _prepare(
         remedy = f"Describe it, or choose from: {', '.join(possible_models(description))}"
         raise refuse(chamber.files[0], "absorber", f"The model '{model}' needs {need}", remedy)
     has_walls = models.MODELS[model].needs_lining
-    ensemble = resolve(description) if has_walls else Ensemble(description.outline().ideal())
+    ideal = Ensemble(description.outline().ideal())
+    ensemble = resolve(description, highest_mhz) if has_walls else ideal
     notices = [Problem(str(chamber.files[0]), "absorber", note) for note in ensemble.notes]
     running = model_that_runs(model, description, lowest_mhz, limits.crossover_mhz)
     if not models.MODELS[running].solves_room:

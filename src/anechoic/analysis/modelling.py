@@ -13,6 +13,7 @@ from anechoic.analysis import validity
 from anechoic.analysis.requests import Batch, CouplingRequest, ModelRequest, SolveRequest
 from anechoic.physics import models
 from anechoic.physics.patterns import Pattern
+from anechoic.physics.periodic.stray import stray_field
 from anechoic.physics.scene import Link, Model, Move, Perturbed, Room
 from anechoic.physics.splice import splice
 from anechoic.physics.units import Floats, nsa_db
@@ -96,13 +97,14 @@ def run_model(
         nominal, *fields = perturbed(room, links, mhz, moves, variants)
         strength = np.maximum(np.abs(nominal.field), 1e-30)
         position, material = (np.abs(np.abs(field) / strength - 1) for field in fields)
+        error = np.hypot(nominal.error, stray_field(room, links, mhz) * traits.needs_lining)
         return {
             "nsa_db": nsa_db(nominal.field, mhz),
             "ideal_nsa_db": nsa_db(module.predict(room.ideal(), links, mhz).field, mhz),
             "height_m": nominal.height_m,
             "position": np.linalg.norm(position, axis=0),
             "material": material.max(axis=0, initial=0),
-            "model": np.hypot(nominal.error / strength, _pattern_error(traits, room, batch)),
+            "model": np.hypot(error / strength, _pattern_error(traits, room, batch)),
             "valid": nominal.valid & (mhz <= limit_mhz),
             **nominal.details,
         }

@@ -78,7 +78,9 @@ class LayerSpec(Spec):
     taper_m: Thickness | None = Field(None, description="Pyramid, wedge: the tapered length.")
     base_m: Thickness = Field(0.0, description="Pyramid, wedge: the solid base behind it.")
     period_m: Thickness | None = Field(
-        None, description="Pyramid, wedge: from tip to tip. Default: a third of taper and base."
+        None,
+        description="Pyramid, wedge: from tip to tip. With it the real array is solved. "
+        "With 0 or without it, the taper is a graded layer.",
     )
     ridges: Annotated[Literal["vertical", "horizontal"], word()] = Field(
         "vertical",

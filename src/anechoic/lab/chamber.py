@@ -18,6 +18,7 @@ from anechoic.lab.tables import TableRange, TableReader
 from anechoic.lab.values import Coordinate, Height, Length, metres, numbers, word
 from anechoic.lab.yaml_file import YamlDocument
 from anechoic.notices import Notice
+from anechoic.physics.absorbers import modelled_to_mhz
 from anechoic.physics.lining_description import PatchDescription, RoomDescription
 from anechoic.physics.scene import SURFACES
 
@@ -104,11 +105,11 @@ class Chamber:
     notices: tuple[Notice, ...] = ()
 
     def coarse_lining(self, highest_mhz: float) -> list[Notice]:
-        """A notice if ``highest_mhz`` is too high to model a lining's tapers as a graded layer."""
+        """A notice if ``highest_mhz`` is too high to model a lining's tapers."""
         room = self.description
         places = ["absorber"] * len(room.linings) + [f"patches, '{p.name}'" for p in room.patches]
         limits = [
-            (each.lining.limit_mhz, place)
+            (modelled_to_mhz(each.lining), place)
             for each, place in zip(room.all_linings, places, strict=True)
             if not each.datasheet or each.datasheet.frequency_mhz[-1] <= each.lining.limit_mhz
         ]
@@ -116,8 +117,8 @@ class Chamber:
         if highest_mhz <= limit or not room.linings:
             return []
         what = (
-            f"Above {limit:.0f} MHz the tapers' period passes half a wavelength, and the chamber "
-            "models do not hold"
+            f"Above {limit:.0f} MHz the tapers' period is too coarse for the chamber models, "
+            "which do not hold there"
         )
         remedy = "Check 'period_m', or give a 'datasheet' that reaches higher"
         return [kinds.MODEL_ONLY.of(Problem(str(self.files[0]), place, what, remedy))]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Literal
 
 import numpy as np
 
@@ -34,13 +35,12 @@ def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
         return LiningDescription(_reflection_table(spec.reflection, spec.depth_m or 0.0, reader))
     layers: list[Layer] = []
     gaps: list[TileGaps] = []
-    sampled, unknown, periods = [], [], []
+    sampled, unknown = [], []
     for entry in spec.layers:
         shapes: list[tuple[Shape, float]] = [("slab", entry.thickness_m or entry.base_m)]
         if entry.taper_m:
             wedge: Shape = "wedge-v" if entry.ridges == "vertical" else "wedge-u"
             shapes.insert(0, (wedge if entry.type == "wedge" else "pyramid", entry.taper_m))
-            periods.append(entry.period_m or (entry.taper_m + entry.base_m) / PERIODS_PER_DEPTH)
         shapes = [(shape, thickness) for shape, thickness in shapes if thickness]
         indices = tuple(range(len(layers), len(layers) + len(shapes)))
         materials = []
@@ -56,9 +56,21 @@ def describe_lining(spec: LiningSpec, reader: TableReader) -> LiningDescription:
             unknown.append(indices)
         if entry.gap_m:
             gaps.append(TileGaps(indices[0], entry.gap_m, entry.tile_m))
-    stack = Stack(tuple(layers), max(periods, default=None))
+    stack = Stack(tuple(layers), *_period(spec))
     datasheet = _datasheet(spec.datasheet, reader) if spec.datasheet else None
     return LiningDescription(stack, tuple(sampled), datasheet, tuple(unknown), tuple(gaps))
+
+
+def _period(spec: LiningSpec) -> tuple[float | None, Literal["given", "usual"] | None]:
+    """The largest period of the tapers, and where it comes from. A period of 0 is none."""
+    periods: list[tuple[float, Literal["given", "usual"]]] = [
+        (x.period_m, "given")
+        if x.period_m
+        else ((x.taper_m + x.base_m) / PERIODS_PER_DEPTH, "usual")
+        for x in spec.layers
+        if x.taper_m and x.period_m != 0
+    ]
+    return max(periods, default=(None, None))
 
 
 def _material(spec: MaterialSpec, quantity: str, reader: TableReader) -> Material:
@@ -121,7 +133,8 @@ def _reflection_table(source: Source, depth_m: float, reader: TableReader) -> Re
         place = f"{frequency[gain.any(axis=1)][0]:g} MHz"
         what = "A reflection above 1 describes a lining with gain"
         raise refuse(source.file, place, what, "Give linear real and imaginary parts, not dB")
-    if angle[0] == 0 and np.abs(te - tm)[:, 0].sum() > np.abs(te + tm)[:, 0].sum():
+    if angle[0] == 0 and np.abs(te - tm)[:, 0].sum() > 3 * np.abs(te + tm)[:, 0].sum():
+        # Wedges reflect the two differently, but not as each other's negative.
         what = "TE and TM have opposite signs at normal incidence"
         remedy = "Define both on the tangential electric field, so that both are -1 on metal"
         raise refuse(source.file, "angle 0", what, remedy)

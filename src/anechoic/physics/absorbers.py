@@ -155,7 +155,7 @@ class PeriodicLining:
         What it adds to the graded layer's reflection at ``frequency_mhz``: see ``periodic.table``.
     stray
         At each of those frequencies, the RMS amplitude that the table leaves out: the diffracted
-        waves, and what the azimuth changes for pyramids.
+        waves, what the azimuth changes for pyramids, and its own and ``equivalent``'s errors.
     equivalent
         The graded layer of effective materials that stands for it in the wave model.
     """
@@ -218,6 +218,11 @@ class Crossover:
 Lining = Stack | PeriodicLining | ReflectionTable | Crossover
 
 METAL = Stack()
+
+
+def modelled_to_mhz(lining: Lining) -> float:
+    """How high the models hold for a lining, even before its array is solved."""
+    return lining.modelled_to_mhz if isinstance(lining, Stack) else lining.limit_mhz
 
 
 def _slices(stack: Stack, frequency_mhz: Floats) -> Iterator[tuple[Floats, Tensor, Tensor, bool]]:

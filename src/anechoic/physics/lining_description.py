@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anechoic.physics.absorbers import Crossover, Lining, ReflectionTable, Stack
+from anechoic.physics.absorbers import Crossover, Lining, PeriodicLining, ReflectionTable, Stack
 from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
+from anechoic.physics.periodic import linings as arrays
 from anechoic.physics.scene import Patch, Room
 from anechoic.physics.tile_gaps import TileGaps, with_gaps
 
@@ -94,22 +95,31 @@ class Ensemble:
     notes: tuple[str, ...] = ()
 
 
-def resolve(description: RoomDescription) -> Ensemble:
-    """Fit the materials known only from a datasheet, and make the variants of every lining."""
+def resolve(description: RoomDescription, needed_mhz: float = np.inf) -> Ensemble:
+    """Fit the datasheets, solve the real arrays, and make the variants of every lining.
+
+    The linings may be wrong above ``needed_mhz``. Below it they do not depend on it.
+    """
     notes: list[str] = []
     distinct = dict.fromkeys(description.all_linings)
-    found = {each: _resolve(each, description.tolerance, notes) for each in distinct}
+    found = {each: _resolve(each, description.tolerance, needed_mhz, notes) for each in distinct}
     choices = [found[each] for each in description.all_linings]
     room = description.with_linings([best for best, _ in choices])
     variants = (
         description.with_linings([v[k % len(v)] if v else best for best, v in choices])
         for k in range(max((len(v) for _, v in choices), default=0))
     )
-    return Ensemble(room, tuple(variants), tuple(notes))
+    return Ensemble(room, tuple(variants), tuple(dict.fromkeys(notes)))
+
+
+def best_estimate(description: LiningDescription) -> tuple[Lining, list[str]]:
+    """One lining with its datasheet fitted but a real array left unsolved, and any warnings."""
+    notes: list[str] = []
+    return _resolve(description, RoomDescription.tolerance, 0, notes)[0], notes
 
 
 def _resolve(
-    description: LiningDescription, tolerance: float, notes: list[str]
+    description: LiningDescription, tolerance: float, needed_mhz: float, notes: list[str]
 ) -> tuple[Lining, list[Lining]]:
     """One lining's best estimate and its variants. Warnings for the user are added to ``notes``."""
     lining, curve = description.lining, description.datasheet
@@ -119,10 +129,16 @@ def _resolve(
             _scaled_table(lining, np.exp(1j * tolerance)),
         ]
     assert isinstance(lining, Stack)
+    if lining.period_source and len(lining.tapers) > 1:
+        notes.append(
+            "A lining with several tapers is modelled as graded layers, whatever its period. With "
+            "heavily loaded foam, the real reflection may lie outside the error band."
+        )
     if curve is None:
         variants = _material_variants(lining, description.samples, tolerance)
         best, variants = _as_laid(lining, variants, description.gaps, tolerance)
-        return best, list(variants)
+        found, others = _with_period(best, variants, lining.modelled_to_mhz, needed_mhz, notes)
+        return found, list(others)
 
     from anechoic.physics import datasheet
 
@@ -143,16 +159,38 @@ def _resolve(
     else:
         best, variants = lining, _material_variants(lining, description.samples, tolerance)
     best, variants = _as_laid(best, variants, description.gaps, tolerance)
-    if curve.frequency_mhz[-1] <= lining.limit_mhz:
-        return best, list(variants)
+    # A fitted foam is known only as far as it was fitted, and the curve takes over from there.
+    top_mhz = lining.limit_mhz if description.unknown else lining.modelled_to_mhz
+    if description.unknown and not lining.is_array:  # it stands for the tapers at any period
+        found, others = best, list(variants)
+    elif curve.frequency_mhz[-1] <= top_mhz:
+        found, others = _with_period(best, variants, lining.modelled_to_mhz, needed_mhz, notes)
+    else:
+        found, others = _with_period(best, variants, top_mhz, needed_mhz, notes)
+    if curve.frequency_mhz[-1] <= top_mhz:
+        return found, list(others)
     # The curve says nothing of the phase, so the true reflection may differ by twice its size:
     # as much as one three times as strong does.
     above = datasheet.fit_high_frequency(lining, *points)
     stronger = datasheet.fit_high_frequency(
         lining, points[0], np.minimum(points[1] + 20 * np.log10(3), 0)
     )
-    others: list[Lining] = [Crossover(x, stronger, lining.limit_mhz) for x in variants or [best]]
-    return Crossover(best, above, lining.limit_mhz), others
+    joined: list[Lining] = [Crossover(x, stronger, top_mhz) for x in others or [found]]
+    return Crossover(found, above, top_mhz), joined
+
+
+def _with_period(
+    best: Stack, variants: list[Stack], top_mhz: float, needed_mhz: float, notes: list[str]
+) -> tuple[Stack | PeriodicLining, list[Stack | PeriodicLining]]:
+    """Solve real arrays. Where the period is not known, a usual one is one more variant."""
+    if best.is_array and needed_mhz:
+        found, *others = arrays.solved([best, *variants], top_mhz, needed_mhz)
+        return found, list(others)
+    if best.period_source == "usual" and len(best.tapers) == 1:
+        array, note = arrays.with_usual_period(best)
+        notes.append(note)
+        return best, [*variants, array]
+    return best, list(variants)
 
 
 def _as_laid(

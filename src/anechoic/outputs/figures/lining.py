@@ -56,7 +56,10 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
         "TM (H along the wall)": Line2D([], [], color=style.MUTED, **WAVES["TM"]),
     }
     if ensemble.variants:
-        entries["spread of the material, 95 %"] = Patch(fc=style.MUTED, alpha=0.2, lw=0)
+        unknown = any(room_outline.as_stack(x.lining).period_source == "usual" for x in distinct)
+        entries[f"spread of the material{' and period' * unknown}, 95 %"] = Patch(
+            fc=style.MUTED, alpha=0.2, lw=0
+        )
     if any(each.datasheet for each in distinct):
         entries["maker's datasheet"] = Line2D([], [], **DATASHEET_POINTS)
     style.legend(figure, entries, room_outline.LEFT_IN, style.HEADER_IN + 0.02)
@@ -149,10 +152,14 @@ def _reflection_db(family: Sequence[Lining], frequency_mhz: Floats, degrees: Flo
     return 20 * np.log10(np.maximum(np.abs(np.array(found)), 1e-6))
 
 
+def _limit_mhz(lining: Lining) -> float:
+    return lining.crossover_mhz if isinstance(lining, Crossover) else lining.limit_mhz
+
+
 def _draw_limit(panel: Panel, lining: Lining) -> None:
-    """Mark where the graded-layer method ends, and shade beyond if no datasheet takes over."""
+    """Mark where the tapers' model ends, and shade beyond if no datasheet takes over."""
     joined = isinstance(lining, Crossover)
-    limit_mhz, (low, high) = room_outline.as_stack(lining).limit_mhz, panel.x_limits
+    limit_mhz, (low, high) = _limit_mhz(lining), panel.x_limits
     if limit_mhz < high:
         panel.vertical_lines("limit", [limit_mhz], **LIMIT)
         if not joined:
@@ -162,7 +169,8 @@ def _draw_limit(panel: Panel, lining: Lining) -> None:
 
 def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
     """The sentences under a lining's heading."""
-    limit_mhz = room_outline.as_stack(lining).limit_mhz
+    limit_mhz, stack = _limit_mhz(lining), room_outline.as_stack(lining)
+    method = f"Array of period {stack.period_m:g} m" if stack.is_array else "Graded layer"
     if sheet:
         from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
 
@@ -174,9 +182,14 @@ def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
         )
         yield f"Within {misfit_db(lining, mhz, level_db):.1f} dB of the datasheet{where}."
     if isinstance(lining, Crossover):
-        yield f"Graded layer to {limit_mhz:.0f} MHz, the datasheet above."
+        yield f"{method} to {limit_mhz:.0f} MHz, the datasheet above."
     elif limit_mhz < _range_mhz(lining, sheet)[1]:
-        yield f"Grey: above {limit_mhz:.0f} MHz the graded-layer method does not hold."
+        ending = (
+            "the array is not solved" if stack.is_array else "the graded-layer method does not hold"
+        )
+        yield f"Grey: above {limit_mhz:.0f} MHz {ending}."
+    elif stack.is_array:
+        yield f"{method}: the specular part."
     if isinstance(lining, ReflectionTable):
         yield f"Beyond the table's {lining.angle_deg[-1]:g}° the surface impedance is held."
     if not lining.isotropic:

@@ -11,7 +11,15 @@ from matplotlib.patches import Polygon
 
 from anechoic.outputs.figures import style
 from anechoic.outputs.figures.panel import Panel, round_ticks
-from anechoic.physics.absorbers import METAL, Crossover, Layer, Lining, Stack
+from anechoic.physics.absorbers import (
+    METAL,
+    Crossover,
+    Layer,
+    Lining,
+    PeriodicLining,
+    ReflectionTable,
+    Stack,
+)
 from anechoic.physics.materials import VACUUM, Constant
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Patch, Room
 from anechoic.physics.units import Floats
@@ -153,7 +161,9 @@ def _sections(
     their side, and so look like a slab.
     """
     stack, back = as_stack(lining), 0.0
-    count = max(1, round(np.ptp(clear_m) / max(stack.period_m or 1, FINEST_IN / scale)))
+    count = max(
+        1, round(np.ptp(clear_m) / max(stack.period_m or stack.depth_m / 3, FINEST_IN / scale))
+    )
     for layer in reversed(stack.layers):
         front = back + layer.thickness_m
         drawn = max(front, back + THINNEST_IN / scale)
@@ -171,7 +181,9 @@ def _sections(
 def as_stack(lining: Lining) -> Stack:
     """A lining's layers. One that is known only by its reflection is drawn as a single slab."""
     if isinstance(lining, Crossover):
-        return lining.below
+        return as_stack(lining.below)
+    if isinstance(lining, PeriodicLining):
+        return lining.stack
     if isinstance(lining, Stack):
         return lining
     return Stack((Layer("slab", lining.depth_m, Constant(2.0)),))
@@ -183,7 +195,7 @@ def _is_air(layer: Layer) -> bool:
 
 def lining_in_words(lining: Lining) -> str:
     """Such as '0.8 m pyramids, 0.1 m slab'."""
-    if not isinstance(lining, Stack | Crossover):
+    if isinstance(lining, ReflectionTable):
         return f"a table of reflection, {_length(lining.depth_m)} deep"
     return ", ".join(map(_layer_in_words, as_stack(lining).layers)) or "bare metal"
 

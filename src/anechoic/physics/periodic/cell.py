@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from anechoic.physics.absorbers import Reflection, Stack
 from anechoic.physics.periodic import elements, mesh
@@ -16,7 +17,8 @@ from anechoic.physics.units import Complexes, Floats, wavenumber
 
 METAL_ADMITTANCE = 1e7
 EXTRA_MODES = 3  # beyond the highest order of the polynomials on the end faces
-BATCH = 8  # cells of pyramids that are solved together
+BATCH = 8  # cells of pyramids that are assembled together
+SINGLE_PRECISION_RAD = 1.0  # the period, in radians, from which that is enough
 
 
 class Scattering(NamedTuple):
@@ -83,7 +85,9 @@ def scatter(
             diffracted[cases, waves] = found.diffracted[:, waves]
     if mirrored:
         specular *= [[1, -1], [-1, 1]]
-    return Scattering(specular.reshape(len(stacks), -1, 2, 2), diffracted.reshape(len(stacks), -1, 2))
+    return Scattering(
+        specular.reshape(len(stacks), -1, 2, 2), diffracted.reshape(len(stacks), -1, 2)
+    )
 
 
 def _problems(pyramid: bool, in_row: bool) -> list[tuple[Kind, slice]]:
@@ -100,17 +104,29 @@ def _eliminate(
     k, cell, one = modes.k, modes.cell, np.ones(len(foam.eps))
     materials = np.array([1 / foam.mu, one, -(k**2) * foam.eps, -(k**2) * one]) / (1j * k)
     phases = np.exp(-1j * cell.shifts @ (modes.bloch.T * cell.periods_m).T)
-    factors = np.ascontiguousarray(materials[:, None] * phases).reshape(-1, len(one))
+    factors = (materials[:, None] * phases).reshape(-1, len(one))
     schur = load(modes.project(matrices[-1].back, at_tips=False), behind)
     for element in reversed(matrices):
+        # The end elements hold large penalties, and a small cell is nearly static: both need
+        # double precision.
+        at_end = element is matrices[0] or element is matrices[-1]
+        single = k * cell.period_m > SINGLE_PRECISION_RAD and not at_end
+        real, kind = (np.float32, np.complex64) if single else (np.float64, np.complex128)
         count, back = element.terms.shape[-1], element.back.shape[1]
-        inner, terms = count - element.front.shape[1], element.terms.reshape(-1, count**2)
-        pairs = terms.T @ factors.view(float)  # a real product is the faster
-        a = pairs.view(complex).reshape(count, count, -1).transpose(2, 0, 1)
+        terms: Floats = element.terms.reshape(-1, count**2).astype(real, copy=False)
+        a = np.empty((len(one), count, count), kind)
+        parts = np.hstack([factors.real, factors.imag]).astype(terms.dtype).T @ terms
+        a.real, a.imag = parts.reshape(2, *a.shape)
         a[:, :back, :back] += schur
-        solved = np.linalg.solve(a[:, :inner, :inner], a[:, :inner, inner:])
-        schur = a[:, inner:, inner:] - np.ascontiguousarray(a[:, inner:, :inner]) @ solved
+        schur = np.array([_schur_complement(x, count - element.front.shape[1]) for x in a])
     return schur
+
+
+def _schur_complement(a: Complexes, inner: int) -> Complexes:
+    """Eliminate the first ``inner`` unknowns. Unlike NumPy's solver, this keeps the precision."""
+    solve = get_lapack_funcs("gesv", (a,))
+    solved = solve(a[:inner, :inner], a[:inner, inner:])[2]
+    return a[inner:, inner:] - a[inner:, :inner] @ solved
 
 
 def _radiate(

@@ -154,7 +154,9 @@ def _region(
         points, weight, values, slopes = lateral.sampled(kind, segment, count)
         if kind in ("even", "odd"):  # every product is even, so half of the points are enough
             weight = weight * (1 + (points > 1e-9))
-            points, weight, values, slopes = (x[count // 2 :] for x in (points, weight, values, slopes))
+            points, weight, values, slopes = (
+                x[count // 2 :] for x in (points, weight, values, slopes)
+            )
         shape = (len(points), *[1] * (2 - n), -1)
         f[n], df[n] = (x[:, chosen[n]].reshape(shape) for x in (values, slopes))
         growth = 0 if kind == "ridge" else 1 if segment == FOAM else -1

@@ -18,30 +18,60 @@ from anechoic.physics.periodic import table
 from anechoic.physics.units import Complexes, Floats
 
 HIGHEST_MHZ = 300.0  # the highest crossover of the wave model
-USUAL_CROSSOVER_MHZ = 100.0  # above it the fit's weight falls
+USUAL_MHZ = 27.0, 110.0  # the wave model's usual range and a margin; above it the weight falls
+# Each attempt's highest frequency, and the root of the permeability's first loss angle.
+ATTEMPTS = (HIGHEST_MHZ, 0.5), (125.0, 0.8), (125.0, 0.4), (105.0, 1.0)
 CLOSE_ENOUGH = 0.004  # a graded layer that is this close is kept as it is
-LARGEST_MISFIT = 0.03  # the layer holds up to where it is first this far off
-FREQUENCIES, COSINES = 16, np.array([1.0, 0.75, 0.5, 0.25])
+GOOD_FIT = 0.01  # at the usual frequencies; no further attempt is made
+LARGEST_MISFIT = 0.04  # the layer holds up to where it is first this far off
+FREQUENCIES, COSINES = 20, np.array([1.0, 0.75, 0.5, 0.25])
 TERMS = 6  # of each polynomial in frequency
-STIFFNESS = 1e-3  # the penalty on the coefficients, which grows with their degree
-MOST_STEPS, LEAST_GAIN = 25, 0.03  # of Levenberg and Marquardt's method
+STIFFNESS = 2e-4  # the penalty on the coefficients, which grows with their degree
+MOST_STEPS, LEAST_GAIN = 25, 0.01  # of Levenberg and Marquardt's method
 QUANTITIES = ("permittivity", "permeability")
 
 
 def with_equivalents(linings: Sequence[PeriodicLining]) -> Iterator[PeriodicLining]:
     """Give a lining and its variants their ``equivalent``. All hold as far as the first does."""
-    first = _Fit(linings[0])
-    if first.misfit(first.stack).max() <= CLOSE_ENOUGH:
-        fitted, limit_mhz = [each.stack for each in linings], first.stack.limit_mhz
-        limit_mhz = min(limit_mhz, HIGHEST_MHZ)
+    best = linings[0]
+    top_mhz = min(best.frequency_mhz[-1], HIGHEST_MHZ, best.stack.limit_mhz)
+    fit = _Fit(best, top_mhz)
+    if fit.misfit(best.stack).max() <= CLOSE_ENOUGH:
+        fitted, limit_mhz = [each.stack for each in linings], top_mhz
     else:
-        best = first.solve(first.start())
-        others = map(_Fit, linings[1:])
-        fitted = [first.layers(best), *(fit.layers(fit.solve(best)) for fit in others)]
-        holds = np.maximum.accumulate(first.misfit(fitted[0])) <= LARGEST_MISFIT
-        limit_mhz = float(first.frequency_mhz[holds].max(initial=0))
+        fit, coefficients = _best_attempt(best, top_mhz)
+        others = (_Fit(each, fit.range_mhz[1]) for each in linings[1:])
+        fitted = [fit.layers(coefficients), *(x.layers(x.solve(coefficients)) for x in others)]
+        misfit = fit.misfit(fitted[0]) * (fit.frequency_mhz > USUAL_MHZ[0])
+        holds = np.maximum.accumulate(misfit) <= LARGEST_MISFIT
+        limit_mhz = min(float(fit.frequency_mhz[holds].max()), top_mhz)
+    # The worst misfit of all directions is taken as twice the RMS.
+    worst = np.minimum(fit.misfit(fitted[0]), LARGEST_MISFIT)
+    misfit_rms = np.interp(best.frequency_mhz, fit.frequency_mhz, worst, right=0) / 2
     for lining, stack in zip(linings, fitted, strict=True):
-        yield replace(lining, equivalent=replace(stack, period_source=None, holds_to_mhz=limit_mhz))
+        yield replace(
+            lining,
+            stray=tuple(np.hypot(lining.stray, misfit_rms).tolist()),
+            equivalent=replace(stack, period_source=None, holds_to_mhz=limit_mhz),
+        )
+
+
+def _best_attempt(lining: PeriodicLining, top_mhz: float) -> tuple[_Fit, Floats]:
+    """Fit the whole range if that is accurate at the usual frequencies, and otherwise those alone.
+
+    The problem has local minima, so it is tried from several losses of the permeability.
+    """
+    found = []
+    for high_mhz, loss in ATTEMPTS:
+        fit = _Fit(lining, min(top_mhz, high_mhz))
+        coefficients = fit.solve(fit.start(loss))
+        usual = (USUAL_MHZ[0] < fit.frequency_mhz) & (fit.frequency_mhz < USUAL_MHZ[1])
+        found.append((fit.misfit(fit.layers(coefficients))[usual].max(), fit, coefficients))
+        if found[-1][0] <= GOOD_FIT:
+            break
+    # A later attempt has a narrower range, which only a clear gain makes up for.
+    least = min(misfit for misfit, *_ in found)
+    return next((fit, x) for misfit, fit, x in found if misfit <= 1.2 * least)
 
 
 class _Fit:
@@ -50,15 +80,13 @@ class _Fit:
     Its coefficients are (place, magnitude or loss angle, term). A place is a layer and a quantity.
     """
 
-    def __init__(self, lining: PeriodicLining) -> None:
+    def __init__(self, lining: PeriodicLining, high_mhz: float) -> None:
         self.stack = stack = lining.stack
-        low_mhz, high_mhz = lining.frequency_mhz[0], lining.frequency_mhz[-1]
-        high_mhz = max(min(high_mhz, HIGHEST_MHZ, stack.limit_mhz), 2 * low_mhz)
-        self.range_mhz = low_mhz, high_mhz
-        self.frequency_mhz = np.geomspace(low_mhz, high_mhz, FREQUENCIES)
+        self.range_mhz = lining.frequency_mhz[0], max(high_mhz, 2 * lining.frequency_mhz[0])
+        self.frequency_mhz = np.geomspace(*self.range_mhz, FREQUENCIES)
         self.azimuth = table.azimuths(stack.isotropic)[::2, None]
         self.target = self._reflection(lining, self.frequency_mhz)
-        self.weight = np.minimum(USUAL_CROSSOVER_MHZ / self.frequency_mhz, 1)[:, None] ** 2
+        self.weight = np.minimum(USUAL_MHZ[1] / self.frequency_mhz, 1)[:, None] ** 2
 
         (taper,) = stack.tapers
         foam = [getattr(stack.layers[taper], quantity) for quantity in QUANTITIES]
@@ -69,10 +97,10 @@ class _Fit:
             for quantity in QUANTITIES
         ]
 
-    def start(self) -> Floats:
-        """The foam itself, with a little loss so that a lossless quantity can gain some."""
+    def start(self, loss: float) -> Floats:
+        """The foam itself, with a loss in its permeability for the eddy currents."""
         coefficients = np.zeros((len(self.places), 2, TERMS))
-        coefficients[1::2, 1, 0] = 0.2
+        coefficients[1::2, 1, 0] = loss
         return coefficients
 
     def layers(self, coefficients: Floats) -> Stack:

@@ -48,7 +48,9 @@ def choose(
         * np.array(taper.effective(mu[:, None], depth))[[1 - across, across]]
     )
     decay = np.cumsum(np.abs(graded.imag), axis=-1) * k * taper.thickness_m / len(depth)
-    resolved = k * np.exp(-decay / (DECAY_NEPERS * 1.5**refine))  # the wavenumber that still matters
+    resolved = k * np.exp(
+        -decay / (DECAY_NEPERS * 1.5**refine)
+    )  # the wavenumber that still matters
     along = (resolved * np.abs(graded)).max(axis=(0, 1)) * taper.thickness_m
     index = np.sqrt(eps * mu)[:, None]
     width_rad = resolved * period_m * depth
@@ -68,7 +70,9 @@ def choose(
     elements = []
     for (start, end), least in zip(pairwise(EDGES), GAP_ORDERS, strict=True):
         phase_rad = along[(start <= depth) & (depth <= end)].mean() * (end - start)
-        pieces = min(max(phase_rad / ELEMENT_PHASE_RAD, 0.5) * 1.4**refine, MOST_PIECES + 8 * refine)
+        pieces = min(
+            max(phase_rad / ELEMENT_PHASE_RAD, 0.5) * 1.4**refine, MOST_PIECES + 8 * refine
+        )
         for front, back in pairwise(np.linspace(start, end, int(np.ceil(pieces)) + 1).tolist()):
             orders = order(in_foam, front, back, 2), order(in_gap, front, back, least - relief)
             elements.append(Element(front, back, orders))

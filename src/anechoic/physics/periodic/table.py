@@ -13,6 +13,9 @@ from anechoic.physics.interpolation import lagrange, resample
 from anechoic.physics.units import Complexes, Floats
 
 WEDGE_AZIMUTHS = np.linspace(0, np.pi / 2, 5)
+# The table below this frequency does not depend on the costly part above, which a prediction at
+# low frequencies can therefore leave out. It is the end of one of the ray model's octaves.
+SPLIT_MHZ = 360.0
 
 
 def cosines(count: int) -> Floats:
@@ -22,6 +25,17 @@ def cosines(count: int) -> Floats:
 
 
 COSINES = cosines(8)
+
+
+def interpolate(known_mhz: Floats, rows: Complexes, wanted_mhz: Floats) -> Complexes:
+    """Interpolate (frequency, column) in log frequency, on each side of ``SPLIT_MHZ`` alone."""
+    found = np.empty((len(wanted_mhz), rows.shape[1]), rows.dtype)
+    low = wanted_mhz <= SPLIT_MHZ
+    for known, wanted in ((known_mhz <= SPLIT_MHZ, low), (known_mhz >= SPLIT_MHZ, ~low)):
+        if wanted.any():
+            grid, at = np.log(known_mhz[known]), np.log(wanted_mhz[wanted])
+            found[wanted] = resample(grid, rows[known], at)
+    return found
 
 
 def azimuths(isotropic: bool) -> Floats:
@@ -48,7 +62,7 @@ def reflection(
     wanted_mhz = np.ravel(frequency_mhz)
     held_mhz = np.clip(wanted_mhz, known_mhz[0], known_mhz[-1])
     fade = np.minimum(held_mhz / wanted_mhz, wanted_mhz / held_mhz)[:, None]
-    rows = resample(np.log(known_mhz), table, np.log(held_mhz)) * fade
+    rows = interpolate(known_mhz, table, held_mhz) * fade
     rows = rows.reshape(*np.shape(frequency_mhz), len(turns), len(COSINES), 3)
 
     real = np.clip(np.real(cosine), 0, 1)
@@ -56,7 +70,7 @@ def reflection(
     orders = 2 * np.arange(len(turns))
     angle, known = np.multiply.outer(azimuth_rad, orders), np.outer(turns, orders)
     even = np.cos(angle) @ np.linalg.inv(np.cos(known))
-    te, tm = (_passive(graded[n], np.sum(even * rows[..., n], axis=-1)) for n in (0, 1))
+    te, tm = (_passive(x, np.sum(even * rows[..., n], axis=-1)) for n, x in enumerate(graded[:2]))
     if lining.isotropic:
         return Reflection(te, tm)
     odd = np.sin(angle) @ np.linalg.pinv(np.sin(known), rcond=1e-9)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,17 @@ from anechoic.physics.periodic.cell import scatter
 from anechoic.physics.units import Complexes, Floats
 
 LOWEST_MHZ = 18.0
-FIRST_RATIO = 1.42  # between the frequencies that are solved first
-TOLERANCE = 0.004  # a step is halved while two interpolants differ by more at its middle
-HALVINGS = 3
+FIRST_RATIO = 1.36  # between the frequencies that are solved first
+# A step is halved while two interpolants differ by more than this at its middle. The tighter
+# tolerance holds below ``FEW_ANGLES_BELOW``, where rooms resonate and a solve is cheap.
+TOLERANCES = 0.004, 0.012
+STEEP = table.COSINES > 0.3  # the directions that this is checked in
 
 # Frequencies, as multiples of that at which the period is half a wavelength.
 FEW_ANGLES_BELOW, FEW_ANGLES = 0.7, 5
-VARIANTS_BELOW = 1.05  # above it the variants share the best estimate's correction
-ONE_HALVING_ABOVE = 1.5  # grating lobes leave kinks there, which no halving removes
-DIAGONALS = (0.5, 1.0, 1.6)  # where pyramids are also solved along their diagonal
+VARIANTS_BELOW = 0.7  # above it the variants share the best estimate's correction
+HALVINGS_BELOW = (2.2, 1.4)  # grating lobes leave kinks above these, which no halving removes
+DIAGONALS = (0.5, 1.0, 1.5)  # where pyramids are also solved along their diagonal
 DIAGONAL_COSINE = 0.6
 
 
@@ -42,18 +45,26 @@ def tabulate(
 
     A ``rough`` table is for an error band: it has the fewest frequencies and angles.
     """
-    best, top_mhz = stacks[0], max(highest_mhz, 2 * LOWEST_MHZ)
-    count = np.ceil(np.log(top_mhz / LOWEST_MHZ) / np.log(FIRST_RATIO))
-    wanted = np.geomspace(LOWEST_MHZ, top_mhz, max(int(count) + 1, 6))
+    best, top_mhz = stacks[0], max(highest_mhz, 4 * LOWEST_MHZ)
+    ends_mhz = [LOWEST_MHZ, *[table.SPLIT_MHZ] * (top_mhz > table.SPLIT_MHZ), top_mhz]
     rows: dict[float, _Row] = {}
-    for halving in range(1 if rough else HALVINGS + 1):
-        if halving > 1:
-            wanted = wanted[wanted < ONE_HALVING_ABOVE * best.limit_mhz]
-        rows |= {mhz: _solve(stacks, mhz, rough) for mhz in wanted.tolist()}
-        known_mhz = np.array(sorted(rows))
-        corrections = np.array([rows[mhz].correction for mhz in known_mhz]).swapaxes(0, 1)
-        wanted = _unresolved_mhz(known_mhz, corrections[0])
-    stray = np.sqrt([rows[mhz].diffracted for mhz in known_mhz])
+    doubts: dict[float, float] = {}
+    for low_mhz, high_mhz in pairwise(ends_mhz):
+        steps = int(np.ceil(np.log(high_mhz / low_mhz) / np.log(FIRST_RATIO)))
+        wanted: Floats = np.geomspace(low_mhz, high_mhz, steps + 1)
+        for below in (*(() if rough else HALVINGS_BELOW), 0):
+            rows |= {f: _solve(stacks, f, rough) for f in wanted.tolist() if f not in rows}
+            part_mhz = np.array(sorted(f for f in rows if f >= low_mhz))
+            middles, doubt = _doubt(part_mhz, np.array([rows[f].correction[0] for f in part_mhz]))
+            tolerance = np.where(middles < FEW_ANGLES_BELOW * best.limit_mhz, *TOLERANCES)
+            wanted = middles[(doubt > tolerance) & (middles < below * best.limit_mhz)]
+        doubts = (
+            dict(zip(part_mhz.tolist(), np.interp(part_mhz, middles, doubt), strict=True)) | doubts
+        )
+    known_mhz = np.array(sorted(rows))
+    corrections = np.array([rows[f].correction for f in known_mhz]).swapaxes(0, 1)
+    # A doubt is the worst of all directions, and so is taken as twice the RMS.
+    stray = np.sqrt([rows[f].diffracted + (doubts[f] / 2) ** 2 for f in known_mhz])
     if best.isotropic and not rough:
         stray = np.hypot(stray, _azimuth_spread(best, known_mhz))
     elements.element_matrices.cache_clear()
@@ -74,25 +85,29 @@ def tabulate(
 def _solve(stacks: Sequence[Stack], frequency_mhz: float, rough: bool) -> _Row:
     ratio = frequency_mhz / stacks[0].limit_mhz
     nodes = table.cosines(FEW_ANGLES) if rough or ratio < FEW_ANGLES_BELOW else table.COSINES
-    solved = stacks if ratio < VARIANTS_BELOW else stacks[:1]
+    # More than two variants come from samples or a datasheet, and may lie far apart.
+    solved = stacks if ratio < VARIANTS_BELOW or (len(stacks) > 3 and ratio < 1.01) else stacks[:1]
     turns = table.azimuths(stacks[0].isotropic)
     azimuth, cosine = (x.ravel() for x in np.meshgrid(turns, nodes[:-1], indexing="ij"))
     found = scatter(solved, frequency_mhz, cosine, azimuth)
     graded = [x.reflection(np.asarray(frequency_mhz), cosine, azimuth) for x in solved]
     added = table.parts(found.reflection, cosine) - [table.parts(x, cosine) for x in graded]
-    correction = lagrange(nodes, table.COSINES)[:, :-1] @ added.reshape(-1, len(turns), len(nodes) - 1, 3)
+    correction = lagrange(nodes, table.COSINES)[:, :-1] @ added.reshape(
+        -1, len(turns), len(nodes) - 1, 3
+    )
     # Waves from all directions bring power in proportion to their cosine.
     diffracted = np.average(found.diffracted[0].mean(axis=-1), weights=cosine)
     return _Row(np.broadcast_to(correction, (len(stacks), *correction.shape[1:])), diffracted)
 
 
-def _unresolved_mhz(known_mhz: Floats, correction: Complexes) -> Floats:
-    """The middles of the steps in which a cubic differs from the table's own interpolation."""
-    grid, values = np.log(known_mhz), correction.reshape(len(known_mhz), -1)
-    middles = (grid[1:] + grid[:-1]) / 2
-    stencils = np.clip(np.arange(len(middles)) - 1, 0, len(grid) - 4)[:, None] + np.arange(4)
+def _doubt(known_mhz: Floats, correction: Complexes) -> tuple[Floats, Floats]:
+    """The steps' middles, and how far a cubic differs there from the table's interpolation."""
+    grid, values = np.log(known_mhz), correction[:, :, STEEP].reshape(len(known_mhz), -1)
+    middles, width = (grid[1:] + grid[:-1]) / 2, min(4, len(grid))
+    first = np.clip(np.arange(len(middles)) - 1, 0, len(grid) - width)
+    stencils = first[:, None] + np.arange(width)
     cubic = np.einsum("ms,msv->mv", lagrange(grid[stencils], middles), values[stencils])
-    return np.exp(middles[np.abs(cubic - resample(grid, values, middles)).max(axis=1) > TOLERANCE])
+    return np.exp(middles), np.abs(cubic - resample(grid, values, middles)).max(axis=1)
 
 
 def _azimuth_spread(stack: Stack, frequency_mhz: Floats) -> Floats:
@@ -101,7 +116,8 @@ def _azimuth_spread(stack: Stack, frequency_mhz: Floats) -> Floats:
     The difference goes as the squared sine of twice the azimuth. It is found at a few frequencies,
     and held above them.
     """
-    probes_mhz = np.unique(np.minimum(stack.limit_mhz * np.array(DIAGONALS), frequency_mhz[-1]))
+    probes_mhz = stack.limit_mhz * np.array(DIAGONALS)
+    probes_mhz = probes_mhz[: 1 + np.searchsorted(probes_mhz, frequency_mhz[-1])]
     differences = []
     for mhz in probes_mhz.tolist():
         row, diagonal = (

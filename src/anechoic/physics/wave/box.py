@@ -14,7 +14,14 @@ from itertools import accumulate, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from anechoic.physics.absorbers import Crossover, Layer, Lining, ReflectionTable, Stack
+from anechoic.physics.absorbers import (
+    Crossover,
+    Layer,
+    Lining,
+    PeriodicLining,
+    ReflectionTable,
+    Stack,
+)
 from anechoic.physics.scene import Room
 from anechoic.physics.units import Floats
 from anechoic.physics.wave.prolate_basis import EVEN, ODD, ProlateBasis
@@ -34,6 +41,8 @@ def stacks(room: Room) -> tuple[Stack, ...]:
 def layers_of(lining: Lining) -> Stack:
     """The layers that stand for a lining at low frequencies."""
     stack = lining.below if isinstance(lining, Crossover) else lining
+    if isinstance(stack, PeriodicLining):
+        return stack.equivalent
     assert isinstance(stack, Stack)
     return stack
 
