@@ -119,7 +119,7 @@ class Chamber(_Keys):
 
     Examples
     --------
-    >>> foam = {"type": "pyramid", "taper_m": 1.0, "permittivity": 2 - 1j}
+    >>> foam = {"type": "pyramid", "taper_m": 1.0, "period_m": 0, "permittivity": 2 - 1j}
     >>> chamber = Chamber(length_m=9, width_m=6, height_m=5.5, absorber=foam)
     >>> chamber.replace(width_m=7).width_m
     7.0

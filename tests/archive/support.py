@@ -16,7 +16,9 @@ def tiny_lab(folder):
     """One small room, one made-up trace of three points, and the two quick models."""
     data = folder / "data"
     write_yaml(data / "lab.yaml", {"name": "Sample lab (simulated)", "models": ["one-bounce"]})
-    absorber = [{"type": "pyramid", "taper_m": 0.6, "base_m": 0.1, "permittivity": [8, 12]}]
+    absorber = [
+        {"type": "pyramid", "taper_m": 0.6, "base_m": 0.1, "period_m": 0, "permittivity": [8, 12]}
+    ]
     room = {"length_m": 9.0, "width_m": 6.0, "height_m": 5.5, "absorber": absorber}
     write_yaml(data / "chambers/room.yaml", room)
     write_yaml(data / "antennas/dipole.yaml", {"factors": "dipole.csv", "uncertainty_db": 1.0})

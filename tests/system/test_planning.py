@@ -13,7 +13,7 @@ import anechoic
 from anechoic import Chamber, InputError, Setup, planning
 
 SIZE = {"length_m": 9, "width_m": 6, "height_m": 5.5}
-FOAM = {"type": "pyramid", "taper_m": 1.0, "permittivity": [2, 1]}
+FOAM = {"type": "pyramid", "taper_m": 1.0, "period_m": 0, "permittivity": [2, 1]}
 SCAN = {"polarization": "h", "tx_m": [-1.5, 0, 1], "rx_m": [1.5, 0], "scan_m": [1, 4]}
 CHAMBER_FILES = [
     path

@@ -13,6 +13,7 @@ surfaces:
   left: &hybrid
     - type: pyramid
       taper_m: 0.6
+      period_m: 0  # a graded layer; give the real period where it is known
       permittivity: {debye: {infinity: 1.5, delta: 3, relaxation_mhz: 100, conductivity_s_per_m: 0.02}}
     - *tile
   right: *hybrid

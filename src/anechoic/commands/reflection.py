@@ -54,7 +54,9 @@ def reflection(
     te, tm, holds_to_mhz = reflection_grid(lining, frequency_mhz, cosine, azimuth_rad)
 
     if frequency_mhz[-1] > holds_to_mhz:
-        notes.append(f"Above {holds_to_mhz:.0f} MHz the tapers' period is too coarse for the model.")
+        notes.append(
+            f"Above {holds_to_mhz:.0f} MHz the tapers' period is too coarse for the model."
+        )
     notes += [
         f"{Path(table.file).name} covers only {table.low_mhz:g} to {table.high_mhz:g} MHz. A "
         "lining that uses it is a guess beyond that."

@@ -118,6 +118,9 @@ class Stack:
         cosine = np.where(np.abs(cosine) < 1e-9, 1e-9, cosine)
         if self.isotropic:
             return _cascade(self, frequency_mhz, cosine)
+        if np.ndim(azimuth_rad) == 0 and azimuth_rad in (0, np.pi / 2):  # TE and TM stay apart
+            te, tm, *_ = _cascade(self, frequency_mhz, cosine, along=int(azimuth_rad > 0))
+            return Reflection(te, tm, np.zeros_like(te), np.zeros_like(te))
         return _cascade_coupled(self, frequency_mhz, cosine, np.asarray(azimuth_rad))
 
 
@@ -252,9 +255,12 @@ def _tan_ratio(square: Complexes, thin: bool) -> Complexes:
     return np.tan(x) / x
 
 
-def _cascade(stack: Stack, frequency_mhz: Floats, cosine: Complexes) -> Reflection:
-    """Carry the TE and TM impedances through the slices, as along two transmission lines."""
-    sine2 = 1 - cosine**2
+def _cascade(stack: Stack, frequency_mhz: Floats, cosine: Complexes, along: int = 0) -> Reflection:
+    """Carry the TE and TM impedances through the slices, as along two transmission lines.
+
+    The wave travels ``along`` u (0) or v (1).
+    """
+    sine2, across = 1 - cosine**2, 1 - along
     z_te = z_tm = np.zeros(np.broadcast(frequency_mhz, cosine).shape, dtype=complex)
 
     def step(z: Complexes, series: Complexes, shunt: Complexes, thin: bool) -> Complexes:
@@ -262,8 +268,8 @@ def _cascade(stack: Stack, frequency_mhz: Floats, cosine: Complexes) -> Reflecti
         return (z + t * series) / (1 + t * shunt * z)
 
     for phase, eps, mu, thin in _slices(stack, frequency_mhz):
-        z_te = step(z_te, phase * mu[0], phase * eps[0] - sine2 * (phase / mu[2]), thin)
-        z_tm = step(z_tm, phase * mu[0] - sine2 * (phase / eps[2]), phase * eps[0], thin)
+        z_te = step(z_te, phase * mu[along], phase * eps[across] - sine2 * (phase / mu[2]), thin)
+        z_tm = step(z_tm, phase * mu[across] - sine2 * (phase / eps[2]), phase * eps[along], thin)
     return Reflection((z_te * cosine - 1) / (z_te * cosine + 1), (z_tm - cosine) / (z_tm + cosine))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
+from threadpoolctl import ThreadpoolController
 
 from anechoic.physics.absorbers import Reflection, Stack
 from anechoic.physics.periodic import elements, mesh
@@ -37,6 +38,8 @@ class Scattering(NamedTuple):
         return Reflection(r[..., 1, 1], r[..., 0, 0], r[..., 1, 0], r[..., 0, 1])
 
 
+# NumPy and SciPy each have a pool of threads, and the two slow each other on small matrices.
+@ThreadpoolController().wrap(limits=1)
 def scatter(
     stacks: Sequence[Stack],
     frequency_mhz: float,

@@ -14,7 +14,6 @@ import numpy as np
 
 from anechoic.physics.absorbers import PeriodicLining, Stack
 from anechoic.physics.materials import Effective, Material
-from anechoic.physics.periodic import table
 from anechoic.physics.units import Complexes, Floats
 
 HIGHEST_MHZ = 300.0  # the highest crossover of the wave model
@@ -84,7 +83,7 @@ class _Fit:
         self.stack = stack = lining.stack
         self.range_mhz = lining.frequency_mhz[0], max(high_mhz, 2 * lining.frequency_mhz[0])
         self.frequency_mhz = np.geomspace(*self.range_mhz, FREQUENCIES)
-        self.azimuth = table.azimuths(stack.isotropic)[::2, None]
+        self.azimuths = (0.0,) if stack.isotropic else (0.0, np.pi / 2)
         self.target = self._reflection(lining, self.frequency_mhz)
         self.weight = np.minimum(USUAL_MHZ[1] / self.frequency_mhz, 1)[:, None] ** 2
 
@@ -139,9 +138,9 @@ class _Fit:
         return replace(self.stack, layers=tuple(layers))
 
     def _reflection(self, lining: Stack | PeriodicLining, frequency_mhz: Floats) -> Complexes:
-        """The parts at every direction, in one last axis."""
-        found = lining.reflection(frequency_mhz[..., None, None], COSINES, self.azimuth)
-        return table.parts(found, COSINES).reshape(*frequency_mhz.shape, -1)
+        """TE and TM at every direction, in one last axis."""
+        found = (lining.reflection(frequency_mhz[..., None], COSINES, a) for a in self.azimuths)
+        return np.concatenate([wave for each in found for wave in each[:2]], axis=-1)
 
     def _linearized(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """The real residual and its Jacobian.
@@ -151,7 +150,7 @@ class _Fit:
         """
         materials, mhz, nudge = self._materials(coefficients), self.frequency_mhz, 1e-6
         factors = 1 + nudge * np.eye(len(materials), len(materials) + 1, 1)[..., None]
-        values = (factors * np.array([each(mhz) for each in materials])[:, None])[..., None, None]
+        values = (factors * np.array([each(mhz) for each in materials])[:, None])[..., None]
         nudged = self._with([cast("Material", lambda _, x=x: x) for x in values])
         found = self._reflection(nudged, np.tile(mhz, (len(materials) + 1, 1)))
         slopes = (found[1:] - found[0]) / nudge * self.weight

@@ -26,6 +26,7 @@ STEEP = table.COSINES > 0.3  # the directions that this is checked in
 FEW_ANGLES_BELOW, FEW_ANGLES = 0.7, 5
 VARIANTS_BELOW = 0.7  # above it the variants share the best estimate's correction
 HALVINGS_BELOW = (2.2, 1.4)  # grating lobes leave kinks above these, which no halving removes
+ROUGH_HALVINGS_BELOW = (0.3,)
 DIAGONALS = (0.5, 1.0, 1.5)  # where pyramids are also solved along their diagonal
 DIAGONAL_COSINE = 0.6
 
@@ -43,7 +44,7 @@ def tabulate(
 ) -> tuple[PeriodicLining, ...]:
     """Solve the best estimate ``stacks[0]`` and its variants, up to ``highest_mhz``.
 
-    A ``rough`` table is for an error band: it has the fewest frequencies and angles.
+    A ``rough`` table is for an error band: it has fewer frequencies and angles.
     """
     best, top_mhz = stacks[0], max(highest_mhz, 4 * LOWEST_MHZ)
     ends_mhz = [LOWEST_MHZ, *[table.SPLIT_MHZ] * (top_mhz > table.SPLIT_MHZ), top_mhz]
@@ -52,7 +53,7 @@ def tabulate(
     for low_mhz, high_mhz in pairwise(ends_mhz):
         steps = int(np.ceil(np.log(high_mhz / low_mhz) / np.log(FIRST_RATIO)))
         wanted: Floats = np.geomspace(low_mhz, high_mhz, steps + 1)
-        for below in (*(() if rough else HALVINGS_BELOW), 0):
+        for below in (*(ROUGH_HALVINGS_BELOW if rough else HALVINGS_BELOW), 0):
             rows |= {f: _solve(stacks, f, rough) for f in wanted.tolist() if f not in rows}
             part_mhz = np.array(sorted(f for f in rows if f >= low_mhz))
             middles, doubt = _doubt(part_mhz, np.array([rows[f].correction[0] for f in part_mhz]))
