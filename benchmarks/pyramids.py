@@ -5,8 +5,8 @@
 Our time is that of the best estimate's whole table, to 1000 MHz. NGSolve would take too long for
 that, so it solves three angles at a few frequencies, and its time is scaled to the same frequencies
 and angles. At each it gets the cheapest tetrahedral mesh of a ladder that is as accurate as our
-table is there, or within the reference's own error, and static condensation. Its meshing is not timed. The scaling favours it:
-each frequency is charged at the price of the nearest timed one below.
+table is there, or within the reference's own error, and static condensation. Its meshing is not
+timed. The scaling favours it: each frequency has the price of the nearest timed one below.
 """
 
 import csv

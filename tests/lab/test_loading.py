@@ -213,8 +213,10 @@ def test_a_reflection_table_predicts_as_its_lining_does(lab):
 
 
 def test_points_above_the_graded_layers_limit_are_flagged(lab):
-    cones = {"type": "pyramid", "taper_m": 0.4, "period_m": 1, "permittivity": [6, 12]}
-    edit(lab / "data/chambers/boulder-like.yaml", absorber=[cones, cones])  # two stay graded
+    second = (
+        "  - {type: pyramid, taper_m: 0.001, period_m: 1, permittivity: 1}\n"  # two stay graded
+    )
+    replace_text(lab / "data/chambers/boulder-like.yaml", "absorber:\n", "absorber:\n" + second)
     dataset = anechoic.compare(campaign_file(lab))["vertical"]
     status = dataset.status.sel(model="one-bounce")
     assert (status.sel(frequency=slice(150, None)) == 2).all()
