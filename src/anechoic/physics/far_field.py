@@ -7,20 +7,24 @@ docs/theory-rays-wires.md.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from anechoic.physics import reflection_series
+from anechoic.physics.absorbers import METAL
 from anechoic.physics.far_field_error import far_field_error
+from anechoic.physics.patches import simplified
 from anechoic.physics.sampled_reflection import SampledReflection, sample_reflection
 from anechoic.physics.scan import strongest_height, strongest_heights_without_walls
-from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Link, Prediction, Room
-from anechoic.physics.units import Complexes, Floats, Indices, phase_delay, wavenumber
+from anechoic.physics.scene import SURFACE_FRAMES, Link, Patch, Prediction, Room
+from anechoic.physics.specular_points import FLOOR, Face, SpecularPoints, faces, patch_faces
+from anechoic.physics.units import Complexes, Flags, Floats, Indices, phase_delay, wavenumber
 
-FLOOR, CEILING = SURFACES.index("floor"), SURFACES.index("ceiling")
 MIRRORED_IN_METAL = np.array([-1.0, -1.0, 1.0])  # a dipole's image in the ground plane
 AZIMUTHS = 7  # at which a wedge is sampled; with so few rays, more than the default cost little
+SCAN_STEP_M = 0.002  # for a continuous scan whose field jumps where a ray leaves a patch
 
 
 def sources(room: Room, link: Link) -> Iterator[tuple[Floats, Floats]]:
@@ -28,19 +32,6 @@ def sources(room: Room, link: Link) -> Iterator[tuple[Floats, Floats]]:
     yield np.array(link.tx_m), link.axis
     if room.ground_plane:
         yield np.multiply(link.tx_m, [1, 1, -1]), link.axis * MIRRORED_IN_METAL
-
-
-def faces(room: Room) -> Iterator[tuple[int, int, float]]:
-    """The surface, its normal axis and the coordinate of its tips, for each lined face.
-
-    A ground plane mirrors the room, so the ceiling's image takes the place of the floor.
-    """
-    tips = room.tips_m().ravel()
-    for surface in range(len(room.linings)):
-        if surface == FLOOR and room.ground_plane:
-            yield CEILING, 2, -tips[CEILING]
-        else:
-            yield surface, surface // 2, tips[surface]
 
 
 def predict(
@@ -51,24 +42,33 @@ def predict(
     bounces: int,
 ) -> Prediction:
     """Sum the rays with at most ``bounces``, 0 or 1, off a lining. See ``scene.Model``."""
+    if room.patches:
+        room = _with_simple_patches(room, bounces)
     distinct_mhz, place = np.unique(np.asarray(frequency_mhz, dtype=float), return_inverse=True)
     k, scanned = wavenumber(distinct_mhz), height_m is None
     tables = []
     if bounces or scanned:
-        tables = [sample_reflection(lining, distinct_mhz, AZIMUTHS) for lining in room.linings]
-    faces_of: dict[SampledReflection, list[tuple[int, float]]] = {}
-    for surface, axis, plane_m in faces(room) if bounces else ():
-        faces_of.setdefault(tables[surface], []).append((axis, plane_m))
+        tables = [sample_reflection(lining, distinct_mhz, AZIMUTHS) for lining in room.all_linings]
+    faces_of: dict[SampledReflection, list[Face]] = {}
+    for face in (*faces(room), *patch_faces(room)) if bounces else ():
+        faces_of.setdefault(tables[face.lining], []).append(face)
     wall_rays = [[WallRays(room, link, *each) for each in faces_of.items()] for link in links]
+
+    patched = bool(bounces and room.patches)
+
+    def direct_field(link: Link, k: Floats, height_m: Floats) -> Complexes:
+        bare = SpecularPoints(room, link, height_m).meets_ground_plane() if patched else None
+        return _direct_field(link, room.ground_plane, k, height_m, bare)
 
     def on_mast(link: Link, walls: list[WallRays], index: Indices, grid_m: Floats) -> Complexes:
         grid_m = grid_m.astype(np.float32) if walls else grid_m  # as precise as the wall rays
-        direct = _direct_field(link, room.ground_plane, k[index, None], grid_m)
+        direct = direct_field(link, k[index, None], grid_m)
         return sum((rays.scan(index, k[index], grid_m) for rays in walls), direct)
 
     if height_m is None and faces_of:
         fields = [partial(on_mast, *each) for each in zip(links, wall_rays, strict=True)]
-        peaks_m = [strongest_height(f, x, distinct_mhz) for f, x in zip(fields, links, strict=True)]
+        scans = [_in_steps(link) for link in links] if patched else links
+        peaks_m = [strongest_height(f, x, distinct_mhz) for f, x in zip(fields, scans, strict=True)]
         height_m = np.array(peaks_m)[:, place]
     elif height_m is None:
         height_m = strongest_heights_without_walls(
@@ -77,7 +77,7 @@ def predict(
 
     field = np.empty((len(links), len(place)), dtype=complex)
     for row, link, walls, at_m in zip(field, links, wall_rays, height_m, strict=True):
-        row[:] = _direct_field(link, room.ground_plane, k[place], at_m)
+        row[:] = direct_field(link, k[place], at_m)
         for rays in walls:
             row += rays.at_heights(place, k[place], at_m)
     error: Floats = np.zeros(field.shape)
@@ -86,10 +86,40 @@ def predict(
     return Prediction(field, height_m, error, np.ones(field.shape, dtype=bool))
 
 
-def _direct_field(link: Link, ground_plane: bool, k: Floats, height_m: Floats) -> Complexes:
+def _with_simple_patches(room: Room, bounces: int) -> Room:
+    """``simplified``, for a ground plane that may be wholly covered.
+
+    With bounces it becomes a lined floor. The ideal site keeps it, and the cover stays a patch.
+    """
+    if not room.linings:  # there are no walls to model
+        return replace(room, patches=())
+    room = simplified(room)
+    if not room.ground_plane or room.linings[FLOOR] == METAL:
+        return room
+    if bounces:
+        return replace(room, ground_plane=False)
+    x_m, y_m, _ = map(tuple, room.shield_m().tolist())
+    cover = Patch(FLOOR, (x_m, y_m), room.linings[FLOOR])
+    linings = (*room.linings[:FLOOR], METAL, *room.linings[FLOOR + 1 :])
+    return replace(room, linings=linings, patches=(*room.patches, cover))
+
+
+def _in_steps(link: Link) -> Link:
+    """A continuous scan as a finely stepped one, whose peak is never interpolated across a jump."""
+    if not link.continuous:
+        return link
+    low_m, high_m = link.heights_m[0], link.heights_m[-1]
+    heights_m = np.linspace(low_m, high_m, 2 + int(abs(high_m - low_m) / SCAN_STEP_M))
+    return replace(link, heights_m=tuple(heights_m), continuous=False)
+
+
+def _direct_field(
+    link: Link, ground_plane: bool, k: Floats, height_m: Floats, bare: Flags | None
+) -> Complexes:
     """The direct and ground-plane rays in 1/m, eq. (R1), in the precision of ``height_m``.
 
-    The wavenumbers ``k`` in rad/m and the receiver's heights broadcast.
+    The wavenumbers ``k`` in rad/m and the receiver's heights broadcast. ``bare`` says at which
+    heights the ground plane's ray meets metal, if it does not at all of them.
     """
     distance_m, rays = link.distance_m, []
     k = k.astype(np.result_type(height_m, np.float32))
@@ -97,22 +127,26 @@ def _direct_field(link: Link, ground_plane: bool, k: Floats, height_m: Floats) -
         length_m = np.sqrt(distance_m**2 + (height_m - side * float(link.tx_m[2])) ** 2)
         pattern = (distance_m / length_m) ** 2 if link.polarization == "vertical" else side
         rays.append(phase_delay(k * length_m) * (pattern / length_m))
+    if ground_plane and bare is not None:
+        rays[1] *= bare
     return sum(rays[1:], rays[0])
 
 
 class WallRays:
     """One link's rays that bounce once off the faces that have one lining, in single precision.
 
-    ``planes`` are the normal axis and the coordinate in metres of each such face. Vectors are held
-    as (3, ray, 1), each in the frame (u, v, normal) of the face that its ray meets.
+    Vectors are held as (3, ray, 1), each in the frame (u, v, normal) of its ray's face.
     """
 
     def __init__(
-        self, room: Room, link: Link, table: SampledReflection, planes: list[tuple[int, float]]
+        self, room: Room, link: Link, table: SampledReflection, planes: list[Face]
     ) -> None:
-        vectors, frames = [], []
-        for position_m, dipole in sources(room, link):
-            for axis, plane_m in planes:
+        self._room, self._link = room, link
+        vectors, frames, self._rays = [], [], []
+        for from_image, (position_m, dipole) in enumerate(sources(room, link)):
+            for face in planes:
+                self._rays.append((face, bool(from_image)))
+                axis, plane_m = face.axis, face.plane_m
                 image_m = position_m.copy()
                 image_m[axis] = 2 * plane_m - position_m[axis]
                 vectors.append([image_m, dipole])
@@ -162,4 +196,8 @@ class WallRays:
         if self._azimuths > 1:
             weights.append(tx_tm * rx_te + tx_te * rx_tm)
         basis = reflection_series.basis(self._series.shape[2], self._azimuths, u, v, normal)
-        return length_m, np.array(weights) / -length_m, basis
+        over_length = np.array(weights) / -length_m
+        if self._room.patches:
+            points = SpecularPoints(self._room, self._link, height_m)
+            over_length *= [points.meets(*ray) for ray in self._rays]
+        return length_m, over_length, basis

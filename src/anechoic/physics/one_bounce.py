@@ -15,6 +15,7 @@ def predict(
     """Sum 14 rays, or 7 with no ground plane.
 
     They are built from images, since eqs. (12) to (18) list only 13 and eq. (15) drops a pattern
-    factor. Each is split into TE and TM at the plane of the absorber's tips.
+    factor. Each is split into TE and TM at the plane of the absorber's tips. With patches, the
+    absorber is the one at the ray's specular point: see ``specular_points``.
     """
     return far_field.predict(room, links, frequency_mhz, height_m, bounces=1)

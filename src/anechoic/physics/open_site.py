@@ -12,5 +12,8 @@ from anechoic.physics.units import Floats
 def predict(
     room: Room, links: Sequence[Link], frequency_mhz: Floats, height_m: Floats | None = None
 ) -> Prediction:
-    """The field with no walls, which the verdict rests on. Linings enter only the error."""
+    """The field with no walls, which the verdict rests on.
+
+    Linings and patches enter only the error.
+    """
     return far_field.predict(room, links, frequency_mhz, height_m, bounces=0)

@@ -15,8 +15,9 @@ from matplotlib.patches import Patch
 from anechoic.outputs.figures import room_outline, room_patches, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER, View
-from anechoic.physics.far_field import faces, sources
+from anechoic.physics.far_field import sources
 from anechoic.physics.scene import Link, Room
+from anechoic.physics.specular_points import faces
 from anechoic.physics.units import Floats
 
 Volume = tuple[float, float, float]  # the test volume's x, y and diameter, in metres
@@ -91,7 +92,7 @@ def rays(room: Room, link: Link) -> Iterator[tuple[str, Floats]]:
     receiver = _receiver(link)
     for mirrored, (source, _) in enumerate(sources(room, link)):
         yield "off the ground plane" if mirrored else "direct ray", _folded(source, receiver)
-        for _, axis, plane in faces(room):
+        for _, axis, plane, _ in faces(room):
             image = source.copy()
             image[axis] = 2 * plane - source[axis]
             hit = image + (receiver - image) * (plane - image[axis]) / (receiver - image)[axis]

@@ -93,10 +93,10 @@ def _plane_waves(
             .reshape(len(table), -1, directions, points, len(walls.k))
             for basis, table in zip(bases, tables, strict=True)
         ]
-        yield some, _contract(values, weights[:, some])
+        yield some, contract(values, weights[:, some])
 
 
-def _contract(values: list[Complexes], weights: Floats) -> Complexes:
+def contract(values: list[Complexes], weights: Floats) -> Complexes:
     """Sum, over every choice of one part for each axis, the parts' product times its weight.
 
     ``values`` has an array (part, ray, stencil, point, frequency) for each lined axis, and
@@ -104,7 +104,7 @@ def _contract(values: list[Complexes], weights: Floats) -> Complexes:
     """
     if len(values) > 1:
         shares = weights.reshape(len(values[0]), -1, *weights.shape[1:])
-        terms = [_contract(values[1:], share) for share in shares]
+        terms = [contract(values[1:], share) for share in shares]
         for term, part in zip(terms, values[0], strict=True):
             term *= part
     elif values:  # real arithmetic is the faster for a real factor

@@ -10,6 +10,7 @@ A vector across the ray is a complex number here. ``S`` is then ``z -> turn * co
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -34,67 +35,21 @@ class Ends:
     axis: Floats
 
 
-class RayBundle:
-    """Rays that meet linings along the same ``axes``, each with the directions of a stencil.
+class Coupling:
+    """Two dipoles joined by rays along ``direction`` (3, ...), which meet linings along ``axes``.
 
-    Arrays are (ray, stencil, point), in single precision. ``length_m`` is the ray's length,
-    ``direction`` has the three components first, and ``share`` is the factor by which a grazing
-    ray's stencil has shrunk in ``x``.
+    ``tx`` and ``rx`` are the dipoles' components on ``across``, which is ``across_ray``. The
+    reflections are averaged over the orders in which a ray can meet them.
     """
 
     def __init__(
-        self,
-        walls: WallSeries,
-        images: Indices,
-        axes: list[int],
-        ends: Ends,
-        stencil: Stencil,
+        self, across: Complexes, direction: Floats, axes: list[int], tx: Complexes, rx: Complexes
     ) -> None:
-        exact_m = ends.rx_m[:, None] - positions(images, walls.planes_m, ends.tx_m) + OFF_AXIS_M
-        path_m = exact_m.astype(np.float32)[:, :, None]
-        self.length_m = np.sqrt(np.sum(path_m**2, axis=0))
-        self.direction = centre = path_m / self.length_m
-        across = _across(centre)
-        if len(stencil.x) > 1:
-            # Neighbours of a grazing ray would pass through the wall, so its rings shrink.
-            clearance = np.min(centre[axes] ** 2, axis=0, initial=1) / 4
-            self.share = np.clip(clearance / stencil.x.max(), LEAST_SHARE, 1)
-            x = stencil.x[:, None] * self.share
-            sideways = (across * stencil.bearing[:, None]).real
-            self.direction = centre * (1 - 2 * x) + sideways * (2 * np.sqrt(x * (1 - x)))
-            across = _across(self.direction)
-
-        # A metal mirror keeps a dipole's normal component and reverses the other two.
-        signs = mirrored(images)
-        rx_axis = ends.axis.astype(np.float32)[:, None, None]
-        tx_axis = (signs * signs.prod(axis=0)).astype(np.float32)[:, :, None, None] * rx_axis
-        tx, rx = np.sum(across * tx_axis, axis=0), np.sum(across * rx_axis, axis=0).conj()
-        self._kept, self._reversed = rx * tx, rx * tx.conj()
-
+        self._kept, self._reversed = rx.conj() * tx, (rx * tx).conj()
         normal = across[axes]
         self._turn = normal * normal * (1 / (normal.real**2 + normal.imag**2 + 1e-30))
-        self._hand = [np.sign(centre[axis]) * HANDEDNESS[axis] for axis in axes]
-        reach_m = ends.rx_m[:, None, None] - walls.crossings_m(images)[:, :, None, None]
-        place = reach_m[axes].astype(np.float32) / path_m[axes]
-        self._before: dict[tuple[int, int], Floats] = {}
-        for a, b in combinations(range(len(axes)), 2):
-            order = self._order(
-                place[a], place[b], centre[axes[a]], centre[axes[b]], walls.typical_k
-            )
-            self._before[a, b], self._before[b, a] = order, -order
-
-    def _order(self, first: Floats, second: Floats, u: Floats, v: Floats, k: float) -> Floats:
-        """Eq. (R7): from 1 where the ray meets one wall well before the other, to -1 in reverse.
-
-        ``first`` and ``second`` are the places of the bounces, from 0 at the receiver to 1 at the
-        source. ``u`` and ``v`` are the ray's cosines to the two normals, and ``k`` is in rad/m. Two
-        walls' matrices do not commute, so geometrical optics jumps where the ray crosses their
-        edge. The real field changes over a Fresnel zone, and so does this.
-        """
-        miss_m = (first - second) * self.length_m * np.abs(u * v) / np.sqrt(u * u + v * v)
-        middle = (first + second) / 2
-        zone_m = np.sqrt(np.pi / k * self.length_m * np.maximum(middle * (1 - middle), 0.01))
-        return np.tanh(miss_m / zone_m)
+        self._hand = [np.sign(direction[axis]) * HANDEDNESS[axis] for axis in axes]
+        self._before: dict[tuple[int, int], Floats | float] = defaultdict(float)
 
     def weight(self, choice: tuple[int, ...]) -> Floats:
         """The coupling of the dipoles through one part (mean 0, split 1, cross 2) of each axis."""
@@ -114,10 +69,70 @@ class RayBundle:
         orders = [
             (turns[m].conj() * turns[m - 1] * turns[m - 2] * self._reversed).real for m in range(3)
         ]
-        return np.sum(np.multiply(shares, orders), axis=0) / np.sum(shares, axis=0)
+        total = shares[0] * orders[0] + shares[1] * orders[1] + shares[2] * orders[2]
+        return total / sum(shares)
 
 
-def _across(direction: Floats) -> Complexes:
+class RayBundle(Coupling):
+    """Rays that meet linings along the same ``axes``, each with the directions of a stencil.
+
+    Arrays are (ray, stencil, point), in single precision. ``length_m`` is the ray's length,
+    ``direction`` has the three components first, and ``share`` is the factor by which a grazing
+    ray's stencil has shrunk in ``x``.
+    """
+
+    def __init__(
+        self,
+        walls: WallSeries,
+        images: Indices,
+        axes: list[int],
+        ends: Ends,
+        stencil: Stencil,
+    ) -> None:
+        exact_m = ends.rx_m[:, None] - positions(images, walls.planes_m, ends.tx_m) + OFF_AXIS_M
+        path_m = exact_m.astype(np.float32)[:, :, None]
+        self.length_m = np.sqrt(np.sum(path_m**2, axis=0))
+        self.direction = centre = path_m / self.length_m
+        across = across_ray(centre)
+        if len(stencil.x) > 1:
+            # Neighbours of a grazing ray would pass through the wall, so its rings shrink.
+            clearance = np.min(centre[axes] ** 2, axis=0, initial=1) / 4
+            self.share = np.clip(clearance / stencil.x.max(), LEAST_SHARE, 1)
+            x = stencil.x[:, None] * self.share
+            sideways = (across * stencil.bearing[:, None]).real
+            self.direction = centre * (1 - 2 * x) + sideways * (2 * np.sqrt(x * (1 - x)))
+            across = across_ray(self.direction)
+
+        # A metal mirror keeps a dipole's normal component and reverses the other two.
+        signs = mirrored(images)
+        rx_axis = ends.axis.astype(np.float32)[:, None, None]
+        tx_axis = (signs * signs.prod(axis=0)).astype(np.float32)[:, :, None, None] * rx_axis
+        tx, rx = np.sum(across * tx_axis, axis=0), np.sum(across * rx_axis, axis=0)
+        super().__init__(across, centre, axes, tx, rx)
+
+        reach_m = ends.rx_m[:, None, None] - walls.crossings_m(images)[:, :, None, None]
+        place = reach_m[axes].astype(np.float32) / path_m[axes]
+        for a, b in combinations(range(len(axes)), 2):
+            order = self._order(
+                place[a], place[b], centre[axes[a]], centre[axes[b]], walls.typical_k
+            )
+            self._before[a, b], self._before[b, a] = order, -order
+
+    def _order(self, first: Floats, second: Floats, u: Floats, v: Floats, k: float) -> Floats:
+        """Eq. (R7): from 1 where the ray meets one wall well before the other, to -1 in reverse.
+
+        ``first`` and ``second`` are the places of the bounces, from 0 at the receiver to 1 at the
+        source. ``u`` and ``v`` are the ray's cosines to the two normals, and ``k`` is in rad/m. Two
+        walls' matrices do not commute, so geometrical optics jumps where the ray crosses their
+        edge. The real field changes over a Fresnel zone, and so does this.
+        """
+        miss_m = (first - second) * self.length_m * np.abs(u * v) / np.sqrt(u * u + v * v)
+        middle = (first + second) / 2
+        zone_m = np.sqrt(np.pi / k * self.length_m * np.maximum(middle * (1 - middle), 0.01))
+        return np.tanh(miss_m / zone_m)
+
+
+def across_ray(direction: Floats) -> Complexes:
     """The unit vectors of the polar angle and the azimuth, as real and imaginary parts."""
     x, y, z = direction
     level = np.sqrt(x * x + y * y + 1e-30)

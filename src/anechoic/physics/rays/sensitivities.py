@@ -11,6 +11,7 @@ from anechoic.physics.absorbers import METAL
 from anechoic.physics.rays.direct import direct_field, setback_m
 from anechoic.physics.rays.link_rays import LinkRays
 from anechoic.physics.rays.model import predict, sum_rays, surface_contribution_of
+from anechoic.physics.rays.patches import with_prevailing_linings
 from anechoic.physics.scene import SURFACES, Link, Move, Perturbed, Room
 from anechoic.physics.units import Complexes, Floats, Indices
 
@@ -27,6 +28,7 @@ def perturbed(
     The changes are good to about a tenth. A move changes each reflected ray's length and keeps its
     amplitude. A variant changes the amplitudes of the rays, along the same paths.
     """
+    room, *variants = map(with_prevailing_linings, (room, *variants))
     frequency_mhz = np.asarray(frequency_mhz, dtype=float)
     shape = (len(links), len(frequency_mhz))
     moved, varied = (np.zeros((len(each), *shape), complex) for each in (moves, variants))
@@ -47,6 +49,10 @@ def perturbed(
         tx_m, rx_m = named_m[..., None] + turn[..., None] * back_m[:, None, None]
         moved[:, n, entries] = traced.mast.moved(height_m, ray_fields, tx_m, rx_m)
         varied[rows, n, entries] = traced.changes(height_m)
+        if traced.patches:
+            by_moves, by_variants = traced.patches.changes(height_m, tx_m, rx_m)
+            moved[:, n, entries] += traced.patches.field(height_m) + by_moves
+            varied[rows, n, entries] += by_variants
         surface_contribution_db[n][:, entries] = surface_contribution_of(
             room, traced, height_m, ray_fields
         )
@@ -77,7 +83,8 @@ def _same_paths(room: Room, other: Room) -> bool:
     """Whether two rooms differ in their materials alone, so that they can share their rays."""
 
     def outline(each: Room) -> object:
-        linings = [(x.depth_m, x.isotropic, x == METAL) for x in each.linings]
-        return each.size_m, each.ground_plane, linings
+        linings = [(x.depth_m, x.isotropic, x == METAL) for x in each.all_linings]
+        places = [(patch.surface, patch.ranges_m) for patch in each.patches]
+        return each.size_m, each.ground_plane, linings, places
 
     return outline(room) == outline(other)

@@ -92,7 +92,11 @@ def _products(low: Complexes, high: Complexes, reach: int) -> Complexes:
     for count in range(1, reach + 1):
         products[:, [reach - count, reach + count]] = so_far
         pair = pair[:, ::-1]
-        # The product of two such matrices, averaged over both orders. Only unlike wedges care.
-        mean = np.sum(so_far * pair, axis=0, keepdims=True)
-        so_far = np.concatenate([mean, so_far[1:] * pair[0] + so_far[0] * pair[1:]])
+        so_far = multiplied(so_far, pair)
     return products
+
+
+def multiplied(one: Complexes, other: Complexes) -> Complexes:
+    """The parts of two matrices' product, averaged over both orders. Only unlike wedges care."""
+    mean = np.sum(one * other, axis=0, keepdims=True)
+    return np.concatenate([mean, one[1:] * other[0] + one[0] * other[1:]])
