@@ -204,9 +204,6 @@ def patch_notices(room: Room, document: YamlDocument) -> Iterator[Notice]:
     if room.patches and not room.linings:
         what = "The patches are drawn but not modelled, since the lining around them is not given"
         yield notice(("patches",), what, "Add 'absorber', which is 'metal' if the rest is bare")
-    if room.patches and room.linings:
-        what = "Only the model 'wave' takes patches into account, and only up to its crossover"
-        yield notice(("patches",), what, "Do not rely on the other models in this room")
     for index, patch in enumerate(room.patches):
         if cover := _covered_by(patch, room.patches[index + 1 :]):
             what = f"'{patch.name}' has no effect, since the later '{cover.name}' covers all of it"
