@@ -20,13 +20,14 @@ from netgen import occ
 from threadpoolctl import threadpool_limits
 
 from anechoic.lab.folder import Lab
-from anechoic.physics.periodic import table, tabulation
+from anechoic.physics.periodic import tabulation
 from anechoic.physics.units import wavenumber
 
 REFERENCE = Path(__file__).parents[1] / "tests/data/reference"
-TIMED_MHZ = {"heavy-cones": (30, 70, 150, 300, 500), "long-cones": (30, 100, 200)}
+TIMED_MHZ = {"heavy-cones": (30, 70, 150, 300, 500, 700)}
 ANGLES_DEG, REFERENCE_ERROR = (0, 45, 60), 0.003
 LADDER = ((2, 1.0), (2, 0.5), (3, 1.0), (3, 0.5), (4, 1.0), (3, 0.3))  # order, size in periods
+FINEST = 4, 0.5
 
 
 def reference(name):
@@ -93,18 +94,21 @@ def compare(name):
     error, prices_s = max(errors.values()), []
     for mhz in TIMED_MHZ[name]:
         ours = max(errors[mhz, degrees] for degrees in ANGLES_DEG)
+        target = [expected[mhz, x] for x in ANGLES_DEG]
+        if mhz > 1.05 * stack.limit_mhz:  # the port reflects grating lobes, so use its own limit
+            mesh = cell_mesh(stack, FINEST[1])
+            target = [ngsolve_reflection(stack, mesh, FINEST[0], mhz, x) for x in ANGLES_DEG]
         for order, size in LADDER:
             mesh, start = cell_mesh(stack, size), process_time()
             found = [ngsolve_reflection(stack, mesh, order, mhz, x) for x in ANGLES_DEG]
             seconds = (process_time() - start) / len(ANGLES_DEG)
-            missed = np.abs(np.subtract(found, [expected[mhz, x] for x in ANGLES_DEG])).max()
+            missed = np.abs(np.subtract(found, target)).max()
             if missed <= max(ours, REFERENCE_ERROR):
                 break
         prices_s.append(seconds)
         print(f"  {mhz} MHz: we {ours:.3f}; NGSolve {missed:.3f}, order {order}, {seconds:.2f} s")
     mhz = np.array(lining.frequency_mhz)
-    few = mhz < tabulation.FEW_ANGLES_BELOW * stack.limit_mhz
-    angles = np.where(few, tabulation.FEW_ANGLES, len(table.COSINES) - 1)
+    angles = np.array([tabulation.angle_count(each / stack.limit_mhz) for each in mhz])
     below = np.maximum(np.searchsorted(TIMED_MHZ[name], mhz, side="right") - 1, 0)
     theirs_s = angles @ np.array(prices_s)[below]
     print(

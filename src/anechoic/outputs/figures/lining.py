@@ -109,7 +109,7 @@ def _draw_row(
     _draw_curves(left, mhz, by_frequency, colours)
     left.label_x("Frequency (MHz)")
     left.label_y("Reflection (dB)")
-    _draw_limit(left, family[0])
+    _draw_limit(left, family[0], high)
     if sheet:
         size_pt = 3 if len(sheet.frequency_mhz) < 60 else 1.2
         left.line(
@@ -156,11 +156,11 @@ def _limit_mhz(lining: Lining) -> float:
     return lining.crossover_mhz if isinstance(lining, Crossover) else lining.limit_mhz
 
 
-def _draw_limit(panel: Panel, lining: Lining) -> None:
+def _draw_limit(panel: Panel, lining: Lining, drawn_to_mhz: float) -> None:
     """Mark where the tapers' model ends, and shade beyond if no datasheet takes over."""
     joined = isinstance(lining, Crossover)
     limit_mhz, (low, high) = _limit_mhz(lining), panel.x_limits
-    if limit_mhz < high:
+    if limit_mhz < drawn_to_mhz:
         panel.vertical_lines("limit", [limit_mhz], **LIMIT)
         if not joined:
             ends = max(low, limit_mhz), high

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from anechoic.physics.absorbers import PeriodicLining, Reflection
-from anechoic.physics.interpolation import lagrange, resample
+from anechoic.physics.interpolation import bracket, lagrange
 from anechoic.physics.units import Complexes, Floats
 
 WEDGE_AZIMUTHS = np.linspace(0, np.pi / 2, 5)
@@ -24,7 +24,7 @@ def cosines(count: int) -> Floats:
     return (even + np.sin(np.pi / 2 * even) ** 2) / 2
 
 
-COSINES = cosines(8)
+COSINES = cosines(12)
 
 
 def interpolate(known_mhz: Floats, rows: Complexes, wanted_mhz: Floats) -> Complexes:
@@ -34,8 +34,28 @@ def interpolate(known_mhz: Floats, rows: Complexes, wanted_mhz: Floats) -> Compl
     for known, wanted in ((known_mhz <= SPLIT_MHZ, low), (known_mhz >= SPLIT_MHZ, ~low)):
         if wanted.any():
             grid, at = np.log(known_mhz[known]), np.log(wanted_mhz[wanted])
-            found[wanted] = resample(grid, rows[known], at)
+            found[wanted] = _spline(grid, rows[known], at)
     return found
+
+
+def _spline(grid: Floats, values: Complexes, at: Floats) -> Complexes:
+    """A cubic spline whose end pieces are parabolas. Uneven steps make a polynomial overshoot.
+
+    It is written out because importing SciPy would take longer than most jobs that need it.
+    """
+    steps, inner = np.diff(grid), np.arange(1, len(grid) - 1)
+    matrix, bends = np.eye(len(grid)), np.zeros(values.shape, complex)
+    if inner.size:
+        matrix[0, 1] = matrix[-1, -2] = -1
+        matrix[inner, inner - 1], matrix[inner, inner + 1] = steps[:-1], steps[1:]
+        matrix[inner, inner] = 2 * (steps[:-1] + steps[1:])
+        bends[inner] = np.diff(np.diff(values, axis=0) / steps[:, None], axis=0)
+    bends = np.linalg.solve(matrix, bends)  # a sixth of the second derivative
+    below, fraction = bracket(grid, at)
+    above = np.minimum(below + 1, len(grid) - 1)
+    square = (grid[above] - grid[below])[:, None] ** 2
+    ends = (below, 1 - fraction[:, None]), (above, fraction[:, None])
+    return np.sum([t * (values[n] + (t**2 - 1) * square * bends[n]) for n, t in ends], axis=0)
 
 
 def azimuths(isotropic: bool) -> Floats:

@@ -23,10 +23,10 @@ TOLERANCES = 0.004, 0.012
 STEEP = table.COSINES > 0.3  # the directions that this is checked in
 
 # Frequencies, as multiples of that at which the period is half a wavelength.
-FEW_ANGLES_BELOW, FEW_ANGLES = 0.7, 5
+FEW_ANGLES_BELOW, ALL_ANGLES_BETWEEN = 0.7, (1.5, 2.5)
 VARIANTS_BELOW = 0.7  # above it the variants share the best estimate's correction
-HALVINGS_BELOW = (2.2, 1.4)  # grating lobes leave kinks above these, which no halving removes
-ROUGH_HALVINGS_BELOW = (0.3,)
+HALVINGS_BELOW = (2.2, 1.4, 1.2)  # grating lobes leave kinks above these, which no halving removes
+ROUGH_HALVINGS_BELOW = (0.7,)
 DIAGONALS = (0.5, 1.0, 1.5)  # where pyramids are also solved along their diagonal
 DIAGONAL_COSINE = 0.6
 
@@ -58,6 +58,8 @@ def tabulate(
             part_mhz = np.array(sorted(f for f in rows if f >= low_mhz))
             middles, doubt = _doubt(part_mhz, np.array([rows[f].correction[0] for f in part_mhz]))
             tolerance = np.where(middles < FEW_ANGLES_BELOW * best.limit_mhz, *TOLERANCES)
+            if below == HALVINGS_BELOW[-1]:  # the last halving is for the first grating lobe
+                tolerance = np.where(middles > 0.9 * best.limit_mhz, tolerance, np.inf)
             wanted = middles[(doubt > tolerance) & (middles < below * best.limit_mhz)]
         doubts = (
             dict(zip(part_mhz.tolist(), np.interp(part_mhz, middles, doubt), strict=True)) | doubts
@@ -83,9 +85,19 @@ def tabulate(
     return tuple(equivalent.with_equivalents(linings))
 
 
+def angle_count(ratio: float) -> int:
+    """The angles to solve at this multiple of the frequency where the period is half a wavelength.
+
+    The first grating lobes leave the strongest kinks. Later ones are weak, and dear to solve.
+    """
+    if ALL_ANGLES_BETWEEN[0] < ratio < ALL_ANGLES_BETWEEN[1]:
+        return len(table.COSINES) - 1
+    return 5 if ratio < FEW_ANGLES_BELOW else 8
+
+
 def _solve(stacks: Sequence[Stack], frequency_mhz: float, rough: bool) -> _Row:
     ratio = frequency_mhz / stacks[0].limit_mhz
-    nodes = table.cosines(FEW_ANGLES) if rough or ratio < FEW_ANGLES_BELOW else table.COSINES
+    nodes = table.cosines(angle_count(0 if rough else ratio))
     # More than two variants come from samples or a datasheet, and may lie far apart.
     solved = stacks if ratio < VARIANTS_BELOW or (len(stacks) > 3 and ratio < 1.01) else stacks[:1]
     turns = table.azimuths(stacks[0].isotropic)
@@ -102,13 +114,18 @@ def _solve(stacks: Sequence[Stack], frequency_mhz: float, rough: bool) -> _Row:
 
 
 def _doubt(known_mhz: Floats, correction: Complexes) -> tuple[Floats, Floats]:
-    """The steps' middles, and how far a cubic differs there from the table's interpolation."""
+    """The steps' middles, and how far a cubic and a quintic differ there."""
     grid, values = np.log(known_mhz), correction[:, :, STEEP].reshape(len(known_mhz), -1)
     middles, width = (grid[1:] + grid[:-1]) / 2, min(4, len(grid))
     first = np.clip(np.arange(len(middles)) - 1, 0, len(grid) - width)
     stencils = first[:, None] + np.arange(width)
     cubic = np.einsum("ms,msv->mv", lagrange(grid[stencils], middles), values[stencils])
-    return np.exp(middles), np.abs(cubic - resample(grid, values, middles)).max(axis=1)
+    own = np.abs(cubic - resample(grid, values, middles)).max(axis=1)
+    # The two may agree by chance, so a step also takes half the doubt of a neighbour no wider.
+    steps, doubt = np.diff(grid), own.copy()
+    for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
+        doubt[here] = np.maximum(doubt[here], own[there] / 2 * (steps[here] > 0.9 * steps[there]))
+    return np.exp(middles), doubt
 
 
 def _azimuth_spread(stack: Stack, frequency_mhz: Floats) -> Floats:
