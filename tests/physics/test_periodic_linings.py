@@ -47,11 +47,15 @@ def test_the_table_holds_the_reference(heavy):
     assert table_error(heavy.room.linings[0], "heavy-cones", 300) < 0.02
 
 
-KINK = pytest.mark.xfail(strict=True, reason="0.03 off at 500 MHz, where the period is a wavelength")
+KINK = pytest.mark.xfail(
+    strict=True, reason="0.03 off at 500 MHz, where the period is a wavelength"
+)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["heavy-cones", "long-cones", pytest.param("light-long-cones", marks=KINK)])
+@pytest.mark.parametrize(
+    "name", ["heavy-cones", "long-cones", pytest.param("light-long-cones", marks=KINK)]
+)
 def test_every_table_holds_the_reference(name):
     assert table_error(resolve(description(name)).room.linings[0], name, 1000) < 0.02
 
