@@ -127,3 +127,11 @@ def test_no_wall_is_blamed_where_the_ground_plane_has_a_patch(tmp_path):
     blocks = list(causes.surfaces(sources_of(folder, ["rays"])))
     assert "the patches on the floor may add more" in block_words(blocks)
     assert {cell.tone for block in blocks for row in block.rows for cell in row[3:-1]} == {"muted"}
+
+
+def test_a_drawn_ray_turns_at_the_tips_of_the_patch_that_it_meets():
+    def farthest_left_m(*patches):
+        return max(path[:, 1].max() for _, path in room.rays(replace(ROOM, patches=patches), SCAN))
+
+    assert farthest_left_m(CONES) == pytest.approx(3.1)
+    assert farthest_left_m(replace(CONES, ranges_m=((2, 4), (0, 3)))) == pytest.approx(3.95)

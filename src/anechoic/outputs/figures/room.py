@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,7 +18,7 @@ from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER, View
 from anechoic.physics.far_field import sources
 from anechoic.physics.scene import Link, Room
-from anechoic.physics.specular_points import faces
+from anechoic.physics.specular_points import SpecularPoints, faces, patch_faces
 from anechoic.physics.units import Floats
 
 Volume = tuple[float, float, float]  # the test volume's x, y and diameter, in metres
@@ -90,10 +91,15 @@ def draw(
 def rays(room: Room, link: Link) -> Iterator[tuple[str, Floats]]:
     """Each ray's kind and its corners, (corner, 3) in metres, up to the middle of the scan."""
     receiver = _receiver(link)
+    room = room if room.linings else replace(room, patches=())  # no model uses them then
+    points = SpecularPoints(room, link, receiver[2:])
     for mirrored, (source, _) in enumerate(sources(room, link)):
-        yield "off the ground plane" if mirrored else "direct ray", _folded(source, receiver)
-        for _, axis, plane, _ in faces(room):
-            image = source.copy()
+        if not mirrored or points.meets_ground_plane()[0]:
+            yield "off the ground plane" if mirrored else "direct ray", _folded(source, receiver)
+        for face in (*faces(room), *patch_faces(room)):
+            if not points.meets(face, bool(mirrored))[0]:
+                continue
+            axis, plane, image = face.axis, face.plane_m, source.copy()
             image[axis] = 2 * plane - source[axis]
             hit = image + (receiver - image) * (plane - image[axis]) / (receiver - image)[axis]
             corners = _folded(source, hit, receiver)
