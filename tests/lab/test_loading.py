@@ -241,7 +241,7 @@ def test_a_datasheet_stands_in_for_the_material_and_the_band_covers_the_rest(lab
     true = anechoic.compare(campaign_file(lab))["vertical"].sel(model="one-bounce")
     mhz = np.geomspace(30, 1000, 12)
     curve = np.c_[mhz, 20 * np.log10(abs(lining.reflection(mhz, 1.0).te))]
-    layers = [{"type": "pyramid", "taper_m": 0.8, "base_m": 0.11}]
+    layers = [{"type": "pyramid", "taper_m": 0.8, "base_m": 0.11, "period_m": 0}]
     path = edit_chamber(lab, absorber={"layers": layers, "datasheet": "maker.csv"})
     heading = "Frequency (MHz),Reflectivity (dB)"
     np.savetxt(path.parent / "maker.csv", curve, "%.1f", ",", header=heading, comments="")

@@ -134,49 +134,74 @@ def _resolve(
             "A lining with several tapers is modelled as graded layers, whatever its period. With "
             "heavily loaded foam, the real reflection may lie outside the error band."
         )
-    if curve is None:
-        variants = _material_variants(lining, description.samples, tolerance)
-        best, variants = _as_laid(lining, variants, description.gaps, tolerance)
-        found, others = _with_period(best, variants, lining.modelled_to_mhz, needed_mhz, notes)
+    if curve and description.unknown:
+        return _fitted(description, tolerance, needed_mhz, notes)
+    variants = _material_variants(lining, description.samples, tolerance)
+    best, variants = _as_laid(lining, variants, description.gaps, tolerance)
+    top_mhz = lining.modelled_to_mhz
+    found, others = _with_period(best, variants, top_mhz, needed_mhz, notes)
+    if curve is None or curve.frequency_mhz[-1] <= top_mhz:
         return found, list(others)
+    return _curve_above(lining, curve, [(x, top_mhz) for x in (found, *(others or [found]))])
 
+
+def _fitted(
+    description: LiningDescription, tolerance: float, needed_mhz: float, notes: list[str]
+) -> tuple[Lining, list[Lining]]:
+    """``_resolve`` for a lining with materials that only its datasheet tells."""
     from anechoic.physics import datasheet
 
+    shape, curve = description.lining, description.datasheet
+    assert isinstance(shape, Stack)
+    assert curve
     points = np.array(curve.frequency_mhz), np.array(curve.reflectivity_db)
-    if description.unknown:
-        fit = datasheet.fit(lining, description.unknown, *points)
-        best, variants = fit.lining, list(fit.variants)
-        if np.isnan(fit.misfit_db):
-            notes.append(
-                f"The datasheet has no point below {lining.limit_mhz:.0f} MHz, so the lining is a "
-                "guess there. Ask the maker for the curve from 30 MHz."
-            )
-        elif fit.misfit_db > POOR_FIT_DB:
-            notes.append(
-                f"The fitted lining is up to {fit.misfit_db:.1f} dB from the datasheet: none of "
-                "the materials tried comes closer in this shape. Check the layers and their sizes."
-            )
-    else:
-        best, variants = lining, _material_variants(lining, description.samples, tolerance)
-    best, variants = _as_laid(best, variants, description.gaps, tolerance)
-    # A fitted foam is known only as far as it was fitted, and the curve takes over from there.
-    top_mhz = lining.limit_mhz if description.unknown else lining.modelled_to_mhz
-    if description.unknown and not lining.is_array:  # it stands for the tapers at any period
-        found, others = best, list(variants)
-    elif curve.frequency_mhz[-1] <= top_mhz:
-        found, others = _with_period(best, variants, lining.modelled_to_mhz, needed_mhz, notes)
-    else:
+    fit = datasheet.fit(shape, description.unknown, *points)
+    if np.isnan(fit.misfit_db):
+        notes.append(
+            f"The datasheet has no point below {shape.limit_mhz:.0f} MHz, so the lining is a "
+            "guess there. Ask the maker for the curve from 30 MHz."
+        )
+    elif fit.misfit_db > POOR_FIT_DB:
+        notes.append(
+            f"The fitted lining is up to {fit.misfit_db:.1f} dB from the datasheet: none of "
+            "the materials tried comes closer in this shape. Check the layers and their sizes."
+        )
+    best, variants = _as_laid(fit.lining, list(fit.variants), description.gaps, tolerance)
+    takes_over = curve.frequency_mhz[-1] > shape.limit_mhz
+    tops_mhz = [datasheet.holds_to_mhz(x, *points) for x in (best, *variants)]
+
+    linings: list[Stack | PeriodicLining]
+    if shape.is_array:
+        top_mhz = tops_mhz[0] if takes_over else shape.modelled_to_mhz
         found, others = _with_period(best, variants, top_mhz, needed_mhz, notes)
-    if curve.frequency_mhz[-1] <= top_mhz:
-        return found, list(others)
-    # The curve says nothing of the phase, so the true reflection may differ by twice its size:
-    # as much as one three times as strong does.
-    above = datasheet.fit_high_frequency(lining, *points)
-    stronger = datasheet.fit_high_frequency(
-        lining, points[0], np.minimum(points[1] + 20 * np.log10(3), 0)
-    )
-    joined: list[Lining] = [Crossover(x, stronger, top_mhz) for x in others or [found]]
-    return Crossover(found, above, top_mhz), joined
+        linings = [found, *others]
+        tops_mhz[-1] = datasheet.fitted_to_mhz(shape, *points)  # one variant trusts it no further
+    else:
+        linings = [best, *(x for x in variants if not x.is_array)]
+        if usual := [x for x in variants if x.is_array]:
+            solved, note = arrays.fitted_for(best, usual, tops_mhz[-1], needed_mhz)
+            linings += solved
+            notes.append(note)
+    if not takes_over:
+        return linings[0], list(linings[1:])
+    return _curve_above(shape, curve, list(zip(linings, tops_mhz, strict=True)))
+
+
+def _curve_above(
+    shape: Stack, curve: Datasheet, below: Sequence[tuple[Stack | PeriodicLining, float]]
+) -> tuple[Lining, list[Lining]]:
+    """Let the curve take over from the best estimate and each variant, above its frequency in MHz.
+
+    The curve says nothing of the phase, so the true reflection may differ by twice its size: as
+    much as one three times as strong does.
+    """
+    from anechoic.physics.datasheet import fit_high_frequency
+
+    frequency_mhz, level_db = np.array(curve.frequency_mhz), np.array(curve.reflectivity_db)
+    above = fit_high_frequency(shape, frequency_mhz, level_db)
+    stronger = fit_high_frequency(shape, frequency_mhz, np.minimum(level_db + 20 * np.log10(3), 0))
+    (best, top_mhz), *variants = below
+    return Crossover(best, above, top_mhz), [Crossover(x, stronger, mhz) for x, mhz in variants]
 
 
 def _with_period(

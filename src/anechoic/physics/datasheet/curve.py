@@ -63,13 +63,15 @@ def count_to_fit(frequency_mhz: Floats, limit_mhz: float) -> int:
     return int(np.count_nonzero(frequency_mhz <= min(limit_mhz, highest_mhz)))
 
 
-def weighted_curve(frequency_mhz: Floats, level_db: Floats, count: int) -> Curve:
-    """The first ``count`` points of an ascending curve with their deviations, thinned if many."""
+def weighted_curve(
+    frequency_mhz: Floats, level_db: Floats, count: int, most: int = MOST_POINTS
+) -> Curve:
+    """The first ``count`` points of an ascending curve with deviations, thinned to ``most``."""
     rounding_db = next((s for s in ROUNDINGS_DB if np.allclose(level_db % s, 0)), 0.0)
     octave = np.log2(frequency_mhz[:count])
     kept = np.arange(count)
-    if count > MOST_POINTS:
-        wanted = np.linspace(octave[0], octave[-1], MOST_POINTS)
+    if count > most:
+        wanted = np.linspace(octave[0], octave[-1], most)
         kept = np.unique(np.abs(octave - wanted[:, None]).argmin(axis=1))
     octave, level_db = octave[kept], level_db[kept]
     variance = rounding_db**2 / 12 + READING_DB**2 + (READING_SHARE * level_db) ** 2
@@ -85,9 +87,13 @@ def weighted_curve(frequency_mhz: Floats, level_db: Floats, count: int) -> Curve
 
 
 def misfit_db(lining: Lining, frequency_mhz: Floats, level_db: Floats) -> float:
-    """The largest difference where either curve is above -25 dB, or anywhere if neither is."""
+    """``largest_gap_db`` between a lining and a curve, or NaN if that has no point."""
     if not len(frequency_mhz):
         return float("nan")
-    fitted_db = reflectivity_db(lining, frequency_mhz)
+    return largest_gap_db(reflectivity_db(lining, frequency_mhz), level_db)
+
+
+def largest_gap_db(fitted_db: Floats, level_db: Floats) -> float:
+    """The largest difference where either curve is above -25 dB, or anywhere if neither is."""
     matters = np.maximum(fitted_db, level_db) > SIGNIFICANT_DB
     return float(np.abs(fitted_db - level_db)[matters | ~matters.any()].max())

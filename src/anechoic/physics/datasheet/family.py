@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from anechoic.physics.absorbers import Layer, Stack
+from anechoic.physics.datasheet.array_correction import ArrayCorrection
 from anechoic.physics.materials import VACUUM, Blend, Debye, Material, Resonance
 from anechoic.physics.units import Complexes, Floats
 
@@ -82,12 +83,14 @@ def _resonance(draw: Any, matched_mhz: float) -> Material:
 class Family:
     """The linings of one shape whose groups of layers have unknown materials.
 
-    Each unknown ferrite has ``further_resonances`` besides those of the plain law.
+    Each unknown ferrite has ``further_resonances`` besides those of the plain law. With a
+    ``correction`` the tapers are a real array, at that correction's frequencies alone.
     """
 
     shape: Stack
     unknown: tuple[tuple[int, ...], ...]
     further_resonances: int = 0
+    correction: ArrayCorrection | None = None
 
     def __post_init__(self) -> None:
         listed = [index for group in self.unknown for index in group]
@@ -119,6 +122,14 @@ class Family:
             for layer in self._layers(draw)
         )
         return replace(self.shape, layers=tuple(layers))
+
+    def typical(self, loading: float) -> Stack:
+        """The median member, but with foam that is loaded this many deviations more."""
+        parts = (
+            np.zeros(self._tile_size) if self._is_tile(group) else loading * np.eye(FOAM_SIZE)[0]
+            for group in self.unknown
+        )
+        return self.lining(np.concatenate(list(parts)))
 
     def linings(self, draws: Floats) -> Stack:
         """One stack for ``draws`` (member, size), whose materials give (member, frequency)."""

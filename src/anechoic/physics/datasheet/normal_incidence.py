@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from anechoic.physics.absorbers import Stack
 from anechoic.physics.datasheet.curve import with_fixture_db
 from anechoic.physics.datasheet.family import Family
 from anechoic.physics.units import Complexes, Floats, wavenumber
@@ -21,7 +20,7 @@ def levels_db(family: Family, draws: Floats, frequency_mhz: Floats, slices: int)
     Each taper is cut into ``slices``.
     """
     values = family.values(draws, frequency_mhz)
-    return with_fixture_db(np.abs(_reflection(family.shape, values, frequency_mhz, slices)) ** 2)
+    return with_fixture_db(np.abs(_reflection(family, values, frequency_mhz, slices)) ** 2)
 
 
 def levels_and_slopes_db(
@@ -33,23 +32,23 @@ def levels_and_slopes_db(
     material gives the slope against all of that material's parameters.
     """
     values = family.values(draws, frequency_mhz)
-    reflection = _reflection(family.shape, values, frequency_mhz, slices)
+    reflection = _reflection(family, values, frequency_mhz, slices)
     nudged = (draws + STEP * np.eye(family.size)[:, None]).reshape(-1, family.size)
     moved = family.values(nudged, frequency_mhz).reshape(len(values), 2, -1, *reflection.shape)
     slopes = np.zeros((family.size, *reflection.shape), dtype=complex)
     for layers, place in family.free():
         changed = values.copy()
         changed[layers, place] *= 1 + STEP
-        change = _reflection(family.shape, changed, frequency_mhz, slices) - reflection
+        change = _reflection(family, changed, frequency_mhz, slices) - reflection
         slopes += change * (moved[layers[0], place] / values[layers[0], place] - 1) / STEP**2
     level_db = with_fixture_db(np.abs(reflection) ** 2)
     slopes_db = 20 / np.log(10) * (slopes * reflection.conj()).real / 10 ** (level_db / 10)
     return level_db, np.moveaxis(slopes_db, 0, -1)
 
 
-def _reflection(shape: Stack, values: Complexes, frequency_mhz: Floats, slices: int) -> Complexes:
+def _reflection(family: Family, values: Complexes, frequency_mhz: Floats, slices: int) -> Complexes:
     """The larger of the reflections with the electric field along u and along v."""
-    k = wavenumber(frequency_mhz)
+    shape, k = family.shape, wavenumber(frequency_mhz)
     edges = (1 + np.cos(np.linspace(0, np.pi, slices + 1))) / 2
     depths, widths = (edges[1:] + edges[:-1]) / 2, -np.diff(edges)
     reflections = []
@@ -70,6 +69,9 @@ def _reflection(shape: Stack, values: Complexes, frequency_mhz: Floats, slices: 
                 odd, even = 105j - 10j * square, 105 + square * (square - 45)
                 z = (even * z + odd * series) / (even + odd * shunt * z)
         reflections.append((z - 1) / (z + 1))
+    if family.correction:
+        added = family.correction(values[shape.tapers[0], 0])
+        reflections = [graded + added[axis] for axis, graded in enumerate(reflections)]
     return np.where(
         np.abs(reflections[0]) >= np.abs(reflections[-1]), reflections[0], reflections[-1]
     )

@@ -14,12 +14,14 @@ MOST_DIRECT_POINTS = 400  # a larger grid is taken from the array's table
 DIRECT_WAVELENGTHS = 3.1  # the largest period that the elements resolve
 
 
-def solved(stacks: Sequence[Stack], top_mhz: float, needed_mhz: float) -> list[PeriodicLining]:
+def solved(
+    stacks: Sequence[Stack], top_mhz: float, needed_mhz: float, rough: bool = False
+) -> list[PeriodicLining]:
     """Solve an array and its variants, which hold up to ``top_mhz``, as far as is needed."""
     from anechoic.physics.periodic.tabulation import tabulate  # SciPy is slow to import
 
     needed_mhz = SPLIT_MHZ if needed_mhz < SPLIT_MHZ else SOLVED_TO_MHZ
-    return list(tabulate(tuple(stacks), min(top_mhz, needed_mhz)))
+    return list(tabulate(tuple(stacks), min(top_mhz, needed_mhz), rough))
 
 
 def reflection_grid(
@@ -57,14 +59,26 @@ def with_usual_period(stack: Stack) -> tuple[PeriodicLining, str]:
     from anechoic.physics.periodic.tabulation import tabulate
 
     (array,) = tabulate((stack,), min(stack.limit_mhz, SPLIT_MHZ), rough=True)
-    mhz = np.geomspace(30, array.frequency_mhz[-1], 40)
+    return array, _period_note(stack, array)
+
+
+def fitted_for(
+    graded: Stack, arrays: Sequence[Stack], top_mhz: float, needed_mhz: float
+) -> tuple[list[PeriodicLining], str]:
+    """The same where ``arrays`` with a usual period were fitted to the curve of ``graded``."""
+    found = solved(arrays, top_mhz, needed_mhz, rough=True)
+    return found, _period_note(graded, found[0])
+
+
+def _period_note(stack: Stack, array: PeriodicLining) -> str:
+    mhz = np.geomspace(30, min(array.frequency_mhz[-1], stack.limit_mhz, SPLIT_MHZ), 40)
     at = mhz, np.cos(np.radians([[0], [30], [60]]))
     change = np.abs(np.subtract(array.reflection(*at)[:2], stack.reflection(*at)[:2]))
     worst = change.max(axis=(0, 1))
     size = f"up to {worst.max():.2f}, at {mhz[worst.argmax()]:.0f} MHz"
-    return array, (
+    return (
         f"The tapers have no 'period_m', so they are modelled as a graded layer. A usual period of "
-        f"{stack.period_m:.2g} m would change the reflection coefficient by "
+        f"{array.stack.period_m:.2g} m would change the reflection coefficient by "
         f"{size if worst.max() >= 0.01 else 'under 0.01'}, which the error band allows for. Give "
         "'period_m', from tip to tip."
     )
