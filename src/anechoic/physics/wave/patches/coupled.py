@@ -13,15 +13,20 @@ from anechoic.physics.wave.patches.driven import DrivenRoom
 from anechoic.physics.wave.patches.incident import Illumination
 from anechoic.physics.wave.patches.loads import Sources
 
-RESIDUAL = 1e-3  # of the iteration, relative to its right-hand side
+RESIDUAL = 1e-3
 BATCH = 2_000_000  # coefficients in the box times dipoles, which bounds the memory
 
 
 class CoupledPatches:
-    """The currents of some ``faces``, which act on each other through the ``room``."""
+    """The currents of some ``faces``, which act on each other through the ``room``.
 
-    def __init__(self, room: DrivenRoom, faces: Sequence[FaceCurrents]) -> None:
-        self.room, self.faces = room, faces
+    The iteration stops at ``residual``, relative to its right-hand side.
+    """
+
+    def __init__(
+        self, room: DrivenRoom, faces: Sequence[FaceCurrents], residual: float = RESIDUAL
+    ) -> None:
+        self.room, self.faces, self._residual = room, faces, residual
         self._ends = np.cumsum([each.face.size for each in faces])[:-1]
 
     def between(self, senders: Dipoles, receivers: Dipoles) -> Complexes:
@@ -55,8 +60,8 @@ class CoupledPatches:
             return x - self._solve_alone(self._returned(x * scale)) / scale
 
         alone = self._solve_alone(incident) / scale
-        batches = self._batches(alone.shape[1])
-        return scale * np.hstack([_minimal_residual(operator, alone[:, x]) for x in batches])
+        batches = (alone[:, some] for some in self._batches(alone.shape[1]))
+        return scale * np.hstack([_minimal_residual(operator, x, self._residual) for x in batches])
 
     def field(self, currents: Complexes) -> Complexes:
         """The coefficients (component, i, j, l, source) of the currents' field in the room."""
@@ -88,13 +93,15 @@ class CoupledPatches:
         return np.concatenate([face.solve(x) for face, x in zip(self.faces, parts, strict=True)])
 
 
-def _minimal_residual(operator: Callable[[Complexes], Complexes], right: Complexes) -> Complexes:
+def _minimal_residual(
+    operator: Callable[[Complexes], Complexes], right: Complexes, tolerance: float
+) -> Complexes:
     """The generalized conjugate residual method, on all columns at once.
 
     SciPy's solvers take one column at a time, which would cost twenty times as many calls.
     """
     solution, residual = np.zeros_like(right), right.copy()
-    enough = RESIDUAL * np.linalg.norm(right, axis=0)
+    enough = tolerance * np.linalg.norm(right, axis=0)
     earlier: list[tuple[Complexes, Complexes]] = []
     while np.any(np.linalg.norm(residual, axis=0) > enough):
         if len(earlier) > len(right):  # by now exact arithmetic would have the solution

@@ -15,7 +15,7 @@ from anechoic.physics.units import Complexes, Floats, Indices, wavenumber
 from anechoic.physics.wave import antennas, dipoles
 from anechoic.physics.wave.frequency_range import SolvedRange
 from anechoic.physics.wave.patches.auxiliary import AuxiliaryRoom
-from anechoic.physics.wave.patches.coupled import CoupledPatches
+from anechoic.physics.wave.patches.coupled import RESIDUAL, CoupledPatches
 from anechoic.physics.wave.patches.currents import FaceCurrents
 from anechoic.physics.wave.patches.driven import DrivenRoom
 from anechoic.physics.wave.patches.face import Face
@@ -27,6 +27,7 @@ from anechoic.physics.wave.planning import highest_mhz, solvable
 from anechoic.physics.wave.solver import one_thread
 
 KEPT_SECTIONS, KEPT_FACES = 18, 8  # the most recently used
+COARSE_RESIDUAL = 1e-2  # the coarse mesh is no better than this
 
 
 class PatchTrials:
@@ -118,8 +119,9 @@ class _OneFrequency:
         k, (own, scattered) = wavenumber(np.array([mhz])), self._fields.radiated
         between_all = sum(fine.reaction_between_all(k, own, scattered))
         self._unpatched = np.asarray(between_all)[0, self._senders :, : self._senders]
+        self._residual = RESIDUAL
         if faces.system is not fine:
-            self._fields = Illumination(faces.system, mhz, both)
+            self._fields, self._residual = Illumination(faces.system, mhz, both), COARSE_RESIDUAL
         self._room = DrivenRoom(faces.system, mhz)
         self._auxiliary = lru_cache(KEPT_SECTIONS)(self._new_auxiliary)
         self._solved = lru_cache(KEPT_FACES)(self._new_face)
@@ -130,7 +132,8 @@ class _OneFrequency:
         if not solved:
             return self._points.series(self._unpatched)
         currents, incident = zip(*solved, strict=True)
-        added = CoupledPatches(self._room, currents).reaction(np.vstack(incident), self._senders)
+        coupled = CoupledPatches(self._room, currents, self._residual)
+        added = coupled.reaction(np.vstack(incident), self._senders)
         return self._points.series(self._unpatched + added)
 
     def _new_auxiliary(self, section: Section) -> AuxiliaryRoom:
