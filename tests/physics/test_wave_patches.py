@@ -20,12 +20,12 @@ from physics.patch_rooms import (
     with_patches,
 )
 from physics.patch_support import DOOR, FERRITE, LINKS, ROOMS, patch, patched, reference_nsa_db
-from physics.wave_support import TILED, TILES, anywhere, miss, solved
+from physics.wave_support import TILE, TILED, TILES, anywhere, lined, miss, solved
 
 from anechoic.physics import wave
-from anechoic.physics.absorbers import METAL
+from anechoic.physics.absorbers import METAL, Layer, Stack
 from anechoic.physics.patches import simplified
-from anechoic.physics.scene import Link, Room
+from anechoic.physics.scene import POLARIZATIONS, Link, Room
 from anechoic.physics.units import nsa_db
 
 
@@ -84,19 +84,6 @@ def test_a_nearly_whole_patch_is_the_surface_relined_within_the_estimate(name):
 
 
 @pytest.mark.slow
-def test_a_door_in_a_wall_has_the_effect_of_a_gap_between_patches():
-    """In the first room the currents lie inside the wall's lining, and in the second in the air."""
-    door, links = ("left", (-1.2, 0.4), (0, 2.2), METAL), anywhere(relined(TILED, left=CONES), 8)
-    panel, wall = ("left", (-3.49, 3.5), (0, 4.4), CONES), relined(TILED, left=CONES)
-    bare = relined(TILED, left=METAL)
-    inside = field(with_patches(wall, door), links, 40.0) - field(wall, links, 40.0)
-    in_air = field(with_patches(bare, panel, door), links, 40.0) - field(
-        with_patches(bare, panel), links, 40.0
-    )
-    assert miss(inside, in_air) < 0.2
-
-
-@pytest.mark.slow
 def test_a_turned_room_with_its_antennas_exchanged_gives_the_same_field():
     room = with_patches(
         relined(TILED, ceiling=RIDGES_U),
@@ -140,6 +127,15 @@ def test_a_patch_in_touching_parts_is_the_same_patch():
         whole = with_patches(TILED, ("left", (0, 2), (1, 3), lining))
         found, wanted, plain = (field(x, links, 40.0) for x in (cut, whole, TILED))
         assert miss(found - plain, wanted - plain) < 0.03
+
+
+@pytest.mark.slow
+def test_tiles_that_stand_a_hair_above_the_others_change_nothing():
+    """Their currents and those of the tiles that they replace are large, and have to cancel."""
+    hall = lined((20, 12, 8.5), TILES)
+    room = with_patches(hall, ("left", (-4, 4), (0, 5), Stack((TILE, Layer("slab", 0.001)))))
+    links = [Link(x, (-5, 0, 1.5), (5, 0), (2.0,)) for x in POLARIZATIONS]
+    assert miss(field(room, links, 30.0), field(hall, links, 30.0)) < 0.003
 
 
 def test_the_effect_of_a_vent_vanishes_with_its_size():

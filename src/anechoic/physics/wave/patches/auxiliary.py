@@ -15,8 +15,10 @@ from anechoic.physics.units import Complexes, Flags, Floats, wavenumber
 from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.patches import layers, profiles
 from anechoic.physics.wave.patches.lateral import gauss
-from anechoic.physics.wave.patches.layers import KINDS, Currents
+from anechoic.physics.wave.patches.layers import KINDS, Currents, Elements
 from anechoic.physics.wave.patches.section import Linings, Section, air_range_m
+
+CONTINUED_TO = 15.0  # in rad/m, well above the wavenumbers of the room's basis
 
 
 class AuxiliaryRoom:
@@ -125,20 +127,38 @@ class AuxiliaryRoom:
         That field goes first among the currents along u, and among those along v. Only its own two
         rows are filled: they hold the admittance, and the load that each current passes on.
         """
-        mesh = self.section.base_mesh
+        base, mesh = self.section.base_mesh, self.section.sheet_mesh
+        assert base
         assert mesh
-        points, tips = len(mesh.depth_m), layers.tips(mesh)
-        eps, nu = (each[:, :points] for each in self._materials)
-        matrix = layers.matrix(mesh, eps, nu, self.k, k_u, k_v)
+        field, admittance = self._from_unit_field(base, k_u, k_v)
+        if mesh is not base:
+            # The lining's field goes on through the air just above its tips. Waves too short for
+            # the room's basis would grow without bound, so they are left as they are at the top.
+            field, _ = self._from_unit_field(mesh, k_u, k_v)
+            at_tips = field[:, layers.tips(mesh) - mesh.nodal.shape[1] + base.nodal.shape[1]]
+            short = 1 - np.exp(-((np.hypot(k_u, k_v) / CONTINUED_TO) ** 4))[:, None, None]
+            field = field @ np.linalg.inv(at_tips + short * (np.eye(2) - at_tips))
+        points = len(mesh.depth_m)
         inside = [Currents(p[:points], m[:points]) for p, m in self._by_kind]
-        loads = layers.loads(mesh, inside, k_u, k_v)
-        columns = np.insert(loads, [0, self._tangential], matrix[:, :, tips], axis=2)
-        inner = np.delete(np.arange(matrix.shape[1]), tips)
-        solved = np.linalg.solve(matrix[:, inner[:, None], inner], columns[:, inner])
-        found = np.zeros((len(k_u), columns.shape[2], columns.shape[2]), dtype=complex)
-        rows = columns[:, tips] - matrix[:, tips[:, None], inner] @ solved
+        sheets = field.mT @ layers.loads(mesh, inside, k_u, k_v)
+        rows = np.insert(sheets, [0, self._tangential], admittance, axis=2)
+        found = np.zeros((len(k_u), rows.shape[2], rows.shape[2]), dtype=complex)
         found[:, [0, self._tangential + 1]] = rows
         return found
+
+    def _from_unit_field(
+        self, mesh: Elements, k_u: Floats, k_v: Floats
+    ) -> tuple[Complexes, Complexes]:
+        """The field (wave, function, 2) that is 1 along u or v at the top, and Y of (P8) there."""
+        eps, nu = (each[:, : len(mesh.depth_m)] for each in self._materials)
+        matrix, top = layers.matrix(mesh, eps, nu, self.k, k_u, k_v), layers.tips(mesh)
+        inner = np.delete(np.arange(matrix.shape[1]), top)
+        field = np.zeros((*matrix.shape[:2], 2), dtype=complex)
+        field[:, top] = np.eye(2)
+        field[:, inner] = -np.linalg.solve(
+            matrix[:, inner[:, None], inner], matrix[:, inner[:, None], top]
+        )
+        return field, matrix[:, top] @ field
 
     def _inverse_on_room_basis(
         self, kappa: tuple[Floats, Floats], admittance: Complexes | None, used: Flags

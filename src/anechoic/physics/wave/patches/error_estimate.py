@@ -9,11 +9,13 @@ import numpy as np
 from anechoic.physics.patches import distance_m
 from anechoic.physics.scene import SURFACE_FRAMES, Patch, Room
 from anechoic.physics.units import Floats
+from anechoic.physics.wave.box import layers_of
 from anechoic.physics.wave.patches.masts import OnMasts
+from anechoic.physics.wave.patches.section import Linings, sheet_depth_m
 
 # Set on the rooms that benchmarks/patches.py calls "fitted", and measured on its other rooms.
 OF_DIFFERENCE, OF_PATCH_FIELD, OF_OPENING = 1.2, 0.03, 0.05
-BARE_DEPTH_M = 0.3  # stands for the depth of a bare surface: about what the room's mesh resolves
+BARE_DEPTH_M = 0.3  # T of (P12) on a bare surface, and under a patch whose tiles stand higher
 
 
 def between_meshes(fine: OnMasts, coarse: OnMasts, height_m: Floats) -> Floats:
@@ -43,7 +45,10 @@ def at_room_edges(room: Room, k: Floats, tx_m: Floats, rx_m: Floats) -> Floats:
 
 def _openings_m2(room: Room, patch: Patch) -> Iterator[float]:
     """The area of each side of a patch within its surface's lining, weighted as in (P12)."""
-    depth_m = room.linings[patch.surface].depth_m or BARE_DEPTH_M
+    own = layers_of(room.linings[patch.surface])
+    depth_m = own.depth_m
+    if not depth_m or sheet_depth_m(Linings(own, (layers_of(patch.lining),))) > depth_m:
+        depth_m = max(depth_m, BARE_DEPTH_M)
     frame, tips_m = SURFACE_FRAMES[patch.surface // 2], room.tips_m()
     ranges_m = [np.clip(x, *tips_m[n]) for n, x in zip(frame, patch.ranges_m, strict=True)]
     for axis, own_m, along_m in zip(frame, ranges_m, ranges_m[::-1], strict=True):

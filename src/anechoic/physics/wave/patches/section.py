@@ -20,6 +20,8 @@ from anechoic.physics.wave.patches.lateral import Functions, StandingWaves
 from anechoic.physics.wave.patches.layers import Elements
 from anechoic.physics.wave.patches.profiles import Profiles
 
+JUST_ABOVE_M = 0.2
+
 
 class Resolution(NamedTuple):
     """``spare`` polynomials beyond pi a wavelength, and the ``tolerance`` of the profiles.
@@ -80,9 +82,11 @@ class Section:
         metal's coordinate.
     base_m, top_m
         The depth of the surface's own lining, and that of the deepest of all.
-    mesh, base_mesh, air_mesh
-        Elements up to ``top_m``; those within the surface's own lining, if it has one; and the
-        room's own functions at the points of ``mesh`` that lie ``in_air``.
+    mesh, base_mesh, sheet_mesh
+        Elements up to ``top_m``; those within the surface's own lining, if it has one; and those
+        whose currents act through a sheet on its tips (P8).
+    air_mesh
+        The room's own functions at the other points of ``mesh``, which lie ``in_air``.
     profiles
         Those of each of the patches' linings.
     waves, room_functions
@@ -109,7 +113,10 @@ class Section:
         self.mesh = layers.elements(edges_m)
         inner_m = edges_m[edges_m < self.base_m + 1e-7]
         self.base_mesh = layers.elements(inner_m) if len(inner_m) > 1 else None
-        self.in_air = self.mesh.depth_m > self.base_m
+        self.sheet_mesh, sheet_m = self.base_mesh, sheet_depth_m(linings)
+        if sheet_m > self.base_m:
+            self.sheet_mesh = layers.elements(edges_m[edges_m < sheet_m + 1e-7])
+        self.in_air = self.mesh.depth_m > sheet_m
         self.air_mesh = self.on_room_basis(*(each[self.in_air] for each in self.mesh[:2]))
 
         exact_to = layers.EXACT_TO * self.k_max
@@ -131,6 +138,22 @@ def air_range_m(box: Box, axis: int) -> tuple[float, float]:
     """The ends of the real air on an axis: the box, or its half on one side of a mirror."""
     mirror, half_m = box.axes[axis].mirror, float(box.half_m[axis])
     return (0.0 if mirror == 0 else -half_m), (0.0 if mirror == 1 else half_m)
+
+
+def sheet_depth_m(linings: Linings) -> float:
+    """That of the surface's own lining, or of a patch's tiles if they stand just above it.
+
+    The room's basis gives the magnetic field poorly so near the tips, and the currents of such
+    tiles must cancel those of the tiles that they replace.
+    """
+    own_m = linings.own.depth_m
+    fronts_m = [
+        sum(behind.thickness_m for behind in stack.layers[n:])
+        for stack in linings.patches
+        for n, layer in enumerate(stack.layers)
+        if own_m and layer.permeability != VACUUM
+    ]
+    return max([own_m, *(x for x in fronts_m if own_m + 1e-6 < x < own_m + JUST_ABOVE_M)])
 
 
 @lru_cache(maxsize=64)
