@@ -1,6 +1,6 @@
 """A real array's table against NGSolve (`pip install ngsolve`), in accuracy and in CPU time.
 
-    python benchmarks/pyramids.py [LINING ...]
+    python benchmarks/pyramids.py
 
 Our time is that of the best estimate's whole table, to 1000 MHz. NGSolve would take too long for
 that, so it solves three angles at a few frequencies, and its time is scaled to the same frequencies
@@ -10,7 +10,6 @@ timed. The scaling favours it: each frequency has the price of the nearest timed
 """
 
 import csv
-import sys
 from pathlib import Path
 from time import process_time
 
@@ -120,5 +119,5 @@ def compare(name):
 if __name__ == "__main__":
     ng.SetNumThreads(1)
     with threadpool_limits(1):
-        for each in sys.argv[1:] or TIMED_MHZ:
+        for each in TIMED_MHZ:
             compare(each)
