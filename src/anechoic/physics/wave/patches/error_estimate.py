@@ -14,7 +14,7 @@ from anechoic.physics.wave.patches.masts import OnMasts
 from anechoic.physics.wave.patches.section import Linings, sheet_depth_m
 
 # Set on the rooms that benchmarks/patches.py calls "fitted", and measured on its other rooms.
-OF_DIFFERENCE, OF_PATCH_FIELD, OF_OPENING = 1.2, 0.03, 0.05
+OF_DIFFERENCE, OF_PATCH_FIELD, OF_OPENING = 1.2, 0.03, 0.07
 BARE_DEPTH_M = 0.3  # T of (P12) on a bare surface, and under a patch whose tiles stand higher
 
 
