@@ -134,7 +134,7 @@ SMALL_ROOMS = {
 }
 
 
-# Those with a patch so near an edge of the room that (P12) is most of the error.
+# Those with a patch so near an edge of the room that (P13) is most of the error.
 BY_AN_EDGE = (
     "doors-in-corners",
     "hatch-in-light-foam",

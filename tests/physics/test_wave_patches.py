@@ -49,6 +49,14 @@ def test_scans_agree_with_spectral_elements(name):
     assert found.valid.all()
 
 
+def test_tiles_on_two_opposite_bare_walls_are_those_walls_tiled():
+    bare = relined(TILED, left=METAL, right=METAL)
+    room = patched(bare, *(patch(x, (-3.48, 3.48), (0, 4.38), TILES) for x in ("left", "right")))
+    links = anywhere(TILED, 8)
+    found, wanted, plain = (field(each, links, 40.0) for each in (room, TILED, bare))
+    assert miss(found - plain, wanted - plain) < 0.05
+
+
 def test_a_patch_of_the_same_lining_is_no_patch():
     assert simplified(patched(FERRITE, replace(DOOR, lining=TILES))) == FERRITE
     assert simplified(patched(FERRITE, DOOR, patch("left", (-2, 1), (0, 3), TILES))) == FERRITE

@@ -167,7 +167,7 @@ class AuxiliaryRoom:
         section, box = self.section, self.section.box
         basis, length_m = box.bases[section.normal], np.ptp(air_range_m(box, section.normal))
         # The nodal functions that vanish on the opposite face and, with no lining, on this one.
-        allowed = _of_allowed_parity(box, section.normal)
+        allowed = of_allowed_parity(box, section.normal)
         nodal = np.eye(basis.count + 1)[:, 1:-1][:, allowed[1:-1]]
         if admittance is not None and section.normal in box.mirrors:
             nodal = np.column_stack(
@@ -198,7 +198,7 @@ class AuxiliaryRoom:
 def _standing_waves(section: Section) -> Flags:
     """Which components (u, v, n) each of the room's standing waves (i, j) has."""
     # Each component is a slope along its own axis, and else a nodal function other than 0.
-    u, v = (_of_allowed_parity(section.box, n)[:-1] for n in section.frame[:2])
+    u, v = (of_allowed_parity(section.box, n)[:-1] for n in section.frame[:2])
     nodal_u, nodal_v = (each & (np.arange(len(each)) > 0) for each in (u, v))
     return np.dstack([np.outer(u, nodal_v), np.outer(nodal_u, v), np.outer(nodal_u, nodal_v)])
 
@@ -208,6 +208,6 @@ def _pairs(k_u: Floats, k_v: Floats) -> tuple[Floats, Floats]:
     return np.repeat(k_u, len(k_v)), np.tile(k_v, len(k_u))
 
 
-def _of_allowed_parity(box: Box, axis: int) -> Flags:
+def of_allowed_parity(box: Box, axis: int) -> Flags:
     """Which functions of an axis are used. At a mirror, those are the odd ones."""
     return np.isin(box.bases[axis].parity, np.concatenate(box.axes[axis].parity_sets))

@@ -1,8 +1,9 @@
-"""The patches of all surfaces, coupled through the room at one frequency: (P9) and (P10)."""
+"""The patches of all surfaces, coupled through the room at one frequency: (P9) and (P11)."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class CoupledPatches:
         self._ends = np.cumsum([each.face.size for each in faces])[:-1]
 
     def between(self, senders: Dipoles, receivers: Dipoles) -> Complexes:
-        """What the patches add to ``g`` (P10), in 1/m, as (receiver, sender).
+        """What the patches add to ``g`` (P11), in 1/m, as (receiver, sender).
 
         The dipoles' positions are for this one frequency.
         """
@@ -40,7 +41,7 @@ class CoupledPatches:
         return self.reaction(self.incident(senders.followed_by(receivers)), count)
 
     def reaction(self, incident: Complexes, senders: int) -> Complexes:
-        """(P10) from ``incident``, whose first columns are the senders' and the rest receivers'."""
+        """(P11) from ``incident``, whose first columns are the senders' and the rest receivers'."""
         return incident[:, senders:].T @ self.currents(incident[:, :senders]) / (4 * np.pi)
 
     def incident(self, dipoles: Dipoles) -> Complexes:
@@ -86,7 +87,12 @@ class CoupledPatches:
         """R of (P9) times the currents: what the room returns, beyond the auxiliary rooms."""
         sources = self._sources(currents)
         pairs, fields = zip(self.faces, sources, strict=True), self._in_room(sources)
-        return np.concatenate([face.loads.returned(own, *fields) for face, own in pairs])
+        found = [face.loads.returned(own, *fields) for face, own in pairs]
+        parts = np.split(currents, self._ends)
+        for (row, face), (column, other) in permutations(enumerate(self.faces), 2):
+            if face.face.section.normal == other.face.section.normal:
+                found[row] -= face.loads.through_the_basis(other.loads, parts[column])
+        return np.concatenate(found)
 
     def _solve_alone(self, load: Complexes) -> Complexes:
         parts = np.split(load, self._ends)

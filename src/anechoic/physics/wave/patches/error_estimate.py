@@ -1,4 +1,4 @@
-"""The error of the patches' term in 1/m, at about 95 % coverage: (P11) and (P12)."""
+"""The error of the patches' term in 1/m, at about 95 % coverage: (P12) and (P13)."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from anechoic.physics.wave.patches.section import Linings, sheet_depth_m
 
 # Set on the rooms that benchmarks/patches.py calls "fitted", and measured on its other rooms.
 OF_DIFFERENCE, OF_PATCH_FIELD, OF_OPENING = 1.2, 0.03, 0.07
-BARE_DEPTH_M = 0.3  # T of (P12) on a bare surface, and under a patch whose tiles stand higher
+BARE_DEPTH_M = 0.3  # T of (P13) on a bare surface, and under a patch whose tiles stand higher
 
 
 def between_meshes(fine: OnMasts, coarse: OnMasts, height_m: Floats) -> Floats:
-    """(P11) at the heights (link, frequency), from the patches' term on the two meshes."""
+    """(P12) at the heights (link, frequency), from the patches' term on the two meshes."""
     apart = OnMasts(fine.coefficients - coarse.coefficients, fine.range_m)
     # With the r.m.s. over the mast, so that the two cannot agree by chance.
     along_mast = np.linalg.norm(apart.coefficients, axis=-1).T / np.sqrt(2)
@@ -30,7 +30,7 @@ def between_meshes(fine: OnMasts, coarse: OnMasts, height_m: Floats) -> Floats:
 
 
 def at_room_edges(room: Room, k: Floats, tx_m: Floats, rx_m: Floats) -> Floats:
-    """(P12): the error of patches near the room's edges, where the auxiliary room has metal.
+    """(P13): the error of patches near the room's edges, where the auxiliary room has metal.
 
     Positions are (frequency, link, 3) in room coordinates, and ``k`` is (frequency,) in rad/m. The
     result is (link, frequency).
@@ -44,7 +44,7 @@ def at_room_edges(room: Room, k: Floats, tx_m: Floats, rx_m: Floats) -> Floats:
 
 
 def _openings_m2(room: Room, patch: Patch) -> Iterator[float]:
-    """The area of each side of a patch within its surface's lining, weighted as in (P12)."""
+    """The area of each side of a patch within its surface's lining, weighted as in (P13)."""
     own = layers_of(room.linings[patch.surface])
     depth_m = own.depth_m
     if not depth_m or sheet_depth_m(Linings(own, (layers_of(patch.lining),))) > depth_m:

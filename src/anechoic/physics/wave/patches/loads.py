@@ -7,12 +7,13 @@ An array "over the box" has the shape (component, i, j, l, source), with the ind
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from anechoic.physics.units import Complexes, Floats
-from anechoic.physics.wave.patches.auxiliary import AuxiliaryRoom
+from anechoic.physics.wave.patches.auxiliary import AuxiliaryRoom, of_allowed_parity
 from anechoic.physics.wave.patches.face import Face
 from anechoic.physics.wave.patches.layers import KINDS, sum_over_waves
 
@@ -36,6 +37,7 @@ class FaceLoads:
         self._ends = face.section.box.bases[face.section.normal].ends[face.section.side, [0, -1]]
         self._terms = list(_air_terms(face, auxiliary)) if face.section.in_air.any() else []
         self._sheets = list(_sheets(face, auxiliary))
+        self._local = list(_local_terms(face, auxiliary)) if self._terms else []
 
     def sources(self, unknowns: Complexes) -> Sources:
         """Those of ``unknowns`` (unknown, source)."""
@@ -84,6 +86,26 @@ class FaceLoads:
         on_tips += w - auxiliary.feed * (auxiliary.fed @ w)
         return self.tested(field - in_auxiliary, on_tips)
 
+    def through_the_basis(self, opposite: FaceLoads, unknowns: Complexes) -> Complexes:
+        """What the ``unknowns`` of the opposite face add to this one's rows by the basis alone.
+
+        Part of a current's field is a delta function, which does not reach across the room. On the
+        room's basis that function has tails that do, and the result is their share: (P10).
+        """
+        found = np.zeros((self._size, unknowns.shape[1]), dtype=complex)
+        for (part, kind, u, v, n), (source, other_kind, *theirs) in product(
+            self._local, opposite._local
+        ):
+            if kind == other_kind:
+                values = unknowns[source].reshape(*(each.shape[1] for each in theirs), -1)
+                along_u, along_v, along_n = (
+                    a.T @ b for a, b in zip((u, v, n), theirs, strict=True)
+                )
+                found[part] += _along_axes(along_u, along_v, along_n, values).reshape(
+                    -1, found.shape[1]
+                )
+        return 2 ** len(self._section.box.mirrors) * found
+
     def _at_tips(self, volume: Complexes) -> Complexes:
         tangential = self._section.in_frame(volume)[:2]
         return np.stack([self._ends @ each[:, :, [0, -1]] for each in tangential], axis=2)
@@ -116,6 +138,30 @@ def _air_terms(
         for kind, component, u, v, n in terms:
             if n.any():
                 yield rectangle.unknowns[kind], component, u, v, n
+
+
+def _local_terms(
+    face: Face, auxiliary: AuxiliaryRoom
+) -> Iterator[tuple[slice, int, Floats, Floats, Complexes]]:
+    """The coefficients of m along the surface and of j p / k across it, on the room's basis.
+
+    Each term has some unknowns, their kind, and a matrix for u, v and n.
+    """
+    section = face.section
+    _, weight, _, _, slope = section.air_mesh
+    used = [of_allowed_parity(section.box, axis)[:, None] for axis in section.frame]
+    for rectangle, (along_u, along_v) in zip(face.rectangles, face.overlaps, strict=True):
+        (nodal_u, _, slope_u), (nodal_v, _, slope_v) = along_u, along_v
+        currents = auxiliary.currents[rectangle.lining]
+        terms = (
+            (slope_u, nodal_v, currents[0].magnetic),
+            (nodal_u, slope_v, currents[1].magnetic),
+            (nodal_u, nodal_v, currents[2].electric * (1j / auxiliary.k)),
+        )
+        for kind, (u, v, current) in enumerate(terms):
+            if (n := slope.T * weight @ current[section.in_air]).any():
+                u, v, n = (x * mask[: len(x)] for x, mask in zip((u, v, n), used, strict=True))
+                yield rectangle.unknowns[kind], kind, u, v, n
 
 
 def _sheets(face: Face, auxiliary: AuxiliaryRoom) -> Iterator[Complexes]:

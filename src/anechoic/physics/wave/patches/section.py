@@ -26,7 +26,7 @@ JUST_ABOVE_M = 0.2
 class Resolution(NamedTuple):
     """``spare`` polynomials beyond pi a wavelength, and the ``tolerance`` of the profiles.
 
-    ``feed`` is Y_0 / k of (P8). The meshes differ in it, so that (P11) sees what depends on it.
+    ``feed`` is Y_0 / k of (P8). The meshes differ in it, so that (P12) sees what depends on it.
     """
 
     spare: int
