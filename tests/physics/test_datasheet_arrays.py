@@ -64,7 +64,7 @@ def test_an_array_goes_on_above_its_limit_unless_the_curve_says_more_than_was_fi
     array, mhz = replace(cones(VACUUM), period_m=0.6), np.array([30.0, 100, 400, 800, 3000])
     assert holds_to_mhz(array, mhz, np.array([-3.0, -20, -30, -45, -20])) == 1000
     assert holds_to_mhz(array, mhz, np.array([-3.0, -20, -30, -20, -20])) == 400
-    assert holds_to_mhz(array, mhz[3:], np.array([-45.0, -50])) == array.limit_mhz
+    assert holds_to_mhz(array, mhz[2:], np.array([-30.0, -45, -50])) == array.limit_mhz
     graded = replace(array, period_source="usual")
     assert holds_to_mhz(graded, mhz, np.full(5, -50.0)) == array.limit_mhz
 

@@ -68,8 +68,10 @@ def fitted_to_mhz(array: Stack, frequency_mhz: Floats, reflectivity_db: Floats) 
     """How high a real array is fitted to the curve.
 
     Above its limit a solution is costly, so faint points there are left out, and all points at
-    which the period is over a wavelength.
+    which the period is over a wavelength. A curve that lies wholly above it is not fitted.
     """
+    if frequency_mhz.min() > array.limit_mhz:
+        return array.limit_mhz
     top_mhz = min(2.01 * array.limit_mhz, array.modelled_to_mhz)
     wanted = (frequency_mhz <= top_mhz) & (reflectivity_db > FAINT_DB)
     return float(frequency_mhz[wanted].max(initial=array.limit_mhz))
