@@ -14,7 +14,12 @@ from matplotlib.patches import Patch
 from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.physics.absorbers import METAL, Crossover, Lining, ReflectionTable
-from anechoic.physics.lining_description import Datasheet, Ensemble, RoomDescription
+from anechoic.physics.lining_description import (
+    Datasheet,
+    Ensemble,
+    LiningDescription,
+    RoomDescription,
+)
 from anechoic.physics.materials import Blend, Material, Series, Tabulated
 from anechoic.physics.units import Floats
 from anechoic.text import number, plural
@@ -71,7 +76,7 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
             f"{name}: {room_outline.lining_in_words(family[0])}", 6.7, 7.5, "bold"
         )
         style.write(figure, room_outline.LEFT_IN, top_in + 0.14, heading, weight="bold", size=7.5)
-        remark = style.shorten("  ".join(_remarks(family[0], given.datasheet)), 6.8, 6.5)
+        remark = style.shorten("  ".join(_remarks(family[0], given)), 6.8, 6.5)
         style.write(
             figure, room_outline.LEFT_IN, top_in + 0.28, remark, size=6.5, color=style.MUTED
         )
@@ -167,11 +172,14 @@ def _draw_limit(panel: Panel, lining: Lining, drawn_to_mhz: float) -> None:
             panel.fill("not valid", ends, *panel.y_limits, fc="#ececec", alpha=0.65, zorder=3.1)
 
 
-def _remarks(lining: Lining, sheet: Datasheet | None) -> Iterator[str]:
+def _remarks(lining: Lining, given: LiningDescription) -> Iterator[str]:
     """The sentences under a lining's heading."""
+    sheet = given.datasheet
     limit_mhz, stack = _limit_mhz(lining), room_outline.as_stack(lining)
     method = f"Array of period {stack.period_m:g} m" if stack.is_array else "Graded layer"
-    if sheet:
+    if sheet and given.gaps:
+        yield "The curves include the gaps between tiles, which the datasheet does not."
+    elif sheet:
         from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
 
         mhz, level_db = np.array(sheet.frequency_mhz), np.array(sheet.reflectivity_db)

@@ -139,11 +139,13 @@ def linings(s: Sources) -> Iterator[c.Block]:
         )
         error = np.abs(20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9)) - given_db)
         matters = error[given_db > FIT_FLOOR_DB]
-        worst_db = matters.max(initial=worst_db)
+        if not lining.gaps:  # the curve is that of tiles without them
+            worst_db = matters.max(initial=worst_db)
         rows.append(
             [
                 ", ".join(n for n, each in zip(places, described, strict=True) if each == lining),
-                "fitted" if lining.unknown else "as given",
+                ("fitted" if lining.unknown else "as given")
+                + ", then gaps added" * bool(lining.gaps),
                 span(frequency_mhz[[0, -1]].tolist()),
                 f"{matters.max():.2f}" if matters.size else "–",
                 f"{error.max():.2f}",
