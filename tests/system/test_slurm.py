@@ -1,4 +1,4 @@
-"""The Slurm profile. docs/running.md says what the run on a cluster needs."""
+"""The Slurm profile. docs/architecture.md says what the run on a cluster needs."""
 
 import importlib.util
 import os
