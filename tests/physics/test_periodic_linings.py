@@ -109,14 +109,14 @@ def test_a_table_of_wedges_holds_at_any_azimuth():
         assert np.abs(exact - lining.reflection(65.0, COSINES, azimuth)).max() < 0.005
 
 
-def test_stray_waves_widen_the_band(heavy):
+def test_omitted_waves_widen_the_band(heavy):
     link = Link("horizontal", (-1.5, 0, 1), (1.5, 0), (1.0, 2.0))
     batch = Batch((link,), np.array([40.0, 340.0]))
     request = ModelRequest("rays", description("heavy-cones"), (batch,), 0.0)
     lining = heavy.room.linings[0]
     errors = []
-    for stray in (0.0, 0.1):
-        other = replace(lining, stray=(stray,) * len(lining.stray))
+    for omitted in (0.0, 0.1):
+        other = replace(lining, omitted=(omitted,) * len(lining.omitted))
         linings = tuple(other if each == lining else each for each in heavy.room.linings)
         answer = run_model(request, Ensemble(replace(heavy.room, linings=linings)))
         errors.append(answer.batches[0][1]["model"])

@@ -13,7 +13,7 @@ from anechoic.analysis import validity
 from anechoic.analysis.requests import Batch, CouplingRequest, ModelRequest, SolveRequest
 from anechoic.physics import models
 from anechoic.physics.patterns import Pattern
-from anechoic.physics.periodic.stray import stray_field
+from anechoic.physics.periodic.omitted_field import omitted_field
 from anechoic.physics.scene import Link, Model, Move, Perturbed, Room
 from anechoic.physics.splice import splice
 from anechoic.physics.units import Floats, nsa_db
@@ -97,7 +97,7 @@ def run_model(
         nominal, *fields = perturbed(room, links, mhz, moves, variants)
         strength = np.maximum(np.abs(nominal.field), 1e-30)
         position, material = (np.abs(np.abs(field) / strength - 1) for field in fields)
-        error = np.hypot(nominal.error, stray_field(room, links, mhz) * traits.needs_lining)
+        error = np.hypot(nominal.error, omitted_field(room, links, mhz) * traits.needs_lining)
         return {
             "nsa_db": nsa_db(nominal.field, mhz),
             "ideal_nsa_db": nsa_db(module.predict(room.ideal(), links, mhz).field, mhz),

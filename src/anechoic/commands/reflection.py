@@ -47,6 +47,8 @@ def reflection(
         raise refuse("", "--azimuth-deg", "This is not an angle", "Give degrees, such as 45")
     if not chamber.is_file():
         raise refuse(chamber, "", "There is no such file", "Name a file in data/chambers")
+    if chamber.stem.lower() == "campaign":
+        raise refuse(chamber, "", "This is a campaign", "Name its chamber's file in data/chambers")
     room = Lab(chamber.parent / "..").chamber(chamber)
     place, description = _chosen(room, surface)
     lining, notes = best_estimate(description)

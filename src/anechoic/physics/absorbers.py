@@ -156,7 +156,7 @@ class PeriodicLining:
         Its sizes and materials.
     correction
         What it adds to the graded layer's reflection at ``frequency_mhz``: see ``periodic.table``.
-    stray
+    omitted
         At each of those frequencies, the RMS amplitude that the table leaves out: the diffracted
         waves, what the azimuth changes for pyramids, and its own and ``equivalent``'s errors.
     equivalent
@@ -166,7 +166,7 @@ class PeriodicLining:
     stack: Stack
     frequency_mhz: tuple[float, ...]
     correction: bytes = field(repr=False)
-    stray: tuple[float, ...]
+    omitted: tuple[float, ...]
     equivalent: Stack
 
     @property

@@ -165,6 +165,8 @@ def _fitted(
         notes.append(
             f"The fitted lining is up to {fit.misfit_db:.1f} dB from the datasheet: none of "
             "the materials tried comes closer in this shape. Check the layers and their sizes."
+            + " The curve must be that of tiles with no gaps: if it includes them, remove 'gap_m'."
+            * bool(description.gaps)
         )
     best, variants = _as_laid(fit.lining, list(fit.variants), description.gaps, tolerance)
     takes_over = curve.frequency_mhz[-1] > shape.limit_mhz

@@ -21,6 +21,7 @@ from anechoic.text import number, signed, span
 WORST_SHOWN = 6
 AGREES = "agrees"
 LEAST_SHARE = 0.5  # of the deviation, that the model must give before a surface is marked
+LEAST_DEVIATION_DB = 1.0  # a smaller one is within any measurement's uncertainty
 POOR_FIT_DB = 1.0
 FIT_FLOOR_DB = -25.0  # below it a lining's reflection hardly matters, and curves are noisy
 
@@ -100,7 +101,7 @@ def _state(dataset: Results, model: str, curve: Any, worst: dict) -> str:
         return "not confirmed"
     deviation_db = worst["deviation_db"]
     enough = own.modelled_db[at] * np.sign(deviation_db) > LEAST_SHARE * abs(deviation_db)
-    return AGREES if enough else "too small"
+    return AGREES if enough and abs(deviation_db) >= LEAST_DEVIATION_DB else "too small"
 
 
 def _contribution_cells(contributions: Floats, deviation_db: float, trusted: bool) -> list[c.Cell]:
@@ -117,7 +118,8 @@ _DOUBTS = {
     "not valid": "“Not valid”: “{}” does not hold at that point.",
     "disagrees": "“Disagrees”: look for something that the description of the room leaves out.",
     "not confirmed": "“Not confirmed”: a better model disagrees with the data, or is not valid.",
-    "too small": "“Too small”: the model gives at most half of the deviation.",
+    "too small": f"“Too small”: the deviation is under {LEAST_DEVIATION_DB:g} dB, or the model "
+    "gives at most half of it.",
     "not compared": "“Not compared”: the models were compared with another value of that "
     "frequency, or none.",
     "not checked": "Add “{}” to the lab's models to learn whether it is valid at these points.",
@@ -137,8 +139,9 @@ def linings(s: Sources) -> Iterator[c.Block]:
         reflection = s.room.all_linings[described.index(lining)].reflection(
             frequency_mhz, np.array(1.0)
         )
-        error = np.abs(20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9)) - given_db)
-        matters = error[given_db > FIT_FLOOR_DB]
+        used_db = 20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9))
+        error = np.abs(used_db - given_db)
+        matters = error[np.maximum(used_db, given_db) > FIT_FLOOR_DB]
         if not lining.gaps:  # the curve is that of tiles without them
             worst_db = matters.max(initial=worst_db)
         rows.append(
@@ -160,7 +163,7 @@ def linings(s: Sources) -> Iterator[c.Block]:
             "given, a passive, causal one is fitted to it in the absorber's shape, and what the "
             "curve leaves open widens the bands. The largest differences from the curve are:"
         )
-        floor = f"Curve above {number(FIT_FLOOR_DB)} dB"
+        floor = f"Either curve above {number(FIT_FLOOR_DB)} dB"
         where = "Surfaces and patches" if room.patches else "Surfaces"
         head = [where, "Material", "Range (MHz)", f"{floor} (dB)", "Whole curve (dB)"]
         yield c.table(head, "tsnnn", rows)

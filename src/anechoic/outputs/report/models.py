@@ -25,7 +25,8 @@ MEANINGS = {
     ),
     Status.MODEL_NOT_VALID: (
         "Model not valid",
-        "The model does not hold here, as near a resonance or with strong reflections. The point "
+        "The model does not hold here, as near a resonance, with strong reflections, or where "
+        "the antenna factors are so low that more power would arrive than was sent. The point "
         "says nothing for or against the chamber's description.",
     ),
     Status.UNEXPLAINED: (

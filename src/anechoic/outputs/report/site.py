@@ -78,7 +78,8 @@ def _lining(lining: LiningSpec | None) -> str:
 def _layer(layer: LayerSpec) -> str:
     if layer.taper_m:
         base = f" on a {layer.base_m:g} m base" * bool(layer.base_m)
-        return f"{layer.taper_m:g} m {layer.type}s{base}"
+        period = f", {layer.period_m:g} m from tip to tip" if layer.period_m else ""
+        return f"{layer.taper_m:g} m {layer.type}s{base}{period}"
     gaps = f" of {1000 * layer.tile_m:g} mm tiles, {1000 * layer.gap_m:g} mm apart"
     return f"{1000 * (layer.thickness_m or 0):g} mm {layer.type}" + gaps * bool(layer.gap_m)
 

@@ -1,4 +1,4 @@
-"""Solve one cell of the array for plane waves: (P5) to (P7) of docs/periodic-absorbers.md."""
+"""Solve one cell of the array for plane waves: (C5) to (C7) of docs/periodic-absorbers.md."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def _problems(pyramid: bool, in_row: bool) -> list[tuple[Kind, slice]]:
 def _eliminate(
     matrices: list[elements.Matrices], modes: Modes, foam: Slab, behind: Complexes
 ) -> Complexes:
-    """The admittance matrix at the tips (P6), from the modes' admittances ``behind`` the base."""
+    """The admittance matrix at the tips (C6), from the modes' admittances ``behind`` the base."""
     k, cell, one = modes.k, modes.cell, np.ones(len(foam.eps))
     materials = np.array([1 / foam.mu, one, -(k**2) * foam.eps, -(k**2) * one]) / (1j * k)
     phases = np.exp(-1j * cell.shifts @ (modes.bloch.T * cell.periods_m).T)
@@ -135,7 +135,7 @@ def _schur_complement(a: Complexes, inner: int) -> Complexes:
 def _radiate(
     modes: Modes, cover: list[Slab], admittance: Complexes, amplitudes: Complexes
 ) -> Scattering:
-    """Solve (P7) for the field at the tips, and carry it through the layers of ``cover``.
+    """Solve (C7) for the field at the tips, and carry it through the layers of ``cover``.
 
     Those layers make a Norton source. With the tips shorted they reflect as on metal, and the
     field at the tips radiates through them.

@@ -1,4 +1,4 @@
-"""The edge elements of one cell: (P1) to (P3) of docs/periodic-absorbers.md.
+"""The edge elements of one cell: (C1) to (C3) of docs/periodic-absorbers.md.
 
 The cell's x crosses the taper, y does too or runs along a ridge, and z goes from the tips to the
 base. An unknown is a column (component, x function, y function, z function).
@@ -42,7 +42,7 @@ class Cell(NamedTuple):
 
 
 class Matrices(NamedTuple):
-    """The real terms of one element's matrix (P3).
+    """The real terms of one element's matrix (C3).
 
     ``terms`` is (curl or mass, foam or air, shift, unknown, unknown). The unknowns on the ``back``
     face come first, and those on the ``front`` face last.

@@ -1,4 +1,4 @@
-"""The graded layer that reflects as a solved array does: (P9) of docs/periodic-absorbers.md.
+"""The graded layer that reflects as a solved array does: (C9) of docs/periodic-absorbers.md.
 
 The wave model needs materials in a volume. The taper and its base each get an effective
 permittivity and permeability, passive and smooth in frequency, that are fitted to the table.
@@ -50,7 +50,7 @@ def with_equivalents(linings: Sequence[PeriodicLining]) -> Iterator[PeriodicLini
     for lining, stack in zip(linings, fitted, strict=True):
         yield replace(
             lining,
-            stray=tuple(np.hypot(lining.stray, misfit_rms).tolist()),
+            omitted=tuple(np.hypot(lining.omitted, misfit_rms).tolist()),
             equivalent=replace(stack, period_source=None, holds_to_mhz=limit_mhz),
         )
 

@@ -1,4 +1,4 @@
-"""Floquet modes in the flat layers before and behind the taper: (P5) of docs/periodic-absorbers.md.
+"""Floquet modes in the flat layers before and behind the taper: (C5) of docs/periodic-absorbers.md.
 
 Arrays over modes are (case, TM or TE, mode). Mode 0 is the specular one.
 """

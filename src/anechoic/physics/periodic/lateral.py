@@ -1,4 +1,4 @@
-"""The polynomials across one direction of the cell: (P2) of docs/periodic-absorbers.md.
+"""The polynomials across one direction of the cell: (C2) of docs/periodic-absorbers.md.
 
 A period has two segments, the foam and the gap, each with a coordinate from -1 to 1. *Nodal*
 functions are continuous. *Slope* functions are their derivatives, and belong to one segment.

@@ -1,4 +1,4 @@
-"""How finely one cell of the array is divided: (P4) of docs/periodic-absorbers.md."""
+"""How finely one cell of the array is divided: (C4) of docs/periodic-absorbers.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Interpolation in a solved array's table: (P8) of docs/periodic-absorbers.md.
+"""Interpolation in a solved array's table: (C8) of docs/periodic-absorbers.md.
 
 The table holds what the real array adds to the graded layer's reflection, as (frequency, azimuth,
 cosine, part). The parts are TE, TM, and ``te_from_tm`` times the cosine.

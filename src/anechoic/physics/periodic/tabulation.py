@@ -67,9 +67,9 @@ def tabulate(
     known_mhz = np.array(sorted(rows))
     corrections = np.array([rows[f].correction for f in known_mhz]).swapaxes(0, 1)
     # A doubt is the worst of all directions, and so is taken as twice the RMS.
-    stray = np.sqrt([rows[f].diffracted + (doubts[f] / 2) ** 2 for f in known_mhz])
+    omitted = np.sqrt([rows[f].diffracted + (doubts[f] / 2) ** 2 for f in known_mhz])
     if best.isotropic and not rough:
-        stray = np.hypot(stray, _azimuth_spread(best, known_mhz))
+        omitted = np.hypot(omitted, _azimuth_spread(best, known_mhz))
     elements.element_matrices.cache_clear()
 
     linings = [
@@ -77,7 +77,7 @@ def tabulate(
             stack,
             tuple(known_mhz.tolist()),
             correction.astype(np.complex64).tobytes(),
-            tuple(stray.tolist()),
+            tuple(omitted.tolist()),
             equivalent=stack,
         )
         for stack, correction in zip(stacks, corrections, strict=True)
