@@ -76,6 +76,7 @@ def test_it_is_a_valid_bag_of_what_applies(finished, archive, bag):
         assert (bag / record["results"][name]["file"]).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_moved_lab_with_nothing_but_its_archive_makes_no_second(finished, archive, tmp_path):
     top = shutil.copytree(finished.parent, tmp_path / "deeper" / "site")
     lab = (top / "lab").rename(top / "renamed")

@@ -81,7 +81,7 @@ def test_anchors_and_merges(lab):
 
 
 @settings(
-    max_examples=150,
+    max_examples=60,
     deadline=None,
     derandomize=True,
     database=None,

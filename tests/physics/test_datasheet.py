@@ -35,6 +35,7 @@ def test_the_reference_linings_come_back_from_their_magnitude(name):
     assert found.tm == pytest.approx(parts[2] + 1j * parts[3], abs=0.03)
 
 
+@pytest.mark.slow
 def test_the_variants_cover_the_true_chamber_without_being_vast():
     names = [name for name in LININGS if "not causal" not in name]
     sweep_mhz = np.geomspace(30, 400, 10)

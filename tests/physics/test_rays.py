@@ -146,6 +146,7 @@ def test_nothing_to_predict():
     assert predict(MIXED, SCANS, np.array([])).field.shape == (2, 0)
 
 
+@pytest.mark.slow
 def test_a_long_sweep_stays_small():
     tracemalloc.start()
     predict(CHAMBERS["boulder-like"], SCANS[:1], np.linspace(30, 1000, 10001))

@@ -23,7 +23,7 @@ def test_ordinary_files_load_no_heavy_library(write):
         write("# MHz S DB R 50\n30 1 0 2 0 3 0 4 0\n", "a.s2p"),
     ]
     script = (
-        "import sys; from anechoic.readers import read_trace\n"
+        "import sys; from anechoic import read_trace\n"
         "[read_trace(path) for path in sys.argv[1:]]\n"
         "print({'pandas', 'skrf', 'scipy', 'charset_normalizer'} & set(sys.modules))"
     )

@@ -168,6 +168,7 @@ def states(lab):
     return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in files}
 
 
+@pytest.mark.slow
 def test_a_later_campaign_leaves_the_earlier_results_untouched(lab):
     before = states(lab)
     vswr(lab, "third", "2026-06-01", 0.2)

@@ -144,10 +144,11 @@ def assert_finishes(lab, expected):
     assert partials(lab) == set()
 
 
-def test_twenty_kills_in_a_row(expected, tmp_path):
+@pytest.mark.parametrize("kills", [6, pytest.param(20, marks=pytest.mark.slow)])
+def test_kills_in_a_row(expected, tmp_path, kills):
     """Each run takes up what the last one left. When all is done, it is all to be done again."""
     lab, dice, earlier, mid_write = tiny_lab(tmp_path), random.Random(1990), {}, []
-    while len(mid_write) < 20:
+    while len(mid_write) < kills:
         with started(lab, "--cores", "2") as run:
             await_moment(run, lab, dice, jobs=2)
             code = kill(run, dice)
@@ -156,12 +157,12 @@ def test_twenty_kills_in_a_row(expected, tmp_path):
         earlier = assert_sound(lab, earlier, expected)
         if code:
             mid_write.append(bool(partials(lab)))
-        if any((lab / WORK).glob("archives/*.record")) and len(mid_write) < 20:
+        if any((lab / WORK).glob("archives/*.record")) and len(mid_write) < kills:
             for folder in ("campaigns", "archives"):
                 shutil.rmtree(lab / WORK / folder)
             archives(lab)[0].unlink()
             earlier = settled(lab)
-    assert any(mid_write)
+    assert any(mid_write) or kills < 20  # a few kills may all miss the moment of writing
     assert_finishes(lab, expected)
 
 

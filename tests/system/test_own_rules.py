@@ -80,6 +80,7 @@ def test_touch_leaves_no_result_that_claims_the_new_inputs(tmp_path):
     assert "Nothing to be done" in snakemake(lab, "all")
 
 
+@pytest.mark.slow
 def test_a_trace_that_an_earlier_campaign_turns_out_to_hold_renews_the_verdict(tmp_path):
     lab = new_lab(tmp_path)
     trace = campaign_file(lab, "visit").with_name("h.csv")

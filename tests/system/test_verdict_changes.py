@@ -101,6 +101,7 @@ def test_damaged_files_stop_nothing(tmp_path, damage):
     assert headlines(tmp_path) == ["from pass to fail"]
 
 
+@pytest.mark.slow
 def test_replacing_a_certificate_is_reported_and_listing_both_restores_the_past(tmp_path):
     lab = tiny_lab(tmp_path / "lab")
     edit(lab / "data/lab.yaml", models=["open-site"])
