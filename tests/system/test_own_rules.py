@@ -97,3 +97,16 @@ def test_a_trace_that_an_earlier_campaign_turns_out_to_hold_renews_the_verdict(t
         "copy-allowed"
     ]
     assert anechoic.verify(archives(lab)[-1]).ok
+
+
+@pytest.mark.parametrize(
+    ("options", "limited"),
+    [((), False), pytest.param(("--max-jobs-per-timespan", "50/1s"), True, marks=pytest.mark.slow)],
+)
+def test_only_a_rate_limit_of_the_users_own_is_kept(tmp_path, options, limited):
+    lab = new_lab(tmp_path)
+    with (lab / "Snakefile").open("a") as file:
+        file.write(
+            "onsuccess:\n    logger.info(f'limited: {bool(workflow.scheduler.job_rate_limiter)}')\n"
+        )
+    assert f"limited: {limited}" in snakemake(lab, "verdicts", *options)

@@ -72,6 +72,7 @@ class Graph:
     def _begin(self) -> None:
         if self._executes:
             session.begin()
+            snakemake_patches.drop_default_rate_limit(self._workflow)
 
     @property
     def _executes(self) -> bool:

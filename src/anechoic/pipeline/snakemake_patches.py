@@ -1,4 +1,4 @@
-"""Two changes to Snakemake's behaviour, for which it has no setting. Each has a test."""
+"""Three changes to Snakemake's behaviour, for which it has no setting. Each has a test."""
 
 from __future__ import annotations
 
@@ -33,6 +33,18 @@ def skip_backups() -> None:
         return path.exists() if layout.is_result(path) else restore(persistence, path)
 
     PersistenceBase.backup_output, PersistenceBase.restore_output = backup_output, restore_output
+
+
+def drop_default_rate_limit(workflow: Any) -> None:
+    """Turn off the default limit of 100 jobs a second, which a local run never reaches.
+
+    With any limit, each finished job leaves a timer that wakes the scheduler every second from then
+    on. In a run of a thousand jobs, that keeps a core busy.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
 
 
 def keep_literal(names: Iterable[str]) -> None:
