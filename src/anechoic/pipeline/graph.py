@@ -19,6 +19,7 @@ from anechoic.errors import InputError
 from anechoic.lab.names import campaign_folders, yaml_named
 from anechoic.methods import DEFAULT_METHOD, load_method
 from anechoic.pipeline import layout, session, snakemake_patches
+from anechoic.pipeline.job import with_stored_signature
 from anechoic.pipeline.plan import CampaignPlan, Plan, read_plan
 from anechoic.pipeline.records import current_record
 
@@ -49,7 +50,7 @@ class Graph:
                 self._force(path)
             return []
 
-        return check
+        return with_stored_signature(check)
 
     def rerun_if_left_over(self, output: str) -> Callable[[Wildcards], list[str]]:
         """As above, for a temporary output: one that exists is from a run that was cut short."""
@@ -59,7 +60,7 @@ class Graph:
                 self._force(path)
             return []
 
-        return check
+        return with_stored_signature(check)
 
     def _force(self, output: str) -> None:
         """As ``--forcerun`` does, but without making the file a target."""
@@ -161,7 +162,7 @@ class Graph:
             answers = {need: _answer(f"{need}s", key) for need, key in needs.items()}
             return {"request": layout.REQUEST.format(kind=kind, key=wildcards.key), **answers}
 
-        return inputs
+        return with_stored_signature(inputs)
 
     def subject(self, wildcards: Wildcards, output: Any) -> str:
         """What a request is for, in the user's names.
@@ -191,7 +192,7 @@ class Graph:
             files = self._files(name)
             return {key: files[key] for key in names if files[key]}
 
-        return inputs
+        return with_stored_signature(inputs)
 
     def _archived(self, archive: str) -> str:
         return next((n for n, c in self.plan.campaigns.items() if c.archive == archive), archive)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from anechoic.pipeline.records import Record
+
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 
 @dataclass
@@ -48,7 +51,13 @@ def command(stage: str, leave_out: Sequence[str] = ()) -> Callable[..., list[str
             *_options("output", output.items()),
         ]
 
-    return words
+    return with_stored_signature(words)
+
+
+def with_stored_signature(function: FunctionT) -> FunctionT:
+    """Snakemake inspects a function's signature at every call. A stored one is quicker."""
+    function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return function
 
 
 def _options(option: str, named: Iterable[tuple[str, Any]]) -> Iterator[str]:

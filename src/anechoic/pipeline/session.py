@@ -24,6 +24,7 @@ def prepare(workflow: Any) -> None:
     """Called while the Snakefile is parsed. No file is read or written."""
     if workflow.is_main_process:
         gc.freeze()  # Snakemake's modules are no garbage, and searching them is a fifth of its time
+        gc.set_threshold(100_000)  # nor is the graph of a large lab, so search less often
         logging.raiseExceptions = False  # on a full disk each line of the log would be a traceback
         escape_unprintable()
         stopping.watch()
