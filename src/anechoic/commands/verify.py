@@ -24,7 +24,8 @@ def verify(
     from anechoic.outputs.archive import outcome
     from anechoic.verification import verify as verification
 
-    print("Checking and recomputing. A full-wave model can take minutes.", file=sys.stderr)
+    if sys.stderr.isatty():
+        print("Checking and recomputing. A full-wave model can take minutes.", file=sys.stderr)
     found = verification.verify(archive)
     if found.campaign:
         kind = "simulated" if found.simulated else "measured"
