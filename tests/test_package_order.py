@@ -5,7 +5,7 @@ import ast
 from labs import ROOT
 
 PACKAGE = ROOT / "src" / "anechoic"
-ORDER = ["physics", "readers", "lab", "ingest", "analysis", "outputs", "methods"]
+ORDER = ["physics", "readers", "lab", "ingest", "analysis", "diagnosis", "outputs", "methods"]
 ORDER += ["verification", "pipeline", "commands"]
 REGISTRY = {"METHODS", "DEFAULT_METHOD", "load_method"}  # imports a method only when it is called
 

@@ -126,7 +126,23 @@ class Effective:
         return np.sqrt(own) + self._terms(frequency_mhz) @ self.angle
 
 
-Material = Constant | Debye | Resonance | Tabulated | Blend | Series | Effective
+@dataclass(frozen=True)
+class Rescaled:
+    """A material whose susceptibility is ``factor`` times that of ``bulk`` at f / ``shift``.
+
+    It is causal and passive if ``bulk`` is. For a Debye law, ``factor`` multiplies ``delta``,
+    ``shift`` the relaxation frequency, and both the conductivity.
+    """
+
+    bulk: Material
+    factor: float
+    shift: float
+
+    def __call__(self, frequency_mhz: Floats) -> Complexes:
+        return 1 + self.factor * (self.bulk(frequency_mhz / self.shift) - 1)
+
+
+Material = Constant | Debye | Resonance | Tabulated | Blend | Series | Effective | Rescaled
 
 VACUUM = Constant(1.0)
 

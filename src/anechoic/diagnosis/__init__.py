@@ -1,0 +1,4 @@
+"""Fit competing causes to the difference between a campaign and its model: docs/diagnosis.md.
+
+``search.diagnose`` is the entry, and ``results`` has what it returns.
+"""
