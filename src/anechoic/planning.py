@@ -6,24 +6,20 @@ The keyword arguments go through the same schemas as the YAML files, so the two 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
-
-import numpy as np
 
 from anechoic import api, prediction
 from anechoic.errors import InputError, refuse
 from anechoic.lab.antenna import Antenna, AntennaSpec, build_antenna
+from anechoic.lab.arguments import HasKeys, as_document, validated
 from anechoic.lab.campaign import Campaign, build_setups
 from anechoic.lab.campaign_spec import CampaignSpec, LabSpec, SetupSpec
 from anechoic.lab.chamber import ChamberSpec, build_chamber
-from anechoic.lab.folder import Lab
-from anechoic.lab.spec import Spec, SpecT, suggestion, validate
-from anechoic.lab.yaml_file import MAX_DEPTH, Location, YamlDocument, read_yaml
+from anechoic.lab.spec import Spec, suggestion
+from anechoic.lab.yaml_file import Location, YamlDocument, read_yaml
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,7 +27,7 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 
-class _Keys:
+class _Keys(HasKeys):
     """An unchangeable object that is described by the keys of a YAML file."""
 
     _spec: Spec
@@ -97,7 +93,7 @@ class Setup(_Keys):
     """
 
     def __init__(self, **keys: Any) -> None:
-        self._spec = _validated(SetupSpec, _arguments("Setup", keys))
+        self._spec = validated(SetupSpec, as_document("Setup", keys))
 
 
 class Chamber(_Keys):
@@ -126,7 +122,7 @@ class Chamber(_Keys):
     """
 
     def __init__(self, **keys: Any) -> None:
-        self._load(_arguments("Chamber", keys))
+        self._load(as_document("Chamber", keys))
 
     @classmethod
     def read(cls, path: FilePath) -> Self:
@@ -147,7 +143,7 @@ class Chamber(_Keys):
         return chamber
 
     def _load(self, document: YamlDocument) -> None:
-        self._spec = spec = _validated(ChamberSpec, document)
+        self._spec = spec = validated(ChamberSpec, document)
         chamber = build_chamber(document.path.stem, spec, document)
         self._chamber = replace(chamber, notices=(*document.notices, *chamber.notices))
 
@@ -201,9 +197,9 @@ class Chamber(_Keys):
     ) -> Campaign:
         """A campaign with no data, as if it had been read from a lab folder."""
         setups = [setups] if isinstance(setups, Setup | Mapping) else setups
-        document = _arguments("Chamber.predict", {"chamber": self._chamber.name, "setups": setups})
-        own = _validated(CampaignSpec, document)
-        settings = _validated(LabSpec, _arguments("lab", lab))
+        document = as_document("Chamber.predict", {"chamber": self._chamber.name, "setups": setups})
+        own = validated(CampaignSpec, document)
+        settings = validated(LabSpec, as_document("lab", lab))
         spec = own.overridden_by(settings.defaults, own)
         known = {name: _antenna(name, given) for name, given in antennas.items()}
 
@@ -232,48 +228,6 @@ def _antenna(name: str, given: FilePath | Mapping[str, Any]) -> Antenna:
     if isinstance(given, str | os.PathLike):
         document = read_yaml(Path(given).expanduser())
     else:
-        document = _arguments(f"antenna '{name}'", given)
-    antenna = build_antenna(name, _validated(AntennaSpec, document), document)
+        document = as_document(f"antenna '{name}'", given)
+    antenna = build_antenna(name, validated(AntennaSpec, document), document)
     return replace(antenna, notices=(*document.notices, *antenna.notices))
-
-
-def _validated(schema: type[SpecT], document: YamlDocument) -> SpecT:
-    folder = Path.cwd() if isinstance(document, _Arguments) else document.path.parent.absolute()
-    return validate(schema, document, partial(Lab(folder).locate, folder))
-
-
-class _Arguments(YamlDocument):
-    """Python values in the form of a YAML file. Its messages name the key, but no line."""
-
-    def place(self, location: Location) -> str:
-        return re.sub(r"^line \d+, ", "", super().place(location))
-
-
-def _arguments(title: str, keys: Mapping[str, Any]) -> _Arguments:
-    """Turn Python values into the mappings, lists and text that ``read_yaml`` gives."""
-    lines: dict[Location, int] = {}
-
-    def as_read(value: Any, location: Location) -> Any:
-        lines[location] = 0
-        if len(location) > MAX_DEPTH:
-            raise refuse(title, "", f"Values nest more than {MAX_DEPTH} deep", "Flatten them")
-        if isinstance(value, _Keys):
-            value = value.to_dict()
-        elif hasattr(value, "__array__"):
-            value = np.asarray(value).tolist()
-        if isinstance(value, complex):
-            if value.imag > 0:
-                place = _Arguments(Path(title), None, lines).place(location)
-                what = "A positive imaginary part describes a material with gain"
-                raise refuse(title, place, what, "Write a lossy one such as 3 - 2j")
-            value = [value.real, 0.0 - value.imag]
-        if isinstance(value, Mapping):
-            return {str(key): as_read(item, (*location, str(key))) for key, item in value.items()}
-        if isinstance(value, set | frozenset):
-            place = _Arguments(Path(title), None, lines).place(location)
-            raise refuse(title, place, "A set has no order", "Use a list")
-        if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-            return [as_read(item, (*location, n)) for n, item in enumerate(value)]
-        return None if value is None else str(value)
-
-    return _Arguments(Path(title), as_read(keys, ()), lines)

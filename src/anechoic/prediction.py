@@ -136,6 +136,8 @@ def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> P
         if where.any():
             notices.append(campaign.problem((), f"{_extent(where, names, unique_mhz)}, {doubt}"))
     if models.MODELS[model].needs_lining:
+        if note := campaign.chamber.fitted_note:
+            notices.append(Problem(str(campaign.chamber.files[0]), "fitted_to", note))
         notices += campaign.chamber.coarse_lining(unique_mhz[-1])
     return Predicted(
         names, frequency_mhz, nsa[:, order], coupling[:, order], [*dict.fromkeys(notices)]

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from anechoic.lab.spec import Spec
-from anechoic.lab.values import FileOptions, InputFile, Source, Thickness, is_number, word
+from anechoic.lab.values import (
+    FileOptions,
+    InputFile,
+    Megahertz,
+    Source,
+    Thickness,
+    is_number,
+    numbers,
+    word,
+)
+from anechoic.physics.adjustment import Adjustment
 from anechoic.physics.tile_gaps import USUAL_TILE_M, WIDEST_GAP
 
 GAIN = "A negative value here describes a material with gain"
@@ -21,6 +32,71 @@ def _passive(value: float) -> float:
 
 
 Passive = Annotated[float, Field(le=1e9), AfterValidator(_passive)]
+Factor = Annotated[float, Field(gt=0, le=1000)]
+
+
+def _by_frequency(rows: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    """The rows in order of their frequencies, none of which may repeat."""
+    ordered = sorted(rows)
+    for row, following in pairwise(ordered):
+        if row[0] == following[0]:
+            raise ValueError(f"There are two rows at {row[0]:g} MHz. Keep one")
+    return tuple(ordered)
+
+
+MaterialRow = Annotated[tuple[Megahertz, float, Passive], numbers("[MHz, real, loss]", 3)]
+DatasheetRow = Annotated[tuple[Megahertz, float], numbers("[MHz, dB]", 2)]
+ReflectionRow = Annotated[
+    tuple[Megahertz, float, float, float, float, float],
+    numbers("[MHz, degrees, te_real, te_imag, tm_real, tm_imag]", 6),
+]
+
+
+class TableSpec(FileOptions):
+    """A table that is either in a file, or written out in the YAML file as ``rows``."""
+
+    file: InputFile | None = Field(None, description="The file, relative to this YAML file.")
+    rows: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def source(self) -> Source:
+        """The file and the options to read it with, if the table has no ``rows``."""
+        assert self.file
+        return Source.model_construct(file=self.file).overridden_by(self)
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"rows" if isinstance(value, list) else "file": value}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if bool(self.file) == bool(self.rows):
+            raise ValueError("Give either 'file' or 'rows'")
+        return self
+
+    @model_validator(mode="after")
+    def _rows_have_no_options(self) -> Self:
+        if self.rows and (options := sorted(self.file_options.model_fields_set)):
+            raise ValueError(f"'{options[0]}' belongs to a 'file'. Remove it: 'rows' are in MHz")
+        return self
+
+
+class DatasheetSpec(TableSpec):
+    """A maker's curve of reflectivity. May be just the file's name, or just the rows."""
+
+    rows: Annotated[tuple[DatasheetRow, ...], AfterValidator(_by_frequency)] = Field(
+        (), description="Instead of a file: a list of [MHz, dB]."
+    )
+
+
+class ReflectionSpec(TableSpec):
+    """A table of complex reflection. May be just the file's name, or just the rows."""
+
+    rows: tuple[ReflectionRow, ...] = Field(
+        (),
+        description="Instead of a file: a list of [MHz, degrees, te_real, te_imag, tm_real, "
+        "tm_imag].",
+    )
 
 
 class DebyeSpec(Spec):
@@ -32,12 +108,15 @@ class DebyeSpec(Spec):
     conductivity_s_per_m: Passive = Field(0.0, description="The conductivity.")
 
 
-class MaterialSpec(FileOptions):
-    """A number, ``[real, loss]``, a table file, a ``debye`` law, or several ``samples``."""
+class MaterialSpec(TableSpec):
+    """A number, ``[real, loss]``, a table, a ``debye`` law, or several ``samples``."""
 
     real: float | None = Field(None, ge=-1e9, le=1e9, description="The real part.")
     loss: Passive = Field(0.0, description="The loss: the value is `real` - j `loss`.")
     file: InputFile | None = Field(None, description="A table against frequency.")
+    rows: Annotated[tuple[MaterialRow, ...], AfterValidator(_by_frequency)] = Field(
+        (), description="Instead of a file: a list of [MHz, real, loss]."
+    )
     debye: DebyeSpec | None = Field(None, description="A Debye relaxation with one pole.")
     samples: tuple[MaterialSpec, ...] = Field(
         (),
@@ -52,6 +131,8 @@ class MaterialSpec(FileOptions):
         if not isinstance(value, list):
             return {"real" if is_number(value) else "file": value}
         if not all(map(is_number, value)):
+            if all(isinstance(item, list) and len(item) == 3 for item in value):
+                raise ValueError("Write a table as 'rows: [[MHz, real, loss], ...]'")
             return {"samples": value}
         if len(value) != 2:
             raise ValueError("Write a constant as [real, loss], or list materials under 'samples'")
@@ -59,9 +140,11 @@ class MaterialSpec(FileOptions):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        forms = [self.real is not None, self.file, self.debye, self.samples]
+        forms = [self.real is not None, self.file, self.rows, self.debye, self.samples]
         if sum(map(bool, forms)) != 1 or (self.loss and self.real is None):
-            raise ValueError("Give one of: 'real' (with 'loss'), 'file', 'debye', 'samples'")
+            raise ValueError(
+                "Give one of: 'real' (with 'loss'), 'file', 'rows', 'debye', 'samples'"
+            )
         if self.real == 0 and self.loss == 0:
             raise ValueError("A material cannot be 0. Air is 1")
         if any(sample.samples for sample in self.samples):
@@ -129,20 +212,46 @@ class LayerSpec(Spec):
         return self.type != "air" and not self.permittivity and not self.permeability
 
 
+class AdjustSpec(Spec):
+    """Factors by which a lining differs from its description, as a diagnosis fits them."""
+
+    ferrite_factor: Factor = Field(1.0, description="Multiplies a ferrite's permeability less 1.")
+    ferrite_shift: Factor = Field(
+        1.0, description="Multiplies the frequencies of a ferrite's permeability."
+    )
+    foam_factor: Factor = Field(
+        1.0, description="Multiplies the other layers' permittivity less 1."
+    )
+    foam_shift: Factor = Field(
+        1.0, description="Multiplies the frequencies of their permittivity, or a constant's loss."
+    )
+    reflection_factor: Factor = Field(
+        1.0, description="Multiplies a `reflection` table, up to a magnitude of 1."
+    )
+    reflection_phase_deg: float = Field(0.0, description="Is added to that table's phase.")
+
+    @property
+    def adjustment(self) -> Adjustment:
+        return Adjustment(**dict(self))
+
+
 class LiningSpec(Spec):
     """A list of layers, the word ``metal``, or these keys."""
 
     layers: tuple[LayerSpec, ...] = Field(
         (), max_length=20, description="The layers, from the room to the metal."
     )
-    datasheet: Source | None = Field(
+    datasheet: DatasheetSpec | None = Field(
         None, description="Reflectivity in dB; layers with no material are fitted to it."
     )
-    reflection: Source | None = Field(
+    reflection: ReflectionSpec | None = Field(
         None, description="Instead of layers: complex reflection by frequency and angle."
     )
     depth_m: Thickness | None = Field(
         None, description="With `reflection`: how far its reference plane is from the metal."
+    )
+    adjust: AdjustSpec = Field(
+        default_factory=AdjustSpec, description="Factors that are applied to the lining last."
     )
 
     @classmethod

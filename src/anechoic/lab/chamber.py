@@ -11,12 +11,12 @@ from pydantic import Field, model_validator
 from anechoic.errors import InputError, Problem, refuse
 from anechoic.lab import notice_kinds as kinds
 from anechoic.lab.absorber_spec import LiningSpec
-from anechoic.lab.lining import describe_lining
+from anechoic.lab.lining import Origin, describe_lining
 from anechoic.lab.patches import PatchSpec, patch_names, patch_notices, patch_problems
 from anechoic.lab.spec import FileSpec, Spec, files_in
 from anechoic.lab.tables import TableRange, TableReader
-from anechoic.lab.values import Coordinate, Height, Length, metres, numbers, word
-from anechoic.lab.yaml_file import YamlDocument
+from anechoic.lab.values import Coordinate, Height, Length, Thickness, metres, numbers, word
+from anechoic.lab.yaml_file import Location, YamlDocument
 from anechoic.notices import Notice
 from anechoic.physics.absorbers import modelled_to_mhz
 from anechoic.physics.lining_description import PatchDescription, RoomDescription
@@ -76,6 +76,14 @@ class ChamberSpec(FileSpec):
     absorber: LiningSpec | None = Field(
         None, description="The lining. Without it only `open-site` is modelled."
     )
+    absorber_type: Annotated[Literal["ferrite", "pyramid", "hybrid"], word()] | None = Field(
+        None,
+        description="Instead of `absorber`, if only its kind is known. Only a diagnosis uses it.",
+    )
+    absorber_depth_m: Thickness | None = Field(
+        None,
+        description="With `absorber_type`: from the metal to the tips. Not needed for `ferrite`.",
+    )
     surfaces: SurfacesSpec = Field(
         default_factory=SurfacesSpec,
         description="Linings of single surfaces, where they differ from `absorber`.",
@@ -91,6 +99,11 @@ class ChamberSpec(FileSpec):
     test_volume: VolumeSpec | None = Field(
         None, description="Needed for setups that give a `position`."
     )
+    fitted_to: str | None = Field(
+        None,
+        min_length=1,
+        description="The campaign that this room was fitted to. Its models are marked as fitted.",
+    )
 
 
 @dataclass(frozen=True)
@@ -103,6 +116,16 @@ class Chamber:
     files: tuple[Path, ...] = ()
     coverage: tuple[TableRange, ...] = ()
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def fitted_note(self) -> str:
+        """The sentence that goes with every model of a fitted room. Empty for any other room."""
+        if not (self.spec and self.spec.fitted_to):
+            return ""
+        return (
+            f"This room was fitted to the campaign “{self.spec.fitted_to}”, so its models' "
+            "agreement with that campaign is no evidence that they are right."
+        )
 
     def coarse_lining(self, highest_mhz: float) -> list[Notice]:
         """A notice if ``highest_mhz`` is too high to model a lining's tapers."""
@@ -129,6 +152,7 @@ OPEN_SITE = Chamber("open-site", None, RoomDescription())
 
 def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamber:
     """Give each surface and patch its lining, and check that the linings leave a room."""
+    _check_absorber_type(spec, document)
     ground_plane = spec.type == "semi-anechoic"
     linings = {surface: getattr(spec.surfaces, surface) or spec.absorber for surface in SURFACES}
     missing = [
@@ -148,7 +172,11 @@ def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamb
     reader = TableReader()
     of_surfaces = [] if missing else [lining for lining in linings.values() if lining]
     unique = dict.fromkeys([*of_surfaces, *(patch.absorber for patch in spec.patches)])
-    described = {lining: describe_lining(lining, reader) for lining in unique}
+    locations = _lining_locations(spec)
+    described = {
+        lining: describe_lining(lining, reader, Origin(document, locations.get(lining, ())))
+        for lining in unique
+    }
     patches = (
         PatchDescription(patch.surface_index, patch.ranges_m, described[patch.absorber], title)
         for patch, title in zip(spec.patches, patch_names(spec.patches), strict=True)
@@ -163,7 +191,8 @@ def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamb
     room = description.outline()
     tips = room.tips_m()
     for key, (low, high) in zip(("length_m", "width_m", "height_m"), tips, strict=True):
-        if high <= low:
+        lined_sides = 1 if key == "height_m" and ground_plane else 2
+        if high - low <= lined_sides * (spec.absorber_depth_m or 0):
             what = "The linings fill the whole room in this direction"
             remedy = "Check that all sizes are in metres, not millimetres or centimetres"
             raise refuse(document.path, document.place((key,)), what, remedy)
@@ -173,3 +202,32 @@ def build_chamber(name: str, spec: ChamberSpec, document: YamlDocument) -> Chamb
     coverage = tuple(reader.coverage) if of_surfaces else ()  # else no model reads the tables
     notices = (*reader.notices, *patch_notices(room, document))
     return Chamber(name, spec, description, files, coverage, notices)
+
+
+def _check_absorber_type(spec: ChamberSpec, document: YamlDocument) -> None:
+    """Refuse a type of absorber beside a described lining, or without the depth that it needs."""
+    key = "absorber_type" if spec.absorber_type else "absorber_depth_m"
+    if getattr(spec, key) is None:
+        return
+    if spec.absorber or spec.surfaces.model_fields_set:
+        what = f"'{key}' cannot go with '{'absorber' if spec.absorber else 'surfaces'}'"
+        remedy = "Remove 'absorber_type' and 'absorber_depth_m' once the lining is described"
+    elif not spec.absorber_type:
+        what = "'absorber_depth_m' needs an 'absorber_type'"
+        remedy = "Add one of: ferrite, pyramid, hybrid"
+    elif spec.absorber_type != "ferrite" and not spec.absorber_depth_m:
+        what = f"A {spec.absorber_type} absorber needs an 'absorber_depth_m' above 0"
+        remedy = "Give its whole depth in metres, from the metal to the tips"
+    else:
+        return
+    raise refuse(document.path, document.place((key,)), what, remedy)
+
+
+def _lining_locations(spec: ChamberSpec) -> dict[LiningSpec, Location]:
+    """Where in the file each distinct lining is first written."""
+    written: list[tuple[LiningSpec | None, Location]] = [
+        (spec.absorber, ("absorber",)),
+        *((getattr(spec.surfaces, surface), ("surfaces", surface)) for surface in SURFACES),
+        *((patch.absorber, ("patches", n, "absorber")) for n, patch in enumerate(spec.patches)),
+    ]
+    return {lining: location for lining, location in reversed(written) if lining}

@@ -45,6 +45,10 @@ class TableReader:
         self._note(source, trace.frequency_hz, trace.notices, strict)
         return trace.frequency_hz / 1e6, trace.value_db
 
+    def note_rows(self, name: str, frequency_mhz: np.ndarray, strict: bool = True) -> None:
+        """Record the range of a table that is written out in a YAML file."""
+        self.coverage.append(TableRange(name, frequency_mhz.min(), frequency_mhz.max(), strict))
+
     def _note(
         self, source: Source, hz: np.ndarray, notices: tuple[Notice, ...], strict: bool
     ) -> None:
@@ -78,14 +82,19 @@ def by_angle(
             remedy = f"Head the columns: frequency_mhz, angle_deg, {', '.join(names)}"
             raise refuse(table.file, "the heading", f"There must be one column '{name}'", remedy)
         chosen.append(complete_values(table, matches[0]))
-    frequency_mhz, row = np.unique(table.frequency_hz / 1e6, return_inverse=True)
-    angle_deg, column = np.unique(chosen[0], return_inverse=True)
+    return on_grid(table.file, np.array([table.frequency_hz / 1e6, *chosen]))
+
+
+def on_grid(file: str, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """``by_angle`` for the columns themselves: MHz, degrees, and then the values."""
+    frequency_mhz, row = np.unique(columns[0], return_inverse=True)
+    angle_deg, column = np.unique(columns[1], return_inverse=True)
     distinct = len({*zip(row, column, strict=True)})
     if not len(frequency_mhz) * len(angle_deg) == len(row) == distinct:
         what = "The rows do not make a full grid of frequencies and angles"
-        raise refuse(table.file, "", what, "Give each angle once at each frequency")
-    values = np.empty((len(names), len(frequency_mhz), len(angle_deg)))
-    values[:, row, column] = chosen[1:]
+        raise refuse(file, "", what, "Give each angle once at each frequency")
+    values = np.empty((len(columns) - 2, len(frequency_mhz), len(angle_deg)))
+    values[:, row, column] = columns[2:]
     return frequency_mhz, angle_deg, values
 
 

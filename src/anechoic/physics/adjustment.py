@@ -6,7 +6,7 @@ real array is solved. So a diagnosis can vary them without repeating any of thos
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -38,6 +38,18 @@ class Adjustment:
     foam_shift: float = 1.0
     reflection_factor: float = 1.0
     reflection_phase_deg: float = 0.0
+
+    @property
+    def changes(self) -> dict[str, float]:
+        """The fields that differ from their defaults."""
+        return {
+            x.name: value for x in fields(self) if (value := getattr(self, x.name)) != x.default
+        }
+
+    @property
+    def in_words(self) -> str:
+        """Such as "ferrite_factor 0.45, ferrite_shift 2.1"."""
+        return ", ".join(f"{key} {value:.4g}" for key, value in self.changes.items())
 
 
 UNCHANGED = Adjustment()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anechoic.physics.absorbers import Crossover, Lining, PeriodicLining, ReflectionTable, Stack
+from anechoic.physics.adjustment import UNCHANGED, Adjustment, adjusted
 from anechoic.physics.materials import VACUUM, Blend, Material, mean, scaled
 from anechoic.physics.periodic import linings as arrays
 from anechoic.physics.scene import Patch, Room
@@ -37,7 +38,8 @@ class Datasheet:
 class LiningDescription:
     """One lining. Each group of layers in ``unknown`` shares a material to be fitted.
 
-    ``lining`` and ``datasheet`` are those of tiles that touch. The ``gaps`` are added last.
+    ``lining`` and ``datasheet`` are those of tiles that touch. The ``gaps`` are added to them,
+    and the ``adjustment`` is applied last of all.
     """
 
     lining: Lining
@@ -45,6 +47,7 @@ class LiningDescription:
     datasheet: Datasheet | None = None
     unknown: tuple[tuple[int, ...], ...] = ()
     gaps: tuple[TileGaps, ...] = ()
+    adjustment: Adjustment = UNCHANGED
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,14 @@ def resolve(description: RoomDescription, needed_mhz: float = np.inf) -> Ensembl
     The linings may be wrong above ``needed_mhz``. Below it they do not depend on it.
     """
     notes: list[str] = []
-    distinct = dict.fromkeys(description.all_linings)
+    unadjusted = [replace(each, adjustment=UNCHANGED) for each in description.all_linings]
+    distinct = dict.fromkeys(unadjusted)
     found = {each: _resolve(each, description.tolerance, needed_mhz, notes) for each in distinct}
-    choices = [found[each] for each in description.all_linings]
+    choices = []
+    for each, plain in zip(description.all_linings, unadjusted, strict=True):
+        best, others = found[plain]
+        by = each.adjustment
+        choices.append((adjusted(best, by), [adjusted(other, by) for other in others]))
     room = description.with_linings([best for best, _ in choices])
     variants = (
         description.with_linings([v[k % len(v)] if v else best for best, v in choices])
@@ -115,7 +123,8 @@ def resolve(description: RoomDescription, needed_mhz: float = np.inf) -> Ensembl
 def best_estimate(description: LiningDescription) -> tuple[Lining, list[str]]:
     """One lining with its datasheet fitted but a real array left unsolved, and any warnings."""
     notes: list[str] = []
-    return _resolve(description, RoomDescription.tolerance, 0, notes)[0], notes
+    best, _ = _resolve(description, RoomDescription.tolerance, 0, notes)
+    return adjusted(best, description.adjustment), notes
 
 
 def _resolve(

@@ -11,7 +11,7 @@ from anechoic.analysis.explanation import Finding, ModelledSetup
 from anechoic.methods.nsa.answer import judged_setups
 from anechoic.methods.nsa.report_method import NsaSources
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import models
+from anechoic.outputs.report import models, site
 from anechoic.outputs.report.model_points import model_points
 from anechoic.physics.models import MODELS
 from anechoic.text import signed
@@ -19,9 +19,8 @@ from anechoic.text import signed
 
 def annex(s: NsaSources) -> dict[str, Iterable[c.Block]]:
     """The sections of ``MethodReport.annex``."""
-    return {
-        "Comparison with the chamber models": [*conclusion(s), *models.comparison(s), *_formulas()]
-    }
+    blocks = [*site.fitted_mark(s), *conclusion(s), *models.comparison(s), *_formulas()]
+    return {"Comparison with the chamber models": blocks}
 
 
 def conclusion(s: NsaSources) -> Iterator[c.Block]:

@@ -20,7 +20,7 @@ from anechoic.physics.lining_description import (
     LiningDescription,
     RoomDescription,
 )
-from anechoic.physics.materials import Blend, Material, Series, Tabulated
+from anechoic.physics.materials import Blend, Material, Rescaled, Series, Tabulated
 from anechoic.physics.units import Floats
 from anechoic.text import number, plural
 
@@ -177,7 +177,9 @@ def _remarks(lining: Lining, given: LiningDescription) -> Iterator[str]:
     sheet = given.datasheet
     limit_mhz, stack = _limit_mhz(lining), room_outline.as_stack(lining)
     method = f"Array of period {stack.period_m:g} m" if stack.is_array else "Graded layer"
-    if sheet and given.gaps:
+    if changes := given.adjustment.in_words:
+        yield f"Adjusted by {changes}{', which the datasheet is not' * bool(sheet)}."
+    elif sheet and given.gaps:
         yield "The curves include the gaps between tiles, which the datasheet does not."
     elif sheet:
         from anechoic.physics.datasheet.curve import SIGNIFICANT_DB, misfit_db
@@ -235,6 +237,8 @@ def _table_frequencies(material: Material) -> Iterator[tuple[float, ...]]:
     elif isinstance(material, Blend | Series):
         for part in material.parts:
             yield from _table_frequencies(part)
+    elif isinstance(material, Rescaled):
+        yield from _table_frequencies(material.bulk)
 
 
 def _spot_frequencies(low_mhz: float, high_mhz: float) -> list[float]:

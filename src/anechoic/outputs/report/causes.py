@@ -142,13 +142,15 @@ def linings(s: Sources) -> Iterator[c.Block]:
         used_db = 20 * np.log10(np.maximum(np.abs(reflection.te), 1e-9))
         error = np.abs(used_db - given_db)
         matters = error[np.maximum(used_db, given_db) > FIT_FLOOR_DB]
-        if not lining.gaps:  # the curve is that of tiles without them
+        is_adjusted = bool(lining.adjustment.changes)
+        if not lining.gaps and not is_adjusted:  # the curve is that of the lining without either
             worst_db = matters.max(initial=worst_db)
         rows.append(
             [
                 ", ".join(n for n, each in zip(places, described, strict=True) if each == lining),
                 ("fitted" if lining.unknown else "as given")
-                + ", then gaps added" * bool(lining.gaps),
+                + ", then gaps added" * bool(lining.gaps)
+                + ", then adjusted" * is_adjusted,
                 span(frequency_mhz[[0, -1]].tolist()),
                 f"{matters.max():.2f}" if matters.size else "–",
                 f"{error.max():.2f}",

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from anechoic.lab.absorber_spec import LayerSpec, LiningSpec
 from anechoic.lab.campaign_spec import BaseCampaignSpec
+from anechoic.lab.chamber import ChamberSpec
 from anechoic.lab.patches import place_in_words, surface_title
 from anechoic.lab.values import Equipment
 from anechoic.outputs.report import content as c
@@ -27,7 +28,8 @@ def description(s: Sources) -> Iterator[c.Block]:
         linings: dict[str, list[str]] = {}
         for surface in SURFACES:
             if surface != "floor" or not s.measured.room.ground_plane:
-                text = _lining(getattr(spec.surfaces, surface) or spec.absorber)
+                lining = getattr(spec.surfaces, surface) or spec.absorber
+                text = _lining(lining) if lining else _undescribed(spec)
                 linings.setdefault(text, []).append(surface)
         yield c.facts(
             ("Type", spec.type.capitalize().replace("Fully-", "Fully ")),
@@ -44,6 +46,13 @@ def description(s: Sources) -> Iterator[c.Block]:
             ),
         )
         yield from _patches(s, [patch.absorber for patch in spec.patches])
+        yield from fitted_mark(s)
+
+
+def fitted_mark(s: Sources) -> Iterator[c.Block]:
+    """A sentence if the chamber's description was fitted to a campaign."""
+    if note := s.campaign.chamber.fitted_note:
+        yield c.paragraph(note)
 
 
 def _patches(s: Sources, linings: Sequence[LiningSpec]) -> Iterator[c.Block]:
@@ -66,13 +75,20 @@ def point(coordinates: Sequence[float]) -> str:
     return f"({', '.join(map(number, coordinates))})"
 
 
-def _lining(lining: LiningSpec | None) -> str:
-    if lining is None:
+def _undescribed(spec: ChamberSpec) -> str:
+    if not spec.absorber_type:
         return "Not described"
+    depth = f", {spec.absorber_depth_m:g} m deep" if spec.absorber_depth_m else ""
+    return f"{spec.absorber_type.capitalize()} absorber{depth}, not described further"
+
+
+def _lining(lining: LiningSpec) -> str:
+    changes = lining.adjust.adjustment.in_words
+    adjusted = f"; adjusted by {changes}" * bool(changes)
     if lining.reflection:
-        return f"{lining.depth_m:g} m deep, known from a table of its reflection"
+        return f"{lining.depth_m:g} m deep, known from a table of its reflection{adjusted}"
     layers = ", then ".join(map(_layer, lining.layers)) or "bare metal"
-    return layers + ", with the maker's datasheet" * bool(lining.datasheet)
+    return layers + ", with the maker's datasheet" * bool(lining.datasheet) + adjusted
 
 
 def _layer(layer: LayerSpec) -> str:
