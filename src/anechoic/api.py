@@ -36,7 +36,11 @@ def check(folder: str | os.PathLike[str] = ".") -> list[Problem]:
 
 
 def predict(
-    campaign: str | os.PathLike[str], model: str, mhz: str | float | Sequence[float]
+    campaign: str | os.PathLike[str],
+    model: str,
+    mhz: str | float | Sequence[float],
+    *,
+    deviation: bool = False,
 ) -> xr.Dataset:
     """Predict the normalized site attenuation (NSA) of a campaign's setups.
 
@@ -48,6 +52,8 @@ def predict(
         A model's name, such as ``"wave"``. ``"open-site"`` gives the ideal site.
     mhz
         The frequencies in MHz: numbers, or text such as ``"30,35,40"`` or ``"30:100:5"``.
+    deviation
+        Whether to add ``deviation_db``, which is ``nsa_db`` less that of the ideal site.
 
     Returns
     -------
@@ -70,7 +76,7 @@ def predict(
     Chamber.predict : The same for a chamber and setups that are built in Python.
     """
     frequency_mhz = prediction.parse_frequencies(mhz)
-    return as_dataset(prediction.predict(Path(campaign), model, frequency_mhz), model)
+    return as_dataset(prediction.predict(Path(campaign), model, frequency_mhz, deviation), model)
 
 
 def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
@@ -80,7 +86,7 @@ def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
     for notice in result.notices:
         warnings.warn(str(notice), stacklevel=3)
     grid = ("setup", "frequency")
-    return xr.Dataset(
+    dataset = xr.Dataset(
         {
             "nsa_db": (grid, result.nsa_db, {"units": "dB", "long_name": "NSA of point dipoles"}),
             "coupling_db": (grid, result.coupling_db, {"units": "dB", "long_name": "coupling"}),
@@ -91,6 +97,10 @@ def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
         },
         {"model": model},
     )
+    if result.deviation_db is not None:
+        about = {"units": "dB", "long_name": "deviation from the ideal site"}
+        dataset["deviation_db"] = grid, result.deviation_db, about
+    return dataset
 
 
 def compare(

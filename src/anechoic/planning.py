@@ -155,6 +155,7 @@ class Chamber(_Keys):
         *,
         antennas: Mapping[str, FilePath | Mapping[str, Any]] | None = None,
         lab: Mapping[str, Any] | None = None,
+        deviation: bool = False,
     ) -> xr.Dataset:
         """Predict the normalized site attenuation of setups in this chamber.
 
@@ -171,6 +172,8 @@ class Chamber(_Keys):
             YAML file, or its keys. A setup that names no antennas has point dipoles.
         lab
             The keys of ``lab.yaml``, such as ``{"wave": {"crossover_mhz": 80}}``.
+        deviation
+            Whether to add ``deviation_db``, which is ``nsa_db`` less that of the ideal site.
 
         Returns
         -------
@@ -190,7 +193,8 @@ class Chamber(_Keys):
         prediction.check_model_name(model)
         frequency_mhz = prediction.parse_frequencies(mhz)
         campaign = self._campaign(setups, antennas or {}, lab or {})
-        return api.as_dataset(prediction.predict_campaign(campaign, model, frequency_mhz), model)
+        result = prediction.predict_campaign(campaign, model, frequency_mhz, deviation)
+        return api.as_dataset(result, model)
 
     def _campaign(
         self, setups: Any, antennas: Mapping[str, Any], lab: Mapping[str, Any]

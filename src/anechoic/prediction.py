@@ -44,13 +44,17 @@ AntennaPair = tuple[wires.Wires | None, wires.Wires | None]
 
 @dataclass(frozen=True, eq=False)
 class Predicted:
-    """``nsa_db`` and ``coupling_db`` are (setup, frequency). The coupling is NaN without wires."""
+    """The arrays in dB are (setup, frequency). The coupling is NaN without wires.
+
+    ``deviation_db`` is ``nsa_db`` less the ideal site's, and None unless it was asked for.
+    """
 
     setups: list[str]
     frequency_mhz: Floats
     nsa_db: Floats
     coupling_db: Floats
     notices: list[Problem]
+    deviation_db: Floats | None = None
 
 
 def parse_frequencies(mhz: str | float | Sequence[float] | Floats) -> Floats:
@@ -92,14 +96,16 @@ def check_model_name(model: str) -> None:
         raise refuse("", "--model", f"There is no model '{model}'", remedy)
 
 
-def predict(path: Path, model: str, frequency_mhz: Floats) -> Predicted:
+def predict(path: Path, model: str, frequency_mhz: Floats, deviation: bool = False) -> Predicted:
     """``predict_campaign`` for a campaign's file or folder."""
     check_model_name(model)
     campaign = Lab.around(path).campaign(path, needs_factors=False)
-    return predict_campaign(campaign, model, frequency_mhz)
+    return predict_campaign(campaign, model, frequency_mhz, deviation)
 
 
-def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> Predicted:
+def predict_campaign(
+    campaign: Campaign, model: str, frequency_mhz: Floats, deviation: bool = False
+) -> Predicted:
     """Each setup's NSA and coupling. The frequencies may come in any order, and may repeat."""
     unique_mhz, order = np.unique(frequency_mhz, return_inverse=True)
     notices: list[Problem] = [*campaign.notices]
@@ -107,7 +113,7 @@ def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> P
     # One call of the model serves all setups with the same antennas and the same frequencies.
     calls: dict[tuple[AntennaPair, tuple[int, ...]], list[tuple[int, Link]]] = defaultdict(list)
     for row, setup in enumerate(campaign.setups):
-        for segment, columns in _columns_by_segment(setup, unique_mhz):
+        for segment, columns in columns_by_segment(setup, unique_mhz):
             notices += campaign.check_coverage(segment, unique_mhz[columns])
             tx, rx = (each.wires if each else None for each in (segment.tx, segment.rx))
             for start in range(0, len(columns), BLOCK):
@@ -117,14 +123,16 @@ def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> P
     notices += notes
     best = models.best([model, *possible_models(campaign.chamber.description)])
     advice = "Do not rely on it there" if model == best else f"Try '{best}'"
-    nsa, coupling = np.full((2, len(campaign.setups), len(unique_mhz)), np.nan)
+    nsa, coupling, theory = np.full((3, len(campaign.setups), len(unique_mhz)), np.nan)
     doubts: dict[str, Flags] = defaultdict(lambda: np.zeros(nsa.shape, dtype=bool))
     for ((tx, rx), block), members in with_progress([*calls.items()], f"Model '{model}'"):
         rows, links = zip(*members, strict=True)
         cells, mhz = np.ix_(rows, block), unique_mhz[list(block)]
         prediction = run(room, links, mhz)
         nsa[cells] = nsa_db(prediction.field, mhz)
-        for doubt, where in _doubts(room, links, (tx, rx), mhz, prediction):
+        if deviation:
+            theory[cells] = nsa_db(models.model(models.THEORY)(room.ideal(), links, mhz).field, mhz)
+        for doubt, where in doubts_about(room, links, (tx, rx), mhz, prediction):
             doubts[doubt.format(model=model, advice=advice)][cells] = where
         if tx and rx:
             pair_db = wires.pair_nsa_db(tx, rx, links, mhz, ground_plane=room.ground_plane)
@@ -140,11 +148,16 @@ def predict_campaign(campaign: Campaign, model: str, frequency_mhz: Floats) -> P
             notices.append(Problem(str(campaign.chamber.files[0]), "fitted_to", note))
         notices += campaign.chamber.coarse_lining(unique_mhz[-1])
     return Predicted(
-        names, frequency_mhz, nsa[:, order], coupling[:, order], [*dict.fromkeys(notices)]
+        names,
+        frequency_mhz,
+        nsa[:, order],
+        coupling[:, order],
+        [*dict.fromkeys(notices)],
+        (nsa - theory)[:, order] if deviation else None,
     )
 
 
-def _columns_by_segment(setup: Setup, frequency_mhz: Floats) -> list[tuple[Segment, np.ndarray]]:
+def columns_by_segment(setup: Setup, frequency_mhz: Floats) -> list[tuple[Segment, np.ndarray]]:
     """Give each frequency to the first antenna pair whose range holds it, else to the nearest."""
     ranges = np.array([segment.keys.range_mhz or (0, np.inf) for segment in setup.segments])
     outside = np.maximum(ranges[:, :1] - frequency_mhz, frequency_mhz - ranges[:, 1:]).clip(0)
@@ -176,7 +189,7 @@ def _prepare(
     return ensemble.room, solution.predict, notices
 
 
-def _doubts(
+def doubts_about(
     room: Room,
     links: Sequence[Link],
     antennas: AntennaPair,

@@ -37,6 +37,19 @@ def test_the_command_prints_csv(tmp_path):
     assert table.coupling_db.isna().all()
 
 
+def test_the_deviation_is_the_difference_from_the_ideal_site():
+    plan, mhz = PLANS / "ferrite" / "campaign.yaml", "150,120,150"
+    room, ideal = (anechoic.predict(plan, model, mhz) for model in ("rays", "open-site"))
+    assert "deviation_db" not in room
+    expected_db = (room.nsa_db - ideal.nsa_db).values
+    found = anechoic.predict(plan, "rays", mhz, deviation=True)
+    assert found.deviation_db.values == pytest.approx(expected_db)
+    done = command("predict", plan, "--model", "rays", "--mhz", mhz, "--deviation")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert list(table) == ["setup", "frequency_mhz", "nsa_db", "coupling_db", "deviation_db"]
+    assert table.deviation_db.values == pytest.approx(expected_db.ravel(), abs=0.001)
+
+
 def test_a_fault_ends_in_a_message():
     done = command(
         "predict", "campaign.yaml", "--model", "ray", "--mhz", "30", cwd=PLANS / "ferrite"
