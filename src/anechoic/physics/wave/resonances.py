@@ -55,6 +55,15 @@ def find(solved: SolvedRange, patches: Patches | None = None) -> Complexes:
     return poles[np.abs(np.diff(poles, prepend=0)) > 2e-5 * poles.real]  # a double pole counts once
 
 
+def residue_at(pole_mhz: complex, frequency_mhz: Floats, field: Complexes) -> float:
+    """The size of a pole's residue in one link's ``field``, sampled near it at ``SAMPLES`` points.
+
+    It is 0 if the field has no pole within half of that pole's distance from the real axis.
+    """
+    poles, residues = _poles(frequency_mhz, field[:, None, None])
+    return float(residues[np.abs(poles - pole_mhz) < pole_mhz.imag / 2].max(initial=0.0))
+
+
 def _responses(
     system: SurfaceSystem, frequency_mhz: Floats, count: int, patches: Patches | None
 ) -> list[Complexes]:
