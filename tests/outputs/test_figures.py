@@ -318,7 +318,7 @@ def test_the_room_is_dimensioned_and_to_scale():
     figure = room.draw(ROOM, {"fixed": fixed, "scanned": SCAN}, "", False)
     assert {"11 m", "8 m", "6 m", "3 m", "1 m"} <= set(words(figure).splitlines())
     assert "Rays of setup scanned (one of 2)" in words(figure)
-    assert "Walls and ceiling: 0.8 m pyramids, 0.1 m slab." in words(figure)
+    assert "Walls and ceiling: 0.8 m pyramids on a 0.1 m base." in words(figure)
     np.testing.assert_allclose(curve(figure, "side/scans", False)[1][:2], [1, 4])
     np.testing.assert_allclose(curve(figure, "side/receivers", False), [[1], [1.5]])
     tips = np.vstack([shape.get_xy() for shape in drawn(figure, "plan/front lining")])

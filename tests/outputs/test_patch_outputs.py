@@ -112,7 +112,7 @@ def test_the_report_and_the_dataset_list_the_patches(tmp_path, absorber):
     sources = sources_of(write_campaign(tmp_path, [setup("center", "vertical", 1)], room=chamber))
     assert abs(sources.verdict["setups"][0]["worst"]["deviation_db"]) < 0.1  # from the ground plane
     listed = block_words(site.description(sources))
-    assert "1 mat floor x 5 to 6 m, y −1 to 1 m 200 mm slab" in listed
+    assert "1 mat floor x 5 to 6 m, y −1 to 1 m 0.2 m slab" in listed
     assert sources.datasets["vertical"].geometry["patches"] == [mat | {"depth_m": 0.2}]
     assert ("“mat” as given" in block_words(causes.linings(sources))) == bool(absorber)
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from anechoic.outputs import lining_words
 from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.physics.absorbers import METAL, Crossover, Lining, ReflectionTable
@@ -72,9 +73,7 @@ def draw(description: RoomDescription, ensemble: Ensemble, chamber: str) -> Figu
         places = [index for index, each in enumerate(linings) if each == given]
         family = [room.all_linings[places[0]] for room in (ensemble.room, *ensemble.variants)]
         name, top_in = room_outline.places_in_words(ensemble.room, places), TOP_IN + row * row_in
-        heading = style.shorten(
-            f"{name}: {room_outline.lining_in_words(family[0])}", 6.7, 7.5, "bold"
-        )
+        heading = style.shorten(f"{name}: {lining_words.in_brief(given)}", 6.7, 7.5, "bold")
         style.write(figure, room_outline.LEFT_IN, top_in + 0.14, heading, weight="bold", size=7.5)
         remark = style.shorten("  ".join(_remarks(family[0], given)), 6.8, 6.5)
         style.write(

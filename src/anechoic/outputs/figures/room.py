@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from anechoic.outputs import lining_words
 from anechoic.outputs.figures import room_outline, room_patches, style
 from anechoic.outputs.figures.panel import Panel
 from anechoic.outputs.figures.room_outline import PLAN, RECEIVER, TRANSMITTER, View
@@ -233,7 +234,7 @@ def _notes(room: Room, name: str, link: Link, count: int) -> list[str]:
     for lining in dict.fromkeys(room.linings):
         surfaces = [s for s, each in enumerate(room.linings) if each == lining]
         notes.append(
-            f"{room_outline.surfaces_in_words(surfaces)}: {room_outline.lining_in_words(lining)}."
+            f"{room_outline.surfaces_in_words(surfaces)}: {lining_words.in_brief(lining)}."
         )
     apart = ", patches aside" * bool(room.patches)
     clear = " × ".join(f"{round(side, 2):g}" for side in np.ptp(room.tips_m(), axis=1))

@@ -11,16 +11,16 @@ from matplotlib.patches import Polygon
 
 from anechoic.outputs.figures import style
 from anechoic.outputs.figures.panel import Panel, round_ticks
+from anechoic.outputs.lining_words import is_air
 from anechoic.physics.absorbers import (
     METAL,
     Crossover,
     Layer,
     Lining,
     PeriodicLining,
-    ReflectionTable,
     Stack,
 )
-from anechoic.physics.materials import VACUUM, Constant
+from anechoic.physics.materials import Constant
 from anechoic.physics.scene import SURFACE_FRAMES, SURFACES, Patch, Room
 from anechoic.physics.units import Floats
 from anechoic.text import listed, plural
@@ -173,7 +173,7 @@ def _sections(
             yield np.interp(steps, steps[[0, -1]], clear_m), np.where(steps % 2, front, back)
             for corner_m in np.column_stack([ends_m, clear_m]):
                 yield corner_m[[0, 1, 1, 0]], block
-        elif not _is_air(layer):
+        elif not is_air(layer):
             yield ends_m[[0, 1, 1, 0]], block
         back = front
 
@@ -187,27 +187,6 @@ def as_stack(lining: Lining) -> Stack:
     if isinstance(lining, Stack):
         return lining
     return Stack((Layer("slab", lining.depth_m, Constant(2.0)),))
-
-
-def _is_air(layer: Layer) -> bool:
-    return layer.shape == "slab" and layer.permittivity == layer.permeability == VACUUM
-
-
-def lining_in_words(lining: Lining) -> str:
-    """Such as '0.8 m pyramids, 0.1 m slab'."""
-    if isinstance(lining, ReflectionTable):
-        return f"a table of reflection, {_length(lining.depth_m)} deep"
-    return ", ".join(map(_layer_in_words, as_stack(lining).layers)) or "bare metal"
-
-
-def _layer_in_words(layer: Layer) -> str:
-    kind = "slab" if layer.shape == "slab" else layer.shape.split("-")[0] + "s"
-    magnetic = "magnetic " * (layer.permeability != VACUUM)
-    return f"{_length(layer.thickness_m)} {'air' if _is_air(layer) else magnetic + kind}"
-
-
-def _length(metres: float) -> str:
-    return f"{metres * 1000:.3g} mm" if metres < 0.1 else f"{metres:.3g} m"
 
 
 def surfaces_in_words(surfaces: Sequence[int]) -> str:

@@ -11,6 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
 from anechoic.lab.patches import place_in_words, surface_title
+from anechoic.outputs import lining_words
 from anechoic.outputs.figures import room_outline, style
 from anechoic.outputs.figures.panel import Panel, round_ticks
 from anechoic.outputs.figures.room_outline import View
@@ -237,9 +238,7 @@ def _key(room: Room) -> Iterator[tuple[str | None, str]]:
         shown = shown[: KEY_ROWS - 1]
     for number, patch in enumerate(shown, 1):
         where = f"{surface_title(patch.surface)}, {place_in_words(patch)}"
-        text = (
-            f"{_label(room, number, 1.4)}: {where}; {room_outline.lining_in_words(patch.lining)}."
-        )
+        text = f"{_label(room, number, 1.4)}: {where}; {lining_words.in_brief(patch.lining)}."
         yield room_outline.colour_of(room, patch.lining), text
     if more := len(room.patches) - len(shown):
         yield None, f"There are {more} more patches. The report lists them all."

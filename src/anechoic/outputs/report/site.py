@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from anechoic.lab.absorber_spec import LayerSpec, LiningSpec
 from anechoic.lab.campaign_spec import BaseCampaignSpec
 from anechoic.lab.chamber import ChamberSpec
 from anechoic.lab.patches import place_in_words, surface_title
 from anechoic.lab.values import Equipment
+from anechoic.outputs import lining_words
 from anechoic.outputs.report import content as c
 from anechoic.outputs.report.sources import Sources
+from anechoic.physics.lining_description import RoomDescription
 from anechoic.physics.scene import SURFACES
 from anechoic.text import number
 
@@ -26,10 +27,10 @@ def description(s: Sources) -> Iterator[c.Block]:
     else:
         volume = spec.test_volume
         linings: dict[str, list[str]] = {}
-        for surface in SURFACES:
-            if surface != "floor" or not s.measured.room.ground_plane:
-                lining = getattr(spec.surfaces, surface) or spec.absorber
-                text = _lining(lining) if lining else _undescribed(spec)
+        room = s.measured.room
+        texts = [*map(lining_words.in_full, room.linings)] or [_undescribed(spec)] * len(SURFACES)
+        for surface, text in zip(SURFACES, texts, strict=True):
+            if surface != "floor" or not room.ground_plane:
                 linings.setdefault(text, []).append(surface)
         yield c.facts(
             ("Type", spec.type.capitalize().replace("Fully-", "Fully ")),
@@ -45,7 +46,7 @@ def description(s: Sources) -> Iterator[c.Block]:
                 for text, where in linings.items()
             ),
         )
-        yield from _patches(s, [patch.absorber for patch in spec.patches])
+        yield from _patches(room)
         yield from fitted_mark(s)
 
 
@@ -55,13 +56,14 @@ def fitted_mark(s: Sources) -> Iterator[c.Block]:
         yield c.paragraph(note)
 
 
-def _patches(s: Sources, linings: Sequence[LiningSpec]) -> Iterator[c.Block]:
-    if not linings:
+def _patches(room: RoomDescription) -> Iterator[c.Block]:
+    if not room.patches:
         return
-    patches = zip(s.measured.room.outline().patches, linings, strict=True)
+    linings = (lining_words.in_full(patch.lining) for patch in room.patches)
+    patches = zip(room.outline().patches, linings, strict=True)
     rows = [
-        [str(count), patch.name, surface_title(patch.surface), place_in_words(patch), _lining(own)]
-        for count, (patch, own) in enumerate(patches, 1)
+        [str(count), patch.name, surface_title(patch.surface), place_in_words(patch), lining]
+        for count, (patch, lining) in enumerate(patches, 1)
     ]
     yield c.paragraph(
         "Each of these patches replaces the whole lining in its rectangle. Where two overlap, the "
@@ -80,24 +82,6 @@ def _undescribed(spec: ChamberSpec) -> str:
         return "Not described"
     depth = f", {spec.absorber_depth_m:g} m deep" if spec.absorber_depth_m else ""
     return f"{spec.absorber_type.capitalize()} absorber{depth}, not described further"
-
-
-def _lining(lining: LiningSpec) -> str:
-    changes = lining.adjust.adjustment.in_words
-    adjusted = f"; adjusted by {changes}" * bool(changes)
-    if lining.reflection:
-        return f"{lining.depth_m:g} m deep, known from a table of its reflection{adjusted}"
-    layers = ", then ".join(map(_layer, lining.layers)) or "bare metal"
-    return layers + ", with the maker's datasheet" * bool(lining.datasheet) + adjusted
-
-
-def _layer(layer: LayerSpec) -> str:
-    if layer.taper_m:
-        base = f" on a {layer.base_m:g} m base" * bool(layer.base_m)
-        period = f", {layer.period_m:g} m from tip to tip" if layer.period_m else ""
-        return f"{layer.taper_m:g} m {layer.type}s{base}{period}"
-    gaps = f" of {1000 * layer.tile_m:g} mm tiles, {1000 * layer.gap_m:g} mm apart"
-    return f"{1000 * (layer.thickness_m or 0):g} mm {layer.type}" + gaps * bool(layer.gap_m)
 
 
 def items(s: Sources) -> list[tuple[str, Equipment]]:
