@@ -121,9 +121,14 @@ def resolve(description: RoomDescription, needed_mhz: float = np.inf) -> Ensembl
 
 
 def best_estimate(description: LiningDescription) -> tuple[Lining, list[str]]:
-    """One lining with its datasheet fitted but a real array left unsolved, and any warnings."""
+    """One lining with its datasheet fitted, and any warnings.
+
+    A real array is left unsolved, unless it is adjusted, which has to follow its solution.
+    """
     notes: list[str] = []
-    best, _ = _resolve(description, RoomDescription.tolerance, 0, notes)
+    is_array = isinstance(description.lining, Stack) and description.lining.is_array
+    needed_mhz = np.inf if is_array and description.adjustment.changes else 0
+    best, _ = _resolve(description, RoomDescription.tolerance, needed_mhz, notes)
     return adjusted(best, description.adjustment), notes
 
 
