@@ -150,7 +150,25 @@ Traces = Annotated[
 Curves = Annotated[tuple[CorrectionSpec, ...], BeforeValidator(_without_db)]
 
 
-class Measurement(FileOptions):
+class TraceOptions(FileOptions):
+    """The keys on reading and checking traces that every validation method has."""
+
+    tones: TonesSpec = Field(
+        default_factory=TonesSpec, description="For a stepped or comb generator. Default: `auto`."
+    )
+    noise_floor: NoiseFloorSpec | None = Field(
+        None, description="The noise through the antennas, as the instrument shows it."
+    )
+    noise_margin_db: float = Field(
+        10.0, ge=0, le=100, description="A trace nearer than this to the noise gets a notice."
+    )
+    allow: Annotated[tuple[Check, ...], BeforeValidator(one_or_more)] = Field(
+        (),
+        description="Checks to overrule. Each qualifies a pass; a copy does not count as measured.",
+    )
+
+
+class Measurement(TraceOptions):
     """A setup's traces, and how to turn them into site attenuation."""
 
     file: Traces | None = Field(
@@ -174,19 +192,6 @@ class Measurement(FileOptions):
     site_cable_loss_db: Curves = Field((), description="Cables in the site run only.")
     direct_preamp_gain_db: Curves = Field((), description="Amplifiers in the direct run only.")
     site_preamp_gain_db: Curves = Field((), description="Amplifiers in the site run only.")
-    tones: TonesSpec = Field(
-        default_factory=TonesSpec, description="For a stepped or comb generator. Default: `auto`."
-    )
-    noise_floor: NoiseFloorSpec | None = Field(
-        None, description="The site run's noise, as the instrument shows it."
-    )
-    noise_margin_db: float = Field(
-        10.0, ge=0, le=100, description="A trace nearer than this to the noise gets a notice."
-    )
-    allow: Annotated[tuple[Check, ...], BeforeValidator(one_or_more)] = Field(
-        (),
-        description="Checks to overrule. Each qualifies a pass; a copy does not count as measured.",
-    )
     draft: bool = Field(False, description="Set by `anechoic draft`; stops the campaign.")
 
     _finished = field_validator("draft")(refuse_draft)

@@ -70,21 +70,24 @@ def apply_weights(weights: Floats | None, samples: Complexes) -> Complexes:
 
 def resample(grid: Floats, values: Complexes, at: Floats) -> Complexes:
     """Interpolate ``values`` (grid, column) on a rising grid to (at, column), piecewise."""
-    width = min(STENCIL, len(grid))
-    first = np.clip(np.searchsorted(grid, at) - width // 2, 0, len(grid) - width)
-    weights = lagrange(grid[first[:, None] + np.arange(width)], at)
+    columns, weights = _stencils(grid, at, STENCIL)
     weights = weights.astype(values.real.dtype)
     result = np.zeros((len(at), values.shape[1]), dtype=values.dtype)
-    for place in range(width):
-        result += weights[:, place, None] * values[first + place]
+    for column, weight in zip(columns.T, weights.T, strict=True):
+        result += weight[:, None] * values[column]
     return result
 
 
 def stencil_weights(grid: Floats, at: Floats, width: int = 4) -> Floats:
     """The matrix (at, grid) that interpolates through the ``width`` nearest of a rising grid."""
+    matrix = np.zeros((len(at), len(grid)))
+    np.put_along_axis(matrix, *_stencils(grid, at, width), axis=1)
+    return matrix
+
+
+def _stencils(grid: Floats, at: Floats, width: int) -> tuple[Indices, Floats]:
+    """The indices (at, width) of the nearest points of a rising grid, and their weights."""
     width = min(width, len(grid))
     first = np.clip(np.searchsorted(grid, at) - width // 2, 0, len(grid) - width)
     columns = first[:, None] + np.arange(width)
-    weights = np.zeros((len(at), len(grid)))
-    np.put_along_axis(weights, columns, lagrange(grid[columns], at), axis=1)
-    return weights
+    return columns, lagrange(grid[columns], at)

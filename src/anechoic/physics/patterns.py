@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from anechoic.physics.interpolation import bracket
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Floats
 
 __all__ = ["Pattern"]
@@ -107,7 +108,7 @@ def _beam(forward: Floats, exponent: Floats) -> Floats:
 def _beams() -> tuple[Floats, Floats]:
     """The gain of a dipole times ``_beam``, and the exponents that give it."""
     exponent = np.append(0, np.geomspace(0.01, 300, 120))
-    forward, weight = np.polynomial.legendre.leggauss(96)
+    forward, weight = gauss(96)
     dipole = (1 + forward**2) / 2  # its power, averaged around the boresight
     mean = _beam(forward, exponent[:, None]) ** 2 @ (weight * dipole) / 2
     gain_dbi = -10 * np.log10(mean)

@@ -6,12 +6,12 @@ then calls ``combine``.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from anechoic.errors import InputError, Problem
+from anechoic.errors import Problem
 from anechoic.ingest.campaign import checked
+from anechoic.ingest.findings import Findings
 from anechoic.ingest.measured import Measured
 from anechoic.lab.campaign import BaseCampaign
 from anechoic.lab.folder import Lab
@@ -32,14 +32,6 @@ class Survey:
     notices: list[Problem] = field(default_factory=list)
 
 
-@contextmanager
-def _collected_in(problems: list[Problem]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        problems += error.problems
-
-
 def survey(lab: Lab) -> Survey:
     """Read every campaign, and check the whole lab folder."""
     return combine(lab, [read_one(lab, folder) for folder in lab.campaign_folders().values()])
@@ -51,7 +43,7 @@ def combine(lab: Lab, campaigns: Sequence[tuple[Description, Measured | None]]) 
     others = [x for each, measured in campaigns if (x := measured or each.loose_traces)]
     for each, measured in campaigns:
         problems = list(each.problems)
-        with _collected_in(problems):
+        with Findings(problems).collecting():
             measured = measured and checked(measured, others)
         if problems or not each.campaign:
             found.skipped[each.name] = tuple(dict.fromkeys(problems))
@@ -69,14 +61,15 @@ def combine(lab: Lab, campaigns: Sequence[tuple[Description, Measured | None]]) 
 
 def _shared_files(lab: Lab) -> Survey:
     found = Survey()
-    with _collected_in(found.problems):
+    collecting = Findings(found.problems).collecting
+    with collecting():
         _ = lab.settings
     for kind, load in (("chambers", lab.chamber), ("antennas", lab.antenna)):
-        with _collected_in(found.problems):
+        with collecting():
             for path in lab.names(kind).values():
-                with _collected_in(found.problems):
+                with collecting():
                     found.notices += load(path).notices
-    with _collected_in(found.problems):
+    with collecting():
         for path in lab.names("campaigns").values():
             remedy = "Move it to campaigns/NAME/campaign.yaml"
             found.notices.append(Problem(str(path), "", "This file is not read", remedy))

@@ -8,12 +8,15 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from anechoic.lab.campaign_spec import MAX_SETUPS, BaseCampaignSpec
-from anechoic.lab.measurement import Check, NoiseFloorSpec, TonesSpec, TraceSpec, refuse_draft
+from anechoic.lab.measurement import (
+    TraceOptions,
+    TraceSpec,
+    refuse_draft,
+)
 from anechoic.lab.spec import Section
 from anechoic.lab.standard import BaseValidation
 from anechoic.lab.validation import Positions, Step, Waiver
 from anechoic.lab.values import (
-    FileOptions,
     FrequencyRange,
     Height,
     Length,
@@ -74,7 +77,7 @@ Offsets = Annotated[
 ]
 
 
-class VswrSettings(FileOptions):
+class VswrSettings(TraceOptions):
     """How the points were measured. Given for the campaign, a band, a setup or a setup's band."""
 
     tx_antenna: str | None = Field(None, description="The source's name. It needs no factors.")
@@ -86,19 +89,6 @@ class VswrSettings(FileOptions):
     )
     quantity: Annotated[Literal["level", "s21", "attenuation"], word(sa="attenuation")] | None = (
         Field(None, description="What the traces hold. Default: what their headings say.")
-    )
-    tones: TonesSpec = Field(
-        default_factory=TonesSpec, description="For a stepped or comb generator. Default: `auto`."
-    )
-    noise_floor: NoiseFloorSpec | None = Field(
-        None, description="The noise, as the instrument shows it."
-    )
-    noise_margin_db: float = Field(
-        10.0, ge=0, le=100, description="A trace nearer than this to the noise gets a notice."
-    )
-    allow: Annotated[tuple[Check, ...], BeforeValidator(one_or_more)] = Field(
-        (),
-        description="Checks to overrule. Each qualifies a pass; a copy does not count as measured.",
     )
 
 

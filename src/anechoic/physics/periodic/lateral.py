@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Floats, Indices
 
 # "bloch" has any phase from cell to cell. "even" and "odd" have none, and name the parity of the
@@ -92,7 +93,7 @@ def sampled(kind: Kind, segment: int, count: int) -> tuple[Floats, Floats, Float
 
     The last two are (point, piece).
     """
-    points, weights = legendre.leggauss(count)
+    points, weights = gauss(count)
     series = functions(kind).pieces[segment].series
     values, slopes = (legendre.legval(points, x).T for x in (series, legendre.legder(series)))
     return points, weights, values, slopes

@@ -7,13 +7,13 @@ and wavenumbers ``k`` in rad/m.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 from scipy import sparse
 
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.scene import SURFACE_FRAMES
 from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave.box import Box, Indices
@@ -108,17 +108,12 @@ class FaceProjection:
         """
         if (axis, count) not in self._rules:
             basis = self.box.bases[axis]
-            x, w = _gauss(count) * basis.half_m
+            x, w = np.array(gauss(count)) * basis.half_m
             nodal = basis.nodal(x)[:, self.functions(axis, -1)].T * w
             slope = basis.slope(x)[:, self.functions(axis, axis)].T * w
             x, nodal, slope = (np.ascontiguousarray(a, np.float32) for a in (x, nodal, slope))
             self._rules[axis, count] = x, nodal, slope
         return self._rules[axis, count]
-
-
-@cache
-def _gauss(count: int) -> Floats:
-    return np.array(legendre.leggauss(count))
 
 
 def surface_fields(

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from anechoic.physics.absorbers import Layer, Stack
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Complexes, Floats, wavenumber
 
 ORDER, POINTS = 3, 5  # of the fine mesh's elements, and of their quadrature
@@ -208,7 +209,7 @@ def _fine_mesh(stack: Stack, frequency_mhz: Floats) -> tuple[LiningBasis, Floats
 
     # Slope functions are Legendre polynomials on one element. Nodal functions are their integrals
     # from the metal, so the first of each element stays at 1 from there to the tips.
-    x, w = legendre.leggauss(POINTS)
+    x, w = gauss(POINTS)
     rise = legendre.legval(x, legendre.legint(np.eye(ORDER), lbnd=-1, scl=0.5)).T
     below = np.outer(np.ones(POINTS), np.eye(ORDER)[0])
     nodal = np.kron(np.eye(len(length)), rise) + np.kron(np.tri(len(length), k=-1), below)

@@ -9,20 +9,13 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
+from anechoic.physics.quadrature import gauss_on_unit
 from anechoic.physics.units import EPSILON_0, SPEED_OF_LIGHT, Complexes, Floats
 from anechoic.physics.wires.mesh import Mesh
 
 OHM = 1 / (4 * np.pi * EPSILON_0 * SPEED_OF_LIGHT)  # the impedance of free space over 4 pi
 STATIC_POINTS = 10
-
-
-@lru_cache(maxsize=64)
-def gauss(count: int) -> tuple[Floats, Floats]:
-    """Gauss points and weights from 0 to 1."""
-    points, weights = leggauss(count)
-    return (points + 1) / 2, weights / 2
 
 
 def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
@@ -31,7 +24,7 @@ def impedance_ohm(mesh: Mesh, radius: float, k: float) -> Complexes:
     The wire's ``radius`` and the inverse wavenumber ``1 / k`` are in units of the antenna's length.
     """
     static_vector, static_scalar, distance, parallel = _static(mesh, radius)
-    fraction, weights = gauss(2)
+    fraction, weights = gauss_on_unit(2)
     shapes = np.stack([1 - fraction, fraction], axis=1) * weights[:, None]
     moments = (shapes @ mesh.currents * mesh.length[:, None, None]).reshape(len(distance), -1)
     charges = mesh.currents[:, 1] - mesh.currents[:, 0]
@@ -58,7 +51,7 @@ def _static(mesh: Mesh, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
     for every two Gauss points, their distance and the cosine between their wires.
     """
     length, tangent, count = mesh.length, mesh.tangent, len(mesh.start)
-    points, weights = gauss(STATIC_POINTS)
+    points, weights = gauss_on_unit(STATIC_POINTS)
     # The potential changes within a radius of a segment's ends, so the points crowd there.
     fraction, weights = points**2 * (3 - 2 * points), weights * 6 * points * (1 - points)
     integrals = np.zeros((count, 2, count, 2))
@@ -80,7 +73,7 @@ def _static(mesh: Mesh, radius: float) -> tuple[Floats, Floats, Floats, Floats]:
     charges = mesh.currents[:, 1] - mesh.currents[:, 0]
     vector = moments.T @ (integrals.reshape(2 * count, -1) * parallel) @ moments
     scalar = charges.T @ integrals.sum(axis=(1, 3)) @ charges
-    pairs = mesh.points(gauss(2)[0]).reshape(-1, 3)
+    pairs = mesh.points(gauss_on_unit(2)[0]).reshape(-1, 3)
     distance = np.sqrt(_square_distance(pairs, pairs) + radius**2)
     distance, parallel = distance.astype(np.float32), parallel.astype(np.float32)
     return (vector + vector.T) / 2, (scalar + scalar.T) / 2, distance, parallel

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from anechoic.physics.interpolation import apply_weights, chebyshev, lagrange
+from anechoic.physics.quadrature import gauss_on_unit
 from anechoic.physics.scene import Polarization
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wires.antennas import Wires
 from anechoic.physics.wires.extent import half_length_m, half_width_m, is_tuned, usable
-from anechoic.physics.wires.impedance import gauss, impedance_ohm
+from anechoic.physics.wires.impedance import impedance_ohm
 from anechoic.physics.wires.mesh import Mesh, mesh_of
 
 INSTRUMENT_OHM = 50.0
@@ -136,9 +137,9 @@ def _elements(
         gap = min(to_partner, to_image + wire[:, 2].min() - lowest)
         wanted = 1.2 + 0.55 * k * length + 3.5 / np.arcsinh(2 * gap / length)
         wanted += 3 * (len(mesh.wires) == 1)  # a lone wire has no others to average its error
-        nodes = gauss(int(np.clip(np.ceil(wanted), 2, len(wire))))[0]
+        nodes = gauss_on_unit(int(np.clip(np.ceil(wanted), 2, len(wire))))[0]
         edges = np.linalg.norm(wire - wire[0], axis=1) / length
-        fraction, weights = gauss(4)
+        fraction, weights = gauss_on_unit(4)
         steps = np.diff(edges)[:, None]
         share = lagrange(nodes, edges[:-1, None] + steps * fraction)
         currents = np.stack([1 - fraction, fraction], axis=1) @ mesh.currents[first:][: len(steps)]

@@ -11,10 +11,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import block_diag
 
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Complexes, Flags, Floats, wavenumber
 from anechoic.physics.wave.box import Box
 from anechoic.physics.wave.patches import layers, profiles
-from anechoic.physics.wave.patches.lateral import gauss
 from anechoic.physics.wave.patches.layers import KINDS, Currents, Elements
 from anechoic.physics.wave.patches.section import Linings, Section, air_range_m
 

@@ -7,24 +7,18 @@ interpolated from a few *nodes*, and each sum becomes one weight matrix for each
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from anechoic.physics.interpolation import stencil_weights
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Floats
 
 COSINE, SINE = 0, 1
 HIGHEST_NODE = 300.0  # in rad/m. Detail finer than this moves a patch's edge by under 4 mm.
 NODE_RATIO = 1.4
-
-
-@cache
-def gauss(count: int) -> tuple[Floats, Floats]:
-    """Points and weights on [-1, 1]."""
-    return legendre.leggauss(count)
 
 
 class Functions:

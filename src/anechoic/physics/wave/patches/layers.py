@@ -14,9 +14,10 @@ from numpy.polynomial import legendre
 
 from anechoic.physics.absorbers import Stack
 from anechoic.physics.interpolation import stencil_weights
+from anechoic.physics.quadrature import gauss
 from anechoic.physics.units import Complexes, Floats, Indices
 from anechoic.physics.wave.lining_basis import element_edges
-from anechoic.physics.wave.patches.lateral import COSINE, SINE, gauss
+from anechoic.physics.wave.patches.lateral import COSINE, SINE
 
 # The kinds: along u, along v, electric along the normal, magnetic along the normal.
 # Each varies as these functions of u and v.
