@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from anechoic.physics.scene import Room
-from anechoic.physics.units import Complexes
+from anechoic.physics.units import Complexes, Floats
 from anechoic.physics.wave import lining_basis, storage
 from anechoic.physics.wave.box import axes, stacks
 from anechoic.physics.wave.frequency_range import SolvedRange
@@ -54,13 +54,13 @@ class Variants:
         systems = solved.fine, solved.coarse, solved.coarse, *(system for _, system in self._kept)
         if sum(x.nbytes for system in systems for x in system.responses) > KEPT_BYTES:
             return None
-        found = _solve(room, solved.coarse_mesh)
+        found = solve_on(room, solved.coarse_mesh)
         self._kept.append((fingerprint, solved.coarse.relined(found.rational, found.responses)))
         return self._kept[-1][1]
 
     def system(self, room: Room) -> SurfaceSystem:
         """The system of ``room``, whether or not it can be kept."""
-        return self.kept(room) or _solve(room, self.solved.coarse_mesh)
+        return self.kept(room) or solve_on(room, self.solved.coarse_mesh)
 
     def pack(self, name: str, expected: Sequence[Room]) -> dict[str, np.ndarray]:
         """Solve the ``expected`` rooms, and return the cache as arrays prefixed by ``name``."""
@@ -86,7 +86,8 @@ def _fingerprint(room: Room, mesh: Mesh) -> Complexes:
     return np.ravel([found[stack] for stack in stacks(room)])
 
 
-def _solve(room: Room, mesh: Mesh) -> SurfaceSystem:
+def solve_on(room: Room, mesh: Mesh, only_mhz: Floats | None = None) -> SurfaceSystem:
+    """Solve a variant on the nominal room's mesh: over its range, or for the rising ``only_mhz``."""
     # Keep the nominal number of functions where it suffices, so that the errors cancel in (W29).
     counts = tuple(
         tuple(
@@ -99,5 +100,5 @@ def _solve(room: Room, mesh: Mesh) -> SurfaceSystem:
     )
     looser = replace(mesh, lining_counts=counts, tolerance=LOOSER * mesh.tolerance)
     sampler = Sampler(room, looser, map, lambda: None)
-    sampler.adapt(mesh.candidates_mhz())
+    sampler.adapt(mesh.candidates_mhz() if only_mhz is None else only_mhz)
     return sampler.system()
