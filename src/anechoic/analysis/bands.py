@@ -114,6 +114,12 @@ def as_db(fraction: Floats) -> tuple[Floats, Floats]:
     return 20 * np.log10(1 + fraction), -20 * np.log10(1 - np.minimum(fraction, DEEPEST_NULL))
 
 
+def coupling_spread_db(coupling_db: Floats, allowance: Floats) -> Floats:
+    """The uncertainty of a computed coupling, and the ``allowance`` where that is NaN."""
+    computed = np.hypot(COMPUTED_COUPLING_DB, COMPUTED_COUPLING_FRACTION * coupling_db)
+    return np.where(np.isfinite(coupling_db), computed, allowance)
+
+
 def combine(
     factors_db: Floats,
     instrument_db: float,
@@ -137,9 +143,7 @@ def combine(
     fraction = np.linalg.norm(fractions, axis=0)
     down, up = (np.hypot(np.hypot(factors_db, instrument_db), side) for side in as_db(fraction))
     known = np.isfinite(coupling_db)
-    shift = np.where(known, coupling_db, 0)
-    computed = np.hypot(COMPUTED_COUPLING_DB, COMPUTED_COUPLING_FRACTION * shift)
-    spread = np.where(known, computed, allowance)
+    shift, spread = np.where(known, coupling_db, 0), coupling_spread_db(coupling_db, allowance)
     terms = [
         factors_db,
         np.full(fraction.shape, instrument_db),

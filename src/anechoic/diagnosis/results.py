@@ -63,12 +63,14 @@ class Candidate:
     """One explanation that was fitted, whether or not it was accepted.
 
     ``score`` is twice the logarithm of its odds against the room as described, after the penalty
-    for its freedom. ``residual_db`` is the root mean square that it leaves.
+    for its freedom. ``residual_db`` is the root mean square that it leaves at the fitted points.
+    One that is not ``solved`` was ruled out to first order, and its figures are estimates.
     """
 
     title: str
     score: float
     residual_db: float
+    solved: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,20 +185,20 @@ class Diagnosis:
     campaign: str
     chamber: str
     simulated: bool
-    answer: tuple[str, str]
-    causes: tuple[Cause, ...]
-    candidates: tuple[Candidate, ...]
     model: str
-    before_db: float
-    after_db: float
-    shared_db: float
-    by_position_db: float
-    held_out: HeldOut | None
-    described_failure: DescribedFailure | None
-    residuals: tuple[SweepResidual, ...]
-    shared: tuple[SharedResidual, ...]
-    evidence: tuple[SurfaceEvidence, ...]
     room: FittedRoom | None
-    other_rooms: tuple[FittedRoom, ...]
-    room_is_fitted: bool
-    notes: tuple[str, ...]
+    answer: tuple[str, str] = ("", "")
+    causes: tuple[Cause, ...] = ()
+    candidates: tuple[Candidate, ...] = ()
+    before_db: float = 0.0
+    after_db: float = 0.0
+    shared_db: float = 0.0
+    by_position_db: float = 0.0
+    held_out: HeldOut | None = None
+    described_failure: DescribedFailure | None = None
+    residuals: tuple[SweepResidual, ...] = ()
+    shared: tuple[SharedResidual, ...] = ()
+    evidence: tuple[SurfaceEvidence, ...] = ()
+    other_rooms: tuple[FittedRoom, ...] = ()
+    room_is_fitted: bool = False
+    notes: tuple[str, ...] = ()

@@ -78,7 +78,7 @@ class CoarseRooms:
 
     @one_thread
     def _solve(self, room: Room) -> list[tuple[SolvedRange, Flags]]:
-        """Each range's solution, with a mask of its frequencies. Its fine mesh is the coarse one."""
+        """Each range's solution on the coarse mesh alone, with a mask of its frequencies."""
         found = []
         for own, here in zip(self._meshes, self._masks(), strict=True):
             if here.any():

@@ -87,7 +87,7 @@ def _fingerprint(room: Room, mesh: Mesh) -> Complexes:
 
 
 def solve_on(room: Room, mesh: Mesh, only_mhz: Floats | None = None) -> SurfaceSystem:
-    """Solve a variant on the nominal room's mesh: over its range, or for the rising ``only_mhz``."""
+    """Solve a variant on the nominal room's mesh: over its range, or at the rising ``only_mhz``."""
     # Keep the nominal number of functions where it suffices, so that the errors cancel in (W29).
     counts = tuple(
         tuple(

@@ -1,0 +1,65 @@
+"""The change that faults make at the fitted points, solved on the coarse mesh and by rays."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from anechoic.diagnosis.faults import DISPLACEMENTS, Fault, Faults, changed_room, displaced, total
+from anechoic.diagnosis.full_model import Modelled, coupling_db
+from anechoic.diagnosis.points import Points
+from anechoic.lab import geometry
+from anechoic.physics import rays
+from anechoic.physics.scene import Link, Room
+from anechoic.physics.units import Floats, nsa_db
+from anechoic.physics.wave.coarse_rooms import CoarseRooms
+
+DISPLACEMENT_STEP_M = 0.05
+
+
+class CoarseModel:
+    """The described ``room`` at ``points``, where the full model gave ``described``.
+
+    ``solvers`` has one for each block of the points, which is None where rays are used.
+    """
+
+    def __init__(self, room: Room, points: Points, described: Modelled) -> None:
+        self.room, self.points, self.described = room, points, described
+        self.solvers = [
+            CoarseRooms(room, block.frequency_mhz) if block.full_wave else None
+            for block in points.blocks
+        ]
+        self._unchanged_db = lru_cache(2)(lambda each: self._nsa_db(each, ()))
+
+    def change_db(self, faults: Faults) -> Floats | None:
+        """How much the faults raise the NSA. None if they leave an antenna no room to stand."""
+        room = changed_room(self.room, faults)
+        links = (displaced(sweep.link, faults) for sweep in self.points.sweeps)
+        if any(next(geometry.faults(link, room), None) for link in links):
+            return None
+        change = self._nsa_db(room, faults) - self._unchanged_db(self.room)
+        if total(faults, ("distance", "height")).any():
+            for block in self.points.blocks:
+                moved = [displaced(sweep.link, faults) for sweep in block.sweeps]
+                coupling = coupling_db(room, block, moved)[block.cells]
+                before = self.described.coupling_db[block.index]
+                change[block.index] += np.nan_to_num(coupling - before) * (before != 0)
+        return change
+
+    def by_displacement(self) -> Floats:
+        """The change in dB/m by each of ``DISPLACEMENTS``, (point, 4), without the patches."""
+        room = replace(self.room, patches=())
+        steps = [(Fault("geometry", (name,), (DISPLACEMENT_STEP_M,)),) for name in DISPLACEMENTS]
+        changes = [self._nsa_db(room, faults) - self._unchanged_db(room) for faults in steps]
+        return np.transpose(changes) / DISPLACEMENT_STEP_M
+
+    def _nsa_db(self, room: Room, faults: Faults) -> Floats:
+        found = np.empty(len(self.points))
+        for block, solver in zip(self.points.blocks, self.solvers, strict=True):
+            links: list[Link] = [displaced(sweep.link, faults) for sweep in block.sweeps]
+            mhz = block.frequency_mhz
+            field = solver.field(room, links) if solver else rays.predict(room, links, mhz).field
+            found[block.index] = nsa_db(field, mhz)[block.cells]
+        return found

@@ -1,0 +1,119 @@
+"""Which of the fitted faults the data establish. In doubt, none is: see docs/diagnosis.md."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anechoic.diagnosis.faults import Fault, Faults, changed_room, claims
+from anechoic.diagnosis.fitting import Fit, Fitter, Linearized
+from anechoic.diagnosis.held_out import left_out_residuals
+from anechoic.diagnosis.ordinary_errors import USUAL_CHI_SQUARED
+from anechoic.diagnosis.points import rms
+from anechoic.diagnosis.study import Study
+from anechoic.lab.geometry import POSITION_TOLERANCE_M
+
+DECISIVE = 6.0  # the difference in cost that tells two fits apart: odds of 20 to 1
+DOMINANCE = 2.0  # a fault must remove this many times what is left beyond the ordinary errors
+MOST_RIVALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A solved fit, with its derivatives and the covariance of its values."""
+
+    fit: Fit
+    linear: Linearized | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The ``best`` explanation that is established, and ``rivals`` that fit about as well.
+
+    ``fits`` are all that were solved, and ``estimates`` the single faults that were ruled out
+    without a solve. Both have the best first.
+    """
+
+    best: Solved
+    rivals: tuple[Solved, ...]
+    fits: tuple[Fit, ...]
+    estimates: tuple[Fit, ...]
+
+
+def decide(study: Study, fitters: list[Fitter]) -> Decision:
+    """Take the best fit, and drop each fault that fails a test until the rest stand."""
+    by_fit = {each.best: each for each in fitters if each.best and np.isfinite(each.best.cost)}
+    fits = tuple(sorted([study.unchanged, *by_fit], key=lambda fit: fit.cost))
+
+    def solved(fit: Fit) -> Solved:
+        return Solved(fit, by_fit[fit].linearized() if fit.faults else None)
+
+    best = fits[0]
+    while doubtful := [x for x in best.faults if not _is_needed(study, fits, best, x)]:
+        best = min((_without(fits, best, x) for x in doubtful), key=lambda fit: fit.cost)
+    chosen = solved(best)
+    if best.faults and not _predicts(study, chosen):
+        chosen = solved(next(fit for fit in fits if not fit.faults))
+    rivals: list[Fit] = []
+    for fit in fits:
+        blamed = claims(chosen.fit.faults)
+        is_new = all(not claims(x.faults) <= claims(fit.faults) for x in (chosen.fit, *rivals))
+        if blamed and is_new and claims(fit.faults) - blamed and fit.cost < best.cost + DECISIVE:
+            rivals.append(fit)
+    unsolved = (each.proposed for each in fitters if len(each.faults) == 1 and not each.best)
+    estimates = tuple(sorted(unsolved, key=lambda fit: fit.cost))
+    return Decision(chosen, tuple(map(solved, rivals[:MOST_RIVALS])), fits, estimates)
+
+
+def beyond_tolerance(study: Study, faults: Faults) -> Faults:
+    """The faults that the description's own tolerances do not allow."""
+    comparison = study.comparison
+    room, variants = comparison.ensemble.room, comparison.ensemble.variants
+    mhz, normal = np.unique(study.points.frequency_mhz), np.asarray(1.0)
+
+    def is_beyond(fault: Fault) -> bool:
+        if fault.kind == "geometry":
+            allowed_m = max(2 * comparison.measured.position_m, POSITION_TOLERANCE_M)
+            return max(map(abs, fault.values)) > allowed_m
+        if fault.rectangle_m or not fault.adjustment:
+            return True
+        rooms = (changed_room(room, (fault,)), *variants)
+        for own, *others in dict.fromkeys(
+            zip(*(x.all_linings for x in (room, *rooms)), strict=True)
+        ):
+            described = own.reflection(mhz, normal).te
+            fitted, *allowed = (np.abs(x.reflection(mhz, normal).te - described) for x in others)
+            if fitted.max() > np.max(allowed, initial=0):
+                return True
+        return False
+
+    return tuple(filter(is_beyond, faults))
+
+
+def _without(fits: tuple[Fit, ...], fit: Fit, fault: Fault) -> Fit:
+    """The best of ``fits`` that blames only what ``fit`` blames apart from this fault."""
+    return next(x for x in fits if claims(x.faults) <= claims(fit.faults) - {fault.claim})
+
+
+def _is_needed(study: Study, fits: tuple[Fit, ...], fit: Fit, fault: Fault) -> bool:
+    """Whether a fault is decisive, and removes far more than the fit leaves unexplained."""
+    simpler = _without(fits, fit, fault)
+    removed = simpler.misfit.chi_squared - fit.misfit.chi_squared
+    unexplained = fit.misfit.chi_squared - USUAL_CHI_SQUARED * len(study.points)
+    return simpler.cost - fit.cost > DECISIVE and (
+        unexplained <= 0 or removed >= DOMINANCE * unexplained
+    )
+
+
+def _predicts(study: Study, solved: Solved) -> bool:
+    """Whether the faults also improve the setups that are left out of their fit."""
+    unchanged = Fit((), 0 * solved.fit.change_db, solved.fit.misfit)
+    before = left_out_residuals(study, unchanged, None)
+    after = left_out_residuals(study, solved.fit, solved.linear)
+    if before is None or after is None:
+        return False
+    before_db, after_db = (left - shared for _, left, shared in (before, after))
+    known = np.isfinite(before_db)
+    scale = study.errors.own_db[known]
+    return rms(after_db[known] / scale) < rms(before_db[known] / scale)
