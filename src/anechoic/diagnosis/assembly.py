@@ -13,6 +13,7 @@ from anechoic.diagnosis.failing_points import Judged, why_described_room_fails
 from anechoic.diagnosis.faults import claims
 from anechoic.diagnosis.findings import Findings
 from anechoic.diagnosis.fitted_chamber import Keys, changes_the_room, draws, fitted_keys
+from anechoic.diagnosis.fitting import Fit
 from anechoic.diagnosis.measurement_causes import allowed_shared_db
 from anechoic.diagnosis.points import rms
 from anechoic.diagnosis.results import (
@@ -126,6 +127,12 @@ def _shared(comparison: Comparison, shared_db: Floats) -> Iterator[SharedResidua
 def _candidates(study: Study, decision: Decision) -> Iterator[Candidate]:
     """The best fit of each single cause, and of each pair that was solved."""
     points, errors, residual_db = study.points, study.errors, study.residual_db
+
+    def left_db(fit: Fit) -> float:
+        rest_db, offsets = residual_db - fit.change_db, fit.misfit.offsets
+        sizes_db = errors.offsets_db(rest_db, offsets)[0]
+        return rms(rest_db - (points.sweep[:, None] == np.array(offsets)) @ sizes_db)
+
     white = errors.whitening() @ residual_db
     described = errors.cost(float(white @ white))
     yield Candidate("the room as described", 0.0, rms(residual_db))
@@ -136,16 +143,15 @@ def _candidates(study: Study, decision: Decision) -> Iterator[Candidate]:
     score = 4 * float(np.max(np.abs(shared_db) / allowed_db) ** 2 - 1)
     yield Candidate("the antenna factors", score, rms(residual_db - shared_db))
 
-    seen = []
+    unchanged = study.unchanged
+    if offsets := unchanged.misfit.offsets:
+        title = f"an offset on {counted(len(offsets), 'trace')}"
+        yield Candidate(title, described - unchanged.cost, left_db(unchanged))
+
+    # A fault is weighed against the best that offsets can do without it.
+    seen = [claims(())]
     for fit in (*decision.fits, *decision.estimates):
-        titles = [room_causes.title(fault) for fault in fit.faults]
-        left_db = residual_db - fit.change_db
-        if offsets := fit.misfit.offsets:
-            titles.append(f"an offset on {counted(len(offsets), 'trace')}")
-            sizes_db = errors.offsets_db(left_db, offsets)[0]
-            left_db = left_db - (points.sweep[:, None] == offsets) @ sizes_db
-        if titles and claims(fit.faults) not in seen:
+        if claims(fit.faults) not in seen:
             seen.append(claims(fit.faults))
-            yield Candidate(
-                listed(titles), described - fit.cost, rms(left_db), fit in decision.fits
-            )
+            title = listed(map(room_causes.title, fit.faults))
+            yield Candidate(title, unchanged.cost - fit.cost, left_db(fit), fit in decision.fits)

@@ -6,7 +6,7 @@ import numpy as np
 
 from anechoic.diagnosis.results import DescribedFailure
 from anechoic.lab.patches import surface_title
-from anechoic.physics import rays, wave
+from anechoic.physics import models, rays, wave
 from anechoic.physics.scene import SURFACES, Link, Room
 from anechoic.physics.surface_shares import FLOOR, by_rays, by_wave
 from anechoic.physics.units import Complexes, Floats
@@ -60,7 +60,7 @@ def explain(
         f"{_leaders_in_words(room, named, shares_db)}."
     )
     shares = tuple((SURFACES[surface], float(shares_db[surface])) for surface in order)
-    model = "wave" if is_wave else "rays"
+    model = models.best_with_walls(solved=is_wave)
     return DescribedFailure(setup, frequency_mhz, deviation_db, model, shares, resonance, summary)
 
 

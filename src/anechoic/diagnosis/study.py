@@ -43,8 +43,7 @@ class Comparison:
         """The name of the best model that needs no more than this comparison has."""
         if not self.ensemble.room.linings:
             return models.THEORY
-        solved = self.solution is not None
-        return models.best(n for n, each in models.MODELS.items() if solved or not each.solves_room)
+        return models.best_with_walls(solved=self.solution is not None)
 
     @property
     def walls_unknown(self) -> bool:

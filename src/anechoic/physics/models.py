@@ -99,6 +99,11 @@ def best(names: Iterable[str]) -> str:
     return max(names, key=list(MODELS).index)
 
 
+def best_with_walls(solved: bool) -> str:
+    """The best model of a lined room, with its solve step or else among those that have none."""
+    return best(name for name, each in MODELS.items() if solved or not each.solves_room)
+
+
 def solving_room(names: Iterable[str]) -> str | None:
     """The best of these models that has a solve step, if any has."""
     return _best_or_none([name for name in names if MODELS[name].solves_room])
