@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from anechoic.improvement.options import OptionsSpec
 from anechoic.lab.antenna import AntennaSpec
 from anechoic.lab.campaign_spec import BandSpec, CampaignDefaults, CampaignSpec, LabSpec
 from anechoic.lab.chamber import ChamberSpec
@@ -78,7 +79,7 @@ def page() -> str:
         "Written from the schemas by `python scripts/write_key_reference.py`. For examples, see",
         "[the lab folder](lab-folder.md).",
     ]
-    schemas: list[type[Spec]] = [*FILES, *SHARED]
+    schemas: list[type[Spec]] = [*FILES, *SHARED, OptionsSpec]
     for schema in schemas:
         base = next((b for b in SHARED if b is not schema and issubclass(schema, b)), None)
         about = (inspect.getdoc(schema) or "").split("\n\n")[0].replace("``", "`")

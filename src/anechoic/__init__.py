@@ -12,7 +12,7 @@ from anechoic.errors import InputError, Problem
 from anechoic.version import __version__
 
 if TYPE_CHECKING:
-    from anechoic.api import check, compare, predict
+    from anechoic.api import check, compare, improve, predict
     from anechoic.launch import init, run
     from anechoic.outputs.netcdf import open_dataset
     from anechoic.planning import Chamber, Setup
@@ -28,6 +28,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "improve",
     "init",
     "open_dataset",
     "predict",
@@ -44,6 +45,7 @@ _HOMES = {
     "Setup": "planning",
     "check": "api",
     "compare": "api",
+    "improve": "api",
     "predict": "api",
     "init": "launch",
     "run": "launch",

@@ -16,6 +16,9 @@ from anechoic.methods import DEFAULT_METHOD
 if TYPE_CHECKING:
     import xarray as xr
 
+    from anechoic.diagnosis.results import Diagnosis
+    from anechoic.improvement.results import Improvement
+
 
 def check(folder: str | os.PathLike[str] = ".") -> list[Problem]:
     """Check the inputs of a lab, without computing anything.
@@ -101,6 +104,65 @@ def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
         about = {"units": "dB", "long_name": "deviation from the ideal site"}
         dataset["deviation_db"] = grid, result.deviation_db, about
     return dataset
+
+
+def improve(
+    campaign: str | os.PathLike[str],
+    options: str | os.PathLike[str],
+    mhz: str | float | Sequence[float] | None = None,
+    *,
+    diagnosis: Diagnosis | None = None,
+    budget: float | None = None,
+    move_volume: bool = True,
+) -> Improvement:
+    """Find the cheapest combination of a lab's options that makes its chamber pass.
+
+    Parameters
+    ----------
+    campaign
+        Its ``campaign.yaml`` or its folder. It need not have data.
+    options
+        The YAML file of the options, with their prices.
+    mhz
+        A plan's frequencies, as for `predict`. Of measured points, those between the lowest and
+        the highest count. By default, all that the rules judge.
+    diagnosis
+        An earlier diagnosis of this campaign. Without it, a measured campaign is diagnosed first.
+    budget
+        The search stops after about this many sweeps of the model. By default there is no limit
+        up to 8 options, and beyond that it is 40 and one for each option.
+    move_volume
+        Whether to search a better place for the test volume too.
+
+    Returns
+    -------
+    Improvement
+        ``best`` is the answer, ``choices`` the table, and ``figure()`` draws it. Printing it
+        gives the answer in words, with all cautions and notes.
+
+    Raises
+    ------
+    InputError
+        If the campaign or the options have a problem, or the absorber is not known.
+
+    Warns
+    -----
+    UserWarning
+        If the diagnosis found something that should be settled before anything is bought.
+    """
+    from anechoic.improvement import running
+
+    found = running.improve(
+        Path(campaign),
+        Path(options),
+        None if mhz is None else prediction.parse_frequencies(mhz),
+        diagnosis=diagnosis,
+        budget=budget,
+        move_volume=move_volume,
+    )
+    for caution in found.cautions:
+        warnings.warn(caution, stacklevel=2)
+    return found
 
 
 def compare(

@@ -8,6 +8,7 @@ import typer
 
 from anechoic.commands.check import check
 from anechoic.commands.draft import draft
+from anechoic.commands.improve import improve
 from anechoic.commands.init import init
 from anechoic.commands.predict import predict
 from anechoic.commands.read import read
@@ -29,6 +30,7 @@ app.command()(check)
 app.command()(draft)
 app.command()(read)
 app.command()(predict)
+app.command()(improve)
 app.command()(reflection)
 app.command()(verify)
 

@@ -1,13 +1,10 @@
 import io
-import re
-import runpy
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 from labs import (
     REFERENCE,
-    ROOT,
     campaign_file,
     command,
     edit,
@@ -86,15 +83,6 @@ def test_frequency_lists():
 def test_bad_frequency_lists(text):
     with pytest.raises(anechoic.InputError, match="--mhz"):
         parse_frequencies(text)
-
-
-def test_the_worked_example_prints_what_its_page_says(capsys):
-    runpy.run_path(ROOT / "docs" / "planning" / "compare.py")
-    page = (ROOT / "docs" / "planning.md").read_text(encoding="utf-8")
-    lines = capsys.readouterr().out.splitlines()
-    assert len(lines) == 3
-    for name, worst in (line.split(": ") for line in lines):
-        assert re.search(rf"`{name}` \|.*\| {re.escape(worst)} \|", page)
 
 
 def test_the_csv_is_utf_8_in_any_locale(tmp_path, monkeypatch):

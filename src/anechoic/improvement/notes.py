@@ -1,0 +1,83 @@
+"""What a lab should know beside the table: doubts about the diagnosis, and about the options."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from anechoic.diagnosis.results import Diagnosis
+from anechoic.improvement.combinations import Choice
+from anechoic.improvement.deviations import Deviations
+from anechoic.improvement.options import title_of
+from anechoic.prediction import LARGE_GAP, LARGEST_GAP_DB
+from anechoic.text import counted, listed
+
+OF_THE_MEASUREMENT = ("antenna-factors", "trace-offset", "geometry")
+IMPOSSIBLE_NAMED = 3
+
+
+def cautions_from(diagnosis: Diagnosis | None) -> Iterator[str]:
+    """The findings of a diagnosis that no change to the room would mend."""
+    for cause in diagnosis.causes if diagnosis else ():
+        if cause.kind == "unknown":
+            yield (
+                "Before you buy anything, find out why the data disagree with the model. The "
+                "diagnosis cannot tell, so a change may not do what the model says. "
+                f"{cause.confirm}"
+            )
+        elif cause.kind in OF_THE_MEASUREMENT:
+            yield (
+                "Before you buy anything, settle a fault of the measurement, which is part of "
+                f"every deviation here. {cause.summary} {cause.confirm}"
+            )
+
+
+def notes_on(deviations: Deviations, diagnosis: Diagnosis | None, best: Choice) -> Iterator[str]:
+    yield from deviations.points.notes
+    yield from _on_the_fitted_room(diagnosis)
+    yield from _on_the_options(deviations)
+    yield from _on_the_model(deviations, best)
+    yield from deviations.sites.notes
+
+
+def _on_the_fitted_room(diagnosis: Diagnosis | None) -> Iterator[str]:
+    for cause in diagnosis.causes if diagnosis else ():
+        if cause.kind in ("surface", "lining"):
+            yield f"The fitted room has this fault: {cause.title}. To confirm it: {cause.confirm}"
+        if cause.cannot_tell_from:
+            yield f"The data do not tell {cause.title} from {listed(cause.cannot_tell_from)}."
+        if cause.kind == "surface":
+            cure = "a patch over it" if cause.rectangle_m else "a lining for it under 'surfaces'"
+            yield f"An option removes that fault only if it gives {cure}."
+        if cause.kind == "lining":
+            yield "Every layer that an option lists is taken as new, and so without that fault."
+
+
+def _on_the_options(deviations: Deviations) -> Iterator[str]:
+    sites = deviations.sites
+    by_coordinates = any(setup.tx_m for setup in sites.campaign.spec.setups)
+    for index, option in enumerate(sites.options.entries):
+        if by_coordinates and "test_volume" in option.change:
+            yield f"'{option.name}' does not move the setups that are given by coordinates."
+        elif sites.of((index,)) == deviations.start:
+            yield f"On its own, '{option.name}' changes nothing that the model sees."
+    skipped = sorted(sites.impossible, key=len)
+    for choice in skipped[:IMPOSSIBLE_NAMED]:
+        yield f"'{title_of(sites.options.names(choice))}' is skipped. {sites.impossible[choice]}."
+    if more := skipped[IMPOSSIBLE_NAMED:]:
+        yield f"Also skipped, since they cannot be built: {counted(len(more), 'more choice')}."
+
+
+def _on_the_model(deviations: Deviations, best: Choice) -> Iterator[str]:
+    modeller, site = deviations.modeller, deviations.site(best)
+    before, after = modeller.sweep(deviations.start), modeller.sweep(site)
+    crossover_mhz = modeller.crossover_mhz(site.room)
+    if before.model != after.model:
+        yield f"The first choice's linings call for '{after.model}', in place of '{before.model}'."
+    elif 0 < crossover_mhz < modeller.limits.crossover_mhz:
+        yield f"For the first choice, rays take over from {crossover_mhz:.4g} MHz."
+    gaps_db = (np.abs(found.details.get("crossover_gap_db", 0)) for _, found in after.calls)
+    uses_rays = deviations.points.frequency_mhz.max() > crossover_mhz
+    if uses_rays and any(np.any(gap_db > LARGEST_GAP_DB) for gap_db in gaps_db):
+        yield f"For the first choice, {LARGE_GAP}."
