@@ -141,6 +141,20 @@ def test_coupling_corrections_and_guard_band_are_those_of_the_verdict(tmp_path):
     assert improved(guard_band_db="uncertainty").limit_db == pytest.approx(4 - guard_db, abs=0.05)
 
 
+def test_a_reflection_table_is_modelled_by_rays(tmp_path):
+    rows = [[mhz, degrees, 0, 0, 0, 0] for mhz in (30, 200) for degrees in (0, 40, 80)]
+    change = {"absorber": {"reflection": {"rows": rows}, "depth_m": 0.1}}
+    file = write_options(tmp_path, ideal=(1, change))
+    plan = write_plan(tmp_path, ROOM | {"absorber": "metal"})
+    found = anechoic.improve(plan, file, "90", move_volume=False)
+    setups = [anechoic.Setup(**setup) for setup in SETUPS]
+    expected = anechoic.Chamber(**ROOM | change).predict(setups, "rays", 90, deviation=True)
+    assert found.best.name == "ideal"
+    assert found.best.deviation_db == pytest.approx(expected.deviation_db.values.ravel())
+    assert anechoic.Chamber(**found.best.chamber) == anechoic.Chamber(**ROOM | change)
+    assert "With the lining of 'ideal', the best model that can run is 'rays'" in str(found)
+
+
 def test_a_pass_where_the_model_does_not_hold_is_flagged(tmp_path):
     setup = {"polarization": "v", "tx_m": [-1.5, 1.9, 1], "rx_m": [1.5, 0], "scan_m": [1, 4]}
     plan = write_plan(tmp_path, setups=[setup], validation={"tolerance_db": 20})

@@ -9,6 +9,7 @@ import numpy as np
 from anechoic.diagnosis.results import Diagnosis
 from anechoic.improvement.combinations import Choice
 from anechoic.improvement.deviations import Deviations
+from anechoic.improvement.modelling import best_model
 from anechoic.improvement.options import title_of
 from anechoic.prediction import LARGE_GAP, LARGEST_GAP_DB
 from anechoic.text import counted, listed
@@ -58,9 +59,12 @@ def _on_the_options(deviations: Deviations) -> Iterator[str]:
     sites = deviations.sites
     by_coordinates = any(setup.tx_m for setup in sites.campaign.spec.setups)
     for index, option in enumerate(sites.options.entries):
+        site = sites.of((index,))
+        if site and (model := best_model(site.room)) != best_model(deviations.start.room):
+            yield f"With the lining of '{option.name}', the best model that can run is '{model}'."
         if by_coordinates and "test_volume" in option.change:
             yield f"'{option.name}' does not move the setups that are given by coordinates."
-        elif sites.of((index,)) == deviations.start:
+        elif site == deviations.start:
             yield f"On its own, '{option.name}' changes nothing that the model sees."
     skipped = sorted(sites.impossible, key=len)
     for choice in skipped[:IMPOSSIBLE_NAMED]:
@@ -71,13 +75,11 @@ def _on_the_options(deviations: Deviations) -> Iterator[str]:
 
 def _on_the_model(deviations: Deviations, best: Choice) -> Iterator[str]:
     modeller, site = deviations.modeller, deviations.site(best)
-    before, after = modeller.sweep(deviations.start), modeller.sweep(site)
     crossover_mhz = modeller.crossover_mhz(site.room)
-    if before.model != after.model:
-        yield f"The first choice's linings call for '{after.model}', in place of '{before.model}'."
-    elif 0 < crossover_mhz < modeller.limits.crossover_mhz:
+    if 0 < crossover_mhz < modeller.limits.crossover_mhz:
         yield f"For the first choice, rays take over from {crossover_mhz:.4g} MHz."
-    gaps_db = (np.abs(found.details.get("crossover_gap_db", 0)) for _, found in after.calls)
+    details = (prediction.details for _, prediction in modeller.sweep(site).calls)
+    gaps_db = (np.abs(each.get("crossover_gap_db", 0)) for each in details)
     uses_rays = deviations.points.frequency_mhz.max() > crossover_mhz
     if uses_rays and any(np.any(gap_db > LARGEST_GAP_DB) for gap_db in gaps_db):
         yield f"For the first choice, {LARGE_GAP}."

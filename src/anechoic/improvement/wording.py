@@ -48,7 +48,7 @@ def _answer(found: Improvement) -> Iterator[str]:
         yield (
             f"This is not proven the {'cheapest' if best.passes else 'nearest'}: the budget ran "
             f"out after {found.tried:,} of {found.combinations:,} choices. --budget raises it "
-            f"from the {found.sweeps:.0f} sweeps that were used."
+            f"from this run's {counted(round(found.sweeps), 'sweep')}."
         )
     for each in found.choices:
         if each.points_not_valid and (each.passes or each is best):
