@@ -1,4 +1,4 @@
-"""Seeded campaigns with a hidden cause, for ``diagnosis.py``. All of them are simulated."""
+"""Seeded campaigns with a hidden cause, for ``diagnose.py``. All of them are simulated."""
 
 import sys
 from copy import deepcopy
@@ -44,7 +44,7 @@ def case(seed: int) -> Case:
     name = list(ROOMS)[seed // len(KINDS) % len(ROOMS)]
     described = ROOMS[name]
     # Even a sound room's materials are off by a few per cent, and some labs are noisier.
-    true = described | {"absorber": _rescaled(described["absorber"], rng.uniform(0.93, 1.07))}
+    true = described | {"absorber": rescaled(described["absorber"], rng.uniform(0.93, 1.07))}
     noise, wires_known = rng.choice([1.0, 1.0, 2.0]), rng.random() > 0.2
     campaign = Campaign(described, true, seed, noise=float(noise), wires_known=wires_known)
     kinds = [kind]
@@ -120,7 +120,7 @@ def _relined(poorer, whole):
 def _weaker(layers, rng):
     """A law that the fit has."""
     factor = rng.uniform(0.35, 0.7) if _has_tiles(layers) else rng.uniform(0.1, 0.4)
-    return _rescaled(layers, factor), f"material x {factor:.2f}"
+    return rescaled(layers, factor), f"material x {factor:.2f}"
 
 
 def _other_law(layers, rng):
@@ -160,7 +160,7 @@ def _has_tiles(layers):
     return "permeability" in layers[-1]
 
 
-def _rescaled(layers, factor):
+def rescaled(layers, factor):
     """The tiles' susceptibility times ``factor``, or the foam's if there are no tiles."""
     layers = deepcopy(layers)
     law = layers[-1]["permeability" if _has_tiles(layers) else "permittivity"]["debye"]

@@ -11,7 +11,10 @@ import numpy as np
 import yaml
 
 from anechoic.lab.chamber_file import chamber_from_keys
+from anechoic.lab.folder import Lab
 from anechoic.lab.geometry import in_volume
+from anechoic.methods.nsa.diagnosing import diagnose_campaign
+from anechoic.methods.running import read_one
 from anechoic.physics import rays, wave, wires
 from anechoic.physics.lining_description import resolve
 from anechoic.physics.scene import Link
@@ -79,21 +82,30 @@ class Campaign:
             for polarization, height_m in HEIGHTS
         ]
 
-    def true_nsa_db(self):
-        """With the coupling, and with each antenna a centimetre or so from its place."""
-        built, mhz = chamber_from_keys("true", self.true), np.array(self.mhz, dtype=float)
-        room, rng = resolve(built.description).room, np.random.default_rng([self.seed, 1])
+    def links(self):
+        """Where the antennas really stand, each a centimetre or so from its place."""
+        built, rng = chamber_from_keys("true", self.true), np.random.default_rng([self.seed, 1])
         further_m, higher_m, *shift_m = self.moved_m
-        links, coupling = [], []
+        links = []
         for setup in self.setups:
-            distance_m, height_m = self.distance_m + further_m, setup["height_m"] + higher_m
-            ends = np.add(in_volume(built.spec.test_volume, setup["position"], distance_m), shift_m)
-            tx, rx = map(tuple, (ends + self.noise * rng.normal(0, 0.007, (2, 2))).tolist())
-            scan_m = (1.0, 4.0) if room.ground_plane else (setup["height_m"],)
-            links.append(Link(setup["polarization"], (*tx, height_m), rx, scan_m, len(scan_m) > 1))
-            at_origin = replace(links[-1], tx_m=(0.0, 0.0, height_m), rx_m=(distance_m, 0.0))
-            coupling.append(_coupling_db(at_origin, room.ideal(), self.mhz))
-        nsa = nsa_db(wave.predict(room, links, mhz).field, mhz) + coupling
+            places = in_volume(
+                built.spec.test_volume, setup["position"], self.distance_m + further_m
+            )
+            ends = np.add(places, shift_m) + self.noise * rng.normal(0, 0.007, (2, 2))
+            tx, rx = map(tuple, ends.tolist())
+            scan_m = (1.0, 4.0) if built.description.ground_plane else (setup["height_m"],)
+            tx_m = (*tx, setup["height_m"] + higher_m)
+            links.append(Link(setup["polarization"], tx_m, rx, scan_m, len(scan_m) > 1))
+        return links
+
+    def true_nsa_db(self):
+        """With the antennas' coupling."""
+        room = resolve(chamber_from_keys("true", self.true).description).room
+        links, mhz = self.links(), np.array(self.mhz, dtype=float)
+        rx_m = (self.distance_m + self.moved_m[0], 0.0)
+        at_origin = (replace(x, tx_m=(0.0, 0.0, x.tx_m[2]), rx_m=rx_m) for x in links)
+        nsa = nsa_db(wave.predict(room, links, mhz).field, mhz)
+        nsa += [_coupling_db(link, room.ideal(), self.mhz) for link in at_origin]
         return nsa + (self.added_db([x["name"] for x in self.setups], mhz) if self.added_db else 0)
 
     def write(self, lab):
@@ -129,6 +141,13 @@ class Campaign:
         factors_db = 0.2 * np.cos(waves).sum(axis=0)
         own_db = rng.normal(0, 0.1, (count, 1)) + rng.normal(0, 0.1, (count, len(mhz)))
         return factors_db + self.noise * own_db
+
+
+def diagnosed(path):
+    """The ``Diagnosis`` of the campaign in this file or folder."""
+    description, measured = read_one(Lab.around(Path(path)), Path(path))
+    assert measured, description.problems
+    return diagnose_campaign(description.campaign, measured)
 
 
 @cache

@@ -111,7 +111,7 @@ def against_ideal_site(
     )
     return replace(
         with_residuals(diagnosis, comparison, before_db, after_db),
-        answer=wording.answer(causes, judged, None),
+        answer=wording.answer(causes, judged),
         causes=causes,
         held_out=held_out and replace(held_out, before_db=rms(before_db)),
         other_rooms=other_rooms,

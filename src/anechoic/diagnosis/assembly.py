@@ -29,6 +29,8 @@ from anechoic.diagnosis.study import Comparison, Study
 from anechoic.physics.units import Floats
 from anechoic.text import counted, listed
 
+QUIET_ROOM_DB = 0.4  # walls that are not modelled show if they leave more than this, r.m.s.
+
 
 def assemble(
     study: Study, decision: Decision, found: Findings, judged: Judged, chamber: Keys | None
@@ -36,7 +38,7 @@ def assemble(
     """``chamber`` has the keys of the described chamber, and is None on an open site."""
     comparison, causes = study.comparison, found.causes
     unexplained = found.remainder.unexplained.any() or (judged.fails and not causes)
-    if comparison.walls_unknown and unexplained:
+    if comparison.walls_unknown and (unexplained or rms(found.remainder.own_db) > QUIET_ROOM_DB):
         walls = wording.unknown_walls(comparison, found.after_db)
         named = tuple(cause for cause in causes if cause.kind != "unknown")
         causes = (*named, walls)
@@ -46,7 +48,9 @@ def assemble(
         with_residuals(
             _empty(comparison, chamber), comparison, comparison.residual_db, found.after_db
         ),
-        answer=wording.answer(causes, judged, described),
+        answer=wording.answer(
+            causes, judged, described, study.errors.is_usual(decision.best.fit.misfit)
+        ),
         causes=causes,
         candidates=tuple(sorted(_candidates(study, decision), key=lambda each: -each.score)),
         held_out=found.held_out,

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from anechoic.diagnosis.faults import EDGES, Fault, claims
+import numpy as np
+
+from anechoic.diagnosis.faults import EDGES, Fault, Faults, claims, mirrored
 from anechoic.diagnosis.fitting import Fit, Fitter, Problem, penalty
 from anechoic.diagnosis.screening import Screening
+from anechoic.physics.scene import Room
 
-MOST_SOLVES = 36, 18, 8  # with one fault, with a second, and with another first one
+MOST_SOLVES = 26, 12, 6  # with one fault, with a second, and with another first one
 SOLVES_OF_ONE_FIT = 12
 SOLVES_TO_JUDGE = 2  # for each kind and surface, when nothing fits well
 CLOSE = 10.0  # fits whose costs differ by less are both followed to the end
@@ -17,16 +20,31 @@ CLOSE = 10.0  # fits whose costs differ by less are both followed to the end
 # solve has corrected it, and after.
 DISTRUST = 0.4, 0.1
 NEGLIGIBLE_GAIN = 2.0
+SETUPS_FOR_TWO_FAULTS = 8  # two faults could be made to fit fewer in too many ways
+MUCH = 0.15  # a fault that removes this share of chi squared is followed up, whatever its cost
 
 
 def compete(problem: Problem, unchanged: Fit, tick: Callable[[], None]) -> list[Fitter]:
     """Every fit that was begun. ``tick`` is called after each solve."""
+    fitters = _one_and_two_faults(problem, unchanged, tick)
+    # No wall is blamed unless the opposite one was tried, which some setups cannot tell from it.
+    for fit in sorted((each.best for each in fitters if each.best), key=lambda fit: fit.cost)[:2]:
+        if fit.cost < unchanged.cost and (image := _like_image(problem, fit, unchanged)):
+            fitters.append(Fitter(problem, image, polished=True))
+            fitters[-1].solve_next()
+            tick()
+    return fitters
+
+
+def _one_and_two_faults(problem: Problem, unchanged: Fit, tick: Callable[[], None]) -> list[Fitter]:
     singles = _Round(problem, unchanged, tick).run(MOST_SOLVES[0])
-    first = singles.best
-    if not first.faults or singles.fits_well:
+    # Beside another large fault, a true one may remove too little to pay for itself.
+    first = singles.best if singles.best.faults else singles.least_misfit
+    has_few_setups = len(problem.model.points.setup_names) < SETUPS_FOR_TWO_FAULTS
+    if singles.fits_well or has_few_setups or not _removes_much(first, unchanged):
         return singles.fitters
     pairs = _Round(problem, first, tick).run(MOST_SOLVES[1])
-    if pairs.best is first:
+    if pairs.best is first or pairs.best.cost > unchanged.cost:
         return singles.fitters + pairs.fitters
     # Each of the two must be needed with the values that it now has.
     alone = [Fitter(problem, (fault,), polished=True) for fault in pairs.best.faults]
@@ -39,6 +57,36 @@ def compete(problem: Problem, unchanged: Fit, tick: Callable[[], None]) -> list[
     return [*singles.fitters, *pairs.fitters, *alone, *again.fitters]
 
 
+def _like_image(problem: Problem, fit: Fit, unchanged: Fit) -> Faults:
+    """The faults with opposite walls exchanged, if to first order these do much the same."""
+    change_db, whitening = problem.first_order.change_db, problem.errors.whitening()
+    for axis in (1, 0):
+        image = mirrored(fit.faults, axis)
+        lined = all(each.surface in (None, *problem.first_order.cells) for each in image)
+        if lined and claims(image) != claims(fit.faults):
+            difference = np.sum((whitening @ (change_db(image) - change_db(fit.faults))) ** 2)
+            if 2 * difference < unchanged.misfit.chi_squared - fit.misfit.chi_squared:
+                return image
+    return ()
+
+
+def _simpler_forms(fault: Fault, room: Room) -> Iterator[Fault]:
+    """Of a poorly lined rectangle: a bare one, and the whole surface if it is most of that.
+
+    The first order can miss where these fit best.
+    """
+    if fault.rectangle_m and fault.adjustment:
+        count = len(EDGES)
+        yield replace(fault, names=EDGES, values=fault.values[:count])
+        surface_m2 = np.ptp(fault.bounds(room)[:count:2], axis=1).prod()
+        if 3 * np.ptp(fault.rectangle_m, axis=1).prod() > surface_m2:
+            yield replace(fault, names=fault.names[count:], values=fault.values[count:])
+
+
+def _removes_much(fit: Fit, known: Fit) -> bool:
+    return fit.misfit.chi_squared < (1 - MUCH) * known.misfit.chi_squared
+
+
 class _Round:
     """The fits of one more fault beside the ``known`` ones. The most promising is solved next."""
 
@@ -48,13 +96,18 @@ class _Round:
         self.problem, self.known, self.tick, self.to_beat = problem, known, tick, to_beat or known
         self._screening = Screening(problem, known)
         self.fitters = [self._fitter(fault) for fault in self._screening.starts()]
-        self._far_starts = list(self._screening.far_starts())
-        self._tried_bare: set[int | None] = set()
+        self._far_starts = self._screening.far_starts()
+        self._tried_forms: set[tuple[int | None, tuple[str, ...]]] = set()
 
     @property
     def best(self) -> Fit:
         solved = (each.best for each in self.fitters if each.best)
         return min([self.to_beat, *solved], key=lambda fit: fit.cost)
+
+    @property
+    def least_misfit(self) -> Fit:
+        solved = (each.best for each in self.fitters if each.best)
+        return min([self.known, *solved], key=lambda fit: fit.misfit.chi_squared)
 
     @property
     def fits_well(self) -> bool:
@@ -73,22 +126,22 @@ class _Round:
         best = self.best
         yield from sorted(filter(self._may_win, self.fitters), key=lambda x: x.proposed.cost)
         leader = next((each for each in self.fitters if each.best is best), None)
-        if leader:
-            # A bare patch is the simpler account, but the first order can miss its best place.
-            fault = best.faults[-1]
-            if fault.rectangle_m and fault.adjustment and fault.surface not in self._tried_bare:
-                self._tried_bare.add(fault.surface)
-                yield self._added(replace(fault, names=EDGES, values=fault.values[: len(EDGES)]))
+        for simpler in _simpler_forms(best.faults[-1], self.problem.model.room) if leader else ():
+            if (form := (simpler.surface, simpler.names)) not in self._tried_forms:
+                self._tried_forms.add(form)
+                yield self._added(simpler)
         if self.fits_well or self.to_beat is not self.known:
             return
         # Nothing fits well. In a room that rings, the first order can be far from the truth.
         is_strong = leader and 3 * best.misfit.chi_squared < self.known.misfit.chi_squared
         if leader and is_strong and leader.solves < SOLVES_OF_ONE_FIT and leader.explore():
             yield leader
-        if self._far_starts:
-            yield self._added(self._far_starts.pop(0))
+        gaining = sorted(self._gaining(), key=lambda each: each.proposed.misfit.chi_squared)
+        least = self.least_misfit
+        yield from (each for each in gaining if _removes_much(each.proposed, least))
+        yield from map(self._added, self._far_starts)
         if not self.known.faults:
-            yield from sorted(self._least_tried(), key=lambda each: each.proposed.cost)
+            yield from (each for each in gaining if each.solves < SOLVES_TO_JUDGE)
 
     def _fitter(self, fault: Fault, polished: bool = False) -> Fitter:
         return Fitter(self.problem, (*self.known.faults, fault), self.known, polished)
@@ -109,10 +162,12 @@ class _Round:
             return expected < best.cost + doubt / 4 * (not fitter.solves)
         return expected < min(best.cost + CLOSE + doubt, self.known.cost)
 
-    def _least_tried(self) -> Iterator[Fitter]:
-        """The best form of each cause that promises a gain, and has had too few solves."""
+    def _gaining(self) -> Iterator[Fitter]:
+        """The best form of each cause, if a further solve of it should remove much."""
         for claim in dict.fromkeys(each.faults[-1].claim for each in self.fitters):
             own = [each for each in self.fitters if each.faults[-1].claim == claim]
-            best = min(own, key=lambda each: each.proposed.cost)
-            if best.proposed.cost < self.known.cost and best.solves < SOLVES_TO_JUDGE:
+            best = min(own, key=lambda each: each.proposed.misfit.chi_squared)
+            if best.solves < SOLVES_OF_ONE_FIT and _removes_much(
+                best.proposed, best.best or self.known
+            ):
                 yield best

@@ -126,6 +126,14 @@ def in_order(faults: Faults) -> list[Fault]:
     return sorted(faults, key=lambda fault: (fault.kind == "surface", bool(fault.rectangle_m)))
 
 
+def mirrored(faults: Faults, axis: int) -> Faults:
+    """The faults of the two walls normal to ``axis``, each moved across to the opposite wall."""
+    return tuple(
+        replace(x, surface=x.surface ^ 1) if x.surface is not None and x.surface // 2 == axis else x
+        for x in faults
+    )
+
+
 def changed_room(room: Room, faults: Faults) -> Room:
     """The described ``room`` with the faults in it."""
     for fault in in_order(faults):

@@ -65,7 +65,7 @@ def findings(study: Study, decision: Decision) -> Findings:
     causes.sort(key=lambda cause: -cause.residual_removed)  # a rival stays after its cause
     if left.unexplained.any():
         place = len(causes) if rms(after_db) ** 2 < MOST_OF_IT * total else 0
-        causes.insert(place, measurement_causes.unknown(study.points, left))
+        causes.insert(place, measurement_causes.unknown(study.points, left, place > 0))
     held_out = None
     if faults or left.blamed_pairs:
         held_out = judged_on_others(study, decision.best, left.blamed_pairs)
@@ -103,6 +103,6 @@ def judged_on_others(study: Study, best: Solved, blamed_pairs: tuple[int, ...]) 
     if not (found := left_out_residuals(study, best.fit, best.linear)):
         return None
     groups, after_db, shared_db = found
-    after_db = after_db - shared_db * np.isin(study.points.pair, blamed_pairs)
-    known = np.isfinite(after_db)
-    return HeldOut(groups, rms(study.residual_db[known]), rms(after_db[known]))
+    known, blamed = np.isfinite(after_db), np.isin(study.points.pair, blamed_pairs)
+    parts_db = study.residual_db, after_db - shared_db * blamed, after_db - shared_db
+    return HeldOut(groups, *(rms(each[known]) for each in parts_db))

@@ -13,12 +13,16 @@ from anechoic.diagnosis.results import Rectangle
 from anechoic.physics import surface_sensitivity
 from anechoic.physics.absorbers import Lining
 from anechoic.physics.patches import simplified, without_overlaps
-from anechoic.physics.scene import Room
+from anechoic.physics.rays.direct import direct_field
+from anechoic.physics.scene import Link, Room
 from anechoic.physics.surface_sensitivity import Sensitivity
 from anechoic.physics.units import Complexes, Floats, wavenumber
 from anechoic.physics.wave.coarse_rooms import CoarseRooms
 
-SCAN_HEIGHTS = 7  # besides that of the peak, since a fault can move the peak
+# A fault can move a scan's peak, so more heights are sampled: evenly below the crossover, and above
+# it at the strongest lobe in each of a few parts of the mast.
+SCAN_HEIGHTS, LOBES = 7, 3
+HEIGHTS_OF_A_PART = 32
 USUAL_COSINE = 0.9  # of the angle at which the waves that matter meet a surface
 
 
@@ -136,14 +140,31 @@ class FirstOrder:
 def _sensitivity(model: CoarseModel, block: Block, solver: CoarseRooms | None) -> Sensitivity:
     links = [sweep.link for sweep in block.sweeps]
     scans_m = np.array([(min(link.heights_m), max(link.heights_m)) for link in links])
+    is_scanned = bool(np.ptp(scans_m, axis=1).any())
     peak_m = scans_m[:, :1].repeat(len(block.frequency_mhz), axis=1)
     peak_m[block.cells] = model.described.height_m[block.index]
     if not solver:
         field = np.ones(peak_m.shape, dtype=complex)
         field[block.cells] = model.described.field[block.index]
         room, mhz = simplified(model.room), block.frequency_mhz
-        return surface_sensitivity.from_direct_waves(room, links, mhz, field, peak_m)
-    count = SCAN_HEIGHTS if np.ptp(scans_m, axis=1).any() else 0
+        lobes = [_lobes(link, room.ground_plane, mhz, LOBES * is_scanned) for link in links]
+        lobes_m, direct = map(np.array, zip(*lobes, strict=True))
+        direct /= np.maximum(np.abs(direct / field[..., None]), 1)  # none beats the scan's peak
+        fields, heights_m = np.dstack([field, direct]), np.dstack([peak_m, lobes_m])
+        return surface_sensitivity.from_direct_waves(room, links, mhz, fields, heights_m)
+    count = SCAN_HEIGHTS * is_scanned
     others_m = np.linspace(scans_m[:, 0], scans_m[:, 1], count, axis=1)[:, None]
     heights_m = np.dstack([peak_m, others_m.repeat(peak_m.shape[1], axis=1)])
     return solver.sensitivity(links, heights_m)
+
+
+def _lobes(link: Link, ground_plane: bool, mhz: Floats, parts: int) -> tuple[Floats, Complexes]:
+    """The strongest height in each part of the mast with no walls, and the field there.
+
+    Both are (frequency, part).
+    """
+    heights_m = np.linspace(min(link.heights_m), max(link.heights_m), parts * HEIGHTS_OF_A_PART)
+    field = direct_field(link, ground_plane, mhz, heights_m)
+    best = np.abs(field).reshape(len(mhz), parts, HEIGHTS_OF_A_PART).argmax(axis=2)
+    best += HEIGHTS_OF_A_PART * np.arange(parts)
+    return heights_m[best], np.take_along_axis(field, best, axis=1)

@@ -20,6 +20,9 @@ LEAST_SETUPS = 4  # fewer cannot show that an error is the same in all of them
 # in quadrature: a real room holds masts and cables that no model here has.
 OUTLIER, OUTLIER_FLOOR_DB = 3.0, 1.2
 SCATTER_FLOOR_DB = 0.6  # the same for the root mean square of all points
+# A residual is also unexplained if it is this far from ordinary errors, in chi squared per point,
+# and its root mean square is large enough to matter.
+PATTERNED, PATTERN_FLOOR_DB = 3.0, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,8 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     errors, points = study.errors, study.points
     left_db = study.residual_db - fit.change_db
     offsets = _constant_offsets(study, left_db, fit.misfit.offsets)
+    if others := _others_are_off(points, left_db, offsets):
+        offsets = _constant_offsets(study, left_db, others)
     left_db = left_db - offset_db(points, offsets)
     left_db = left_db - errors.within_tolerances_db(left_db)
     shared_db = points.column_means(left_db)
@@ -62,8 +67,11 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     allowed_db = allowed_shared_db(points, study.comparison.measured.instrument_db)
 
     beyond = np.abs(shared_db) > np.hypot(allowed_db, 2 * error_db)
+    # A fault of the room that is not understood also adds to what the setups share.
+    from_room_db = np.sqrt(max(rms(own_db) ** 2 - rms(errors.ordinary_db) ** 2, 0))
+    agreed = np.abs(shared_db) > allowed_db + 2 * from_room_db
     # The antennas are to blame only where many setups, in both polarizations, agree on the error.
-    agreed = np.sqrt(points.column_means(own_db**2)) < np.abs(shared_db) / 3
+    agreed &= np.sqrt(points.column_means(own_db**2)) < np.abs(shared_db) / 3
     agreed &= np.bincount(points.column)[points.column] >= LEAST_SETUPS
     vertical = points.labels([sweep.link.polarization for sweep in points.sweeps])
     agreed &= points.column_means(vertical + 0.0) % 1 > 0
@@ -73,8 +81,12 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     unexplained = np.abs(own_db) > limit_db
     if unexplained.sum() == 1:  # one point in hundreds may be a little beyond by chance
         unexplained &= np.abs(own_db) > 1.5 * limit_db
-    if rms(own_db) > np.hypot(rms(errors.ordinary_db), SCATTER_FLOOR_DB):
-        unexplained |= np.abs(own_db) > 2 * errors.ordinary_db
+    is_scattered = rms(own_db) > np.hypot(rms(errors.ordinary_db), SCATTER_FLOOR_DB)
+    is_patterned = fit.misfit.chi_squared > PATTERNED * len(points)
+    unnamed_db = own_db + shared_db * ~np.isin(points.pair, blamed)
+    if is_scattered or (is_patterned and rms(unnamed_db) > PATTERN_FLOOR_DB):
+        excess = np.abs(unnamed_db) / errors.ordinary_db
+        unexplained |= excess >= min(2 * OUTLIER, excess.max())
     unexplained |= beyond & ~np.isin(points.pair, blamed)
     return Remainder(
         offsets, shared_db, error_db, allowed_db, own_db, tuple(blamed.tolist()), unexplained
@@ -149,8 +161,8 @@ def antenna_factors(points: Points, found: Remainder, pair: int) -> Cause:
     )
 
 
-def unknown(points: Points, found: Remainder) -> Cause:
-    """The cause for ``found.unexplained``, which must hold a point."""
+def unknown(points: Points, found: Remainder, after_others: bool) -> Cause:
+    """The cause for ``found.unexplained``, which must hold a point. It may follow other causes."""
     where = np.flatnonzero(found.unexplained)
     residual_db = found.own_db + found.shared_db * ~np.isin(points.pair, found.blamed_pairs)
     at = where[np.abs(residual_db[where]).argmax()]
@@ -160,12 +172,26 @@ def unknown(points: Points, found: Remainder) -> Cause:
     return Cause(
         "unknown",
         "an unknown cause",
-        f"The data disagree with the model in {counted(count, 'setup')}, by up to "
-        f"{abs(residual_db[at]):.1f} dB ({setup} at {mhz} MHz), and no cause that was tried "
-        "accounts for that.",
+        f"The data {'still ' * after_others}disagree with the model in {counted(count, 'setup')}, "
+        f"by up to {abs(residual_db[at]):.1f} dB ({setup} at {mhz} MHz), and no cause that was "
+        "tried accounts for that.",
         f"Measure {setup} again around {mhz} MHz, with the cables laid another way and nothing "
         "loose in the room.",
         (Size(f"residual of {setup} at {mhz} MHz", float(residual_db[at]), 2 * error_db, "dB"),),
+    )
+
+
+def _others_are_off(
+    points: Points, left_db: Floats, offsets: dict[int, tuple[float, float]]
+) -> tuple[int, ...]:
+    """The other sweeps of the same antennas, if it is these that agree with the model."""
+    own = np.isin(points.sweep, list(offsets))
+    others = np.isin(points.pair, points.pair[own]) & ~own
+    if not others.any():
+        return ()
+    own_db = max(abs(left_db[points.sweep == n].mean()) for n in offsets)
+    return tuple(np.unique(points.sweep[others]).tolist()) * bool(
+        2 * own_db < abs(left_db[others].mean())
     )
 
 

@@ -33,7 +33,7 @@ TRACE_SPAN, COUPLING_SPAN = 0.12, 0.25
 
 OFFSET_PENALTY = 14.0  # for giving one trace an offset of its own
 SMALLEST_OFFSET_DB = 1.0
-USUAL_CHI_SQUARED = 0.7  # per point, for the ordinary errors are set generously
+USUAL_CHI_SQUARED = 0.85  # per point, for the ordinary errors are set generously
 STRUCTURE = 4.0  # neighbouring points of a misfit beyond the ordinary errors count as one
 
 
@@ -101,8 +101,8 @@ class OrdinaryErrors:
         chosen: list[int] = []
         best = Misfit(self.cost(white @ white), float(white @ white), ())
         left = self._offsets.copy()
-        # Were half of the traces off, nothing would say which half.
-        while 2 * (len(chosen) + 1) < len(self._sweeps):
+        # More than half of the traces look like the others, with an error that all share.
+        while len(self._sweeps) > 2 and 2 * len(chosen) + 2 <= len(self._sweeps):
             norms = np.maximum(np.linalg.norm(left, axis=0), 1e-6)
             pick = int(np.argmax(np.abs(white @ left) / norms))
             direction = left[:, pick] / norms[pick]

@@ -118,11 +118,13 @@ class HeldOut:
     """The root mean square residual in dB of setups that were left out of the fit.
 
     Each of ``groups`` of setups is left out in turn, and predicted from the others.
+    ``by_position_db`` is ``after_db`` without the part that all setups share.
     """
 
     groups: int
     before_db: float
     after_db: float
+    by_position_db: float
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,13 @@ STARTS = {
     "foam": ((0.02, 1), (0.2, 1), (0.6, 1), (0.5, 0.3), (1, 3), (2, 1), (5, 1)),
     "reflection": ((2, 0), (4, 0), (1.3, 0), (1.5, 60), (1.5, -60), (0.6, 0)),
 }
-FOAM, FAR_FOAM_FACTORS = ("foam_factor", "foam_shift"), (0.15, 0.45, 2.5)
+FAR_FACTORS = {
+    "ferrite_factor": (0.4,),
+    "foam_factor": (0.15, 0.45, 2.5),
+    "reflection_factor": (2,),
+}
 FAR_M = 0.45
+DOOR_SIZES_M = (1.0, 1.5, 2.0, 2.5), (2.0, 2.5)  # widths and heights
 FORMS_OF_A_SURFACE = 3
 MOST_CORNERS = 10  # on each axis of a surface, in the search of all rectangles
 RECTANGLES_AT_ONCE = 200
@@ -61,13 +66,18 @@ class Screening:
                 yield from sorted(self._of_surface(surface), key=self._cost)[:FORMS_OF_A_SURFACE]
 
     def far_starts(self) -> Iterator[Fault]:
-        """Faults that are too large for the first order to lead to them."""
+        """Faults that the first order may not lead to: doors, and changes that are large."""
         taken = claims(self.faults)
-        materials = {x for each in self.room.all_linings for x in _materials(each)}
-        if ("lining", None) not in taken and FOAM in materials:
-            yield from (Fault("lining", FOAM, (float(np.log(x)), 0.0)) for x in FAR_FOAM_FACTORS)
+        walls = (n for n in self.first_order.cells if n // 2 < 2 and ("surface", n) not in taken)
+        doors = sorted(map(self._best_door, walls), key=self._cost)
+        unchanged = float(self._chi_squared(0 * self._left_db))
+        yield from (x for x in doors[:2] if self._cost(x) - penalty((x,)) < unchanged)
+        for names in self._materials() if ("lining", None) not in taken else ():
+            for factor in FAR_FACTORS[names[0]]:
+                yield Fault("lining", names, (float(np.log(factor)), 0.0))
         if ("geometry", None) not in taken:
-            for name in ("distance", "along", "across"):
+            sizes = ROOM_SIZES * bool(self.room.linings and not self.faults)
+            for name in ("distance", "along", "across", *sizes):
                 yield from (Fault("geometry", (name,), (x,)) for x in (FAR_M, -FAR_M))
 
     def evidence(self) -> Iterator[SurfaceEvidence]:
@@ -85,9 +95,11 @@ class Screening:
                 removed = np.maximum(removed, 1 - found / before)
             yield SurfaceEvidence(SURFACES[surface], cells.edges_m, removed)
 
+    def _materials(self) -> list[tuple[str, ...]]:
+        return list(dict.fromkeys(x for each in self.room.all_linings for x in _materials(each)))
+
     def _of_lining(self) -> Iterator[Fault]:
-        materials = dict.fromkeys(x for each in self.room.all_linings for x in _materials(each))
-        found = [self._best(_adjustments(None, names)) for names in materials]
+        found = [self._best(_adjustments(None, names)) for names in self._materials()]
         yield from found
         if len(found) > 1:
             names = tuple(name for each in found for name in each.names)
@@ -115,6 +127,26 @@ class Screening:
         edges_m = self.first_order.cells[whole.surface].edges_m
         corners = (np.linspace(0, len(x) - 1, min(len(x), MOST_CORNERS)) for x in edges_m)
         u, v = (np.array([*combinations(each.round().astype(int), 2)]) for each in corners)
+        return self._best_between(whole, u, v)
+
+    def _best_door(self, wall: int) -> Fault:
+        """The best bare rectangle of a door's size that stands on the floor."""
+        pairs = []
+        for edges_m, sizes_m in zip(
+            self.first_order.cells[wall].edges_m, DOOR_SIZES_M, strict=True
+        ):
+            last = len(edges_m) - 1
+            cells = np.clip(np.round(np.divide(sizes_m, edges_m[1] - edges_m[0])), 1, last)
+            pairs.append(
+                np.array([(a, b) for a, b in combinations(range(last + 1), 2) if b - a in cells])
+            )
+        u, v = pairs
+        return self._best_between(Fault("surface", (), (), wall), u, v[v[:, 0] == 0])
+
+    def _best_between(self, whole: Fault, u: Indices, v: Indices) -> Fault:
+        """The fault of a ``whole`` surface, in the best rectangle between these corners."""
+        assert whole.surface is not None
+        edges_m = self.first_order.cells[whole.surface].edges_m
         found = self._with_rectangles(whole.surface, self._lining_of(whole), u, v)
         row, column = np.unravel_index(found.argmin(), found.shape)
         values = (*edges_m[0][u[row]].tolist(), *edges_m[1][v[column]].tolist(), *whole.values)

@@ -69,7 +69,7 @@ def lining_of_type(kind: str, sizes: tuple[Size, ...], removed: float) -> Cause:
     """The cause for a lining that was fitted from its type alone."""
     return Cause(
         "lining",
-        f"the {kind} lining, fitted to the data",
+        f"the reflections of the {kind} lining",
         f"A {kind} lining that was fitted to the data, and is the same on every lined surface, "
         f"accounts for {100 * removed:.0f} % of the difference from the ideal site.",
         "Measure the lining's reflectivity, or ask its maker for the curve, and describe it.",
@@ -79,9 +79,15 @@ def lining_of_type(kind: str, sizes: tuple[Size, ...], removed: float) -> Cause:
 
 
 def answer(
-    causes: Sequence[Cause], judged: Judged, described: DescribedFailure | None
+    causes: Sequence[Cause],
+    judged: Judged,
+    described: DescribedFailure | None = None,
+    only_noise: bool = True,
 ) -> tuple[str, str]:
-    """What was found, and then what follows from it or how to confirm it."""
+    """What was found, and then what follows from it or how to confirm it.
+
+    ``only_noise`` is whether the residual that is left passes for ordinary errors.
+    """
     first, others = causes[0], causes[1:]
     if first.kind == "none":
         if described:
@@ -91,6 +97,8 @@ def answer(
                 "The failure is no more than the uncertainties of the measurement and the model "
                 "allow, so we cannot say what adds to it."
             )
+        if not only_noise:
+            return first.summary, "The rest is more than noise, but too small to name a cause for."
         return first.summary, "Nothing points to the antennas, the geometry or a surface."
     rivals = [each for each in others if each.title in first.cannot_tell_from]
     if rivals:
@@ -99,9 +107,10 @@ def answer(
             f"The data cannot tell these causes apart: {titles}.",
             f"To test the first: {_lower(first.confirm)}",
         )
+    if named := [each.title for each in others if each.kind != "unknown"]:
+        return first.summary, f"The data also point to {listed(named)}."
     if others:
-        rest = listed(each.title for each in others)
-        return first.summary, f"The data also point to {rest}."
+        return first.summary, others[0].summary
     if first.kind == "unknown":
         return first.summary, first.confirm
     return first.summary, f"To confirm it: {_lower(first.confirm)}"

@@ -86,15 +86,15 @@ def from_direct_waves(
     """The sensitivity where the lining absorbs well, so that little else arrives at it.
 
     The waves are those of each antenna and its image in a ground plane, in the far field. The
-    ``field`` and the receiver's ``height_m`` are a model's, (link, frequency).
+    ``field`` and the receiver's ``height_m`` are a model's, (link, frequency, height).
     """
     cells = {surface: Cells.on(room, surface) for surface in lined_surfaces(room)}
-    by_cell = {n: np.empty((*x.shape, *field.shape, 1), np.complex64) for n, x in cells.items()}
+    by_cell = {n: np.empty((*x.shape, *field.shape), np.complex64) for n, x in cells.items()}
     for n, mhz in enumerate(frequency_mhz[:, None]):
         k = float(wavenumber(mhz)[0])
         senders = [_Antenna.sending(link, mhz) for link in links]
         heights = zip(links, height_m[:, n].tolist(), strict=True)
-        receivers = [_Antenna.receiving(link, mhz, z) for link, z in heights]
+        receivers = [_Antenna.receiving(link, mhz, z) for link, each in heights for z in each]
         for surface, each in cells.items():
             points_m = _grid_m(room, surface, each.points_m(k))
             from_tx, from_rx = (
@@ -102,7 +102,7 @@ def from_direct_waves(
                 for antennas in (senders, receivers)
             )
             by_cell[surface][:, :, :, n] = each.integrated(k, from_tx, from_rx)
-    return Sensitivity(field[..., None].astype(np.complex64), cells, by_cell)
+    return Sensitivity(field.astype(np.complex64), cells, by_cell)
 
 
 class _Antenna(NamedTuple):
