@@ -35,7 +35,7 @@ def chances(
     others = diagnosis.other_rooms
     picked = np.unique(np.linspace(0, len(others) - 1, min(len(others), MOST_ROOMS)).round())
     rooms = _OtherRooms(deviations, [others[int(index)].keys for index in picked])
-    left_db = diagnosis.held_out.after_db if diagnosis.held_out else diagnosis.after_db
+    left_db = diagnosis.held_out.by_position_db if diagnosis.held_out else diagnosis.by_position_db
     found = {}
     for done, choice in enumerate(choices):
         progress(done, len(choices))
