@@ -38,6 +38,7 @@ def test_shared_code_imports_no_particular_method():
         if path.parent.name != "nsa" and any(n.startswith("methods.nsa") for n in imports(path))
     }
     users = {user for user in users if not user.startswith("improvement/")}  # it serves NSA alone
+    users -= {"diagnosing.py"}  # and so does this
     assert users == {"verification/earlier_release.py"}  # which knew only NSA
 
 

@@ -12,7 +12,8 @@ from anechoic.errors import InputError, Problem
 from anechoic.version import __version__
 
 if TYPE_CHECKING:
-    from anechoic.api import check, compare, improve, predict
+    from anechoic.api import check, compare, diagnose, improve, predict
+    from anechoic.diagnosing import DiagnosisResult
     from anechoic.launch import init, run
     from anechoic.outputs.netcdf import open_dataset
     from anechoic.planning import Chamber, Setup
@@ -22,12 +23,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Chamber",
+    "DiagnosisResult",
     "InputError",
     "Problem",
     "Setup",
     "__version__",
     "check",
     "compare",
+    "diagnose",
     "improve",
     "init",
     "open_dataset",
@@ -42,9 +45,11 @@ __all__ = [
 # process that imports this file.
 _HOMES = {
     "Chamber": "planning",
+    "DiagnosisResult": "diagnosing",
     "Setup": "planning",
     "check": "api",
     "compare": "api",
+    "diagnose": "api",
     "improve": "api",
     "predict": "api",
     "init": "launch",

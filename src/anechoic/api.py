@@ -16,7 +16,7 @@ from anechoic.methods import DEFAULT_METHOD
 if TYPE_CHECKING:
     import xarray as xr
 
-    from anechoic.diagnosis.results import Diagnosis
+    from anechoic.diagnosing import DiagnosisResult
     from anechoic.improvement.results import Improvement
 
 
@@ -106,12 +106,51 @@ def as_dataset(result: prediction.Predicted, model: str) -> xr.Dataset:
     return dataset
 
 
+def diagnose(campaign: str | os.PathLike[str]) -> DiagnosisResult:
+    """Fit competing causes to a campaign's deviation, and name those that the data support.
+
+    This can take a minute, and shows its progress on standard error.
+
+    Parameters
+    ----------
+    campaign
+        The ``campaign.yaml`` or the folder of an NSA campaign with data.
+
+    Returns
+    -------
+    DiagnosisResult
+        ``answer`` is two sentences, ``causes`` the details, and ``chamber`` the fitted room.
+        Printing it gives all that was found.
+
+    Raises
+    ------
+    InputError
+        If the campaign cannot be read, has no data, or is not one of NSA.
+
+    Warns
+    -----
+    UserWarning
+        For each doubt about the data, even one that would stop the verdict.
+
+    See Also
+    --------
+    improve : Takes the result, and finds the cheapest fix.
+    """
+    from anechoic import diagnosing
+
+    # Absolute, because the result reads the chamber's tables later, perhaps from another folder.
+    reading = diagnosing.read_despite_doubts(Path(campaign).absolute())
+    for notice in (*reading.doubts, *reading.notices):
+        warnings.warn(str(notice), stacklevel=2)
+    return diagnosing.fit(reading)
+
+
 def improve(
     campaign: str | os.PathLike[str],
     options: str | os.PathLike[str],
     mhz: str | float | Sequence[float] | None = None,
     *,
-    diagnosis: Diagnosis | None = None,
+    diagnosis: DiagnosisResult | None = None,
     budget: float | None = None,
     move_volume: bool = True,
 ) -> Improvement:
@@ -127,7 +166,7 @@ def improve(
         A plan's frequencies, as for `predict`. Of measured points, those between the lowest and
         the highest count. By default, all that the rules judge.
     diagnosis
-        An earlier diagnosis of this campaign. Without it, a measured campaign is diagnosed first.
+        What `diagnose` gave for this campaign. Without it, a measured one is diagnosed first.
     budget
         The search stops after about this many sweeps of the model. By default there is no limit
         up to 8 options, and beyond that it is 40 and one for each option.
@@ -150,13 +189,14 @@ def improve(
     UserWarning
         If the diagnosis found something that should be settled before anything is bought.
     """
+    from anechoic.diagnosing import DiagnosisResult
     from anechoic.improvement import running
 
     found = running.improve(
         Path(campaign),
         Path(options),
         None if mhz is None else prediction.parse_frequencies(mhz),
-        diagnosis=diagnosis,
+        diagnosis=diagnosis._found if isinstance(diagnosis, DiagnosisResult) else diagnosis,
         budget=budget,
         move_volume=move_volume,
     )

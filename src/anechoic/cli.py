@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from anechoic.commands.check import check
+from anechoic.commands.diagnose import diagnose
 from anechoic.commands.draft import draft
 from anechoic.commands.improve import improve
 from anechoic.commands.init import init
@@ -30,6 +31,7 @@ app.command()(check)
 app.command()(draft)
 app.command()(read)
 app.command()(predict)
+app.command()(diagnose)
 app.command()(improve)
 app.command()(reflection)
 app.command()(verify)

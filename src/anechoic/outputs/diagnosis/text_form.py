@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Iterator
 
 from anechoic.diagnosis.results import Cause, Diagnosis, Size
 from anechoic.text import listed, number, signed
 
-WIDTH = 100
+WIDTH = 99
 MOST_CANDIDATES, MOST_SIZES = 5, 8
 
 # The signs of our own sentences that some consoles lack.
 ASCII_SIGNS = str.maketrans({"−": "-", "±": "+/-", "²": "2", "“": "'", "”": "'", "…": "..."})
+WITHIN_A_QUANTITY = re.compile(r"(?<=\d) (?=(dB|MHz|m2?)\b|%|\+/-)|(?<=\+/-) ")
+NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
-def as_text(diagnosis: Diagnosis, width: int = WIDTH) -> str:
-    """The answer and its grounds, in lines of this ``width``. Only users' names are not ASCII."""
+def as_text(
+    diagnosis: Diagnosis,
+) -> str:
+    """The answer and its grounds, in wrapped lines. Only users' names are not ASCII."""
     blocks = [
         [" ".join(diagnosis.answer)],
         [provenance(diagnosis)],
@@ -26,7 +31,7 @@ def as_text(diagnosis: Diagnosis, width: int = WIDTH) -> str:
         list(_ranking(diagnosis)),
         [f"Note: {note}" for note in diagnosis.notes],
     ]
-    return "\n\n".join("\n".join(_wrapped(x, width) for x in block) for block in blocks if block)
+    return "\n\n".join("\n".join(map(_wrapped, block)) for block in blocks if block)
 
 
 def provenance(diagnosis: Diagnosis) -> str:
@@ -61,10 +66,12 @@ def size_in_words(size: Size) -> str:
 def _cause(diagnosis: Diagnosis, index: int) -> Iterator[str]:
     """The lines on one cause, without the sentences that the answer has said already."""
     cause, answer = diagnosis.causes[index], " ".join(diagnosis.answer).lower()
+    confirm = cause.confirm[:1].lower() + cause.confirm[1:]
     if cause.kind == "none":
-        yield f"To confirm it: {cause.confirm}"
+        yield f"To confirm it: {confirm}"
         return
-    yield f"{index + 1}. {cause.title[0].upper()}{cause.title[1:]}{_removes(cause)}"
+    title = "an unknown cause" if cause.kind == "unknown" else cause.title
+    yield f"{index + 1}. {title[0].upper()}{title[1:]}{_removes(cause)}"
     if cause.summary.lower() not in answer:
         yield f"   {cause.summary}"
     if cause.sizes:
@@ -74,7 +81,7 @@ def _cause(diagnosis: Diagnosis, index: int) -> Iterator[str]:
     if cause.cannot_tell_from:
         yield f"   It cannot be told from {listed(cause.cannot_tell_from)}."
     if cause.confirm.lower() not in answer:
-        yield f"   {'Next step' if cause.kind == 'unknown' else 'To confirm it'}: {cause.confirm}"
+        yield f"   {'Next step' if cause.kind == 'unknown' else 'To confirm it'}: {confirm}"
 
 
 def _removes(cause: Cause) -> str:
@@ -113,20 +120,21 @@ def _ranking(diagnosis: Diagnosis) -> Iterator[str]:
     if not shown:
         return
     yield (
-        f"The best {len(shown)} of {len(diagnosis.candidates)} candidates. The score is 2 ln(odds) "
-        "against the room as described, less a penalty for each fitted value."
-        + " A ~ marks a first-order estimate."
-        * (not all(each.solved for each in shown))
+        f"Candidates tried ({len(shown)} of {len(diagnosis.candidates)}), which are not findings. "
+        "The score is 2 ln(odds) against the room as described, less a penalty for each fitted "
+        "value." + " A ~ marks a first-order estimate." * (not all(each.solved for each in shown))
     )
-    yield "     score    leaves"
+    yield "     score  residual"
     for each in shown:
         mark = "" if each.solved else "~"
         score, left = f"{mark}{round(each.score, 0) + 0.0:.0f}", f"{mark}{each.residual_db:.2f} dB"
         yield f"  {score:>8}  {left:>8}  {each.title}"
 
 
-def _wrapped(line: str, width: int) -> str:
+def _wrapped(line: str) -> str:
     """Wrap with the line's own indent. A control character becomes a space."""
     line = "".join(c if c.isprintable() else " " for c in line.translate(ASCII_SIGNS))
     indent = " " * (len(line) - len(line.lstrip()))
-    return textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False)
+    line = WITHIN_A_QUANTITY.sub(NO_BREAK, line)
+    lines = textwrap.fill(line, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    return lines.replace(NO_BREAK, " ")

@@ -19,12 +19,13 @@ from anechoic.text import listed
 LEFT_IN, GAP_IN, PANEL_WIDTH_IN = 0.55, 0.2, 3.25
 PANEL_HEIGHT_IN, TITLE_IN, AXIS_IN, LEGEND_IN = 1.05, 0.22, 0.36, 0.2
 SHARED_HEIGHT_IN = 0.85
+HEADLINE_LETTERS = 52  # as many as fit beside the mark
 
 LEAST_SCALE_DB = 2.0  # so that ordinary scatter looks small
 NAMED_COLOURS = (style.RED, style.BLUE, style.GREEN, style.PURPLE)
 OTHER_SETUPS: Look = {"color": style.GREY, "lw": 0.5, "alpha": 0.75}
 PAIR_COLOURS = (style.INK, style.BLUE, style.GREEN, style.PURPLE)
-ALLOWED: Look = {"fc": style.SKY, "alpha": 0.3, "lw": 0}
+ALLOWED: Look = {"fc": "#d5ebf9", "lw": 0, "zorder": -1}
 
 
 @style.styled
@@ -64,7 +65,8 @@ def _headline(diagnosis: Diagnosis) -> str:
     first, *others = diagnosis.causes
     if others and others[0].title in first.cannot_tell_from:
         return "causes that the data cannot tell apart"
-    return listed((cause.title for cause in diagnosis.causes), 2)
+    titles = ["an unknown cause" if x.kind == "unknown" else x.title for x in diagnosis.causes]
+    return listed(titles, None if len(listed(titles)) <= HEADLINE_LETTERS else 1)
 
 
 def _shows_shared(diagnosis: Diagnosis) -> bool:
@@ -104,26 +106,28 @@ def _residuals(
         for name, colour in zip(names, NAMED_COLOURS, strict=False)
     }
     _name_setups(figure, why, looks, top_in)
-    columns = {"before": f"before the fit ({diagnosis.before_db:.2f} dB r.m.s. in all)"}
+    columns = {"before": "before the fit"}
     if any(not np.array_equal(x.before_db, x.after_db, equal_nan=True) for x in sweeps):
-        columns["after"] = f"with the fitted causes ({diagnosis.after_db:.2f} dB r.m.s. in all)"
+        columns["after"] = "with the fitted causes"
         width_in = PANEL_WIDTH_IN
     else:
-        columns["before"] = f"with no cause fitted ({diagnosis.before_db:.2f} dB r.m.s. in all)"
+        columns["before"] = "with no cause fitted"
         width_in = 2 * PANEL_WIDTH_IN + GAP_IN
     limits_db = _scale([values for x in sweeps for values in (x.before_db, x.after_db)])
     polarizations = sorted({each.polarization for each in sweeps})
     for row, polarization in enumerate(polarizations):
+        own = [each for each in sweeps if each.polarization == polarization]
         is_last = row == len(polarizations) - 1
         row_in = top_in + LEGEND_IN + TITLE_IN + row * (TITLE_IN + PANEL_HEIGHT_IN)
         for column, (when, title) in enumerate(columns.items()):
             box_in = LEFT_IN + column * (width_in + GAP_IN), row_in, width_in, PANEL_HEIGHT_IN
             panel = Panel(figure, f"{polarization}/{when}", box_in, mhz, limits_db, log_x=True)
             panel.frame(x_numbers=is_last, y_numbers=not column)
-            panel.title(f"{polarization.capitalize()}, {title}", weight="normal")
+            curves_db = [each.after_db if column else each.before_db for each in own]
+            rms = f"{np.sqrt(np.nanmean(np.concatenate(curves_db) ** 2)):.2f} dB r.m.s."
+            panel.title(f"{polarization.capitalize()}, {title}: {rms}", weight="normal")
             panel.line("zero", mhz, (0, 0), color=style.MUTED, lw=0.5)
-            for each in (x for x in sweeps if x.polarization == polarization):
-                values_db = each.after_db if column else each.before_db
+            for each, values_db in zip(own, curves_db, strict=True):
                 look = looks.get(each.setup, OTHER_SETUPS)
                 _curve(panel, each.setup, each.frequency_mhz, values_db, look)
             if not column:

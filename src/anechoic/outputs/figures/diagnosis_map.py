@@ -125,14 +125,15 @@ def _key(figure: Figure, diagnosis: Diagnosis, top_in: float) -> None:
     title = "Residual that a bare patch there would remove (%)"
     style.write(figure, KEY_LEFT_IN, top_in - 0.05, title)
     if not named:
-        meaning = "The diagnosis names no single surface. Grey is no finding against one"
+        meaning = "The diagnosis names no single surface."
     elif any(cause.cannot_tell_from for cause in named):
-        meaning = "The data cannot decide on a dashed outline. Grey is no finding against a surface"
+        meaning = "A dashed outline is a fitted fault that another cause could replace."
     else:
-        meaning = "The outline is the fitted fault. Grey is no finding against a surface"
+        meaning = "The outline is the fitted fault."
     caption = (
-        f"{meaning}: a patch can imitate part of another cause. Walls are seen from inside the "
-        "room, and plans from above. The front is at +x, and the left at +y."
+        f"{meaning} Grey does not blame a surface, since a patch can imitate part of another "
+        "cause. Walls are seen from inside, and the ceiling and floor from above. The front is "
+        "at +x, and the left at +y."
     )
     for line, text in enumerate(textwrap.wrap(caption, KEY_LETTERS)):
         line_in = top_in + 0.12 * (len(bars) + line) + 0.28
