@@ -25,7 +25,7 @@ MIRRORED = ("front", "right")  # seen from inside, their first axis runs to the 
 
 LEFT_IN, GAP_IN, HEADING_IN, TITLE_IN, AXIS_IN = 0.55, 0.14, 0.2, 0.2, 0.34
 TALLEST_IN, PLANS_WIDTH_IN = 1.15, 3.5
-KEY_LEFT_IN, KEY_HEIGHT_IN, KEY_LETTERS = 4.25, 1.5, 60
+KEY_LEFT_IN, KEY_HEIGHT_IN, KEY_LETTERS = 4.25, 1.5, 56
 
 NAMED = LinearSegmentedColormap.from_list("named", ["white", "#fbd9a0", style.ORANGE, style.RED])
 NOT_NAMED = LinearSegmentedColormap.from_list("not named", ["white", "#a8acb0"])
