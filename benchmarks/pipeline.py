@@ -3,7 +3,7 @@
     python benchmarks/pipeline.py [--campaigns 100] [--jobs] [--keep DIR]
 
 A campaign has 20 setups of 1,601 simulated points from 30 to 1000 MHz, in the example's room with
-cones or in another of its rooms, and all four models run.
+cones or in another of its rooms, and all four models run. It passes, so it is not diagnosed.
 """
 
 from __future__ import annotations

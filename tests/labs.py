@@ -15,12 +15,12 @@ BOULDER, LEXINGTON = "boulder-like-2026", "lexington-like-2026"
 
 
 def example_lab(folder, campaigns=(BOULDER,), models=("one-bounce",)):
-    """The example, cut down to these campaigns and models so that it runs quickly."""
+    """The example, cut down to these campaigns and models and with no diagnosis, to be quick."""
     anechoic.init(folder)
     for campaign in (folder / "data" / "campaigns").iterdir():
         if campaign.name not in campaigns:
             shutil.rmtree(campaign)
-    edit(folder / "data" / "lab.yaml", models=list(models))
+    edit(folder / "data" / "lab.yaml", models=list(models), defaults={"diagnose": "never"})
     return folder
 
 

@@ -92,7 +92,7 @@ def write_campaign(lab, setups, name="visit", chamber="room", room=None, **keys)
         write_table(folder / f"{number}.csv", mhz, sa)
         written.append(entry | {"file": f"{number}.csv"})
     content = {"chamber": chamber, "tx_antenna": "probe", "rx_antenna": "probe", "setups": written}
-    write_yaml(folder / "campaign.yaml", content | keys)
+    write_yaml(folder / "campaign.yaml", content | {"diagnose": "never"} | keys)
     return folder
 
 

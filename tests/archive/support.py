@@ -15,7 +15,8 @@ CAMPAIGN = "visit"
 def tiny_lab(folder):
     """One small room, one made-up trace of three points, and the two quick models."""
     data = folder / "data"
-    write_yaml(data / "lab.yaml", {"name": "Sample lab (simulated)", "models": ["one-bounce"]})
+    lab = {"name": "Sample lab (simulated)", "models": ["one-bounce"]}
+    write_yaml(data / "lab.yaml", lab | {"defaults": {"diagnose": "never"}})
     absorber = [
         {"type": "pyramid", "taper_m": 0.6, "base_m": 0.1, "period_m": 0, "permittivity": [8, 12]}
     ]

@@ -1,4 +1,4 @@
-"""The annex says whether the room as described produces the result, and blames no wall in doubt."""
+"""The annex says whether the room as described produces the result."""
 
 from dataclasses import replace
 
@@ -14,7 +14,6 @@ from anechoic.methods.running import assess, measure
 from anechoic.outputs.figures.results import Results
 from anechoic.outputs.in_memory import compute
 from anechoic.outputs.netcdf import write_netcdf
-from anechoic.outputs.report import causes
 from anechoic.outputs.report.model_points import model_points
 from anechoic.outputs.report.sources import NEEDED, Sources
 
@@ -49,18 +48,15 @@ def passing(tmp_path_factory):
 
 
 def with_models(given, **models):
-    """Put in each model's deviation and status at the first points. The left wall adds most."""
+    """Put in each model's deviation and status at the first points."""
     dataset = given.datasets["vertical"]
     ideal_db = dataset["residual"][0, 0]
     residual = [ideal_db, *(ideal_db - starting(*db) for db, _ in models.values())]
     status = [starting(), *(starting(*codes) for _, codes in models.values())]
-    contribution = np.full_like(dataset["surface_contribution"], 0.1)
-    contribution[dataset.index("surface", "left")] = 3
     arrays = {
         "model": np.array(["open-site", *models]),
         "residual": np.array(residual)[:, None],
         "status": np.array(status)[:, None],
-        "surface_contribution": contribution,
     }
     return replace(given, datasets={"vertical": Results(dataset.arrays | arrays, dataset.attrs)})
 
@@ -71,7 +67,7 @@ def opening(given):
 
 def test_the_annex_opens_with_the_failing_points_however_many_others_agree(failing):
     own = load_method("nsa").report(failing)
-    first, table, *_ = next(iter(own.annex.values()))
+    first, table, *_ = next(filter(None, own.annex.values()))
     assert (failing.datasets["vertical"]["status"][-1] == INSIDE).sum() == len(MHZ) - 2
     assert first.text.startswith("The room as described does not produce this failure. ")
     assert [cell.text for cell in table.rows[0][1:]] == ["2", "center-v-100", "from 200 to 205 MHz"]
@@ -115,34 +111,6 @@ def test_with_no_absorber_described_the_annex_cannot_tell(tmp_path):
     assert opening(sources_of(tmp_path, starting(6), models=())).startswith(
         "We cannot tell whether the room as described produces this failure. No absorber"
     )
-
-
-@pytest.mark.parametrize(
-    ("models", "state", "marked"),
-    [
-        ({"rays": ((5.8,), (INSIDE,))}, "agrees", ["Left"]),
-        ({"rays": ((9,), (UNEXPLAINED,))}, "disagrees", []),
-        ({"rays": ((6,), (NOT_VALID,)), "wave": ((6,), (INSIDE,))}, "not valid", []),
-        ({"wave": ((6,), (INSIDE,))}, "not checked", []),
-        ({"rays": ((6,), (INSIDE,)), "wave": ((0,), (UNEXPLAINED,))}, "not confirmed", []),
-        ({"rays": ((1,), (COUPLED,))}, "too small", []),
-    ],
-)
-def test_a_surface_is_marked_only_where_the_model_gives_the_data(failing, models, state, marked):
-    blocks = list(causes.surfaces(with_models(failing, **models)))
-    table = next(block for block in blocks if block.kind == "table")
-    (row,) = table.rows
-    assert [name for name, x in zip(table.head, row, strict=True) if x.tone == "doubt"] == marked
-    assert row[-1].text == state
-    assert ("no basis for choosing a wall" in blocks[-1].text) == (not marked)
-
-
-def test_a_setup_that_passes_is_not_listed_beside_a_failure(failing):
-    (failed,) = failing.verdict["setups"]
-    setups = [failed, failed | {"name": "other", "result": "pass"}]
-    blocks = causes.surfaces(replace(failing, verdict=failing.verdict | {"setups": setups}))
-    table = next(block for block in blocks if block.kind == "table")
-    assert [row[0].text for row in table.rows] == ["center-v-100"]
 
 
 def test_a_second_value_of_a_frequency_does_not_take_the_status_of_the_first(passing):

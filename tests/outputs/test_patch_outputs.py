@@ -117,18 +117,6 @@ def test_the_report_and_the_dataset_list_the_patches(tmp_path, absorber):
     assert ("“mat” as given" in block_words(causes.linings(sources))) == bool(absorber)
 
 
-def test_no_wall_is_blamed_where_the_ground_plane_has_a_patch(tmp_path):
-    foam = {"type": "slab", "thickness_m": 0.2, "permittivity": [2, 1]}
-    mat = {"surface": "floor", "x_m": [5, 6], "y_m": [-1, 1], "absorber": foam}
-    chamber = {"absorber": foam, "patches": [mat]}
-    folder = write_campaign(
-        tmp_path, [setup("center", "vertical", 1, mhz=[300, 400])], room=chamber
-    )
-    blocks = list(causes.surfaces(sources_of(folder, ["rays"])))
-    assert "the patches on the floor may add more" in block_words(blocks)
-    assert {cell.tone for block in blocks for row in block.rows for cell in row[3:-1]} == {"muted"}
-
-
 def test_a_drawn_ray_turns_at_the_tips_of_the_patch_that_it_meets():
     def farthest_left_m(*patches):
         return max(path[:, 1].max() for _, path in room.rays(replace(ROOM, patches=patches), SCAN))

@@ -167,13 +167,6 @@ def test_the_comparison_leads_with_the_best_model_and_counts_every_point(lined):
     assert [sum(int(cell.text) for cell in row[2:6]) for row in counts.rows] == [10] * 3
 
 
-def test_the_reflecting_wall_has_the_largest_share(lined):
-    table = next(block for block in causes.surfaces(lined) if block.kind == "table")
-    cells = zip(table.head[3:-1], table.rows[0][3:-1], strict=True)
-    shares = {name: abs(float(cell.text.replace("−", "-"))) for name, cell in cells}
-    assert max(shares, key=shares.get) == "Left"
-
-
 def changed(given, attrs=None, **arrays):
     dataset = given.datasets["vertical"]
     new = Results(dataset.arrays | arrays, dataset.attrs | (attrs or {}))

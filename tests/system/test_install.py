@@ -96,7 +96,7 @@ def test_an_installed_wheel_in_awkward_paths(wheel, tmp_path):
         if folder.name != BOULDER:
             shutil.rmtree(folder)
     campaign_file(lab).parent.rename(campaign_file(lab, f"visit {AWKWARD}").parent)
-    edit(lab / "data/lab.yaml", models=["one-bounce"])
+    edit(lab / "data/lab.yaml", models=["one-bounce"], defaults={"diagnose": "never"})
     edit(lab / "data/antennas/biconical.yaml", wires=None, balun_ohm=None)
 
     options = ("--", "--until", "verdict")

@@ -5,6 +5,7 @@ rule report:
         unpack(graph.of_campaign("measured", "description", "planned", "assessment", "room")),
         unpack(graph.of_campaign("datasets", "drawn", "figures", "lining")),
         unpack(graph.of_campaign("earlier", "earlier_assessment")),
+        unpack(graph.of_campaign("diagnosis", "diagnosis_section")),
     output:
         html=update(layout.REPORT_HTML),
         pdf=update(layout.REPORT_PDF),
@@ -53,7 +54,7 @@ rule archive:
     input:
         rerun_unless_current(layout.ARCHIVE_RECORD),
         unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
-        unpack(graph.of_campaign("figures", "lining", "report", "workbook")),
+        unpack(graph.of_campaign("figures", "lining", "diagnosis", "report", "workbook")),
     output:
         archive=update(layout.ARCHIVE),
         record=layout.ARCHIVE_RECORD,
@@ -78,7 +79,7 @@ use rule archive as check_archive with:
         graph.if_archived,
         rerun_unless_current(layout.ARCHIVE_RECORD),
         unpack(graph.of_campaign("identity", "verdict", "datasets", "tables")),
-        unpack(graph.of_campaign("figures", "lining", "report", "workbook")),
+        unpack(graph.of_campaign("figures", "lining", "diagnosis", "report", "workbook")),
     output:
         record=layout.ARCHIVE_RECORD,
 

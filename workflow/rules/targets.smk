@@ -10,6 +10,12 @@ rule datasets:
         graph.target("datasets"),
 
 
+rule diagnoses:
+    """The diagnosis of each campaign that fails, or that asks for one."""
+    input:
+        graph.target("diagnoses"),
+
+
 rule figures:
     """The figures of each campaign and lining."""
     input:

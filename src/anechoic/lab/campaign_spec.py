@@ -33,6 +33,12 @@ MAX_SETUPS = 1000
 
 MethodName: TypeAlias = Annotated[Literal[tuple(METHODS)], word()]  # type: ignore[valid-type]
 
+WhenToDiagnose: TypeAlias = Annotated[
+    Literal["always", "on-failure", "never"],
+    word(true="always", false="never"),
+    BeforeValidator(lambda value: str(value) if isinstance(value, bool) else value),
+]
+
 
 class BandSpec(Measurement):
     """One antenna pair and its part of the sweep."""
@@ -123,6 +129,9 @@ class CampaignDefaults(CommonDefaults, BandSpec):
     )
     validation: Validation = Field(
         default_factory=Validation, description="How the verdict is reached."
+    )
+    diagnose: WhenToDiagnose = Field(
+        "on-failure", description="When a run diagnoses it. `true` is always, and `false` never."
     )
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from anechoic.analysis.verdict import Judgement
+    from anechoic.diagnosis.search import Request
     from anechoic.errors import Problem
     from anechoic.ingest.findings import Findings
     from anechoic.ingest.measured import Measured
@@ -82,6 +83,13 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         The chamber models run on ``Measured.sweeps``. With no sweeps there are no model jobs.
         """
 
+    def wants_diagnosis(self, campaign: CampaignT, measured: MeasuredT) -> bool:
+        """Whether a run is to diagnose this campaign, which needs sweeps and ``diagnosis_request``.
+
+        This is asked straight after ``read``, so that the other campaigns cost no job.
+        """
+        return False
+
     def range_mhz(self, campaign: CampaignT, measured: MeasuredT) -> tuple[float, float] | None:
         """The frequencies that will be judged, or None if the verdict will be "not-applicable".
 
@@ -110,6 +118,12 @@ class Method(ABC, Generic[CampaignT, MeasuredT]):
         into the CSV table too. ``anechoic verify`` recomputes every variable.
         """
         return {}
+
+    def diagnosis_request(
+        self, campaign: CampaignT, measured: MeasuredT, verdict: dict[str, Any], curves: Any
+    ) -> Request:
+        """What the diagnosis starts from, given ``verdict.json`` and ``Judgement.curves``."""
+        raise NotImplementedError("a method that wants a diagnosis must implement this")
 
     def change(
         self,

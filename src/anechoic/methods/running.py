@@ -26,6 +26,7 @@ class Description:
     ``notices`` are for the terminal. ``paths`` says, for each YAML file, which input each path
     written in it stands for; only a campaign that is to be archived needs that. If the problems
     leave no measured data, ``loose_traces`` holds what its folder has, for the search for copies.
+    ``wants_diagnosis`` is the method's answer of that name, which only a run asks for.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Description:
     notices: list[Problem] = field(default_factory=list)
     paths: dict[str, dict[str, str]] = field(default_factory=dict)
     loose_traces: Measured | None = None
+    wants_diagnosis: bool = False
 
 
 def read_one(lab: Lab, path: Path) -> tuple[Description, Measured | None]:

@@ -19,6 +19,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m anechoic.pipeline")
     parser.add_argument("stage", help="a module in anechoic.pipeline.stages")
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--runtime-min", type=float)
     parser.add_argument("--log", type=Path, required=True)
     for option in ("--wildcard", "--input", "--output"):
         parser.add_argument(
@@ -33,7 +34,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 
 def run(given: argparse.Namespace) -> None:
     """Run the stage, and record what its results were computed from."""
-    job = Job({}, dict(given.wildcard), given.threads)
+    job = Job({}, dict(given.wildcard), given.threads, given.runtime_min)
     for name, path in given.input + given.output:
         job.files.setdefault(name, []).append(Path(path))
     if "record" in job.files:

@@ -228,12 +228,23 @@ class Graph:
             "drawn": path(layout.DRAWN),
             "figures": [path(layout.FIGURE, figure=figure) for figure in campaign.figures],
             "lining": path(layout.LINING) if campaign.lined else "",
+            "diagnosis": [path(layout.DIAGNOSIS), path(layout.DIAGNOSIS_FIGURE)]
+            if campaign.diagnosed
+            else [],
+            "diagnosis_section": path(layout.DIAGNOSIS_SECTION) if campaign.diagnosed else "",
             "report": [path(layout.REPORT_HTML), path(layout.REPORT_PDF)],
             "workbook": path(layout.WORKBOOK),
             "archive": path(layout.ARCHIVE_RECORD, archive=campaign.archive)
             if campaign.archive
             else "",
         }
+
+    def if_diagnosed(self, wildcards: Wildcards) -> list[str]:
+        """Rules out ``diagnose``, by a missing input, for a campaign that does not ask for it."""
+        campaign = self.plan.campaigns.get(wildcards.campaign)
+        if campaign and not campaign.diagnosed:
+            return ["(this campaign is not diagnosed: an NSA campaign takes 'diagnose: always')"]
+        return []
 
     def if_archived(self, wildcards: Wildcards) -> list[str]:
         """Rules out ``check_archive``, by a missing input, where the rule ``archive`` is needed."""
@@ -284,6 +295,7 @@ class Graph:
             "verdicts": ["verdict"],
             "reports": ["report", "workbook"],
             "archives": ["archive"],
+            "diagnoses": ["diagnosis"],
         }
         kinds |= {"datasets": ["datasets"], "figures": ["figures", "lining"], "ingest": []}
         return list(self._each(kinds[target]))

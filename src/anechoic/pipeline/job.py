@@ -19,11 +19,13 @@ class Job:
     """``files`` holds the paths under each name in the rule's ``input`` and ``output``.
 
     If the rule has an output ``record``, the job's record is written there when the stage is done.
+    ``runtime_min`` is the rule's resource ``runtime``, for a stage that keeps a time limit.
     """
 
     files: dict[str, list[Path]]
     wildcards: dict[str, str] = field(default_factory=dict)
     threads: int = 1
+    runtime_min: float | None = None
     record: Record = field(default_factory=Record)
 
     def path(self, name: str) -> Path:

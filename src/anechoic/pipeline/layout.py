@@ -44,6 +44,13 @@ DATASET_RECORD = f"{CAMPAIGN_WORK}/compare-{{polarization}}.record"
 DRAWN = f"{CAMPAIGN_WORK}/figures"
 FIGURE = f"{CAMPAIGN}/{{figure}}.png"
 FIGURE_RECORD = f"{CAMPAIGN_WORK}/plot-{{figure}}.record"
+DIAGNOSIS = f"{CAMPAIGN}/diagnosis.json"
+DIAGNOSIS_FIGURE = f"{CAMPAIGN}/diagnosis.png"
+DIAGNOSIS_SECTION = f"{CAMPAIGN_WORK}/diagnosis-section.pickle"
+DIAGNOSIS_ANSWER = f"{CAMPAIGN_WORK}/diagnosis-answer.txt"
+DIAGNOSIS_RECORD = f"{CAMPAIGN_WORK}/diagnose.record"
+DIAGNOSIS_LOG = f"{LOGS}/{{chamber}}/{{campaign}}/diagnose.log"
+LAST_DIAGNOSIS = f"{CAMPAIGN_WORK}/last-diagnosis.pickle"  # no output, which Snakemake would delete
 REPORT_HTML = f"{CAMPAIGN}/report.html"
 REPORT_PDF = f"{CAMPAIGN}/report.pdf"
 CHANGE = f"{CAMPAIGN_WORK}/change.txt"
@@ -69,7 +76,8 @@ HISTORY_NAMES = "history(-[a-z0-9-]+)?"
 
 _RESULT = re.compile(
     rf"results/(index\.html|archive/[^/]+\.zip|[^/]+/({HISTORY_NAMES}\.(nc|png)|lining\.png)"
-    rf"|[^/]+/[^/]+/(verdict|report|room|{FIGURE_NAMES})\.(json|csv|html|pdf|xlsx|nc|png))"
+    rf"|[^/]+/[^/]+/(verdict|report|diagnosis|room|{FIGURE_NAMES})"
+    r"\.(json|csv|html|pdf|xlsx|nc|png))"
 )
 
 

@@ -22,7 +22,7 @@ class CampaignPlan:
     ``room``, ``solution``, ``coupling`` and ``models`` are the keys of requests to the physics.
     ``figures`` are file stems, as is ``archive``. ``lined`` says whether there is a lining to draw.
     A campaign with no chamber models has no requests. ``earlier`` names the campaign that the
-    report compares with.
+    report compares with. Only one that is to be ``diagnosed`` has a job for that.
     """
 
     chamber: str
@@ -32,6 +32,7 @@ class CampaignPlan:
     archive: str | None = None
     earlier: str | None = None
     lined: bool = False
+    diagnosed: bool = False
     room: str | None = None
     solution: str | None = None
     coupling: str | None = None

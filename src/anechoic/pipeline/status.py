@@ -21,6 +21,7 @@ Json = Mapping[str, Any]
 
 FILES = (
     *("report.html", "report.pdf", "report.xlsx", "verdict.json", "verdict.csv"),
+    *("diagnosis.json", "diagnosis.png"),
     *(f"{p}.{kind}" for p in ("horizontal", "vertical") for kind in ("nc", "csv", "png")),
 )
 
@@ -67,6 +68,11 @@ def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
     present = os.listdir(folder) if folder.is_dir() else []
     if judged and not is_current(layout.WORKBOOK_RECORD):
         present = [file for file in present if file != "report.xlsx"]
+    diagnosed = judged and plan.campaigns[name].diagnosed and is_current(layout.DIAGNOSIS_RECORD)
+    if judged and not diagnosed:
+        present = [file for file in present if not file.startswith("diagnosis.")]
+    answer = Path(layout.DIAGNOSIS_ANSWER.format(chamber=chamber, campaign=name))
+    diagnosis = answer.read_text(encoding="utf-8") if diagnosed else ""
     files = [Path(chamber, name, file) for file in FILES if file in present]
     if judged and campaign:
         record = current_record(layout.ARCHIVE_RECORD.format(archive=campaign.archive))
@@ -86,6 +92,8 @@ def _status(plan: Plan, chamber: str, name: str) -> CampaignStatus:
         skipped=not campaign,
         files=tuple(files),
         change=change.read_text(encoding="utf-8") if reported else "",
+        diagnosis=diagnosis,
+        diagnosis_failed=diagnosed and not diagnosis,
     )
 
 

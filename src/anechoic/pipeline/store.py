@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
+import io
 import pickle
 from enum import Enum
 from pathlib import Path, PurePath
@@ -66,6 +67,15 @@ def _holds_data(kind: type) -> bool:
 def save(path: Path, value: Any) -> None:
     with replacing(path) as partial, partial.open("wb") as file:
         _Pickler(file, protocol=5).dump(value)
+
+
+def to_bytes(value: Any) -> bytes:
+    _Pickler(content := io.BytesIO(), protocol=5).dump(value)
+    return content.getvalue()
+
+
+def from_bytes(content: bytes) -> Any:
+    return _Unpickler(io.BytesIO(content)).load()
 
 
 def load(path: Path) -> Any:

@@ -15,7 +15,7 @@ from anechoic.pipeline import layout, verdict_changes
 from anechoic.pipeline.plan import Plan
 from anechoic.pipeline.records import current_record
 from anechoic.pipeline.status import current_plan, deciding, drifts, index_page, statuses
-from anechoic.text import counted
+from anechoic.text import counted, listed
 
 NOTICES_SHOWN = 10
 PROBLEMS_SHOWN = 20
@@ -32,7 +32,7 @@ class Detail(IntEnum):
     BRIEF_ON_EARLIER = auto()  # campaigns that a later one has replaced get their answer alone
     FEWER_NOTICES = auto()
     WITHOUT_EARLIER = auto()
-    BRIEF = auto()  # the answer, the change and the report
+    BRIEF = auto()  # the answer, the diagnosis, the change and the report
     ANSWERS_ONLY = auto()
 
 
@@ -44,7 +44,7 @@ def summary() -> str:
     if not (plan := current_plan()):
         return ""
     chambers = statuses(plan)
-    closing = verdict_changes.describe_changes(layout.RESULTS)
+    closing = [*_failed_diagnoses(chambers), *verdict_changes.describe_changes(layout.RESULTS)]
     with suppress(OSError, InputError):
         finished = all(each.reported for found in chambers.values() for each in found)
         if not (finished and current_record(layout.INDEX_RECORD)):
@@ -62,6 +62,17 @@ def summary() -> str:
         if len(lines := [*notes, *errors, "", *campaigns, *closing]) <= MOST_LINES:
             break
     return "\n".join(lines)
+
+
+def _failed_diagnoses(chambers: dict[str, list[CampaignStatus]]) -> Iterator[str]:
+    """One line for all of them, which names the first."""
+    failed = [(c, each.name) for c in chambers for each in chambers[c] if each.diagnosis_failed]
+    for chamber, name in failed[:1]:
+        log = Path(layout.DIAGNOSIS_LOG.format(chamber=chamber, campaign=name))
+        yield (
+            f"The diagnosis of {listed((name for _, name in failed), 1)} could not be made: see "
+            f"{log}. To try again, delete its diagnosis.json."
+        )
 
 
 def _first_lines(kind: str, texts: Sequence[str], shown: int) -> list[str]:
@@ -96,8 +107,8 @@ def _campaigns(
             yield from _lines(chamber, each, drifted.get(each.name, ""), own_detail)
         if more := len(found) - len(shown):
             yield f"{chamber}: {more} more in the index"
-    listed = {name for names in plan.chambers.values() for name in names}
-    for name in (name for name in plan.skipped if name not in listed):
+    in_chambers = {name for names in plan.chambers.values() for name in names}
+    for name in (name for name in plan.skipped if name not in in_chambers):
         yield f"{name}: skipped, for problems in its inputs"
     yield from (f"{name}: a plan, with no data yet" for name in plan.unmeasured)
 
@@ -119,6 +130,8 @@ def _lines(chamber: str, status: CampaignStatus, drift: str, detail: Detail) -> 
     kind = "reference" if verdict["only_reference_simulated"] else "data"
     yield line + f" (simulated {kind})" * verdict["simulated"]
     yield f"  {_plain(verdict['answer'])}"  # on one line, so that a search finds it
+    if status.diagnosis and detail < Detail.ANSWERS_ONLY:
+        yield f"  Diagnosis (fitted): {_plain(status.diagnosis)}"
     if status.change and detail < Detail.ANSWERS_ONLY:
         yield f"  {_plain(status.change)}"
     for text in (status.further_summary, drift) if detail < Detail.BRIEF else ():

@@ -14,7 +14,7 @@ from anechoic.errors import Problem
 from anechoic.files import PERMIT_VARIABLE
 from anechoic.outputs.archive.integrity import open_bag
 from anechoic.outputs.archive.outcome import Check, Verification
-from anechoic.outputs.archive.record import Record
+from anechoic.outputs.archive.record import DIAGNOSIS, Record
 from anechoic.resources import code_digest
 from anechoic.version import __version__
 
@@ -38,7 +38,7 @@ def verify(archive: str | os.PathLike[str]) -> Verification:
             campaign=record.campaign,
             simulated=record.simulated,
             release=record.release,
-            notes=(*_notes(record), *_note_on_earlier(record)),
+            notes=(*_notes(record), *_note_on_earlier(record), *_note_on_diagnosis(record)),
         )
         # From here on the record's places are followed, so each must be a file of the bag.
         if any(e.file not in found for e in (*record.inputs.values(), *record.results.values())):
@@ -66,6 +66,12 @@ def _note_on_earlier(record: Record) -> tuple[str, ...]:
         f"archive of their own (input digest {record.earlier.digest}). That change is not "
         "recomputed.",
     )
+
+
+def _note_on_diagnosis(record: Record) -> tuple[str, ...]:
+    if DIAGNOSIS not in record.results:
+        return ()
+    return ("The diagnosis is checked by its checksums alone. Its fit is not repeated.",)
 
 
 def _recompute(result: Verification, folder: Path, checks: list[str]) -> Verification:

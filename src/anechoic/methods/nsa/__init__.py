@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from anechoic.analysis.verdict import Judgement
+    from anechoic.diagnosis.search import Request
     from anechoic.errors import Problem
     from anechoic.ingest.findings import Findings
     from anechoic.lab.campaign import BaseCampaign, Campaign
@@ -44,6 +45,13 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
 
         return read(lab, campaign, findings)
 
+    def wants_diagnosis(self, campaign: Campaign, measured: NsaMeasured) -> bool:
+        from anechoic.methods.nsa.deviation import curves_of
+
+        if campaign.spec.diagnose != "on-failure":
+            return campaign.spec.diagnose == "always"
+        return any(curve.failing.any() for curve in curves_of(measured, campaign.spec.validation))
+
     def range_mhz(self, campaign: Campaign, measured: NsaMeasured) -> tuple[float, float] | None:
         judged = self.distance_m(campaign, measured) is not None
         return campaign.spec.validation.rules.range_mhz if judged else None
@@ -57,6 +65,13 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
         from anechoic.methods.nsa.decision import judge
 
         return judge(campaign, measured)
+
+    def diagnosis_request(
+        self, campaign: Campaign, measured: NsaMeasured, verdict: dict[str, Any], curves: Any
+    ) -> Request:
+        from anechoic.methods.nsa.diagnosing import request_for
+
+        return request_for(campaign, measured.without_provenance(), verdict, curves)
 
     def change(
         self,

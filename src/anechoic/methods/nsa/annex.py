@@ -11,7 +11,7 @@ from anechoic.analysis.explanation import Finding, ModelledSetup
 from anechoic.methods.nsa.answer import judged_setups
 from anechoic.methods.nsa.report_method import NsaSources
 from anechoic.outputs.report import content as c
-from anechoic.outputs.report import models, site
+from anechoic.outputs.report import diagnosis, models, site
 from anechoic.outputs.report.model_points import model_points
 from anechoic.physics.models import MODELS
 from anechoic.text import signed
@@ -20,7 +20,7 @@ from anechoic.text import signed
 def annex(s: NsaSources) -> dict[str, Iterable[c.Block]]:
     """The sections of ``MethodReport.annex``."""
     blocks = [*site.fitted_mark(s), *conclusion(s), *models.comparison(s), *_formulas()]
-    return {"Comparison with the chamber models": blocks}
+    return {diagnosis.TITLE: s.diagnosis, "Comparison with the chamber models": blocks}
 
 
 def conclusion(s: NsaSources) -> Iterator[c.Block]:

@@ -50,6 +50,11 @@ class Curve:
         size = np.abs(self.deviation_db).round(DECIMALS)
         return (self.limit_db - size).round(DECIMALS) + 0.0
 
+    @property
+    def failing(self) -> Flags:
+        """The judged points that are outside the limit. One of them fails the campaign."""
+        return self.judged & (self.margin_db < 0)
+
 
 def point_columns(curves: Sequence[Curve]) -> dict[str, Any]:
     """The columns of ``verdict.csv``."""

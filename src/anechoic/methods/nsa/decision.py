@@ -163,7 +163,7 @@ def _point(curve: Curve, among: np.ndarray, tightest: bool = False) -> Json:
 def _setup(curve: Curve, place: Place) -> Json:
     counts = bool(curve.judged.any())
     among = curve.judged if counts else np.ones(len(curve.judged), dtype=bool)
-    out = int((curve.judged & (curve.margin_db < 0)).sum())
+    out = int(curve.failing.sum())
     return {
         "name": place.name,
         "result": ("fail" if out else "pass") if counts else "information",
@@ -186,7 +186,7 @@ def _for_later_campaigns(
 ) -> Json:
     """A setup's entries for ``analysis.standing_failures``."""
     steps, range_mhz = wording.USUAL.rules.steps, campaign.spec.validation.rules.range_mhz
-    failing_mhz = curve.frequency_mhz[curve.judged & (curve.margin_db < 0)]
+    failing_mhz = curve.frequency_mhz[curve.failing]
     swept_mhz = _frequencies_not_copied(curve.setup, measured)
     spot_m = None if setup["position"] else setup["spot_m"]
     return {

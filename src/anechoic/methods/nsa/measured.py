@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from anechoic.ingest.measured import Measured
@@ -72,3 +72,8 @@ class NsaMeasured(Measured):
     reference_is_same_chamber: bool
     validation_notices: tuple[Notice, ...]
     copied_from_reference: tuple[tuple[str, str], ...]
+
+    def without_provenance(self) -> NsaMeasured:
+        """The numbers alone, with no checksum or notice: equal after an edit of the particulars."""
+        notices: dict = dict.fromkeys(("data_notices", "model_notices", "validation_notices"), ())
+        return replace(self, date=None, inputs={}, traces=(), reference=None, **notices)

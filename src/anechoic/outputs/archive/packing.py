@@ -27,7 +27,8 @@ Campaign: {record.campaign}
 Chamber:  {record.chamber}
 Written:  {record.created}, by anechoic {record.release}
 
-lab/results/   the verdict, the report, its workbook and figures, and the datasets (NetCDF-4, CSV)
+lab/results/   the verdict, the report, its workbook and figures, the datasets (NetCDF-4, CSV),
+               and any diagnosis, which is fitted and no part of the verdict
 lab/data/      the raw files and the YAML files that describe them, unchanged
 outside/       inputs that lay outside the lab folder, if there were any
 archive.json   every input and result with its SHA-256, and the software's versions

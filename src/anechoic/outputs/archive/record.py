@@ -13,6 +13,7 @@ from anechoic.errors import refuse
 FORMAT_VERSION = 2  # format 1 has no key `earlier`
 
 RECORD = "data/archive.json"
+DIAGNOSIS = "diagnosis.json"  # among the results, if the campaign was diagnosed
 DIGEST_LENGTH = 16
 
 
@@ -44,7 +45,8 @@ class Record:
     The keys of ``inputs`` and ``paths`` are relative to the lab folder, and those of ``results``
     to the campaign's results folder. ``code`` is a digest of the package's source.
     ``paths`` says, for each YAML file, which input each path written in it stood for.
-    ``revision`` is above 1 only where changed code of the same release gave other numbers.
+    ``revision`` is above 1 only where changed code of the same release gave other numbers, or where
+    a diagnosis was made that had failed before.
     """
 
     campaign: str

@@ -14,7 +14,7 @@ from anechoic.errors import InputError, Problem, refuse
 from anechoic.files import partial_in
 from anechoic.outputs.archive.names import place_in_bag
 from anechoic.outputs.archive.packing import pack, versions
-from anechoic.outputs.archive.record import Earlier, Entry, Record
+from anechoic.outputs.archive.record import DIAGNOSIS, Earlier, Entry, Record
 from anechoic.resources import code_digest
 from anechoic.version import __version__
 
@@ -90,9 +90,23 @@ def _holds_the_same(path: Path, record: Record, results: Path, scratch: Path) ->
             what = f"This archive is damaged, and was left as it is. {problems[0]}"
             remedy = "Restore it from a backup, or move it away and run again for a new one"
             raise refuse(path, "", what, remedy)
+        if _lacks_the_diagnosis(earlier, bag, record, results):
+            return False
         return earlier.code == record.code or _same_numbers(earlier, bag, results)
     finally:
         shutil.rmtree(bag, ignore_errors=True)
+
+
+def _lacks_the_diagnosis(earlier: Record, bag: Path, record: Record, results: Path) -> bool:
+    """Whether a diagnosis has been made that could not be when the archive was written."""
+    if DIAGNOSIS not in record.results or not _was_made(results / DIAGNOSIS):
+        return False
+    archived = earlier.results.get(DIAGNOSIS)
+    return not (archived and _was_made(bag / archived.file))
+
+
+def _was_made(diagnosis: Path) -> bool:
+    return "error" not in json.loads(diagnosis.read_bytes())
 
 
 def _same_numbers(earlier: Record, bag: Path, results: Path) -> bool:

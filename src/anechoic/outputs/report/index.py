@@ -19,7 +19,8 @@ class CampaignStatus:
 
     ``judged`` and ``reported`` say whether its verdict and its report stem from today's inputs.
     It is ``skipped`` if those inputs have problems. ``files`` are relative to the index page.
-    ``change`` is the report's sentence on the change since the last validation.
+    ``change`` is the report's sentence on the change since the last validation. ``diagnosis`` is
+    the first sentence of a current diagnosis, unless ``diagnosis_failed``.
     """
 
     name: str
@@ -30,6 +31,8 @@ class CampaignStatus:
     skipped: bool
     files: tuple[Path, ...]
     change: str = ""
+    diagnosis: str = ""
+    diagnosis_failed: bool = False
 
     @property
     def further_summary(self) -> str:

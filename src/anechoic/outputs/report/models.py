@@ -65,7 +65,6 @@ def comparison(s: Sources) -> Iterator[c.Block]:
         "lie, at about 95 % coverage. The RMS is over all points, valid or not."
     )
     yield c.facts(*MEANINGS.values())
-    yield from causes.surfaces(s)
     for polarization in s.datasets:
         caption = (
             f"The data against the models, {polarization}. The bands show agreement with “{best}”, "

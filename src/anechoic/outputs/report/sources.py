@@ -19,7 +19,7 @@ MeasuredT = TypeVar("MeasuredT", bound="Measured")
 
 # The variables that a report reads from the datasets.
 NEEDED = (
-    *("frequency", "setup", "model", "surface", "residual", "status", "surface_contribution"),
+    *("frequency", "setup", "model", "residual", "status"),
     *("antenna_factor_tx_calculated", "antenna_factor_rx_calculated", "crossover_gap"),
     *("resonance_frequency", "resonance_q"),
 )
@@ -44,6 +44,8 @@ class Sources(Generic[CampaignT, MeasuredT]):
         A sentence on the change since the chamber's last validation. Empty if there was none.
     earlier
         Which campaign that was. The report's identifier covers it.
+    diagnosis
+        The annex's section on the diagnosis. Empty if the campaign is not diagnosed.
     """
 
     campaign: CampaignT
@@ -56,6 +58,7 @@ class Sources(Generic[CampaignT, MeasuredT]):
     room: Room | None
     change: str = ""
     earlier: Earlier | None = None
+    diagnosis: tuple[Block, ...] = ()
 
     def figure(self, name: str, caption: str) -> list[Block]:
         """The figure of this name as a list of one block, or of none if it was not drawn."""

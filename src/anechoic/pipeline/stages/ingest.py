@@ -14,6 +14,7 @@ from pathlib import Path
 from anechoic.errors import InputError, Problem
 from anechoic.files import sha256
 from anechoic.lab.folder import Lab
+from anechoic.methods import load_method
 from anechoic.methods.running import read_one
 from anechoic.outputs.archive.labs import RecordingLab
 from anechoic.pipeline import layout, store
@@ -37,6 +38,9 @@ def run(job: Job) -> None:
         what = "The file changed while the run was going"
         description.problems.append(Problem(name, "", what, "Run again"))
     description.paths = lab.paths
+    if (campaign := description.campaign) and measured and not description.problems:
+        method = load_method(campaign.spec.method)
+        description.wants_diagnosis = method.wants_diagnosis(campaign, measured)
     # With a problem, such as a missing file, it is not known which files would mend it.
     job.record.inconclusive = bool(description.problems)
     for problem in description.problems:

@@ -60,12 +60,14 @@ def run(job: Job) -> None:
     with suppress(InputError):
         plan = replace(plan, lab_name=lab.settings.name)
     paths = {name: to for description, _ in campaigns for name, to in description.paths.items()}
+    diagnosed = {description.name for description, _ in campaigns if description.wants_diagnosis}
     identities = {}
     for campaign, measured in found.ready:
         own_paths = {name: paths[name] for name in measured.inputs if name in paths}
         file = campaign.document.path.as_posix()
         identities[campaign.name] = identity_of(measured, file, own_paths)
-        plan.campaigns[campaign.name] = _plan_campaign(job, plan, campaign, measured)
+        planned = _plan_campaign(job, plan, campaign, measured)
+        plan.campaigns[campaign.name] = replace(planned, diagnosed=campaign.name in diagnosed)
     skipped = [description for description, _ in campaigns if description.name in found.skipped]
     _plan_reports(job, plan, identities, _last_validations(plan, found, skipped))
     _plan_histories(job, plan)

@@ -28,17 +28,20 @@ def run(job: Job) -> None:
     modelled = job.paths("datasets") if "room" in job.files else []
     named = json.loads(job.path("earlier").read_bytes())
     earlier = Earlier(**named) if named else None
+    diagnosis_figure = [path for path in job.paths("diagnosis") if path.suffix == ".png"]
+    figures = [*drawn, *job.paths("lining"), *diagnosis_figure]
     sources = Sources(
         campaign=store.load(job.path("description")).campaign,
         measured=load_measured(job)[0],
         verdict=verdict,
         curves=curves,
         judged_range_mhz=judged_range_mhz,
-        images={path.stem: path.read_bytes() for path in [*drawn, *job.paths("lining")]},
+        images={path.stem: path.read_bytes() for path in figures},
         datasets={path.stem: Results.read(path, NEEDED) for path in modelled},
         room=store.load(job.path("room")).room if "room" in job.files else None,
         change=_change(job, earlier, verdict, curves) if earlier else "",
         earlier=earlier,
+        diagnosis=store.load(job.path("diagnosis_section")) if diagnosis_figure else (),
     )
     report = build_report(sources)
     content, lacking = report_pdf(report)
@@ -72,7 +75,8 @@ def _note_missing_font(pdf: Path, lacking: list[str]) -> None:
 
 def _remove_leftovers(job: Job) -> None:
     """Delete results that today's inputs do not give, such as those of a removed polarization."""
-    current = {path.stem for path in job.paths("figures", "lining")} | {"verdict", "report"}
+    current = {path.stem for path in job.paths("figures", "lining", "diagnosis")}
+    current |= {"verdict", "report"}
     folder = job.path("html").parent
     # Only a campaign with chamber models knows whether its chamber still has a lining to draw.
     lining = [folder.parent / "lining.png"] if "room" in job.files else []

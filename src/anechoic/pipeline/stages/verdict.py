@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from pathlib import Path
 
-from anechoic.files import write_text
+from anechoic.files import remove, write_text
 from anechoic.methods.running import assess
 from anechoic.outputs.report.points import points_csv
 from anechoic.outputs.workbook.particulars import summary_of
-from anechoic.pipeline import store, verdict_changes
+from anechoic.pipeline import layout, store, verdict_changes
 from anechoic.pipeline.job import Job
 from anechoic.pipeline.planned import load_measured
 
@@ -22,5 +23,8 @@ def run(job: Job) -> None:
     undated = (antenna for antenna in campaign.antennas if not antenna.spec.calibrations)
     antenna_files = [campaign.name_of(file) for each in undated for file in each.files]
     verdict_changes.keep_earlier_verdict(job.path("json").parent, antenna_files)
+    if not description.wants_diagnosis:  # one that is there is of earlier inputs
+        for pattern in (layout.DIAGNOSIS, layout.DIAGNOSIS_FIGURE):
+            remove(Path(pattern.format(**job.wildcards)))
     write_text(job.path("table"), points_csv(judgement.points, verdict["simulated"]))
     write_text(job.path("json"), json.dumps(verdict, indent=2, ensure_ascii=False) + "\n")
