@@ -69,7 +69,7 @@ FULL = r.Diagnosis(
     after_db=0.523,
     shared_db=1.01,
     by_position_db=1.36,
-    held_out=r.HeldOut(5, 1.694, 0.551),
+    held_out=r.HeldOut(5, 1.694, 0.551, 0.162),
     described_failure=r.DescribedFailure(
         "v-2", 32.5, -4.61, "wave", (("rear", -2.04), ("ceiling", 0.5)), (33.1, 12.04), "It rings."
     ),
@@ -120,7 +120,7 @@ def test_text_starts_with_the_answer_and_holds_its_grounds():
         "offset of v-1 -3.00 +/- 0.25 dB",
         "cannot be told from the geometry",
         "To confirm it: measure v-1 again.",
-        "from 1.69 to 0.55 dB",
+        "from 1.69 to 0.55 dB r.m.s., or 0.16 dB without",
         "share 1.01 dB, and 1.36 dB depends",
         "rear -2.0, ceiling +0.5",
         "~-10",

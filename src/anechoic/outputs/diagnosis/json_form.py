@@ -94,6 +94,7 @@ def _held_out(held_out: HeldOut) -> dict[str, Any]:
         "groups": int(held_out.groups),
         "before_rms_db": _rounded(held_out.before_db),
         "after_rms_db": _rounded(held_out.after_db),
+        "after_by_position_rms_db": _rounded(held_out.by_position_db),
     }
 
 

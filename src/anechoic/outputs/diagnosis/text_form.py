@@ -47,7 +47,8 @@ def held_out_in_words(diagnosis: Diagnosis) -> str:
     if check := diagnosis.held_out:
         return (
             f"On setups left out of the fit, in {check.groups} groups, the residual goes from "
-            f"{check.before_db:.2f} to {check.after_db:.2f} dB r.m.s."
+            f"{check.before_db:.2f} to {check.after_db:.2f} dB r.m.s., or "
+            f"{check.by_position_db:.2f} dB without the part that all setups share."
         )
     if diagnosis.room_is_fitted:
         return "There are too few setups to check the fit on some that were left out of it."
