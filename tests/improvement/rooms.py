@@ -89,7 +89,7 @@ def diagnosis_of(room, kind="surface", others=(), **keys):
         "chamber": "room",
         "simulated": True,
         "causes": (Cause(kind, "a fault", "It was found.", "Measure again."),),
-        "after_db": 0.05,
+        "by_position_db": 0.05,
         "room": FittedRoom(room),
         "other_rooms": tuple(map(FittedRoom, others)),
         "room_is_fitted": True,

@@ -12,7 +12,7 @@ from anechoic.diagnosis import room_causes, wording
 from anechoic.diagnosis.assembly import with_residuals
 from anechoic.diagnosis.decision import Solved
 from anechoic.diagnosis.failing_points import Judged
-from anechoic.diagnosis.faults import Fault
+from anechoic.diagnosis.faults import Fault, Faults
 from anechoic.diagnosis.findings import judged_on_others
 from anechoic.diagnosis.fitted_chamber import Keys, draws, fitted_keys
 from anechoic.diagnosis.fitting import Fitter
@@ -32,7 +32,7 @@ FOAM = {
 TAPER_SHARE = 0.85  # of a pyramid's depth; the rest is its base
 FOAM_FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)  # each is solved, and the best is fitted
 MOST_SOLVES = 14
-TOLERANCE = 0.25  # of the fitted materials, whose laws are a guess
+TOLERANCE = 0.25
 
 
 class FittedLining(NamedTuple):
@@ -55,7 +55,13 @@ def with_usual_lining(chamber: Mapping[str, Any]) -> Keys:
         taper_m = round(TAPER_SHARE * foam_m, 4)
         shape = {"taper_m": taper_m, "base_m": round(foam_m - taper_m, 4), "period_m": 0}
         layers.insert(0, {"type": "pyramid", **shape, "permittivity": {"debye": FOAM[kind]}})
-    return keys | {"absorber": {"layers": layers}, "material_tolerance": TOLERANCE}
+    return keys | {"absorber": {"layers": layers}, "material_tolerance": 0}
+
+
+def fitted_chamber(usual: Keys, study: Study, faults: Faults) -> Keys:
+    """The ``usual`` keys with a fitted lining, and a tolerance that allows for its guessed laws."""
+    room, campaign = study.comparison.ensemble.room, study.comparison.measured.campaign
+    return fitted_keys(usual, room, faults, campaign) | {"material_tolerance": TOLERANCE}
 
 
 def fit_lining(study: Study, tick: Callable[[], None]) -> Solved:
@@ -101,10 +107,11 @@ def against_ideal_site(
     causes = (*others, wording.lining_of_type(lining.kind, own.sizes, min(removed, 1.0)))
 
     held_out = diagnosis.held_out or judged_on_others(study, solved, ())
-    room, campaign = study.comparison.ensemble.room, diagnosis.campaign
+    room = study.comparison.ensemble.room
     other_rooms = diagnosis.other_rooms or tuple(
-        FittedRoom(fitted_keys(lining.usual, room, x, campaign)) for x in draws(solved, room)
+        FittedRoom(fitted_chamber(lining.usual, study, x)) for x in draws(solved, room)
     )
+    failure = diagnosis.described_failure
     note = (
         f"The lining is fitted from its type alone, starting from a usual {lining.kind} absorber. "
         "Its materials are not the maker's, and hold only at the frequencies that were measured."
@@ -113,6 +120,12 @@ def against_ideal_site(
         with_residuals(diagnosis, comparison, before_db, after_db),
         answer=wording.answer(causes, judged),
         causes=causes,
+        candidates=tuple(
+            replace(x, title=x.title.replace("the room as described", "the fitted lining alone"))
+            for x in diagnosis.candidates
+        ),
+        described_failure=failure
+        and replace(failure, summary=failure.summary.replace("as described", "as fitted")),
         held_out=held_out and replace(held_out, before_db=rms(before_db)),
         other_rooms=other_rooms,
         room_is_fitted=True,

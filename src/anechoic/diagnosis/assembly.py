@@ -145,7 +145,11 @@ def _candidates(study: Study, decision: Decision) -> Iterator[Candidate]:
     shared_db = points.column_means(residual_db)
     allowed_db = allowed_shared_db(points, study.comparison.measured.instrument_db)
     score = 4 * float(np.max(np.abs(shared_db) / allowed_db) ** 2 - 1)
-    yield Candidate("the antenna factors", score, rms(residual_db - shared_db))
+    yield Candidate(
+        "an error that all setups share",
+        score,
+        rms(residual_db - shared_db),
+    )
 
     unchanged = study.unchanged
     if offsets := unchanged.misfit.offsets:
@@ -158,4 +162,5 @@ def _candidates(study: Study, decision: Decision) -> Iterator[Candidate]:
         if claims(fit.faults) not in seen:
             seen.append(claims(fit.faults))
             title = listed(map(room_causes.title, fit.faults))
+            title += ", beside the offsets" * bool(fit.misfit.offsets)
             yield Candidate(title, unchanged.cost - fit.cost, left_db(fit), fit in decision.fits)

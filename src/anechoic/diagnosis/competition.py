@@ -80,7 +80,7 @@ def _simpler_forms(fault: Fault, room: Room) -> Iterator[Fault]:
         yield replace(fault, names=EDGES, values=fault.values[:count])
         surface_m2 = np.ptp(fault.bounds(room)[:count:2], axis=1).prod()
         if 3 * np.ptp(fault.rectangle_m, axis=1).prod() > surface_m2:
-            yield replace(fault, names=fault.names[count:], values=fault.values[count:])
+            yield fault.on_whole_surface()
 
 
 def _removes_much(fit: Fit, known: Fit) -> bool:

@@ -15,7 +15,9 @@ from anechoic.diagnosis.study import Study
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
 
 DECISIVE = 6.0  # the difference in cost that tells two fits apart: odds of 20 to 1
-DOMINANCE = 2.0  # a fault must remove this many times what is left beyond the ordinary errors
+# A fault must remove this many times what is left beyond the ordinary errors, and each of two faults
+# twice as many.
+DOMINANCE = {"geometry": 2.0, "lining": 2.0, "surface": 3.0}
 MOST_RIVALS = 3
 
 
@@ -43,7 +45,7 @@ class Decision:
 
 def decide(study: Study, fitters: list[Fitter]) -> Decision:
     """Take the best fit, and drop each fault that fails a test until the rest stand."""
-    by_fit = {each.best: each for each in fitters if each.best and np.isfinite(each.best.cost)}
+    by_fit = {each.best: each for each in fitters if each.best and _is_possible(study, each.best)}
     fits = tuple(sorted([study.unchanged, *by_fit], key=lambda fit: fit.cost))
 
     def solved(fit: Fit) -> Solved:
@@ -101,9 +103,26 @@ def _is_needed(study: Study, fits: tuple[Fit, ...], fit: Fit, fault: Fault) -> b
     simpler = _without(fits, fit, fault)
     removed = simpler.misfit.chi_squared - fit.misfit.chi_squared
     unexplained = fit.misfit.chi_squared - USUAL_CHI_SQUARED * len(study.points)
-    return simpler.cost - fit.cost > DECISIVE and (
-        unexplained <= 0 or removed >= DOMINANCE * unexplained
+    least = DOMINANCE[fault.kind] * len(fit.faults) * unexplained
+    return simpler.cost - fit.cost > DECISIVE and removed >= least
+
+
+def _is_possible(study: Study, fit: Fit) -> bool:
+    blames_a_sound_surface = any(_takes_back_the_lining(study, fit.faults, x) for x in fit.faults)
+    return bool(np.isfinite(fit.cost)) and not blames_a_sound_surface
+
+
+def _takes_back_the_lining(study: Study, faults: Faults, fault: Fault) -> bool:
+    """Whether a surface's fault brings it back towards its description, from a faulty lining."""
+    linings = tuple(each for each in faults if each.kind == "lining")
+    if fault.surface is None or not linings:
+        return False
+    room, mhz = study.comparison.ensemble.room, np.unique(study.points.frequency_mhz)
+    described, others, own = (
+        changed_room(room, each).linings[fault.surface].reflection(mhz, np.asarray(1.0)).te
+        for each in ((), linings, (*linings, fault.on_whole_surface()))
     )
+    return bool(np.linalg.norm(own - described) < np.linalg.norm(others - described))
 
 
 def _predicts(study: Study, solved: Solved) -> bool:

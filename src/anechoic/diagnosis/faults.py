@@ -86,6 +86,11 @@ class Fault:
         u_low, u_high, v_low, v_high = map(self.value, EDGES)
         return _wide_enough(u_low, u_high), _wide_enough(v_low, v_high)
 
+    def on_whole_surface(self) -> Fault:
+        """The same fault without its rectangle, whose edges are its first values."""
+        count = len(EDGES) if self.rectangle_m else 0
+        return replace(self, names=self.names[count:], values=self.values[count:])
+
     def bounds(self, room: Room) -> Floats:
         """The least and the greatest value of each name, (name, 2)."""
         found = np.outer([PARAMETERS[name].limit for name in self.names], [-1.0, 1.0])

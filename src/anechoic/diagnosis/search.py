@@ -12,7 +12,7 @@ from anechoic.diagnosis.competition import compete
 from anechoic.diagnosis.decision import Decision, decide
 from anechoic.diagnosis.failing_points import Judged
 from anechoic.diagnosis.findings import Findings, findings
-from anechoic.diagnosis.fitted_chamber import Keys, fitted_keys
+from anechoic.diagnosis.fitted_chamber import Keys
 from anechoic.diagnosis.results import Diagnosis
 from anechoic.diagnosis.study import Comparison, Study, compare, prepare, with_less_noise
 from anechoic.ingest.measured import Measured
@@ -97,9 +97,7 @@ def _with_lining_of_type(request: Request, chamber: Keys, tick: Callable[[], Non
         return assembly.without_a_fit(comparison, chamber, reason)
     study = prepare(comparison, judged.worst_mhz)
     solved = absorber_types.fit_lining(study, tick)
-    keys = fitted_keys(
-        usual, comparison.ensemble.room, solved.fit.faults, request.measured.campaign
-    )
+    keys = absorber_types.fitted_chamber(usual, study, solved.fit.faults)
     diagnosis, fitted = _as_described(_with_chamber(request, keys), tick)
     lining = absorber_types.FittedLining(chamber["absorber_type"], usual, study, solved)
     return absorber_types.against_ideal_site(diagnosis, fitted, lining, judged)

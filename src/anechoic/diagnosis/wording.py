@@ -57,7 +57,7 @@ def unknown_walls(comparison: Comparison, residual_db: Floats) -> Cause:
     )
     return Cause(
         "unknown",
-        "the room, whose walls are not modelled",
+        "an unknown cause",
         f"{why}, so we can only say that {rms(shared_db):.1f} dB r.m.s. of the difference from the "
         "ideal site is shared by all setups, as an antenna's error is, and "
         f"{rms(residual_db - shared_db):.1f} dB depends on the position, as a room's does.",
@@ -91,7 +91,7 @@ def answer(
     first, others = causes[0], causes[1:]
     if first.kind == "none":
         if described:
-            return first.summary, described.summary
+            return first.summary, described.summary.replace("The room as described", "It", 1)
         if judged.fails:
             return first.summary, (
                 "The failure is no more than the uncertainties of the measurement and the model "
