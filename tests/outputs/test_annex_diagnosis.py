@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from reports import MARKUP, Page, pdf_pages, sources_of, words
 from sites import GRID_MHZ, setup, write_campaign
@@ -24,7 +23,7 @@ FOUND = r.Diagnosis(
     answer=("It is the door.", "Cover it."),
     causes=(DOOR,),
     held_out=r.HeldOut(5, 1.9, 0.31, 0.2),
-    residuals=(r.SweepResidual("h", "horizontal", *np.ones((3, 2))),),
+    before_db=1.8,
     room_is_fitted=True,
     notes=("A limit.",),
 )
@@ -37,6 +36,12 @@ def test_the_section_has_all_that_a_lab_needs_to_act():
     expected += ["x from: −1.23 ± 0.05 m", "1.90 dB r.m.s. before the fit, and 0.31 dB after"]
     expected += ["A limit.", "--save-chamber", "anechoic improve"]
     assert [text for text in expected if text not in words(rest)] == []
+
+
+def test_a_diagnosis_that_compared_nothing_is_its_answer_alone():
+    unknown = r.Cause("unknown", "an unknown cause", *FOUND.answer)
+    empty = replace(FOUND, causes=(unknown,), before_db=0.0, room=None, notes=())
+    assert [block.kind for block in section(empty)] == ["paragraph"] * 2
 
 
 def test_a_fit_that_was_not_checked_says_so():

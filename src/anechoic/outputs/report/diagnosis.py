@@ -17,21 +17,25 @@ MOST_DECIMALS = 3
 
 def section(diagnosis: Diagnosis) -> Iterator[c.Block]:
     """The answer, and then what it rests on."""
-    yield c.paragraph(*diagnosis.answer)
+    answer = " ".join(diagnosis.answer)
+    yield c.paragraph(answer)
     yield c.paragraph(
         f"This section is fitted to the campaign's {'simulated ' * diagnosis.simulated}data, with "
         f"the model “{diagnosis.model}”. It changes neither the verdict nor the comparison with "
         "the room as described. Confirm a cause before paying for a repair."
     )
     for cause in diagnosis.causes:
-        yield from _cause(cause)
+        yield from _cause(cause, answer)
     if diagnosis.described_failure:
-        yield from _described_failure(diagnosis.described_failure)
-    yield from _residual(diagnosis)
+        yield from _described_failure(diagnosis.described_failure, answer)
+    if is_compared := diagnosis.before_db > 0:
+        yield from _residual(diagnosis)
     if diagnosis.notes:
         yield c.heading("Notes")
         yield c.bullets(diagnosis.notes)
     yield from _commands(diagnosis)
+    if is_compared:  # last, because it fills most of a page
+        yield c.figure(FIGURE, "The residual, and where the fitted diagnosis points.")
 
 
 def failure(reason: str) -> Iterator[c.Block]:
@@ -42,18 +46,24 @@ def failure(reason: str) -> Iterator[c.Block]:
     )
 
 
-def _cause(cause: Cause) -> Iterator[c.Block]:
+def _unless_in(answer: str, sentence: str) -> str | None:
+    return None if sentence in answer else sentence
+
+
+def _cause(cause: Cause, answer: str) -> Iterator[c.Block]:
     is_named = cause.kind not in ("none", "unknown")
     removed = f"{100 * cause.residual_removed:.0f} % of the residual's mean square"
     sizes = "\n".join(map(_size, cause.sizes))
-    yield c.heading(f"Fitted cause: {cause.title}" if is_named else _capitalized(cause.title))
-    yield c.facts(
-        ("Finding", cause.summary),
+    facts = c.facts(
+        ("Finding", _unless_in(answer, cause.summary)),
         ("Sizes (± at 95 %)", sizes or None),
         ("It removes", removed if is_named else None),
         ("Cannot be told from", listed(cause.cannot_tell_from) if cause.cannot_tell_from else None),
-        ("To confirm it" if is_named else "Next step", cause.confirm),
+        ("To confirm it" if is_named else "Next step", _unless_in(answer, cause.confirm)),
     )
+    if facts.rows:
+        yield c.heading(f"Fitted cause: {cause.title}" if is_named else _capitalized(cause.title))
+        yield facts
 
 
 def _size(size: Size) -> str:
@@ -66,14 +76,14 @@ def _size(size: Size) -> str:
     return f"{size.name}: {value} ± {max(size.uncertainty, least):.{decimals}f} {size.unit}".strip()
 
 
-def _described_failure(described: DescribedFailure) -> Iterator[c.Block]:
+def _described_failure(described: DescribedFailure, answer: str) -> Iterator[c.Block]:
     resonance = "None covers this point."
     if described.resonance:
         resonance = "{:.1f} MHz, with a Q of {:.0f}".format(*described.resonance)
     point = f"{described.frequency_mhz:g} MHz in {described.setup}"
     yield c.heading("Why the room as described fails")
     yield c.facts(
-        ("Finding", described.summary),
+        ("Finding", _unless_in(answer, described.summary)),
         ("Point", f"{signed(described.deviation_db)} dB at {point}"),
         ("Resonance", resonance if MODELS[described.model].solves_room else None),
     )
@@ -89,8 +99,6 @@ def _described_failure(described: DescribedFailure) -> Iterator[c.Block]:
 
 
 def _residual(diagnosis: Diagnosis) -> Iterator[c.Block]:
-    if not any(math.isfinite(x) for sweep in diagnosis.residuals for x in sweep.before_db):
-        return
     before = (
         f"{diagnosis.before_db:.2f} dB r.m.s.: all setups share {diagnosis.shared_db:.2f} dB, and "
         f"{diagnosis.by_position_db:.2f} dB depends on the position"
@@ -100,26 +108,30 @@ def _residual(diagnosis: Diagnosis) -> Iterator[c.Block]:
     if held_out := diagnosis.held_out:
         left_out = (
             f"{held_out.before_db:.2f} dB r.m.s. before the fit, and {held_out.after_db:.2f} dB "
-            f"after it. Each of {held_out.groups} groups of setups was predicted from the others."
+            f"after it, or {held_out.by_position_db:.2f} dB without the part that all setups "
+            f"share. Each of {held_out.groups} groups of setups was predicted from the others."
         )
-    yield c.heading("The residual: measured less modelled")
+    yield c.heading("The residual")
+    yield c.paragraph(
+        "This is measured less modelled NSA at the points that the diagnosis compares. Here the "
+        "model includes the antennas' mutual impedance, if their wires are described."
+    )
     yield c.facts(
         ("Before the fit", before),
         ("After the fit", f"{diagnosis.after_db:.2f} dB r.m.s." if is_fitted else None),
-        ("Setups left out of the fit", left_out if is_fitted else None),
+        ("Setups left out", left_out if is_fitted else None),
     )
-    yield c.figure(FIGURE, "The diagnosis, fitted to the data. Its numbers are in diagnosis.json.")
 
 
 def _commands(diagnosis: Diagnosis) -> Iterator[c.Block]:
     """Both commands need a room whose walls are modelled."""
     if not diagnosis.room or not MODELS[diagnosis.model].needs_lining:
         return
-    saved = "with the fitted causes in it" if diagnosis.room_is_fitted else "here as described"
+    saved = "Save the fitted room" if diagnosis.room_is_fitted else "Save the room"
     yield c.heading("To go on")
     yield c.facts(
-        (f"Save the room, {saved}", "anechoic diagnose CAMPAIGN.yaml --save-chamber ROOM.yaml"),
-        ("Find the cheapest of your options", "anechoic improve CAMPAIGN.yaml OPTIONS.yaml"),
+        (saved, "anechoic diagnose CAMPAIGN.yaml --save-chamber ROOM.yaml"),
+        ("Find the cheapest fix", "anechoic improve CAMPAIGN.yaml OPTIONS.yaml"),
     )
 
 
