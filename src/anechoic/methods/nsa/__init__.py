@@ -46,11 +46,11 @@ class Nsa(Method["Campaign", "NsaMeasured"]):
         return read(lab, campaign, findings)
 
     def wants_diagnosis(self, campaign: Campaign, measured: NsaMeasured) -> bool:
-        from anechoic.methods.nsa.deviation import curves_of
+        from anechoic.methods.nsa.deviation import any_point_fails
 
         if campaign.spec.diagnose != "on-failure":
             return campaign.spec.diagnose == "always"
-        return any(curve.failing.any() for curve in curves_of(measured, campaign.spec.validation))
+        return any_point_fails(measured, campaign.spec.validation)
 
     def range_mhz(self, campaign: Campaign, measured: NsaMeasured) -> tuple[float, float] | None:
         judged = self.distance_m(campaign, measured) is not None
