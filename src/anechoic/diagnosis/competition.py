@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +13,14 @@ from anechoic.diagnosis.screening import Screening
 from anechoic.physics.scene import Room
 
 MOST_SOLVES = 26, 12, 6  # with one fault, with a second, and with another first one
-SOLVES_OF_ONE_FIT = 12
+SOLVES_OF_ONE_FIT, MOST_FAILURES = 12, 2
+SOLVES_TO_SETTLE = 3  # after these, simpler forms of the best fit are tried
 SOLVES_TO_JUDGE = 2  # for each kind and surface, when nothing fits well
 CLOSE = 10.0  # fits whose costs differ by less are both followed to the end
 # The first-order model may overrate a cost by this share of what the best fit gains: before any
 # solve has corrected it, and after.
 DISTRUST = 0.4, 0.1
-NEGLIGIBLE_GAIN = 2.0
+NEGLIGIBLE_GAIN = 3.0
 SETUPS_FOR_TWO_FAULTS = 8  # two faults could be made to fit fewer in too many ways
 MUCH = 0.15  # a fault that removes this share of chi squared is followed up, whatever its cost
 
@@ -70,17 +71,30 @@ def _like_image(problem: Problem, fit: Fit, unchanged: Fit) -> Faults:
     return ()
 
 
-def _simpler_forms(fault: Fault, room: Room) -> Iterator[Fault]:
+def _simpler_forms(fault: Fault, room: Room) -> Iterator[tuple[str, Fault]]:
     """Of a poorly lined rectangle: a bare one, and the whole surface if it is most of that.
 
     The first order can miss where these fit best.
     """
     if fault.rectangle_m and fault.adjustment:
         count = len(EDGES)
-        yield replace(fault, names=EDGES, values=fault.values[:count])
+        yield "bare", replace(fault, names=EDGES, values=fault.values[:count])
         surface_m2 = np.ptp(fault.bounds(room)[:count:2], axis=1).prod()
         if 3 * np.ptp(fault.rectangle_m, axis=1).prod() > surface_m2:
-            yield fault.on_whole_surface()
+            yield "whole", fault.on_whole_surface()
+
+
+def _halves(fault: Fault) -> Iterator[tuple[str, Fault]]:
+    """Of a rectangle: the two halves of its longer side.
+
+    The first order underrates a gap in a thick lining, and so makes its rectangle too large.
+    """
+    if rectangle_m := fault.rectangle_m:
+        axis = int(np.ptp(rectangle_m, axis=1).argmax())
+        for name, end in (("lower half", 1), ("upper half", 0)):
+            values = list(fault.values)
+            values[2 * axis + end] = float(np.mean(rectangle_m[axis]))
+            yield name, replace(fault, values=tuple(values))
 
 
 def _removes_much(fit: Fit, known: Fit) -> bool:
@@ -97,7 +111,7 @@ class _Round:
         self._screening = Screening(problem, known)
         self.fitters = [self._fitter(fault) for fault in self._screening.starts()]
         self._far_starts = self._screening.far_starts()
-        self._tried_forms: set[tuple[int | None, tuple[str, ...]]] = set()
+        self._tried: set[tuple[str, int | None]] = set()
 
     @property
     def best(self) -> Fit:
@@ -123,25 +137,34 @@ class _Round:
 
     def _worth_solving(self) -> Iterator[Fitter]:
         """In order of urgency. Only the first is taken, so a later step runs only if it is due."""
-        best = self.best
-        yield from sorted(filter(self._may_win, self.fitters), key=lambda x: x.proposed.cost)
+        best, room = self.best, self.problem.model.room
         leader = next((each for each in self.fitters if each.best is best), None)
-        for simpler in _simpler_forms(best.faults[-1], self.problem.model.room) if leader else ():
-            if (form := (simpler.surface, simpler.names)) not in self._tried_forms:
-                self._tried_forms.add(form)
-                yield self._added(simpler)
+        simpler = self._untried(_simpler_forms(best.faults[-1], room) if leader else ())
+        if leader and leader.solves >= SOLVES_TO_SETTLE:
+            yield from simpler
+        yield from sorted(filter(self._may_win, self.fitters), key=lambda x: x.proposed.cost)
+        yield from simpler
         if self.fits_well or self.to_beat is not self.known:
             return
         # Nothing fits well. In a room that rings, the first order can be far from the truth.
-        is_strong = leader and 3 * best.misfit.chi_squared < self.known.misfit.chi_squared
-        if leader and is_strong and leader.solves < SOLVES_OF_ONE_FIT and leader.explore():
-            yield leader
+        if leader and 3 * best.misfit.chi_squared < self.known.misfit.chi_squared:
+            yield from self._untried(_halves(best.faults[-1]))
+            if leader.solves < SOLVES_OF_ONE_FIT and leader.explore():
+                yield leader
         gaining = sorted(self._gaining(), key=lambda each: each.proposed.misfit.chi_squared)
         least = self.least_misfit
         yield from (each for each in gaining if _removes_much(each.proposed, least))
-        yield from map(self._added, self._far_starts)
+        if not self.known.faults or self.problem.errors.is_patterned(best.misfit):
+            yield from map(self._added, self._far_starts)
         if not self.known.faults:
             yield from (each for each in gaining if each.solves < SOLVES_TO_JUDGE)
+
+    def _untried(self, variations: Iterable[tuple[str, Fault]]) -> Iterator[Fitter]:
+        """New fits of these named variations. Each is tried once on a surface."""
+        for name, fault in variations:
+            if (name, fault.surface) not in self._tried:
+                self._tried.add((name, fault.surface))
+                yield self._added(fault)
 
     def _fitter(self, fault: Fault, polished: bool = False) -> Fitter:
         return Fitter(self.problem, (*self.known.faults, fault), self.known, polished)
@@ -155,11 +178,13 @@ class _Round:
         best, expected = self.best, fitter.proposed.cost
         if fitter.solves >= SOLVES_OF_ONE_FIT or not fitter.expected_gain > NEGLIGIBLE_GAIN:
             return False
+        if fitter.failures >= MOST_FAILURES:
+            return False
         doubt = DISTRUST[bool(fitter.solves)] * (self.known.cost - best.cost)
         # Another form of the best cause changes no blame, unless it is simpler and so says more.
         same = claims(fitter.faults) == claims(best.faults)
         if same and penalty(fitter.faults) >= penalty(best.faults):
-            return expected < best.cost + doubt / 4 * (not fitter.solves)
+            return expected < best.cost + doubt / 4 * (fitter.solves < SOLVES_TO_JUDGE)
         return expected < min(best.cost + CLOSE + doubt, self.known.cost)
 
     def _gaining(self) -> Iterator[Fitter]:

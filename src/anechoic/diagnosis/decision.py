@@ -15,8 +15,8 @@ from anechoic.diagnosis.study import Study
 from anechoic.lab.geometry import POSITION_TOLERANCE_M
 
 DECISIVE = 6.0  # the difference in cost that tells two fits apart: odds of 20 to 1
-# A fault must remove this many times what is left beyond the ordinary errors, and each of two faults
-# twice as many.
+# A fault must remove this many times what is left beyond the ordinary errors, and each of two
+# faults twice as many.
 DOMINANCE = {"geometry": 2.0, "lining": 2.0, "surface": 3.0}
 MOST_RIVALS = 3
 

@@ -83,6 +83,8 @@ class Fitter:
         The best that was solved, or None before the first solve.
     proposed
         What the corrected first-order model expects of the values to be solved next.
+    solves, failures
+        How many solves were made, and how many of the last in a row did not improve the fit.
     """
 
     def __init__(
@@ -90,7 +92,7 @@ class Fitter:
     ) -> None:
         self.problem, self.faults = problem, faults
         self.best: Fit | None = None
-        self.solves = 0
+        self.solves = self.failures = 0
         self._steps = _of_parameters(faults, "step")
         self._bounds = np.vstack([each.bounds(problem.model.room) for each in faults]).T
         self._reach, self._centre = FIRST_REACH, values_of(faults)
@@ -115,6 +117,7 @@ class Fitter:
         else:
             fit = Fit(faults, change_db, problem.errors.misfit(problem.residual_db - change_db))
         is_best = self.best is None or fit.cost < self.best.cost
+        self.failures = 0 if is_best else self.failures + 1
         if is_best:
             self.best, self._centre = fit, values
         elif self.expected_gain > 0:  # the model was trusted too far
@@ -133,7 +136,7 @@ class Fitter:
         inside = np.all((low <= self._centre + step) & (self._centre + step <= high))
         values = np.clip(self._centre + (step if inside else -step), low, high)
         self.proposed = replace(self.best, faults=with_values(self.faults, values))
-        self._reach = FIRST_REACH
+        self._reach, self.failures = FIRST_REACH, 0
         return True
 
     def linearized(self) -> Linearized:

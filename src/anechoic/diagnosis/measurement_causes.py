@@ -20,9 +20,7 @@ LEAST_SETUPS = 4  # fewer cannot show that an error is the same in all of them
 # in quadrature: a real room holds masts and cables that no model here has.
 OUTLIER, OUTLIER_FLOOR_DB = 3.0, 1.2
 SCATTER_FLOOR_DB = 0.6  # the same for the root mean square of all points
-# A residual is also unexplained if it is this far from ordinary errors, in chi squared per point,
-# and its root mean square is large enough to matter.
-PATTERNED, PATTERN_FLOOR_DB = 3.0, 0.75
+PATTERN_FLOOR_DB = 0.75  # a residual that is clearly no noise matters from this root mean square
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +80,8 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     if unexplained.sum() == 1:  # one point in hundreds may be a little beyond by chance
         unexplained &= np.abs(own_db) > 1.5 * limit_db
     is_scattered = rms(own_db) > np.hypot(rms(errors.ordinary_db), SCATTER_FLOOR_DB)
-    is_patterned = fit.misfit.chi_squared > PATTERNED * len(points)
     unnamed_db = own_db + shared_db * ~np.isin(points.pair, blamed)
-    if is_scattered or (is_patterned and rms(unnamed_db) > PATTERN_FLOOR_DB):
+    if is_scattered or (errors.is_patterned(fit.misfit) and rms(unnamed_db) > PATTERN_FLOOR_DB):
         excess = np.abs(unnamed_db) / errors.ordinary_db
         unexplained |= excess >= min(2 * OUTLIER, excess.max())
     unexplained |= beyond & ~np.isin(points.pair, blamed)

@@ -34,6 +34,7 @@ TRACE_SPAN, COUPLING_SPAN = 0.12, 0.25
 OFFSET_PENALTY = 14.0  # for giving one trace an offset of its own
 SMALLEST_OFFSET_DB = 1.0
 USUAL_CHI_SQUARED = 0.85  # per point, for the ordinary errors are set generously
+PATTERNED_CHI_SQUARED = 3.0
 STRUCTURE = 4.0  # neighbouring points of a misfit beyond the ordinary errors count as one
 
 
@@ -129,6 +130,10 @@ class OrdinaryErrors:
     def is_usual(self, misfit: Misfit) -> bool:
         """Whether a misfit is no more than a sound campaign in a sound room has."""
         return misfit.chi_squared <= USUAL_CHI_SQUARED * len(self.points)
+
+    def is_patterned(self, misfit: Misfit) -> bool:
+        """Whether a misfit is far beyond that."""
+        return misfit.chi_squared > PATTERNED_CHI_SQUARED * len(self.points)
 
     def inflation(self, chi_squared: float) -> float:
         """By how much such a misfit multiplies the variances: the inverse slope of ``cost``."""

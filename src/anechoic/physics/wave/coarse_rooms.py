@@ -33,6 +33,7 @@ class CoarseRooms:
 
     def __init__(self, room: Room, frequency_mhz: Floats) -> None:
         self.room, self.frequency_mhz = replace(simplified(room), patches=()), frequency_mhz
+        self._kept_surfaces = len({patch.surface for patch in room.patches}) + 2
         self._ranges_mhz = mesh.ranges(frequency_mhz[0], frequency_mhz[-1])
         self._meshes = [mesh.choose(self.room, *each)[1] for each in self._ranges_mhz]
         self._own = self._solve(self.room)
@@ -95,7 +96,7 @@ class CoarseRooms:
 
     def _new_patch_trials(self, room: Room, links: tuple[Link, ...]) -> PatchTrials:
         ranges = [solved for solved, here in self._solved(room) for _ in range(here.sum())]
-        return PatchTrials(room, ranges, links, self.frequency_mhz, coarse=True)
+        return PatchTrials(room, ranges, links, self.frequency_mhz, True, self._kept_surfaces)
 
 
 def _at_one_frequency(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -26,7 +26,6 @@ from anechoic.physics.wave.patches.section import Linings, Section
 from anechoic.physics.wave.planning import highest_mhz, solvable
 from anechoic.physics.wave.solver import one_thread
 
-KEPT_SECTIONS, KEPT_FACES = 18, 8  # the most recently used
 COARSE_RESIDUAL = 1e-2  # the coarse mesh is no better than this
 
 
@@ -45,12 +44,16 @@ class PatchTrials:
         links: Sequence[Link],
         frequency_mhz: Floats,
         coarse: bool,
+        kept: int = 12,
     ) -> None:
-        """``ranges`` has the solved range of each frequency."""
+        """``ranges`` has the solved range of each frequency.
+
+        The ``kept`` most recently used surfaces are stored, at several MB for each frequency.
+        """
         self.room, self.links, self.frequency_mhz = room, links, frequency_mhz
         self._range_m = np.array([(min(x.heights_m), max(x.heights_m)) for x in links], dtype=float)
         count = heights_needed(self._range_m, wavenumber(frequency_mhz).max())
-        faces = {solved.coarse_mesh: _Faces(solved, coarse) for solved in ranges}
+        faces = {solved.coarse_mesh: _Faces(solved, coarse, kept) for solved in ranges}
         self._frequencies = [
             _OneFrequency(faces[solved.coarse_mesh], mhz, links, self._range_m, count)
             for solved, mhz in zip(ranges, frequency_mhz.tolist(), strict=True)
@@ -89,10 +92,11 @@ class PatchTrials:
 class _Faces:
     """The faces on one mesh of a solved range. Those asked for again are the same objects."""
 
-    def __init__(self, solved: SolvedRange, coarse: bool) -> None:
+    def __init__(self, solved: SolvedRange, coarse: bool, kept: int) -> None:
+        self.kept = kept
         self.solved, self.system = solved, solved.coarse if coarse else solved.fine
-        self._section = lru_cache(KEPT_SECTIONS)(partial(section_of, solved, coarse=coarse))
-        self._face = lru_cache(KEPT_FACES)(Face)
+        self._section = lru_cache(kept)(partial(section_of, solved, coarse=coarse))
+        self._face = lru_cache(kept)(Face)
 
     def of(self, room: Room) -> list[Face]:
         faces = []
@@ -108,7 +112,7 @@ class _OneFrequency:
     def __init__(
         self, faces: _Faces, mhz: float, links: Sequence[Link], range_m: Floats, count: int
     ) -> None:
-        fine, self._faces, self._mhz = faces.solved.fine, faces, mhz
+        fine, self._faces = faces.solved.fine, faces
         tx, rx = antennas.link_dipoles(fine.box, links, np.array([mhz]))
         self._points = points = MastPoints(tx, rx, range_m, count, fine.box.centre_m[2])
         self._senders, both = (
@@ -123,8 +127,9 @@ class _OneFrequency:
         if faces.system is not fine:
             self._fields, self._residual = Illumination(faces.system, mhz, both), COARSE_RESIDUAL
         self._room = DrivenRoom(faces.system, mhz)
-        self._auxiliary = lru_cache(KEPT_SECTIONS)(self._new_auxiliary)
-        self._solved = lru_cache(KEPT_FACES)(self._new_face)
+        # A cache of a bound method would be a reference cycle, and hold all this memory for long.
+        auxiliary = lru_cache(faces.kept)(partial(_auxiliary_room, mhz))
+        self._solved = lru_cache(faces.kept)(partial(_solved_face, auxiliary, self._fields))
 
     def series(self, room: Room) -> Complexes:
         """The reflected field on the masts, (link, degree)."""
@@ -136,9 +141,13 @@ class _OneFrequency:
         added = coupled.reaction(np.vstack(incident), self._senders)
         return self._points.series(self._unpatched + added)
 
-    def _new_auxiliary(self, section: Section) -> AuxiliaryRoom:
-        return AuxiliaryRoom(section, section.linings, self._mhz)
 
-    def _new_face(self, face: Face) -> tuple[FaceCurrents, Complexes]:
-        currents = FaceCurrents(face, self._auxiliary(face.section))
-        return currents, self._fields.tested(currents)
+def _auxiliary_room(mhz: float, section: Section) -> AuxiliaryRoom:
+    return AuxiliaryRoom(section, section.linings, mhz)
+
+
+def _solved_face(
+    auxiliary: Callable[[Section], AuxiliaryRoom], fields: Illumination, face: Face
+) -> tuple[FaceCurrents, Complexes]:
+    currents = FaceCurrents(face, auxiliary(face.section))
+    return currents, fields.tested(currents)
