@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from anechoic.analysis import modelling
@@ -36,8 +36,6 @@ class Request:
     ----------
     chamber
         The keys of the chamber's file, in full form. None on an open site.
-    models
-        The models that may be used. The best that the lining allows is.
     ensemble, solution
         The described room and its wave solution, where they are at hand.
     """
@@ -46,7 +44,6 @@ class Request:
     judged: Judged
     chamber: Keys | None
     limits: WaveSpec
-    models: Sequence[str] = tuple(models.MODELS)
     ensemble: Ensemble | None = None
     solution: Solution | None = None
 
@@ -62,8 +59,7 @@ def diagnose(request: Request, progress: Progress | None = None) -> Diagnosis:
         if progress:
             progress(done, max(USUAL_STEPS, done + 3))
 
-    chamber, has_walls = request.chamber, (models.MODELS[x].needs_lining for x in request.models)
-    if chamber and chamber.get("absorber_type") and any(has_walls):
+    if (chamber := request.chamber) and chamber.get("absorber_type"):
         return _with_lining_of_type(request, chamber, tick)
     return _as_described(request, tick)[0]
 
@@ -111,8 +107,7 @@ def _with_chamber(request: Request, keys: Keys) -> Request:
 
 def _compare(request: Request) -> Comparison:
     measured, limits = request.measured, request.limits
-    allowed = [x for x in possible_models(measured.room) if x in (models.THEORY, *request.models)]
-    model, solution = models.best(allowed), None
+    model, solution = models.best(possible_models(measured.room)), None
     if not models.MODELS[model].needs_lining:
         ensemble = Ensemble(measured.room.outline().ideal())
     else:

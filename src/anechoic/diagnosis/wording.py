@@ -50,16 +50,11 @@ def why_not_comparable(comparison: Comparison, judged: Judged, least_points: int
 def unknown_walls(comparison: Comparison, residual_db: Floats) -> Cause:
     """The cause of the kind "unknown" for a residual, in a room whose walls are not modelled."""
     shared_db = comparison.points.column_means(residual_db)
-    why = (
-        "No model of the walls ran"
-        if comparison.measured.room.linings
-        else "No absorber is described"
-    )
     return Cause(
         "unknown",
         "an unknown cause",
-        f"{why}, so we can only say that {rms(shared_db):.1f} dB r.m.s. of the difference from the "
-        "ideal site is shared by all setups, as an antenna's error is, and "
+        f"No absorber is described, so we can only say that {rms(shared_db):.1f} dB r.m.s. of the "
+        "residual is shared by all setups, as an antenna's error is, and "
         f"{rms(residual_db - shared_db):.1f} dB depends on the position, as a room's does.",
         "Describe the chamber's 'absorber', or name its 'absorber_type', and diagnose again.",
     )
@@ -91,7 +86,7 @@ def answer(
     first, others = causes[0], causes[1:]
     if first.kind == "none":
         if described:
-            return first.summary, described.summary.replace("The room as described", "It", 1)
+            return described.summary, first.summary.replace("The room as described", "That room")
         if judged.fails:
             return first.summary, (
                 "The failure is no more than the uncertainties of the measurement and the model "

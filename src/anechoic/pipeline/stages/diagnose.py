@@ -74,7 +74,6 @@ def diagnose(job: Job) -> Diagnosed:
     verdict, curves, _ = store.load(job.path("assessment"))
     method = load_method(campaign.spec.method)
     request = method.diagnosis_request(campaign, measured, verdict, curves)
-    request = replace(request, models=campaign.lab.models)
     key = store.digest((request, code_digest()))
     with suppress(OSError, InputError, AttributeError):
         if (last := store.load(_last_diagnosis(job))).key == key:
