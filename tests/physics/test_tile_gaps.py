@@ -54,7 +54,7 @@ class Uniaxial(Layer):
 
     def effective(self, bulk, depth):
         along = self.permittivity(SWEEP_MHZ)
-        return bulk, bulk, self.normal[0 if np.array_equal(bulk, along) else 1]
+        return bulk, bulk, self.normal[0 if np.array_equal(bulk.ravel(), along) else 1]
 
 
 def test_the_normal_components_hardly_matter():

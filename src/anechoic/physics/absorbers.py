@@ -20,6 +20,7 @@ Tensor = tuple[Complexes, Complexes, Complexes]
 Shape = Literal["slab", "pyramid", "wedge-u", "wedge-v"]
 
 TAPER_SLICES = 96  # within 0.001 of 2000 slices on the reference linings
+VALUES_AT_ONCE = 4000  # for few frequencies and angles, many slices share one array operation
 SOLVED_TO_MHZ, SOLVED_TO_WAVELENGTHS = 1000.0, 2.1  # a real array's frequency, and its period
 
 
@@ -228,11 +229,13 @@ def modelled_to_mhz(lining: Lining) -> float:
     return lining.modelled_to_mhz if isinstance(lining, Stack) else lining.limit_mhz
 
 
-def _slices(stack: Stack, frequency_mhz: Floats) -> Iterator[tuple[Floats, Tensor, Tensor, bool]]:
-    """Cut the stack into uniform slices, from the metal outward.
+def _slices(
+    stack: Stack, frequency_mhz: Floats, at_once: int
+) -> Iterator[tuple[Floats, Tensor, Tensor, bool]]:
+    """Cut the stack into uniform slices, from the metal outward, and yield them in groups.
 
-    Yields k times the thickness, the (u, v, n) permittivity and permeability, and whether the slice
-    is a thin one of a taper.
+    A group has k times the thickness, and the (u, v, n) permittivity and permeability, each with a
+    first axis of up to ``at_once`` slices. Last comes whether they are the thin ones of a taper.
     """
     k = wavenumber(frequency_mhz)
     for layer in reversed(stack.layers):
@@ -240,10 +243,12 @@ def _slices(stack: Stack, frequency_mhz: Floats) -> Iterator[tuple[Floats, Tenso
         count = TAPER_SLICES if thin else 1
         # Heavily loaded foam changes fastest at both ends of the taper, so slices crowd there.
         edges = (1 + np.cos(np.linspace(0, np.pi, count + 1))) / 2
+        edges = edges.reshape(-1, *[1] * frequency_mhz.ndim)
         eps, mu = layer.permittivity(frequency_mhz), layer.permeability(frequency_mhz)
-        for back, front in zip(edges[:-1], edges[1:], strict=True):  # noqa: RUF007
-            depth = (back + front) / 2
-            phase = k * layer.thickness_m * (back - front)
+        for start in range(0, count, at_once):
+            group = edges[start : start + at_once + 1]
+            depth = (group[:-1] + group[1:]) / 2
+            phase = k * layer.thickness_m * (group[:-1] - group[1:])
             yield phase, layer.effective(eps, depth), layer.effective(mu, depth), thin
 
 
@@ -262,12 +267,16 @@ def _cascade(stack: Stack, frequency_mhz: Floats, cosine: Complexes, along: int 
     """
     sine2, across = 1 - cosine**2, 1 - along
     z_te = z_tm = np.zeros(np.broadcast(frequency_mhz, cosine).shape, dtype=complex)
+    frequency_mhz = np.array(frequency_mhz, ndmin=z_te.ndim)
 
     def step(z: Complexes, series: Complexes, shunt: Complexes, thin: bool) -> Complexes:
         t = 1j * _tan_ratio(series * shunt, thin)
-        return (z + t * series) / (1 + t * shunt * z)
+        for impedance, admittance in zip(t * series, t * shunt, strict=True):
+            z = (z + impedance) / (1 + admittance * z)
+        return z
 
-    for phase, eps, mu, thin in _slices(stack, frequency_mhz):
+    at_once = max(1, VALUES_AT_ONCE // max(z_te.size, 1))
+    for phase, eps, mu, thin in _slices(stack, frequency_mhz, at_once):
         z_te = step(z_te, phase * mu[along], phase * eps[across] - sine2 * (phase / mu[2]), thin)
         z_tm = step(z_tm, phase * mu[across] - sine2 * (phase / eps[2]), phase * eps[along], thin)
     return Reflection((z_te * cosine - 1) / (z_te * cosine + 1), (z_tm - cosine) / (z_tm + cosine))
@@ -297,7 +306,8 @@ def _cascade_coupled(
         return matrix(u * c**2 + v * s**2 - tm, mixed, mixed, u * s**2 + v * c**2 - te)
 
     one, z = matrix(1, 0, 0, 1), matrix(0, 0, 0, 0)
-    for phase, eps, mu, thin in _slices(stack, frequency_mhz):
+    for phases, *tensors, thin in _slices(stack, frequency_mhz, at_once=1):
+        phase, (eps, mu) = phases[0], ([each[0] for each in tensor] for tensor in tensors)
         series = phase * turned(mu[1], mu[0], sine2 / eps[2], 0)
         shunt = phase * turned(eps[0], eps[1], 0, sine2 / mu[2])
         if thin:  # cos(x) and sin(x)/x of the matrix x, from a Pade form of tan(x/2)
