@@ -75,10 +75,9 @@ class Solution:
         if height_m is not None:
             height_m = np.broadcast_to(height_m, shape)
         room = simplified(room)
-        if room != self.room and replace(room, patches=self.room.patches) == self.room:
+        if room != self.room and self._serves_with_other_patches(room):
             repatched = Solution(room, self._ranges, self.crossover_mhz, self._memory_gb, self.note)
-            if solvable(room) and highest_mhz(room)[0] >= self.crossover_mhz:
-                return repatched.predict(room, links, frequency_mhz, height_m)
+            return repatched.predict(room, links, frequency_mhz, height_m)
         if room != self.room and (height_m is None or not same_shape(self.room, room)):
             top_mhz, gb = self.crossover_mhz, self._memory_gb
             return predict(
@@ -163,6 +162,11 @@ class Solution:
             )
         return PatchTrials(self.room, ranges, links, frequency_mhz, coarse)
 
+    def _serves_with_other_patches(self, room: Room) -> bool:
+        """Whether ``room`` differs only in patches whose layers hold up to the crossover."""
+        same_linings = replace(room, patches=self.room.patches) == self.room
+        return same_linings and solvable(room) and highest_mhz(room)[0] >= self.crossover_mhz
+
     def _whole_sweep(
         self,
         part: Callable[[SolvedRange | None, Flags], Arrays],
@@ -237,9 +241,10 @@ class Solution:
         if not (links and self._ranges and self._ranges[-1].high_mhz == self.crossover_mhz):
             return np.full(len(links), np.nan)
         mhz = np.array([self.crossover_mhz])
-        wave = known[:, :1] if known.size else self.predict(self.room, links, mhz).field
+        if not known.size:
+            return self.predict(self.room, links, mhz).details["crossover_gap_db"][:, 0]
         traced = rays.predict(self.room, links, mhz)
-        return (nsa_db(wave, mhz) - nsa_db(traced.field, mhz))[:, 0]
+        return (nsa_db(known[:, :1], mhz) - nsa_db(traced.field, mhz))[:, 0]
 
     @one_thread
     def resonances(self) -> tuple[Floats, Floats]:
