@@ -41,7 +41,10 @@ def study(chi_squared=0.0):
 def decide(monkeypatch):
     def decided(described, *fits, predicts=True):
         monkeypatch.setattr(decision, "_predicts", lambda *_: predicts)
-        fitters = [SimpleNamespace(best=x, faults=x.faults, linearized=lambda: None) for x in fits]
+        fitters = [
+            SimpleNamespace(best=x, faults=x.faults, solves=1, linearized=lambda: None)
+            for x in fits
+        ]
         found = decision.decide(study(described), fitters)
         return [claims(each.fit.faults) for each in (found.best, *found.rivals)]
 

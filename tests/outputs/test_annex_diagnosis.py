@@ -32,8 +32,8 @@ FOUND = r.Diagnosis(
 def test_the_section_has_all_that_a_lab_needs_to_act():
     first, *rest = section(FOUND)
     assert first.text == "It is the door. Cover it."
-    expected = ["fitted to the campaign's simulated data", "area: 4.3 ± 0.3 m²", "87 %", "a vent"]
-    expected += ["x from: −1.23 ± 0.05 m", "1.90 dB r.m.s. before the fit, and 0.31 dB after"]
+    expected = ["fitted to the campaign's simulated data", "area 4.3 ± 0.3 m²", "87 %", "a vent"]
+    expected += ["x from −1.23 ± 0.05 m", "1.90 dB r.m.s. before the fit, and 0.31 dB after"]
     expected += ["A limit.", "--save-chamber", "anechoic improve"]
     assert [text for text in expected if text not in words(rest)] == []
 

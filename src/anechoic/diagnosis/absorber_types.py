@@ -112,6 +112,7 @@ def against_ideal_site(
         FittedRoom(fitted_chamber(lining.usual, study, x)) for x in draws(solved, room)
     )
     failure = diagnosis.described_failure
+    why = [failure.summary.replace("as described", "with this lining")] if failure else []
     note = (
         f"The lining is fitted from its type alone, starting from a usual {lining.kind} absorber. "
         "Its materials are not the maker's, and hold only at the frequencies that were measured."
@@ -124,10 +125,9 @@ def against_ideal_site(
             replace(x, title=x.title.replace("the room as described", "the fitted lining alone"))
             for x in diagnosis.candidates
         ),
-        described_failure=failure
-        and replace(failure, summary=failure.summary.replace("as described", "as fitted")),
+        described_failure=None,
         held_out=held_out and replace(held_out, before_db=rms(before_db)),
         other_rooms=other_rooms,
         room_is_fitted=True,
-        notes=(note, *diagnosis.notes),
+        notes=(*why, note, *diagnosis.notes),
     )

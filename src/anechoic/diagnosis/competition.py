@@ -12,7 +12,7 @@ from anechoic.diagnosis.fitting import Fit, Fitter, Problem, penalty
 from anechoic.diagnosis.screening import Screening
 from anechoic.physics.scene import Room
 
-MOST_SOLVES = 26, 12, 6  # with one fault, with a second, and with another first one
+MOST_SOLVES = 24, 10, 5  # with one fault, with a second, and with another first one
 SOLVES_OF_ONE_FIT, MOST_FAILURES = 12, 2
 SOLVES_TO_SETTLE = 3  # after these, simpler forms of the best fit are tried
 SOLVES_TO_JUDGE = 2  # for each kind and surface, when nothing fits well
@@ -21,6 +21,7 @@ CLOSE = 10.0  # fits whose costs differ by less are both followed to the end
 # solve has corrected it, and after.
 DISTRUST = 0.4, 0.1
 NEGLIGIBLE_GAIN = 3.0
+NEARLY_ALL = 0.8  # once a fault removes this share, other starts are not tried in its place
 SETUPS_FOR_TWO_FAULTS = 8  # two faults could be made to fit fewer in too many ways
 MUCH = 0.15  # a fault that removes this share of chi squared is followed up, whatever its cost
 
@@ -52,6 +53,8 @@ def _one_and_two_faults(problem: Problem, unchanged: Fit, tick: Callable[[], Non
     for fitter in alone:
         fitter.solve_next()
         tick()
+    if pairs.fits_well:
+        return [*singles.fitters, *pairs.fitters, *alone]
     # The first was chosen without the second, and may only have imitated a part of it.
     assert alone[1].best
     again = _Round(problem, alone[1].best, tick, to_beat=pairs.best).run(MOST_SOLVES[2])
@@ -154,6 +157,8 @@ class _Round:
         gaining = sorted(self._gaining(), key=lambda each: each.proposed.misfit.chi_squared)
         least = self.least_misfit
         yield from (each for each in gaining if _removes_much(each.proposed, least))
+        if best.misfit.chi_squared < (1 - NEARLY_ALL) * self.known.misfit.chi_squared:
+            return
         if not self.known.faults or self.problem.errors.is_patterned(best.misfit):
             yield from map(self._added, self._far_starts)
         if not self.known.faults:

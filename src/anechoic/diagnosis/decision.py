@@ -1,4 +1,4 @@
-"""Which of the fitted faults the data establish. In doubt, none is: see docs/diagnosis.md."""
+"""Which of the fitted faults the data establish. See section 5 of docs/theory-diagnosis.md."""
 
 from __future__ import annotations
 
@@ -41,6 +41,7 @@ class Decision:
     rivals: tuple[Solved, ...]
     fits: tuple[Fit, ...]
     estimates: tuple[Fit, ...]
+    solves: int
 
 
 def decide(study: Study, fitters: list[Fitter]) -> Decision:
@@ -65,7 +66,13 @@ def decide(study: Study, fitters: list[Fitter]) -> Decision:
             rivals.append(fit)
     unsolved = (each.proposed for each in fitters if len(each.faults) == 1 and not each.best)
     estimates = tuple(sorted(unsolved, key=lambda fit: fit.cost))
-    return Decision(chosen, tuple(map(solved, rivals[:MOST_RIVALS])), fits, estimates)
+    return Decision(
+        chosen,
+        tuple(map(solved, rivals[:MOST_RIVALS])),
+        fits,
+        estimates,
+        sum(x.solves for x in fitters),
+    )
 
 
 def beyond_tolerance(study: Study, faults: Faults) -> Faults:

@@ -14,6 +14,7 @@ from anechoic.physics.units import Flags, Floats
 from anechoic.text import counted, listed, number, plural, signed
 
 FLAT = 0.4  # an error is constant if it varies by less than this share of itself
+SHARED_BY_A_ROOM = 4.0  # a room's null can be this many times its r.m.s. scatter in all setups
 LEAST_SETUPS = 4  # fewer cannot show that an error is the same in all of them
 
 # A point is unexplained beyond this many of its standard uncertainties, with this floor in dB added
@@ -67,7 +68,7 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     beyond = np.abs(shared_db) > np.hypot(allowed_db, 2 * error_db)
     # A fault of the room that is not understood also adds to what the setups share.
     from_room_db = np.sqrt(max(rms(own_db) ** 2 - rms(errors.ordinary_db) ** 2, 0))
-    agreed = np.abs(shared_db) > allowed_db + 2 * from_room_db
+    agreed = np.abs(shared_db) > allowed_db + SHARED_BY_A_ROOM * from_room_db
     # The antennas are to blame only where many setups, in both polarizations, agree on the error.
     agreed &= np.sqrt(points.column_means(own_db**2)) < np.abs(shared_db) / 3
     agreed &= np.bincount(points.column)[points.column] >= LEAST_SETUPS

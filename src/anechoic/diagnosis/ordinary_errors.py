@@ -1,6 +1,6 @@
 """The errors of a sound campaign in a sound room, as one covariance over the fitted points.
 
-Every cause is fitted together with them: see "Ordinary errors" in docs/diagnosis.md. All figures
+Every cause is fitted together with them: see section 2 of docs/theory-diagnosis.md. All figures
 here are standard uncertainties in dB.
 """
 

@@ -37,7 +37,7 @@ FAR_FACTORS = {
 FAR_M = 0.45
 DOOR_SIZES_M = (1.0, 1.5, 2.0, 2.5), (2.0, 2.5)  # widths and heights
 FORMS_OF_A_SURFACE = 3
-MOST_CORNERS = 10  # on each axis of a surface, in the search of all rectangles
+BARE_CORNERS, LINED_CORNERS = 10, 7  # on each axis of a surface, in the search of all rectangles
 RECTANGLES_AT_ONCE = 200
 
 
@@ -125,7 +125,8 @@ class Screening:
         """The fault of a ``whole`` surface, in the best of all rectangles on a grid."""
         assert whole.surface is not None
         edges_m = self.first_order.cells[whole.surface].edges_m
-        corners = (np.linspace(0, len(x) - 1, min(len(x), MOST_CORNERS)) for x in edges_m)
+        most = LINED_CORNERS if whole.adjustment else BARE_CORNERS
+        corners = (np.linspace(0, len(x) - 1, min(len(x), most)) for x in edges_m)
         u, v = (np.array([*combinations(each.round().astype(int), 2)]) for each in corners)
         return self._best_between(whole, u, v)
 

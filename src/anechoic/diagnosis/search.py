@@ -25,7 +25,7 @@ from anechoic.physics.wave.solver import Progress, one_thread
 
 USUAL_STEPS = 12  # a first guess at the total, for the progress
 LEAST_POINTS = 6
-SHORT_SEARCH = 8  # fits that were solved
+SHORT_SEARCH = 10  # solves
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def _as_described(request: Request, tick: Callable[[], None]) -> tuple[Diagnosis
     tick()
     decision, found = _search(study, tick)
     # A long search has tried what a second one would.
-    is_short = len(decision.fits) <= SHORT_SEARCH
+    is_short = decision.solves <= SHORT_SEARCH
     if is_short and (quieter := with_less_noise(study, decision.best.fit, found.after_db)):
         study = quieter
         decision, found = _search(study, tick)

@@ -19,9 +19,7 @@ WITHIN_A_QUANTITY = re.compile(r"(?<=\d) (?=(dB|MHz|m2?)\b|%|\+/-)|(?<=\+/-) ")
 NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
-def as_text(
-    diagnosis: Diagnosis,
-) -> str:
+def as_text(diagnosis: Diagnosis) -> str:
     """The answer and its grounds, in wrapped lines. Only users' names are not ASCII."""
     blocks = [
         [" ".join(diagnosis.answer)],

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
-from anechoic.diagnosis.results import Cause, DescribedFailure, Diagnosis, Size
+from anechoic.diagnosis.results import Cause, DescribedFailure, Diagnosis
+from anechoic.outputs.diagnosis.text_form import size_in_words
 from anechoic.outputs.report import content as c
 from anechoic.physics.models import MODELS
 from anechoic.text import listed, signed
 
 TITLE = "Diagnosis (fitted)"
 FIGURE = "diagnosis"
-MOST_DECIMALS = 3
 
 
 def section(diagnosis: Diagnosis) -> Iterator[c.Block]:
@@ -53,7 +52,7 @@ def _unless_in(answer: str, sentence: str) -> str | None:
 def _cause(cause: Cause, answer: str) -> Iterator[c.Block]:
     is_named = cause.kind not in ("none", "unknown")
     removed = f"{100 * cause.residual_removed:.0f} % of the residual's mean square"
-    sizes = "\n".join(map(_size, cause.sizes))
+    sizes = "\n".join(map(size_in_words, cause.sizes))
     facts = c.facts(
         ("Finding", _unless_in(answer, cause.summary)),
         ("Sizes (± at 95 %)", sizes or None),
@@ -64,16 +63,6 @@ def _cause(cause: Cause, answer: str) -> Iterator[c.Block]:
     if facts.rows:
         yield c.heading(f"Fitted cause: {cause.title}" if is_named else _capitalized(cause.title))
         yield facts
-
-
-def _size(size: Size) -> str:
-    """Such as "area: 4.3 ± 0.3 m²", with the decimals that the uncertainty's first digit needs."""
-    if not math.isfinite(size.value + size.uncertainty):
-        return f"{size.name}: not determined"
-    least = 10.0**-MOST_DECIMALS
-    decimals = max(1, -math.floor(math.log10(max(size.uncertainty, least))))
-    value = signed(size.value, decimals).removeprefix("+")
-    return f"{size.name}: {value} ± {max(size.uncertainty, least):.{decimals}f} {size.unit}".strip()
 
 
 def _described_failure(described: DescribedFailure, answer: str) -> Iterator[c.Block]:
