@@ -20,10 +20,12 @@ EXAMPLE_PARTS = (
     "antennas/simulated-log-periodic.csv",
     "chambers/boulder-like.yaml",
     "chambers/ferrite-like.yaml",
+    "chambers/hidden-door.yaml",
     "chambers/lexington-like.yaml",
     "campaigns/boulder-like-2026",
     "campaigns/ferrite-like-2026",
     "campaigns/ferrite-like-vswr-2026",
+    "campaigns/hidden-door-2026",
     "campaigns/lexington-like-2026",
 )
 

@@ -1,4 +1,4 @@
-"""A lining that differs from its description by a few factors. See docs/diagnosis.md.
+"""A lining that differs from its description by a few factors. See docs/lab-folder.md.
 
 The factors act on a lining as the models use it: after a datasheet is fitted, gaps are added and a
 real array is solved. So a diagnosis can vary them without repeating any of those steps.

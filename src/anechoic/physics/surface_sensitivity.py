@@ -1,9 +1,9 @@
 """How the field between two antennas changes when a part of a surface reflects differently.
 
 By reciprocity, the change is to first order an integral over that part of the product of the waves
-that arrive there from the two antennas: (D1) of docs/diagnosis.md. It is summed here in cells,
-once, after which any rectangle with any lining costs almost nothing. It leaves out the waves that
-meet the changed part twice, so it serves to choose what the models should solve, and no more.
+that arrive there from the two antennas: (D1) of docs/theory-diagnosis.md. It is summed here in
+cells, once, after which any rectangle with any lining costs almost nothing. It leaves out the waves
+that meet the changed part twice, so it serves to choose what the models should solve, and no more.
 """
 
 from __future__ import annotations
