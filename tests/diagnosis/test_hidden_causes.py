@@ -7,6 +7,8 @@ import pytest
 from diagnosis.simulation import diagnosed
 from labs import ROOT
 
+import anechoic
+
 CAUSES = ROOT / "tests" / "data" / "causes"
 with (CAUSES / "answers.csv").open(encoding="utf-8", newline="") as file:
     ANSWERS = list(csv.DictReader(file))
@@ -46,3 +48,15 @@ def test_each_cause_is_named_alone_and_with_its_size(answer):
         assert -1.6 <= strongest.edges_m[0][row] <= 0.2
     elif cause.kind == "none":
         assert strongest.removed.max() < 0.1
+
+
+@pytest.mark.slow
+def test_the_readme_shows_what_the_example_gives():
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    campaign = ROOT / "data" / "campaigns" / "hidden-door-2026"
+    found = anechoic.diagnose(campaign)
+    assert found.answer.replace("−", "-") in readme
+    fix = anechoic.improve(campaign, campaign / "options.yaml", diagnosis=found)
+    for choice in fix.choices:
+        assert f"{choice.name},{choice.cost:.0f},{choice.worst_deviation_db:.2f}" in readme
+    assert fix.placement.passes

@@ -44,7 +44,7 @@ def test_tones_that_wander_from_run_to_run_are_one_frequency():
 def test_each_pair_of_antennas_has_its_own_shared_part():
     points = compared_points([sweep("s", [100, 200]), sweep("s", [200, 300], ("b", "c"))], 100)
     assert len(set(points.column.tolist())) == 4
-    assert [block.full_wave for block in points.blocks] == [False, True, False]
+    assert [grid.full_wave for grid in points.grids] == [False, True, False]
 
 
 def test_a_narrow_feature_is_always_fitted():

@@ -44,13 +44,10 @@ def assemble(
         causes = (*named, walls)
     described = why_described_room_fails(comparison, judged, accounts_for_data=not causes)
     causes = causes or (wording.no_cause(comparison),)
+    empty, only_noise = _empty(comparison, chamber), study.errors.is_usual(decision.best.fit.misfit)
     diagnosis = replace(
-        with_residuals(
-            _empty(comparison, chamber), comparison, comparison.residual_db, found.after_db
-        ),
-        answer=wording.answer(
-            causes, judged, described, study.errors.is_usual(decision.best.fit.misfit)
-        ),
+        with_residuals(empty, comparison, comparison.residual_db, found.after_db),
+        answer=wording.answer(causes, judged, described, only_noise),
         causes=causes,
         candidates=tuple(sorted(_candidates(study, decision), key=lambda each: -each.score)),
         held_out=found.held_out,
@@ -145,11 +142,7 @@ def _candidates(study: Study, decision: Decision) -> Iterator[Candidate]:
     shared_db = points.column_means(residual_db)
     allowed_db = allowed_shared_db(points, study.comparison.measured.instrument_db)
     score = 4 * float(np.max(np.abs(shared_db) / allowed_db) ** 2 - 1)
-    yield Candidate(
-        "an error that all setups share",
-        score,
-        rms(residual_db - shared_db),
-    )
+    yield Candidate("an error that all setups share", score, rms(residual_db - shared_db))
 
     unchanged = study.unchanged
     if offsets := unchanged.misfit.offsets:

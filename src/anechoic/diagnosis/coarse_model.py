@@ -22,14 +22,14 @@ DISPLACEMENT_STEP_M = 0.05
 class CoarseModel:
     """The described ``room`` at ``points``, where the full model gave ``described``.
 
-    ``solvers`` has one for each block of the points, which is None where rays are used.
+    ``solvers`` has one for each grid of the points, which is None where rays are used.
     """
 
     def __init__(self, room: Room, points: Points, described: Modelled) -> None:
         self.room, self.points, self.described = room, points, described
         self.solvers = [
-            CoarseRooms(room, block.frequency_mhz) if block.full_wave else None
-            for block in points.blocks
+            CoarseRooms(room, grid.frequency_mhz) if grid.full_wave else None
+            for grid in points.grids
         ]
         self._unchanged_db = lru_cache(2)(lambda each: self._nsa_db(each, ()))
 
@@ -41,11 +41,11 @@ class CoarseModel:
             return None
         change = self._nsa_db(room, faults) - self._unchanged_db(self.room)
         if total(faults, ("distance", "height")).any():
-            for block in self.points.blocks:
-                moved = [displaced(sweep.link, faults) for sweep in block.sweeps]
-                coupling = coupling_db(room, block, moved)[block.cells]
-                before = self.described.coupling_db[block.index]
-                change[block.index] += np.nan_to_num(coupling - before) * (before != 0)
+            for grid in self.points.grids:
+                moved = [displaced(sweep.link, faults) for sweep in grid.sweeps]
+                coupling = coupling_db(room, grid, moved)[grid.cells]
+                before = self.described.coupling_db[grid.index]
+                change[grid.index] += np.nan_to_num(coupling - before) * (before != 0)
         return change
 
     def by_displacement(self) -> Floats:
@@ -57,9 +57,9 @@ class CoarseModel:
 
     def _nsa_db(self, room: Room, faults: Faults) -> Floats:
         found = np.empty(len(self.points))
-        for block, solver in zip(self.points.blocks, self.solvers, strict=True):
-            links: list[Link] = [displaced(sweep.link, faults) for sweep in block.sweeps]
-            mhz = block.frequency_mhz
+        for grid, solver in zip(self.points.grids, self.solvers, strict=True):
+            links: list[Link] = [displaced(sweep.link, faults) for sweep in grid.sweeps]
+            mhz = grid.frequency_mhz
             field = solver.field(room, links) if solver else rays.predict(room, links, mhz).field
-            found[block.index] = nsa_db(field, mhz)[block.cells]
+            found[grid.index] = nsa_db(field, mhz)[grid.cells]
         return found

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
-import numpy as np
-
-from anechoic.diagnosis.faults import EDGES, Fault, Faults, claims, mirrored
-from anechoic.diagnosis.fitting import Fit, Fitter, Problem, penalty
+from anechoic.diagnosis.faults import Fault, claims
+from anechoic.diagnosis.fitting import Fit, Fitter, FittingProblem, penalty
 from anechoic.diagnosis.screening import Screening
-from anechoic.physics.scene import Room
+from anechoic.diagnosis.variations import halves, on_opposite_wall, simpler_forms
 
 MOST_SOLVES = 24, 10, 5  # with one fault, with a second, and with another first one
 SOLVES_OF_ONE_FIT, MOST_FAILURES = 12, 2
@@ -26,19 +23,22 @@ SETUPS_FOR_TWO_FAULTS = 8  # two faults could be made to fit fewer in too many w
 MUCH = 0.15  # a fault that removes this share of chi squared is followed up, whatever its cost
 
 
-def compete(problem: Problem, unchanged: Fit, tick: Callable[[], None]) -> list[Fitter]:
+def compete(problem: FittingProblem, unchanged: Fit, tick: Callable[[], None]) -> list[Fitter]:
     """Every fit that was begun. ``tick`` is called after each solve."""
     fitters = _one_and_two_faults(problem, unchanged, tick)
     # No wall is blamed unless the opposite one was tried, which some setups cannot tell from it.
     for fit in sorted((each.best for each in fitters if each.best), key=lambda fit: fit.cost)[:2]:
-        if fit.cost < unchanged.cost and (image := _like_image(problem, fit, unchanged)):
-            fitters.append(Fitter(problem, image, polished=True))
-            fitters[-1].solve_next()
-            tick()
+        if fit.cost < unchanged.cost and (image := on_opposite_wall(problem, fit, unchanged)):
+            fitters.append(opposite := Fitter(problem, image, polished=True))
+            while opposite.solves < SOLVES_TO_SETTLE and opposite.expected_gain > NEGLIGIBLE_GAIN:
+                opposite.solve_next()
+                tick()
     return fitters
 
 
-def _one_and_two_faults(problem: Problem, unchanged: Fit, tick: Callable[[], None]) -> list[Fitter]:
+def _one_and_two_faults(
+    problem: FittingProblem, unchanged: Fit, tick: Callable[[], None]
+) -> list[Fitter]:
     singles = _Round(problem, unchanged, tick).run(MOST_SOLVES[0])
     # Beside another large fault, a true one may remove too little to pay for itself.
     first = singles.best if singles.best.faults else singles.least_misfit
@@ -61,45 +61,6 @@ def _one_and_two_faults(problem: Problem, unchanged: Fit, tick: Callable[[], Non
     return [*singles.fitters, *pairs.fitters, *alone, *again.fitters]
 
 
-def _like_image(problem: Problem, fit: Fit, unchanged: Fit) -> Faults:
-    """The faults with opposite walls exchanged, if to first order these do much the same."""
-    change_db, whitening = problem.first_order.change_db, problem.errors.whitening()
-    for axis in (1, 0):
-        image = mirrored(fit.faults, axis)
-        lined = all(each.surface in (None, *problem.first_order.cells) for each in image)
-        if lined and claims(image) != claims(fit.faults):
-            difference = np.sum((whitening @ (change_db(image) - change_db(fit.faults))) ** 2)
-            if 2 * difference < unchanged.misfit.chi_squared - fit.misfit.chi_squared:
-                return image
-    return ()
-
-
-def _simpler_forms(fault: Fault, room: Room) -> Iterator[tuple[str, Fault]]:
-    """Of a poorly lined rectangle: a bare one, and the whole surface if it is most of that.
-
-    The first order can miss where these fit best.
-    """
-    if fault.rectangle_m and fault.adjustment:
-        count = len(EDGES)
-        yield "bare", replace(fault, names=EDGES, values=fault.values[:count])
-        surface_m2 = np.ptp(fault.bounds(room)[:count:2], axis=1).prod()
-        if 3 * np.ptp(fault.rectangle_m, axis=1).prod() > surface_m2:
-            yield "whole", fault.on_whole_surface()
-
-
-def _halves(fault: Fault) -> Iterator[tuple[str, Fault]]:
-    """Of a rectangle: the two halves of its longer side.
-
-    The first order underrates a gap in a thick lining, and so makes its rectangle too large.
-    """
-    if rectangle_m := fault.rectangle_m:
-        axis = int(np.ptp(rectangle_m, axis=1).argmax())
-        for name, end in (("lower half", 1), ("upper half", 0)):
-            values = list(fault.values)
-            values[2 * axis + end] = float(np.mean(rectangle_m[axis]))
-            yield name, replace(fault, values=tuple(values))
-
-
 def _removes_much(fit: Fit, known: Fit) -> bool:
     return fit.misfit.chi_squared < (1 - MUCH) * known.misfit.chi_squared
 
@@ -108,7 +69,11 @@ class _Round:
     """The fits of one more fault beside the ``known`` ones. The most promising is solved next."""
 
     def __init__(
-        self, problem: Problem, known: Fit, tick: Callable[[], None], to_beat: Fit | None = None
+        self,
+        problem: FittingProblem,
+        known: Fit,
+        tick: Callable[[], None],
+        to_beat: Fit | None = None,
     ) -> None:
         self.problem, self.known, self.tick, self.to_beat = problem, known, tick, to_beat or known
         self._screening = Screening(problem, known)
@@ -142,7 +107,7 @@ class _Round:
         """In order of urgency. Only the first is taken, so a later step runs only if it is due."""
         best, room = self.best, self.problem.model.room
         leader = next((each for each in self.fitters if each.best is best), None)
-        simpler = self._untried(_simpler_forms(best.faults[-1], room) if leader else ())
+        simpler = self._untried(simpler_forms(best.faults[-1], room) if leader else ())
         if leader and leader.solves >= SOLVES_TO_SETTLE:
             yield from simpler
         yield from sorted(filter(self._may_win, self.fitters), key=lambda x: x.proposed.cost)
@@ -151,7 +116,7 @@ class _Round:
             return
         # Nothing fits well. In a room that rings, the first order can be far from the truth.
         if leader and 3 * best.misfit.chi_squared < self.known.misfit.chi_squared:
-            yield from self._untried(_halves(best.faults[-1]))
+            yield from self._untried(halves(best.faults[-1]))
             if leader.solves < SOLVES_OF_ONE_FIT and leader.explore():
                 yield leader
         gaining = sorted(self._gaining(), key=lambda each: each.proposed.misfit.chi_squared)
@@ -197,7 +162,6 @@ class _Round:
         for claim in dict.fromkeys(each.faults[-1].claim for each in self.fitters):
             own = [each for each in self.fitters if each.faults[-1].claim == claim]
             best = min(own, key=lambda each: each.proposed.misfit.chi_squared)
-            if best.solves < SOLVES_OF_ONE_FIT and _removes_much(
-                best.proposed, best.best or self.known
-            ):
+            so_far = best.best or self.known
+            if best.solves < SOLVES_OF_ONE_FIT and _removes_much(best.proposed, so_far):
                 yield best

@@ -88,9 +88,8 @@ def beyond_tolerance(study: Study, faults: Faults) -> Faults:
         if fault.rectangle_m or not fault.adjustment:
             return True
         rooms = (changed_room(room, (fault,)), *variants)
-        for own, *others in dict.fromkeys(
-            zip(*(x.all_linings for x in (room, *rooms)), strict=True)
-        ):
+        by_place = zip(*(each.all_linings for each in (room, *rooms)), strict=True)
+        for own, *others in dict.fromkeys(by_place):
             described = own.reflection(mhz, normal).te
             fitted, *allowed = (np.abs(x.reflection(mhz, normal).te - described) for x in others)
             if fitted.max() > np.max(allowed, initial=0):

@@ -17,10 +17,14 @@ from anechoic.physics.units import Floats
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """The ``setups`` as the verdict judged them, against a tolerance of ``limit_db``."""
+    """The ``setups`` as the verdict judged them, against a tolerance of ``limit_db``.
+
+    ``by_reference_site`` is whether it compared them with another site, and not with theory.
+    """
 
     setups: Sequence[JudgedSetup] = ()
     limit_db: float = np.inf
+    by_reference_site: bool = False
 
     @property
     def fails(self) -> bool:

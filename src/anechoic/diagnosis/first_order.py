@@ -8,7 +8,7 @@ import numpy as np
 
 from anechoic.diagnosis.coarse_model import CoarseModel
 from anechoic.diagnosis.faults import DISPLACEMENTS, Faults, changed_room, total
-from anechoic.diagnosis.points import Block
+from anechoic.diagnosis.points import Grid
 from anechoic.diagnosis.results import Rectangle
 from anechoic.physics import surface_sensitivity
 from anechoic.physics.absorbers import Lining
@@ -45,23 +45,26 @@ class FirstOrder:
         self.room, points = simplified(model.room), model.points
         self.by_displacement = model.by_displacement()
         parts = [
-            (block, _sensitivity(model, block, solver))
-            for block, solver in zip(points.blocks, model.solvers, strict=True)
+            (grid, _sensitivity(model, grid, solver))
+            for grid, solver in zip(points.grids, model.solvers, strict=True)
         ]
-        owner = np.concatenate([b.index.repeat(each.field.shape[-1]) for b, each in parts])
+        owner = np.concatenate([grid.index.repeat(each.field.shape[-1]) for grid, each in parts])
         order = np.argsort(owner, kind="stable")
         self._starts = np.searchsorted(owner[order], np.arange(len(points)))
         self.frequency_mhz, self._frequency = np.unique(
             points.frequency_mhz[owner[order]], return_inverse=True
         )
         self.frequency_of_point = self._frequency[self._starts]
-        self._field = np.concatenate([each.field[b.cells].ravel() for b, each in parts])[order]
+        self._field = np.concatenate([each.field[grid.cells].ravel() for grid, each in parts])[
+            order
+        ]
         self.cells = parts[0][1].cells
         # Sums from a surface's corner to each corner of a cell, as (u, v, sample).
         self._sums: dict[int, Complexes] = {}
         for surface, cells in self.cells.items():
             by_cell = [
-                each.by_cell[surface][:, :, *b.cells].reshape(*cells.shape, -1) for b, each in parts
+                each.by_cell[surface][:, :, *grid.cells].reshape(*cells.shape, -1)
+                for grid, each in parts
             ]
             padded = np.pad(np.dstack(by_cell).take(order, axis=2), ((1, 0), (1, 0), (0, 0)))
             self._sums[surface] = padded.cumsum(axis=0).cumsum(axis=1)
@@ -137,16 +140,16 @@ class FirstOrder:
         return 10 * np.log10(np.maximum(power, 1e-20))
 
 
-def _sensitivity(model: CoarseModel, block: Block, solver: CoarseRooms | None) -> Sensitivity:
-    links = [sweep.link for sweep in block.sweeps]
+def _sensitivity(model: CoarseModel, grid: Grid, solver: CoarseRooms | None) -> Sensitivity:
+    links = [sweep.link for sweep in grid.sweeps]
     scans_m = np.array([(min(link.heights_m), max(link.heights_m)) for link in links])
     is_scanned = bool(np.ptp(scans_m, axis=1).any())
-    peak_m = scans_m[:, :1].repeat(len(block.frequency_mhz), axis=1)
-    peak_m[block.cells] = model.described.height_m[block.index]
+    peak_m = scans_m[:, :1].repeat(len(grid.frequency_mhz), axis=1)
+    peak_m[grid.cells] = model.described.height_m[grid.index]
     if not solver:
         field = np.ones(peak_m.shape, dtype=complex)
-        field[block.cells] = model.described.field[block.index]
-        room, mhz = simplified(model.room), block.frequency_mhz
+        field[grid.cells] = model.described.field[grid.index]
+        room, mhz = simplified(model.room), grid.frequency_mhz
         lobes = [_lobes(link, room.ground_plane, mhz, LOBES * is_scanned) for link in links]
         lobes_m, direct = map(np.array, zip(*lobes, strict=True))
         direct /= np.maximum(np.abs(direct / field[..., None]), 1)  # none beats the scan's peak

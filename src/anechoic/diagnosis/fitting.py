@@ -28,7 +28,7 @@ MOST_ITERATIONS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class FittingProblem:
     """The ``residual_db`` of the described room at the fitted points, and the means to fit it."""
 
     residual_db: Floats
@@ -88,7 +88,11 @@ class Fitter:
     """
 
     def __init__(
-        self, problem: Problem, faults: Faults, known: Fit | None = None, polished: bool = False
+        self,
+        problem: FittingProblem,
+        faults: Faults,
+        known: Fit | None = None,
+        polished: bool = False,
     ) -> None:
         self.problem, self.faults = problem, faults
         self.best: Fit | None = None

@@ -10,7 +10,7 @@ import numpy as np
 from anechoic.analysis import bands, validity
 from anechoic.analysis.loading import loading
 from anechoic.diagnosis.faults import Faults, changed_room, displaced
-from anechoic.diagnosis.points import Block, Points
+from anechoic.diagnosis.points import Grid, Points
 from anechoic.physics import rays, wires
 from anechoic.physics.periodic.omitted_field import omitted_field
 from anechoic.physics.rays.direct import direct_field
@@ -57,33 +57,33 @@ def modelled(
     found = Modelled(
         *(np.zeros(len(points), dtype) for dtype in (float, float, complex, *[float] * 3, bool))
     )
-    for block in points.blocks:
-        links = [displaced(sweep.link, faults) for sweep in block.sweeps]
-        predict = solution.predict if solution and block.full_wave else rays.predict
-        part = _of_block(room, block, links, predict(room, links, block.frequency_mhz))
+    for grid in points.grids:
+        links = [displaced(sweep.link, faults) for sweep in grid.sweeps]
+        predict = solution.predict if solution and grid.full_wave else rays.predict
+        part = _on_grid(room, grid, links, predict(room, links, grid.frequency_mhz))
         for each in fields(found):
-            getattr(found, each.name)[block.index] = getattr(part, each.name)[block.cells]
+            getattr(found, each.name)[grid.index] = getattr(part, each.name)[grid.cells]
     return found
 
 
-def coupling_db(room: Room, block: Block, links: Sequence[Link]) -> Floats:
+def coupling_db(room: Room, grid: Grid, links: Sequence[Link]) -> Floats:
     """What the antennas' mutual impedance adds, (link, frequency). NaN where it is not known."""
-    (tx, rx), mhz = block.sweeps[0].wires, block.frequency_mhz
+    (tx, rx), mhz = grid.sweeps[0].wires, grid.frequency_mhz
     if not (tx and rx):
         return np.full((len(links), len(mhz)), np.nan)
     pair_db = wires.pair_nsa_db(tx, rx, links, mhz, ground_plane=room.ground_plane)
     return pair_db - nsa_db(rays.predict(room.ideal(), links, mhz).field, mhz)
 
 
-def _of_block(room: Room, block: Block, links: list[Link], prediction: Prediction) -> Modelled:
+def _on_grid(room: Room, grid: Grid, links: list[Link], prediction: Prediction) -> Modelled:
     """The arrays of ``Modelled``, as (link, frequency)."""
-    mhz, field = block.frequency_mhz, prediction.field
+    mhz, field = grid.frequency_mhz, prediction.field
     strength = np.maximum(np.abs(field), 1e-30)
     error = np.hypot(prediction.error, omitted_field(room, links, mhz)) / strength
     returned = prediction.details.get("returned_field", np.zeros((len(links), 2, len(mhz))))
     valid = np.empty(field.shape, dtype=bool)
     load, from_walls, allowance = np.empty((3, *field.shape))
-    for row, (sweep, link) in enumerate(zip(block.sweeps, links, strict=True)):
+    for row, (sweep, link) in enumerate(zip(grid.sweeps, links, strict=True)):
         both = sweep.factor_tx_db, sweep.factor_rx_db
         factors_db = [np.interp(mhz, sweep.frequency_mhz, each) for each in both]
         load[row] = loading(sweep.wires, factors_db, mhz, returned[row])
@@ -105,7 +105,7 @@ def _of_block(room: Room, block: Block, links: list[Link], prediction: Predictio
         allowance[row] = bands.allowance_db(link, mhz, near_field=True)
     blurred = from_walls * np.minimum(2 * wavenumber(mhz) * WALL_TOLERANCE_M, 1)
     fraction = np.linalg.norm([error, load, blurred], axis=0)
-    coupling = coupling_db(room, block, links)
+    coupling = coupling_db(room, grid, links)
     coupling_error_db = bands.coupling_spread_db(coupling, allowance) / 2
     coupling, model_db = np.nan_to_num(coupling), np.mean(bands.as_db(fraction), axis=0) / 2
     total_db = nsa_db(field, mhz) + coupling

@@ -66,29 +66,43 @@ def remainder(study: Study, fit: Fit) -> Remainder:
     allowed_db = allowed_shared_db(points, study.comparison.measured.instrument_db)
 
     beyond = np.abs(shared_db) > np.hypot(allowed_db, 2 * error_db)
-    # A fault of the room that is not understood also adds to what the setups share.
-    from_room_db = np.sqrt(max(rms(own_db) ** 2 - rms(errors.ordinary_db) ** 2, 0))
-    agreed = np.abs(shared_db) > allowed_db + SHARED_BY_A_ROOM * from_room_db
-    # The antennas are to blame only where many setups, in both polarizations, agree on the error.
-    agreed &= np.sqrt(points.column_means(own_db**2)) < np.abs(shared_db) / 3
-    agreed &= np.bincount(points.column)[points.column] >= LEAST_SETUPS
-    vertical = points.labels([sweep.link.polarization for sweep in points.sweeps])
-    agreed &= points.column_means(vertical + 0.0) % 1 > 0
-    blamed = np.unique(points.pair[beyond & agreed])
-
-    limit_db = np.hypot(OUTLIER * errors.ordinary_db, OUTLIER_FLOOR_DB)
-    unexplained = np.abs(own_db) > limit_db
-    if unexplained.sum() == 1:  # one point in hundreds may be a little beyond by chance
-        unexplained &= np.abs(own_db) > 1.5 * limit_db
-    is_scattered = rms(own_db) > np.hypot(rms(errors.ordinary_db), SCATTER_FLOOR_DB)
-    unnamed_db = own_db + shared_db * ~np.isin(points.pair, blamed)
-    if is_scattered or (errors.is_patterned(fit.misfit) and rms(unnamed_db) > PATTERN_FLOOR_DB):
-        excess = np.abs(unnamed_db) / errors.ordinary_db
-        unexplained |= excess >= min(2 * OUTLIER, excess.max())
-    unexplained |= beyond & ~np.isin(points.pair, blamed)
+    blamed = np.unique(points.pair[beyond & _setups_agree(study, shared_db, own_db, allowed_db)])
+    is_blamed = np.isin(points.pair, blamed)
+    unexplained = _unexplained(study, fit, own_db, shared_db * ~is_blamed) | (beyond & ~is_blamed)
     return Remainder(
         offsets, shared_db, error_db, allowed_db, own_db, tuple(blamed.tolist()), unexplained
     )
+
+
+def _setups_agree(study: Study, shared_db: Floats, own_db: Floats, allowed_db: Floats) -> Flags:
+    """Where many setups, in both polarizations, share an error that cannot be the room's."""
+    points = study.points
+    # A fault of the room that is not understood also adds to what the setups share.
+    from_room_db = np.sqrt(max(rms(own_db) ** 2 - rms(study.errors.ordinary_db) ** 2, 0))
+    vertical = np.array([x.link.polarization == "vertical" for x in points.sweeps])[points.sweep]
+    share_vertical = points.column_means(vertical.astype(float))
+    return (
+        (np.abs(shared_db) > allowed_db + SHARED_BY_A_ROOM * from_room_db)
+        & (np.abs(shared_db) > 3 * np.sqrt(points.column_means(own_db**2)))
+        & (np.bincount(points.column)[points.column] >= LEAST_SETUPS)
+        & (share_vertical > 0)
+        & (share_vertical < 1)
+    )
+
+
+def _unexplained(study: Study, fit: Fit, own_db: Floats, shared_db: Floats) -> Flags:
+    """The outliers; and the largest points if the whole residual is too large to be ordinary."""
+    errors = study.errors
+    limit_db = np.hypot(OUTLIER * errors.ordinary_db, OUTLIER_FLOOR_DB)
+    found = np.abs(own_db) > limit_db
+    if found.sum() == 1:  # one point in hundreds may be a little beyond by chance
+        found &= np.abs(own_db) > 1.5 * limit_db
+    is_scattered = rms(own_db) > np.hypot(rms(errors.ordinary_db), SCATTER_FLOOR_DB)
+    is_patterned = errors.is_patterned(fit.misfit) and rms(own_db + shared_db) > PATTERN_FLOOR_DB
+    if is_scattered or is_patterned:
+        excess = np.abs(own_db + shared_db) / errors.ordinary_db
+        found |= excess >= min(2 * OUTLIER, excess.max())
+    return found
 
 
 def offset_db(points: Points, offsets: dict[int, tuple[float, float]]) -> Floats:
@@ -188,9 +202,9 @@ def _others_are_off(
     if not others.any():
         return ()
     own_db = max(abs(left_db[points.sweep == n].mean()) for n in offsets)
-    return tuple(np.unique(points.sweep[others]).tolist()) * bool(
-        2 * own_db < abs(left_db[others].mean())
-    )
+    if 2 * own_db >= abs(left_db[others].mean()):
+        return ()
+    return tuple(np.unique(points.sweep[others]).tolist())
 
 
 def _constant_offsets(

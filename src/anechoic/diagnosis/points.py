@@ -24,7 +24,7 @@ MOST_FITTED_POINTS = 1500  # the covariance is a dense matrix
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Grid:
     """Points that one call of a model gives: of one pair of antennas, on one side of the crossover.
 
     ``index`` is their place among all points, and ``cells`` their place in (sweep, frequency).
@@ -84,7 +84,7 @@ class Points:
         return list(dict.fromkeys(self.sweeps[n].setup for n in np.unique(self.sweep)))
 
     @cached_property
-    def blocks(self) -> list[Block]:
+    def grids(self) -> list[Grid]:
         antennas = self.labels([sweep.antennas for sweep in self.sweeps])
         group = 2 * antennas + (self.frequency_mhz <= self.crossover_mhz)
         found = []
@@ -93,7 +93,7 @@ class Points:
             used, rows = np.unique(self.sweep[index], return_inverse=True)
             mhz, columns = np.unique(self.frequency_mhz[index], return_inverse=True)
             sweeps = [self.sweeps[n] for n in used]
-            found.append(Block(sweeps, mhz, bool(number % 2), index, (rows, columns)))
+            found.append(Grid(sweeps, mhz, bool(number % 2), index, (rows, columns)))
         return found
 
 

@@ -15,7 +15,7 @@ from anechoic.diagnosis.faults import (
     changed_room,
     claims,
 )
-from anechoic.diagnosis.fitting import Fit, Problem, penalty
+from anechoic.diagnosis.fitting import Fit, FittingProblem, penalty
 from anechoic.diagnosis.results import SurfaceEvidence
 from anechoic.physics.absorbers import Lining
 from anechoic.physics.adjustment import adjustable
@@ -44,7 +44,7 @@ RECTANGLES_AT_ONCE = 200
 class Screening:
     """The search for one more fault, beside those of the solved fit ``known``."""
 
-    def __init__(self, problem: Problem, known: Fit) -> None:
+    def __init__(self, problem: FittingProblem, known: Fit) -> None:
         self.first_order, self.faults = problem.first_order, known.faults
         self.room = changed_room(self.first_order.room, known.faults)
         self._whitening = problem.errors.whitening(known.misfit.offsets).astype(np.float32)

@@ -9,7 +9,7 @@ import numpy as np
 
 from anechoic.diagnosis.coarse_model import CoarseModel
 from anechoic.diagnosis.first_order import FirstOrder
-from anechoic.diagnosis.fitting import Fit, Problem
+from anechoic.diagnosis.fitting import Fit, FittingProblem
 from anechoic.diagnosis.full_model import Modelled, modelled
 from anechoic.diagnosis.ordinary_errors import TRACE_DB, OrdinaryErrors, reading_noise_db
 from anechoic.diagnosis.points import Points, compared_points, to_be_fitted
@@ -58,7 +58,7 @@ class Study:
     comparison: Comparison
     fitted: Flags
     errors: OrdinaryErrors
-    problem: Problem | None
+    problem: FittingProblem | None
 
     @property
     def points(self) -> Points:
@@ -121,5 +121,5 @@ def prepare(comparison: Comparison, wanted_mhz: Sequence[float]) -> Study:
     first_order = FirstOrder(model)
     errors = OrdinaryErrors(measured, points, described, first_order, ensemble.variants, noise_db)
     return Study(
-        comparison, fitted, errors, Problem(residual_db[fitted], errors, model, first_order)
+        comparison, fitted, errors, FittingProblem(residual_db[fitted], errors, model, first_order)
     )

@@ -130,7 +130,12 @@ def notes(comparison: Comparison, judged: Judged, after_db: Floats) -> Iterator[
         yield "Antennas without 'wires' have an unknown coupling, which hides small faults."
     effect_db = comparison.residual_db - after_db
     deviation_db = judged.at(points)[0]
-    if judged.fails and effect_db.any() and np.isfinite(deviation_db).any():
+    if judged.by_reference_site:
+        yield (
+            "The verdict compares with a reference site, so the antenna factors do not enter it. "
+            "The diagnosis compares with the model, and cannot find a fault of that site."
+        )
+    elif judged.fails and effect_db.any() and np.isfinite(deviation_db).any():
         worst_db = np.nanmax(np.abs(deviation_db - effect_db))
         yield (
             f"Without the fitted causes, the worst deviation at the compared points would be about "

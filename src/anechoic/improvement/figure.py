@@ -142,8 +142,11 @@ def _name_choices(panel: Panel, found: Improvement) -> None:
             max(centre_in - width_in / 2, panel.left_in + 0.05), panel.right_in - width_in - 0.05
         )
         right_in, base_in = left_in + width_in, float(panel.y_to_inches(choice.margin_db)) - 0.07
-        if not any(a < right_in and left_in < b and abs(y - base_in) < 0.12 for a, b, y in taken):
-            style.write(
-                panel.figure, left_in, base_in, name, weight=weight, zorder=3, bbox=BEHIND_NAMES
-            )
-            taken.append((left_in, right_in, base_in))
+        for y_in in (base_in, base_in + 0.21):  # above the marker, or else below it
+            if not any(a < right_in and left_in < b and abs(y - y_in) < 0.1 for a, b, y in taken):
+                style.write(
+                    panel.figure, left_in, y_in, name, weight=weight, zorder=3, bbox=BEHIND_NAMES
+                )
+                taken.append((left_in, right_in, y_in))
+                taken.append((centre_in - 0.04, centre_in + 0.04, base_in + 0.11))  # its marker
+                break

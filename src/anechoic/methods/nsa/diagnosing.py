@@ -29,7 +29,8 @@ def request_for(
     campaign: Campaign, measured: NsaMeasured, verdict: Mapping[str, Any], curves: Sequence[Curve]
 ) -> Request:
     """The request for a campaign with this content of ``verdict.json``, and these curves."""
-    judged = Judged(judged_setups(verdict, curves), campaign.spec.validation.tolerance_db)
+    limit_db = campaign.spec.validation.tolerance_db
+    judged = Judged(judged_setups(verdict, curves), limit_db, measured.has_reference_site)
     spec = campaign.chamber.spec
     keys = spec.model_dump(exclude_unset=True) if spec else None
     return Request(measured, judged, keys, campaign.lab.wave)
