@@ -112,3 +112,15 @@ def test_a_door_among_cones(tmp_path):
     cones = chamber((13, 9.5, 7.5), [pyramids(1.7, 0.2, debye(1.8, 8, 60, 0.012))], (-1.6, 0))
     diagnosis = diagnosed(Campaign(cones, cones | {"patches": [DOOR]}).write(tmp_path))
     assert named(diagnosis) == [("surface", "left")]
+
+
+def test_swapped_positions_are_not_taken_for_a_shift(tmp_path):
+    path = Campaign(TILED, TILED, mhz=LOW_MHZ).write(tmp_path)
+    table = path.with_name("attenuation.csv")
+    table.write_text(
+        table.read_text().replace("front", "#").replace("rear", "front").replace("#", "rear")
+    )
+    diagnosis = diagnosed(path)
+    (cause,) = diagnosis.causes
+    assert (cause.kind, cause.title) == ("geometry", "the front and the rear position, swapped")
+    assert diagnosis.after_db < diagnosis.before_db

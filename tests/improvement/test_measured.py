@@ -16,9 +16,13 @@ from scipy.stats import norm
 from sites import verdict_of
 
 import anechoic
+from anechoic.diagnosis.results import Cause
 from anechoic.improvement.chance import share_passing
 from anechoic.improvement.measured_points import thinned
 from anechoic.improvement.points import JudgedSweep, Points
+
+# These campaigns are too small to be complete, which one test checks.
+pytestmark = pytest.mark.filterwarnings("ignore:.*ll that follows holds only")
 
 MHZ = "40:80:8"
 DESCRIBED = ROOM | {"width_m": 5.6}
@@ -71,6 +75,26 @@ def test_a_doubt_about_the_measurement_comes_first(files, kind):
         )
     assert str(found).startswith("Before you buy anything")
     assert set(found.frequency_mhz) == {40}
+
+
+def test_a_pass_at_some_points_is_not_called_a_pass_of_the_validation(files):
+    diagnosis = diagnosis_of(TRUE_ROOM)
+    found = anechoic.improve(*files, "39:41:1", diagnosis=diagnosis, budget=1, move_volume=False)
+    incomplete, narrowed = found.cautions
+    assert str(found).startswith(incomplete)
+    assert "lacks setups or frequencies" in incomplete
+    assert narrowed.endswith("only at 40 MHz. The campaign fails at other frequencies.")
+    assert "within the limit at these points" in str(found)
+
+
+def test_two_walls_that_cannot_be_told_apart_come_first(files):
+    left = Cause("surface", "the left", "", "Cover it.", cannot_tell_from=("the right",))
+    right = Cause("surface", "the right", "", "Cover it.", cannot_tell_from=("the left",))
+    diagnosis = diagnosis_of(TRUE_ROOM, causes=(left, right))
+    with pytest.warns(UserWarning, match="find out whether the cause is the left"):
+        found = anechoic.improve(*files, diagnosis=diagnosis, budget=1, move_volume=False)
+    assert str(found).startswith("Before you buy anything")
+    assert sum("The fitted room has this fault" in note for note in found.notes) == 1
 
 
 def test_what_does_not_fit_the_campaign_is_refused(files):

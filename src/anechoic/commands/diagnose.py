@@ -15,7 +15,7 @@ from anechoic.streams import print_data
 
 def diagnose(
     campaign: Annotated[
-        Path, typer.Argument(metavar="CAMPAIGN.yaml", help="An NSA campaign with data.")
+        Path, typer.Argument(metavar="CAMPAIGN.yaml", help="An NSA campaign, or its folder.")
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print all results as JSON.")] = False,
     save_chamber: Annotated[

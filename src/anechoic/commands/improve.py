@@ -16,7 +16,7 @@ from anechoic.streams import output_starts_a_file, print_data
 
 def improve(
     campaign: Annotated[
-        Path, typer.Argument(metavar="CAMPAIGN.yaml", help="A campaign, with or without data.")
+        Path, typer.Argument(metavar="CAMPAIGN.yaml", help="A campaign or its folder, or a plan.")
     ],
     options: Annotated[
         Path, typer.Argument(metavar="OPTIONS.yaml", help="The possible changes and their prices.")
@@ -48,7 +48,7 @@ def improve(
         typer.Option(
             "--require-pass",
             help=f"Exit with {FAILED} if no choice passes, and with {UNDECIDED} if the first one "
-            "passes where the model does not hold.",
+            "passes with a caution, or where the model does not hold.",
         ),
     ] = False,
 ) -> None:
@@ -77,5 +77,5 @@ def improve(
         print_data(marked_as_utf8(table) if output_starts_a_file() else table)
     if figure:
         found.figure(figure)
-    if require_pass and (not found.best.passes or found.best.points_not_valid):
+    if require_pass and (not found.best.passes or found.best.points_not_valid or found.cautions):
         raise typer.Exit(UNDECIDED if found.best.passes else FAILED)

@@ -10,9 +10,9 @@ import numpy as np
 
 from anechoic.diagnosis import room_causes, wording
 from anechoic.diagnosis.assembly import with_residuals
-from anechoic.diagnosis.decision import Solved
+from anechoic.diagnosis.decision import Decision, Solved
 from anechoic.diagnosis.failing_points import Judged
-from anechoic.diagnosis.faults import Fault, Faults
+from anechoic.diagnosis.faults import Fault, Faults, claims
 from anechoic.diagnosis.findings import judged_on_others
 from anechoic.diagnosis.fitted_chamber import Keys, draws, fitted_keys
 from anechoic.diagnosis.fitting import Fitter
@@ -32,7 +32,6 @@ FOAM = {
 TAPER_SHARE = 0.85  # of a pyramid's depth; the rest is its base
 FOAM_FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)  # each is solved, and the best is fitted
 MOST_SOLVES = 14
-TOLERANCE = 0.25
 
 
 class FittedLining(NamedTuple):
@@ -55,13 +54,15 @@ def with_usual_lining(chamber: Mapping[str, Any]) -> Keys:
         taper_m = round(TAPER_SHARE * foam_m, 4)
         shape = {"taper_m": taper_m, "base_m": round(foam_m - taper_m, 4), "period_m": 0}
         layers.insert(0, {"type": "pyramid", **shape, "permittivity": {"debye": FOAM[kind]}})
+    # With a tolerance, the fit would leave a part of the lining's change to the ordinary errors.
     return keys | {"absorber": {"layers": layers}, "material_tolerance": 0}
 
 
 def fitted_chamber(usual: Keys, study: Study, faults: Faults) -> Keys:
-    """The ``usual`` keys with a fitted lining, and a tolerance that allows for its guessed laws."""
+    """The ``usual`` keys with a fitted lining, which has the default tolerance again."""
     room, campaign = study.comparison.ensemble.room, study.comparison.measured.campaign
-    return fitted_keys(usual, room, faults, campaign) | {"material_tolerance": TOLERANCE}
+    keys = fitted_keys(usual, room, faults, campaign)
+    return {key: value for key, value in keys.items() if key != "material_tolerance"}
 
 
 def fit_lining(study: Study, tick: Callable[[], None]) -> Solved:
@@ -83,6 +84,22 @@ def fit_lining(study: Study, tick: Callable[[], None]) -> Solved:
     return Solved(fitter.best, fitter.linearized())
 
 
+def with_lining_refitted(study: Study, decision: Decision, tick: Callable[[], None]) -> Decision:
+    """Fit the lining again beside any fault, since the first fit has taken up a part of that."""
+    known, problem = decision.best.fit, study.problem
+    if not problem or not known.faults or ("lining", None) in claims(known.faults):
+        return decision
+    names = adjustable(problem.model.room.linings[0])
+    fitter = Fitter(problem, (*known.faults, Fault("lining", names, (0.0,) * len(names))), known)
+    while fitter.solves < MOST_SOLVES // 2 and fitter.expected_gain > 1:
+        fitter.solve_next()
+        tick()
+    assert fitter.best
+    if fitter.best.misfit.cost >= known.misfit.cost:
+        return decision
+    return replace(decision, best=Solved(fitter.best, fitter.linearized()))
+
+
 def against_ideal_site(
     diagnosis: Diagnosis, comparison: Comparison, lining: FittedLining, judged: Judged
 ) -> Diagnosis:
@@ -96,7 +113,11 @@ def against_ideal_site(
     total = max(rms(before_db) ** 2, 1e-12)
     removed = max(1 - rms(comparison.residual_db) ** 2 / total, 0.0)
     others = [
-        replace(x, residual_removed=x.residual_removed * diagnosis.before_db**2 / total)
+        replace(
+            x,
+            summary=x.summary.replace("dB is described", "dB fits the other surfaces"),
+            residual_removed=x.residual_removed * diagnosis.before_db**2 / total,
+        )
         for x in diagnosis.causes
         if x.kind != "none"
     ]
@@ -104,7 +125,8 @@ def against_ideal_site(
     if again := next((x for x in others if x.kind == "lining"), None):
         others.remove(again)
         own, removed = again, removed + again.residual_removed
-    causes = (*others, wording.lining_of_type(lining.kind, own.sizes, min(removed, 1.0)))
+    removed = min(removed, max(1 - sum(x.residual_removed for x in others), 0.0))
+    causes = (*others, wording.lining_of_type(lining.kind, own.sizes, removed))
 
     held_out = diagnosis.held_out or judged_on_others(study, solved, ())
     room = study.comparison.ensemble.room

@@ -52,9 +52,14 @@ def decide(study: Study, fitters: list[Fitter]) -> Decision:
     def solved(fit: Fit) -> Solved:
         return Solved(fit, by_fit[fit].linearized() if fit.faults else None)
 
+    def as_good(fit: Fit) -> list[Fit]:
+        """The simpler fits that lack one of its faults, where that fault is not needed."""
+        pairs = ((_without(fits, fit, fault), fault.kind) for fault in fit.faults)
+        return [simpler for simpler, kind in pairs if not is_needed(study, fit, simpler, kind)]
+
     best = fits[0]
-    while doubtful := [x for x in best.faults if not _is_needed(study, fits, best, x)]:
-        best = min((_without(fits, best, x) for x in doubtful), key=lambda fit: fit.cost)
+    while simpler := as_good(best):
+        best = min(simpler, key=lambda fit: fit.cost)
     chosen = solved(best)
     if best.faults and not _predicts(study, chosen):
         chosen = solved(next(fit for fit in fits if not fit.faults))
@@ -104,12 +109,11 @@ def _without(fits: tuple[Fit, ...], fit: Fit, fault: Fault) -> Fit:
     return next(x for x in fits if claims(x.faults) <= claims(fit.faults) - {fault.claim})
 
 
-def _is_needed(study: Study, fits: tuple[Fit, ...], fit: Fit, fault: Fault) -> bool:
-    """Whether a fault is decisive, and removes far more than the fit leaves unexplained."""
-    simpler = _without(fits, fit, fault)
+def is_needed(study: Study, fit: Fit, simpler: Fit, kind: str) -> bool:
+    """Whether what ``fit`` adds to ``simpler`` is decisive, and removes far more than it leaves."""
     removed = simpler.misfit.chi_squared - fit.misfit.chi_squared
     unexplained = fit.misfit.chi_squared - USUAL_CHI_SQUARED * len(study.points)
-    least = DOMINANCE[fault.kind] * len(fit.faults) * unexplained
+    least = DOMINANCE[kind] * max(len(fit.faults), 1) * unexplained
     return simpler.cost - fit.cost > DECISIVE and removed >= least
 
 

@@ -16,6 +16,7 @@ from anechoic.diagnosis.measurement_causes import Remainder
 from anechoic.diagnosis.points import rms
 from anechoic.diagnosis.results import Cause, HeldOut
 from anechoic.diagnosis.study import Study
+from anechoic.diagnosis.swapped_positions import best_swap
 from anechoic.physics.units import Floats
 
 MOST_OF_IT = 0.5  # causes that remove less of the residual come after an unknown one
@@ -25,7 +26,7 @@ MOST_OF_IT = 0.5  # causes that remove less of the residual come after an unknow
 class Findings:
     """The ``causes``, best first, and none if the described room accounts for the data.
 
-    ``faults`` are those of the best fit that are named. ``after_db`` is what all the causes leave
+    ``faults`` are those of the best fit, if any is named. ``after_db`` is what all the causes leave
     at the comparison's points.
     """
 
@@ -39,15 +40,25 @@ class Findings:
 def findings(study: Study, decision: Decision) -> Findings:
     comparison, fit = study.comparison, decision.best.fit
     points, before_db = comparison.points, comparison.residual_db
-    faults, left = beyond_tolerance(study, fit.faults), measurement_causes.remainder(study, fit)
-    after_db = before_db
+    swap = best_swap(study, fit)
+    named = () if swap else beyond_tolerance(study, fit.faults)
+    # Beside a fault that is named, one within the tolerances is still a part of the fitted room.
+    faults = fit.faults if named else ()
+    left = measurement_causes.remainder(study, swap.fit if swap else fit)
+    after_db = before_db - swap.change_db if swap else before_db
     if faults:
         room, solution = comparison.ensemble.room, comparison.solution
         after_db = points.nsa_db - modelled(room, solution, points, faults).nsa_db
 
     def removed(effect_db: Floats) -> float:
-        """The share of the first mean square by which the last would grow without this effect."""
-        return float(np.clip((rms(after_db + effect_db) ** 2 - rms(after_db) ** 2) / total, 0, 1))
+        """The share of the first mean square by which the last would grow without this effect.
+
+        What all setups share is free in the fit, so it does not count against a cause.
+        """
+        shared_db, shared_effect_db = points.column_means(after_db), points.column_means(effect_db)
+        parts = (shared_db, shared_effect_db), (after_db - shared_db, effect_db - shared_effect_db)
+        growth = sum(max(rms(rest + effect) ** 2 - rms(rest) ** 2, 0) for rest, effect in parts)
+        return min(growth / total, 1.0)
 
     total, effects = max(rms(before_db) ** 2, 1e-12), []
     of_room_db = before_db - after_db
@@ -60,15 +71,18 @@ def findings(study: Study, decision: Decision) -> Findings:
         effects.append((measurement_causes.antenna_factors(study.points, left, pair), shared_db))
         after_db = after_db - shared_db
     causes = [replace(cause, residual_removed=removed(effect_db)) for cause, effect_db in effects]
-    if faults:
-        causes += _of_room(study, decision, faults, removed(of_room_db))
+    if swap:
+        causes.append(replace(swap.cause, residual_removed=removed(of_room_db)))
+    if named:
+        causes += _of_room(study, decision, named, removed(of_room_db))
     causes.sort(key=lambda cause: -cause.residual_removed)  # a rival stays after its cause
     if left.unexplained.any():
         place = len(causes) if rms(after_db) ** 2 < MOST_OF_IT * total else 0
         causes.insert(place, measurement_causes.unknown(study.points, left, place > 0))
     held_out = None
     if faults or left.blamed_pairs:
-        held_out = judged_on_others(study, decision.best, left.blamed_pairs)
+        best = Solved(swap.fit) if swap else decision.best
+        held_out = judged_on_others(study, best, left.blamed_pairs)
     return Findings(tuple(causes), faults, left, after_db, held_out)
 
 

@@ -91,8 +91,11 @@ def cause_of(study: Study, solved: Solved, fault: Fault, effect_db: Floats) -> C
         fault.surface if fault.surface is not None else _most_changed(room, fault, mhz)
     )
 
+    # A surface's factors act on top of those of the whole lining.
+    beneath = tuple(x for x in faults if x.kind == "lining" and x is not fault)
+
     def fitted_db(each: Fault) -> float:
-        whole = changed_room(room, (each,))
+        whole = changed_room(room, (*beneath, each))
         lining = (
             whole.patches[-1].lining if each.rectangle_m else whole.all_linings[number_of_lining]
         )
@@ -102,10 +105,10 @@ def cause_of(study: Study, solved: Solved, fault: Fault, effect_db: Floats) -> C
     reflects = ""
     if fault.adjustment:
         sizes.append(measure(f"reflectivity at {number(mhz)} MHz", fitted_db, "dB"))
-        described_db = _reflectivity_db(room.all_linings[number_of_lining], mhz)
+        other_db = _reflectivity_db(changed_room(room, beneath).all_linings[number_of_lining], mhz)
         reflects = (
             f"reflects {number(fitted_db(fault), 1)} dB at {number(mhz)} MHz, where "
-            f"{number(described_db, 1)} dB is described"
+            f"{number(other_db, 1)} dB {'fits the other surfaces' if beneath else 'is described'}"
         )
     confirm = f"Measure the reflectivity of the lining, or of a sample of it, at {number(mhz)} MHz."
     if fault.surface is None:

@@ -64,24 +64,30 @@ def diagnose(request: Request, progress: Progress | None = None) -> Diagnosis:
     return _as_described(request, tick)[0]
 
 
-def _as_described(request: Request, tick: Callable[[], None]) -> tuple[Diagnosis, Comparison]:
+def _as_described(
+    request: Request, tick: Callable[[], None], lining_is_fitted: bool = False
+) -> tuple[Diagnosis, Comparison]:
     comparison, judged = _compare(request), request.judged
     tick()
     if reason := wording.why_not_comparable(comparison, judged, LEAST_POINTS):
         return assembly.without_a_fit(comparison, request.chamber, reason), comparison
     study = prepare(comparison, judged.worst_mhz)
     tick()
-    decision, found = _search(study, tick)
+    decision, found = _search(study, tick, lining_is_fitted)
     # A long search has tried what a second one would.
     is_short = decision.solves <= SHORT_SEARCH
     if is_short and (quieter := with_less_noise(study, decision.best.fit, found.after_db)):
         study = quieter
-        decision, found = _search(study, tick)
+        decision, found = _search(study, tick, lining_is_fitted)
     return assembly.assemble(study, decision, found, judged, request.chamber), comparison
 
 
-def _search(study: Study, tick: Callable[[], None]) -> tuple[Decision, Findings]:
+def _search(
+    study: Study, tick: Callable[[], None], lining_is_fitted: bool
+) -> tuple[Decision, Findings]:
     decision = decide(study, compete(study.problem, study.unchanged, tick) if study.problem else [])
+    if lining_is_fitted:
+        decision = absorber_types.with_lining_refitted(study, decision, tick)
     return decision, findings(study, decision)
 
 
@@ -94,7 +100,7 @@ def _with_lining_of_type(request: Request, chamber: Keys, tick: Callable[[], Non
     study = prepare(comparison, judged.worst_mhz)
     solved = absorber_types.fit_lining(study, tick)
     keys = absorber_types.fitted_chamber(usual, study, solved.fit.faults)
-    diagnosis, fitted = _as_described(_with_chamber(request, keys), tick)
+    diagnosis, fitted = _as_described(_with_chamber(request, keys), tick, lining_is_fitted=True)
     lining = absorber_types.FittedLining(chamber["absorber_type"], usual, study, solved)
     return absorber_types.against_ideal_site(diagnosis, fitted, lining, judged)
 

@@ -37,7 +37,7 @@ def why_not_comparable(comparison: Comparison, judged: Judged, least_points: int
     fails_at = [np.isfinite(judged.at(each)[1]).any() for each in (points, invalid)]
     if len(points) + len(invalid) < least_points:
         reason = f"the setups share fewer than {least_points} points from 30 to 1000 MHz"
-        remedy = "Measure more setups, at the same frequencies."
+        remedy = "Measure more frequencies and more setups, all at the same frequencies."
     elif len(points) < max(least_points, len(invalid) / 4):
         reason = f"the model is valid at only {len(points)} of {len(points) + len(invalid)} points"
     elif fails_at == [False, True]:
@@ -106,6 +106,8 @@ def answer(
         return first.summary, f"The data also point to {listed(named)}."
     if others:
         return first.summary, others[0].summary
+    if first.kind == "antenna-factors" and judged.by_reference_site:
+        return first.summary, "That does not affect the verdict, which rests on a reference site."
     if first.kind == "unknown":
         return first.summary, first.confirm
     return first.summary, f"To confirm it: {_lower(first.confirm)}"
@@ -130,6 +132,13 @@ def notes(comparison: Comparison, judged: Judged, after_db: Floats) -> Iterator[
         yield "Antennas without 'wires' have an unknown coupling, which hides small faults."
     effect_db = comparison.residual_db - after_db
     deviation_db = judged.at(points)[0]
+    if rms(after_db) > rms(comparison.residual_db):
+        before, after = (x - points.column_means(x) for x in (comparison.residual_db, after_db))
+        yield (
+            "The residual grows only in what all setups share, which the antennas' ordinary errors "
+            f"can do. The part that depends on the position falls from {rms(before):.2f} to "
+            f"{rms(after):.2f} dB."
+        )
     if judged.by_reference_site:
         yield (
             "The verdict compares with a reference site, so the antenna factors do not enter it. "

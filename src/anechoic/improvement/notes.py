@@ -9,29 +9,67 @@ import numpy as np
 from anechoic.diagnosis.results import Diagnosis
 from anechoic.improvement.combinations import Choice
 from anechoic.improvement.deviations import Deviations
+from anechoic.improvement.measured_points import WIDEST_BIN
 from anechoic.improvement.modelling import best_model
 from anechoic.improvement.options import title_of
+from anechoic.improvement.points import Points
+from anechoic.lab.campaign import Campaign
+from anechoic.methods.nsa.measured import NsaMeasured
+from anechoic.methods.running import assess
 from anechoic.prediction import LARGE_GAP, LARGEST_GAP_DB
-from anechoic.text import counted, listed
+from anechoic.text import counted, listed, over_mhz_range
 
 OF_THE_MEASUREMENT = ("antenna-factors", "trace-offset", "geometry")
+OF_THE_ROOM = ("lining", "surface")
 IMPOSSIBLE_NAMED = 3
 
 
-def cautions_from(diagnosis: Diagnosis | None) -> Iterator[str]:
-    """The findings of a diagnosis that no change to the room would mend."""
-    for cause in diagnosis.causes if diagnosis else ():
+def cautions_from(diagnosis: Diagnosis, by_reference_site: bool) -> Iterator[str]:
+    """The findings of a diagnosis that no change to the room would mend, or that leave it open."""
+    in_the_room = [cause for cause in diagnosis.causes if cause.kind in OF_THE_ROOM]
+    if tied := next((cause for cause in in_the_room if cause.cannot_tell_from), None):
+        yield (
+            f"Before you buy anything, find out whether the cause is {tied.title}, as the figures "
+            f"here assume. The data cannot tell it from {listed(tied.cannot_tell_from)}. "
+            f"{tied.confirm}"
+        )
+    for cause in diagnosis.causes:
         if cause.kind == "unknown":
             yield (
                 "Before you buy anything, find out why the data disagree with the model. The "
                 "diagnosis cannot tell, so a change may not do what the model says. "
                 f"{cause.confirm}"
             )
+        elif cause.kind == "antenna-factors" and by_reference_site:
+            continue  # they cancel in the deviation
         elif cause.kind in OF_THE_MEASUREMENT:
             yield (
                 "Before you buy anything, settle a fault of the measurement, which is part of "
                 f"every deviation here. {cause.summary} {cause.confirm}"
             )
+
+
+def cautions_on_coverage(
+    campaign: Campaign, measured: NsaMeasured, points: Points
+) -> Iterator[str]:
+    """Where a pass at these points would not be a pass of the validation."""
+    judgement = assess(campaign, measured)[1]
+    if not judgement.complete:
+        yield (
+            "This campaign lacks setups or frequencies that the rules require, and the room may "
+            "fail there. All that follows holds only for the points that were measured."
+        )
+    judged_mhz = np.concatenate([x.frequency_mhz[x.judged] for x in judgement.curves])
+    failing_mhz = np.concatenate([x.frequency_mhz[x.failing] for x in judgement.curves])
+    # A point of a thinned sweep stands for a bin.
+    low = points.frequency_mhz.min() * (1 - WIDEST_BIN)
+    high = points.frequency_mhz.max() * (1 + WIDEST_BIN)
+    if judged_mhz.min() < low or judged_mhz.max() > high:
+        fails = ((failing_mhz < low) | (failing_mhz > high)).any()
+        yield (
+            f"All that follows holds only {over_mhz_range(points.frequency_mhz)}. The campaign "
+            f"{'fails' if fails else 'is also judged'} at other frequencies."
+        )
 
 
 def notes_on(deviations: Deviations, diagnosis: Diagnosis | None, best: Choice) -> Iterator[str]:
@@ -43,11 +81,12 @@ def notes_on(deviations: Deviations, diagnosis: Diagnosis | None, best: Choice) 
 
 
 def _on_the_fitted_room(diagnosis: Diagnosis | None) -> Iterator[str]:
+    rivals: set[str] = set()  # they follow the cause that the fitted room has
     for cause in diagnosis.causes if diagnosis else ():
-        if cause.kind in ("surface", "lining"):
-            yield f"The fitted room has this fault: {cause.title}. To confirm it: {cause.confirm}"
-        if cause.cannot_tell_from:
-            yield f"The data do not tell {cause.title} from {listed(cause.cannot_tell_from)}."
+        if cause.kind not in OF_THE_ROOM or cause.title in rivals:
+            continue
+        rivals.update(cause.cannot_tell_from)
+        yield f"The fitted room has this fault: {cause.title}. To confirm it: {cause.confirm}"
         if cause.kind == "surface":
             cure = "a patch over it" if cause.rectangle_m else "a lining for it under 'surfaces'"
             yield f"An option removes that fault only if it gives {cure}."

@@ -61,6 +61,10 @@ def planned_points(campaign: Campaign, model: str, asked_mhz: Floats | None) -> 
             limit_db = _limit_db(campaign, sweep, position)
             finished.append(replace(sweep, known_db=sweep.known_db - reference, limit_db=limit_db))
 
+    low_mhz, high_mhz = validation.rules.range_mhz
+    if asked_mhz is not None and not in_range(asked_mhz, validation.rules.range_mhz).all():
+        notes.append(f"A verdict judges only {low_mhz:g} to {high_mhz:g} MHz. Here all count.")
+    notes.append("A plan is judged at its own setups and frequencies, and a verdict may need more.")
     if validation.reference:
         notes.append("The reference site is taken as ideal, so the antennas' coupling cancels.")
     elif coupled_mhz:

@@ -17,7 +17,7 @@ from anechoic.improvement.changes import Keys, changed_chamber
 from anechoic.improvement.combinations import Choice, Combinations
 from anechoic.improvement.deviations import Deviations
 from anechoic.improvement.measured_points import measured_points
-from anechoic.improvement.notes import cautions_from, notes_on
+from anechoic.improvement.notes import cautions_from, cautions_on_coverage, notes_on
 from anechoic.improvement.options import Options, read_options
 from anechoic.improvement.planned_points import planned_points
 from anechoic.improvement.points import Points
@@ -53,6 +53,7 @@ def improve(
         what = "An open site has no chamber to change"
         raise InputError(campaign.problem(("chamber",), what, "Name a chamber"))
     keys = campaign.chamber.spec.model_dump(exclude_unset=True)
+    cautions: list[str] = []
     if campaign.is_plan:
         if diagnosis:
             what = "A plan has no data, so no diagnosis belongs to it"
@@ -70,9 +71,11 @@ def improve(
             what = f"The diagnosis is that of '{diagnosis.campaign}' in '{diagnosis.chamber}'"
             raise InputError(campaign.problem((), what, "Pass this campaign's, or none"))
         keys = diagnosis.room.keys if diagnosis.room else keys
+        cautions += cautions_from(diagnosis, measured.has_reference_site)
+        cautions += cautions_on_coverage(campaign, measured, points)
     notices = _check_options(campaign, keys, options, points)
     deviations = Deviations(Sites(campaign, keys, options, points))
-    return _search(deviations, diagnosis, budget, move_volume, notices)
+    return _search(deviations, diagnosis, budget, move_volume, notices, cautions)
 
 
 def _diagnose(campaign: Campaign, measured: NsaMeasured) -> Diagnosis:
@@ -115,6 +118,7 @@ def _search(
     budget: float | None,
     move_volume: bool,
     notices: list[Problem],
+    cautions: list[str],
 ) -> Improvement:
     sites, points = deviations.sites, deviations.points
     campaign, options = sites.campaign, sites.options
@@ -154,7 +158,7 @@ def _search(
         sweeps=round(outcome.work, 1),
         placement_searched=move_volume,
         placement=_placement(deviations) if move_volume else None,
-        cautions=tuple(cautions_from(diagnosis)),
+        cautions=tuple(cautions),
         notes=tuple(
             dict.fromkeys([*notes_on(deviations, diagnosis, best.choice), *map(str, notices)])
         ),

@@ -32,16 +32,17 @@ def summary(found: Improvement) -> Iterator[str]:
 
 
 def _answer(found: Improvement) -> Iterator[str]:
-    best, margin = found.best, f"with a margin of {found.required_margin_db:g} dB"
+    best, asked_db = found.best, found.required_margin_db
+    margin = f" with a margin of {asked_db:g} dB" * bool(asked_db)
     choice = f"'{best.name}', at a cost of {price(best.cost)}"
     if best.passes and not best.options:
-        yield f"The room passes {margin} as it is. Its {_worst(best)}."
+        yield f"The room passes{margin} as it is. Its {_worst(best)}."
     elif best.passes:
         cheapest = "The cheapest choice that passes" if found.proven else "A choice that passes"
-        yield f"{cheapest} {margin} is {choice}. Its {_worst(best)}."
+        yield f"{cheapest}{margin} is {choice}. Its {_worst(best)}."
     else:
         none = "No choice passes" if found.proven else "No choice was found that passes"
-        yield f"{none} {margin}. The nearest miss is {choice}. Its {_worst(best)}."
+        yield f"{none}{margin}. The nearest miss is {choice}. Its {_worst(best)}."
     if best.options:
         yield f"With no option the {_worst(found.before)}."
     if not found.proven:
@@ -54,7 +55,8 @@ def _answer(found: Improvement) -> Iterator[str]:
         if each.points_not_valid and (each.passes or each is best):
             yield _not_valid(f"'{each.name}'", each)
     if chances := [_chance(each) for each in found.choices if each.chance is not None]:
-        yield f"The chance that a new validation is within the limit: {'; '.join(chances)}."
+        these = " at these points" * bool(found.cautions)
+        yield f"The chance that a new validation is within the limit{these}: {'; '.join(chances)}."
 
 
 def _worst(result: Result) -> str:
