@@ -3,7 +3,7 @@
     python benchmarks/diagnose.py causes [FIRST_SEED [COUNT]] | smallest | speed
 
 Every campaign is simulated, with the same `wave` model that the diagnosis fits. The thresholds were
-set on the seeds below 260. Costs are CPU time, in plain sweeps of the described room: its solution,
+set on the seeds below 390. Costs are CPU time, in plain sweeps of the described room: its solution,
 and 20 setups at 71 frequencies.
 """
 
@@ -80,7 +80,7 @@ def one_case(seed):
     return each.kind, each.room, result, is_sound, bool(blamed), seconds, sweeps
 
 
-def causes(first=260, count=130):
+def causes(first=390, count=130):
     with ProcessPoolExecutor(2) as pool:
         rows = list(pool.map(one_case, range(int(first), int(first) + int(count))))
     kinds, rooms, results, is_sound, blamed, seconds, sweeps = map(

@@ -80,6 +80,11 @@ def test_a_second_fault_must_be_needed(decide):
     ]
 
 
+def test_a_small_second_fault_is_not_named_beside_a_lining_that_nearly_fits(decide):
+    fits = fit(320, poorer()), fit(240, poorer(), poorer(1))
+    assert decide(9000, *fits) == [{("lining", None)}]
+
+
 def test_the_one_sound_wall_among_poor_ones_is_not_blamed(decide):
     fits = fit(600, poorer()), fit(150, poorer(), poorer(1, by=1.0))
     assert decide(9000, *fits) == [{("lining", None)}]

@@ -18,6 +18,9 @@ DECISIVE = 6.0  # the difference in cost that tells two fits apart: odds of 20 t
 # A fault must remove this many times what is left beyond the ordinary errors, and each of two
 # faults twice as many.
 DOMINANCE = {"geometry": 2.0, "lining": 2.0, "surface": 3.0}
+# A second fault must also remove this share of what the first leaves. A small patch can take up a
+# little of what a lining with another material law leaves.
+SECOND_FAULT_SHARE = 1 / 3
 MOST_RIVALS = 3
 
 
@@ -114,6 +117,8 @@ def is_needed(study: Study, fit: Fit, simpler: Fit, kind: str) -> bool:
     removed = simpler.misfit.chi_squared - fit.misfit.chi_squared
     unexplained = fit.misfit.chi_squared - USUAL_CHI_SQUARED * len(study.points)
     least = DOMINANCE[kind] * max(len(fit.faults), 1) * unexplained
+    if simpler.faults:
+        least = max(least, SECOND_FAULT_SHARE * simpler.misfit.chi_squared)
     return simpler.cost - fit.cost > DECISIVE and removed >= least
 
 
