@@ -58,6 +58,7 @@ def test_the_wave_shares_agree_with_the_rays_where_those_are_accurate(room, link
     np.testing.assert_allclose(by_rays(room, held(link), mhz), expected_db, atol=0.05)
 
 
+@pytest.mark.slow
 def test_the_coarse_mesh_is_enough_in_a_room_that_fails_badly():
     at = CHAMBERS["boulder-like"], held(VERTICAL), 35.0
     fine_db = by_wave(*at, fine=True)

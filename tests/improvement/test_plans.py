@@ -65,6 +65,7 @@ def test_an_option_that_makes_things_worse(tmp_path):
     assert "No choice passes with a margin of 3 dB. The nearest miss is" in str(found)
 
 
+@pytest.mark.slow
 def test_only_a_pair_passes(tmp_path):
     door = (-1.5, 1), (0, 3)
     doors = [patch(surface, "metal", *door) for surface in ("left", "right")]

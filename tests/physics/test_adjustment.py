@@ -46,6 +46,7 @@ def test_every_model_takes_it_on_surfaces_and_patches(model):
     assert predicted_db(adjusted(HYBRID, BY)) == pytest.approx(predicted_db(CHANGED), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_real_array_keeps_its_correction_and_moves_towards_the_array_of_the_changed_foam():
     def array(foam):
         stack = Stack((Layer("pyramid", 1.0, foam),), 0.3, "given")

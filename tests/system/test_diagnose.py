@@ -90,6 +90,7 @@ def test_improve_takes_the_result_and_does_not_diagnose_again(lab, monkeypatch):
     assert (better.room_is_fitted, better.best.name, better.best.passes) == (True, "cover", True)
 
 
+@pytest.mark.slow
 def test_the_python_result_is_what_the_command_prints(unlined, monkeypatch):
     monkeypatch.chdir(unlined)
     folder = "data/campaigns/case-a"

@@ -100,6 +100,7 @@ def test_the_archive_holds_the_diagnosis_and_verify_does_not_repeat_it(finished)
     assert any("Its fit is not repeated" in note for note in found.notes)
 
 
+@pytest.mark.slow
 def test_the_other_results_are_the_same_without_a_diagnosis(lab):
     def others():
         """All but the checksum of the edited file, and what follows from it."""
@@ -125,6 +126,7 @@ def test_the_other_results_are_the_same_without_a_diagnosis(lab):
     assert "A.1 Comparison with the chamber models" in text_of(lab / RESULTS / "report.html")
 
 
+@pytest.mark.slow
 def test_the_fit_is_repeated_for_new_data_but_not_for_particulars(lab):
     before = diagnosis_in(lab / RESULTS)
     edit(campaign_file(lab, "visit"), operator="The operator", date="2026-03-02")
@@ -138,6 +140,7 @@ def test_the_fit_is_repeated_for_new_data_but_not_for_particulars(lab):
     assert size["value"] == pytest.approx(-7, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_campaign_that_no_longer_fails_is_diagnosed_only_on_request(lab):
     write_visit(lab, 0.0)
     run(lab, "verdicts")
@@ -185,6 +188,7 @@ def test_a_figure_that_cannot_be_drawn_is_a_failed_diagnosis(lab, tmp_path, monk
     assert archives(lab) == [earlier]
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_diagnosis_and_is_no_failure_of_it(lab, tmp_path, monkeypatch):
     write_visit(lab, 7.0)
     before, fitting = diagnosis_in(lab / RESULTS), tmp_path / "fitting"
