@@ -46,7 +46,7 @@ def failure(reason: str) -> Iterator[c.Block]:
 
 
 def _unless_in(answer: str, sentence: str) -> str | None:
-    return None if sentence in answer else sentence
+    return None if sentence.lower() in answer.lower() else sentence
 
 
 def _cause(cause: Cause, answer: str) -> Iterator[c.Block]:
